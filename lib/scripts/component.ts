@@ -1,0 +1,198 @@
+import type { Object3D } from 'three';
+import { Emitter } from '../emitter.js';
+import { BundleError } from '../error.js';
+import { SCRIPTS, attachedScripts, type AttachedScripts } from '../kinds/attachments.js';
+import { didYouMean } from '../names/nearest.js';
+import { attributesOf } from './attributes.js';
+import { construct } from './construct.js';
+import { labelOf, nameOf, type Lifecycle } from './lifecycle.js';
+import { remember } from './redefine.js';
+import type { ScriptRunner } from './runner.js';
+import { Script, type ScriptType } from './script.js';
+import { runnerOf, watch } from './tree.js';
+
+export interface ScriptOptions {
+  attributes?: Record<string, unknown>;
+  enabled?: boolean;
+}
+
+export interface ComponentEvents {
+  create: [script: Script];
+  move: [script: Script, index: number, oldIndex: number];
+  destroy: [script: Script];
+}
+
+/** The scripts of an object. The first call for an object makes its component. */
+export function scriptsOf(object: Object3D): ScriptComponent {
+  if (!object?.isObject3D) throw new BundleError('UNSUPPORTED', 'takes an Object3D.', { ref: 'scriptsOf()' });
+  if (!attachedScripts(object)) {
+    Object.defineProperty(object, SCRIPTS, { value: new ScriptComponent(object) satisfies AttachedScripts });
+  }
+  return attachedScripts(object) as ScriptComponent;
+}
+
+/** The scripts of one object, in the order in which they run. It holds one script of each name. */
+export class ScriptComponent extends Emitter<ComponentEvents> {
+  readonly object: Object3D;
+  /** @internal Replaced and never changed, so scripts may come and go while it is walked. */
+  lifecycles: readonly Lifecycle[] = [];
+  /** @internal The nearest runner at or above the object. */
+  runner: ScriptRunner | undefined = undefined;
+  private switchedOn = true;
+  private tracked = false;
+
+  /** @internal */
+  constructor(object: Object3D) {
+    super();
+    this.object = object;
+  }
+
+  /** A switch for all of these scripts, which leaves their own as they are. */
+  get enabled(): boolean {
+    return this.switchedOn;
+  }
+
+  set enabled(enabled: boolean) {
+    if (this.switchedOn === Boolean(enabled)) return;
+    this.switchedOn = !this.switchedOn;
+    this.changed();
+    this.announce();
+  }
+
+  /** Adds a script at the end, or puts it in the place of one whose class has the same name. */
+  create<T extends Script>(type: ScriptType<T>, options: ScriptOptions = {}): T {
+    if (!(type?.prototype instanceof Script)) {
+      throw new BundleError('UNSUPPORTED', 'takes a class that extends Script.', { ref: 'create()' });
+    }
+    const old = this.find(type);
+    if (old?.type === type) {
+      const problem = 'is on this object already. Use get() to reach it, or destroy() it first.';
+      throw new BundleError('UNSUPPORTED', problem, { ref: labelOf(type) });
+    }
+    return (old ? this.replace(old, type, options) : this.append(type, options)) as T;
+  }
+
+  get<T extends Script>(type: ScriptType<T> | string): T | undefined {
+    return this.find(type)?.script as T | undefined;
+  }
+
+  has(type: ScriptType | string): boolean {
+    return this.find(type) !== undefined;
+  }
+
+  /** Gives a script the place `index`, from 0, in the order of calls. */
+  move(type: ScriptType | string, index: number): void {
+    const lifecycle = this.find(type);
+    if (!lifecycle) {
+      const name = typeof type === 'string' ? type : nameOf(type);
+      const hint = didYouMean(
+        name,
+        this.lifecycles.map((other) => nameOf(other.type)),
+      );
+      throw new BundleError('NOT_FOUND', `is not on this object.${hint}`, { ref: `The script ${name}` });
+    }
+    const others = this.lifecycles.filter((other) => other !== lifecycle);
+    if (!Number.isInteger(index) || index < 0 || index > others.length) {
+      const problem = `cannot move to ${index}: the places on this object are 0 to ${others.length}.`;
+      throw new BundleError('UNSUPPORTED', problem, { ref: labelOf(lifecycle.type) });
+    }
+    const oldIndex = this.lifecycles.indexOf(lifecycle);
+    if (index === oldIndex) return;
+    this.setList([...others.slice(0, index), lifecycle, ...others.slice(index)]);
+    this.fire('move', lifecycle.script, index, oldIndex);
+  }
+
+  /** Returns whether there was such a script. */
+  destroy(type: ScriptType | string): boolean {
+    const lifecycle = this.find(type);
+    if (!lifecycle) return false;
+    this.setList(this.lifecycles.filter((other) => other !== lifecycle));
+    this.end(lifecycle);
+    return true;
+  }
+
+  /** @internal */
+  destroyAll(): void {
+    for (const { type } of this.lifecycles) this.destroy(type);
+  }
+
+  /** @internal */
+  copyTo(object: Object3D): void {
+    const copy = scriptsOf(object);
+    copy.enabled = this.enabled;
+    for (const { type, values, enabled } of this.lifecycles) {
+      const attributes = Object.fromEntries(
+        Array.from(attributesOf(type).all, ([name, { index }]) => [name, values[index]]),
+      );
+      // A script's constructor may have made the scripts that it needs, which then take the original's values.
+      copy.destroy(type);
+      copy.append(type, { attributes, enabled });
+    }
+  }
+
+  /** @internal */
+  replace(
+    old: Lifecycle,
+    type: ScriptType,
+    { attributes, enabled = old.enabled || old.failed }: ScriptOptions = {},
+  ): Script {
+    const lifecycle = construct(this, type, { attributes, enabled }, old.script);
+    this.setList(this.lifecycles.map((other) => (other === old ? lifecycle : other)));
+    if (old.stage === 'started' && lifecycle.script.swap) lifecycle.takeOver(old);
+    else this.end(old);
+    this.fire('create', lifecycle.script);
+    return lifecycle.script;
+  }
+
+  /** @internal */
+  setRunner(runner: ScriptRunner | undefined): void {
+    if (runner === this.runner) return;
+    this.changed();
+    this.runner = runner;
+    this.changed();
+  }
+
+  /** @internal */
+  changed(): void {
+    this.runner?.review(this);
+  }
+
+  /** @internal */
+  announce(): void {
+    for (const lifecycle of this.lifecycles) lifecycle.announce();
+  }
+
+  private append(type: ScriptType, options: ScriptOptions): Script {
+    const lifecycle = construct(this, type, options);
+    if (!this.tracked) this.track();
+    this.setList([...this.lifecycles, lifecycle]);
+    this.fire('create', lifecycle.script);
+    return lifecycle.script;
+  }
+
+  /** Put off until the first script, so that asking `has` of every object in a scene costs nothing later. */
+  private track(): void {
+    this.tracked = true;
+    remember(this);
+    watch(this.object);
+    this.setRunner(runnerOf(this.object));
+  }
+
+  private end(lifecycle: Lifecycle): void {
+    lifecycle.destroy();
+    this.fire('destroy', lifecycle.script);
+  }
+
+  private setList(lifecycles: readonly Lifecycle[]): void {
+    this.lifecycles = lifecycles;
+    this.changed();
+  }
+
+  /** Scripts call this in every tick, so it makes no closure. */
+  private find(type: ScriptType | string): Lifecycle | undefined {
+    for (const lifecycle of this.lifecycles) if (lifecycle.type === type) return lifecycle;
+    const name = typeof type === 'function' ? nameOf(type) : type;
+    for (const lifecycle of this.lifecycles) if (name && nameOf(lifecycle.type) === name) return lifecycle;
+    return undefined;
+  }
+}

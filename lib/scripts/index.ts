@@ -1,0 +1,8 @@
+export { STOP } from '../emitter.js';
+export { scriptsOf } from './component.js';
+export { ScriptRunner } from './runner.js';
+export { Script } from './script.js';
+
+export type { ScriptComponent, ScriptOptions } from './component.js';
+export type { AttributeDeclaration } from './declaration.js';
+export type { ScriptType } from './script.js';
