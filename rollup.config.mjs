@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import commonjs from '@rollup/plugin-commonjs';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
+import esbuild, { minify } from 'rollup-plugin-esbuild';
+
+/** The r.js optimizer parses nothing newer. */
+const AMD_TARGET = 'es2017';
+
+const PLUGINS = ['bundle', 'geometry', 'material', 'mesh', 'object', 'script', 'shader', 'sound', 'texture'];
+
+const DECODERS = [
+  'draco/gltf/draco_wasm_wrapper.js',
+  'draco/gltf/draco_decoder.wasm',
+  'basis/basis_transcoder.js',
+  'basis/basis_transcoder.wasm',
+];
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+const compile = () => [
+  // The addons name decoder files beside their own source. We ship ours elsewhere, and hand them over.
+  {
+    name: 'drop-addon-urls',
+    transform: (code, id) =>
+      id.includes('/examples/jsm/') || id.includes('\\examples\\jsm\\')
+        ? code
+            .replace(/new URL\( '[^']+', import\.meta\.url \)\.toString\(\)/g, "''")
+            .replace(/console\.debug\(.*\);/g, '')
+        : null,
+  },
+  nodeResolve(),
+  commonjs(),
+  esbuild({ include: /\.ts$/, target: 'es2022' }),
+];
+
+const decoders = {
+  name: 'decoders',
+  generateBundle() {
+    for (const path of DECODERS) {
+      const source = readFileSync(`node_modules/three/examples/jsm/libs/${path}`);
+      this.emitFile({ type: 'asset', fileName: `decoders/${path.split('/').pop()}`, source });
+    }
+  },
+};
+
+/** One small file for each plugin, for a configuration in which the first module already uses one. */
+const copyForEachPlugin = {
+  name: 'copy-for-each-plugin',
+  generateBundle(_, bundle) {
+    const [{ code, fileName }] = Object.values(bundle);
+    delete bundle[fileName];
+    for (const name of PLUGINS) this.emitFile({ type: 'asset', fileName: `${name}.js`, source: code });
+  },
+};
+
+const amd = { dir: 'dist/amd', format: 'amd', interop: (id) => (id === 'module' ? 'default' : 'esModule'), generatedCode: 'es2015', esModule: false };
+const chunks = { chunkFileNames: 'chunks/[name]-[hash].js' };
+/** As a function, or the helpers that esbuild puts before `define` would be globals. */
+const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
+
+/** three's own loaders come with the library, but `three` itself is always the app's. */
+const external = ['three', 'module'];
+
+export default [
+  {
+    input: { main: 'plugins/main.ts', scripts: 'lib/scripts/index.ts' },
+    external,
+    output: { ...amd, ...chunks },
+    plugins: [...compile(), decoders, minified()],
+  },
+  {
+    input: 'plugins/standalone.ts',
+    external,
+    output: amd,
+    plugins: [...compile(), minified(), copyForEachPlugin],
+  },
+  {
+    input: { three: 'node_modules/three/build/three.module.js' },
+    output: amd,
+    treeshake: false,
+    plugins: [minified()],
+  },
+  {
+    input: { index: 'lib/index.ts', scripts: 'lib/scripts/index.ts' },
+    external,
+    output: { dir: 'dist/esm', ...chunks },
+    plugins: [...compile(), decoders],
+  },
+  {
+    input: 'tools/main.ts',
+    external: (id) => id === 'three' || id.startsWith('node:') || id.split('/')[0] in dependencies,
+    output: { dir: 'dist/cli', ...chunks, banner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : '') },
+    plugins: [...compile(), decoders],
+  },
+];
