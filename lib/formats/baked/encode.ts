@@ -1,0 +1,61 @@
+import type { ModelData } from '../model-data.js';
+import { checksum } from '../checksum.js';
+import { encodeText, viewOf, type Bytes } from '../text.js';
+import { encodeGeometry, type Rounding, type Streams } from './encode-geometry.js';
+import { DESCRIPTIONS, STREAM_COUNT, type GeometryDescription, type ModelDescription } from './layout.js';
+
+/** A model's streams, to be joined with those of other models. */
+export interface EncodedModel {
+  description: Omit<ModelData, 'geometries'>;
+  geometries: { description: GeometryDescription; streams: Bytes[]; identity: string }[];
+}
+
+/** `roundings` has an entry for each geometry that may lose precision. */
+export function encodeModel(
+  { geometries, ...description }: ModelData,
+  roundings: readonly (Rounding | undefined)[] = [],
+): EncodedModel {
+  return {
+    description,
+    geometries: geometries.map((geometry, at) => {
+      const lists: Streams = Array.from({ length: STREAM_COUNT }, () => []);
+      const described = encodeGeometry(geometry, lists, roundings[at]);
+      const streams = lists.map((list) => new Uint8Array(list));
+      return {
+        description: described,
+        streams,
+        identity: JSON.stringify(described) + checksum(join(streams)),
+      };
+    }),
+  };
+}
+
+export function encodeBlock(models: readonly EncodedModel[]): Bytes {
+  const parts: Bytes[][] = Array.from({ length: STREAM_COUNT }, () => []);
+  const numbers = new Map<string, number>();
+  let count = 0;
+  const descriptions = models.map((model): ModelDescription => ({
+    ...model.description,
+    geometries: model.geometries.map(({ description, streams, identity }) => {
+      const earlier = numbers.get(identity);
+      numbers.set(identity, count++);
+      if (earlier === undefined) streams.forEach((bytes, stream) => parts[stream].push(bytes));
+      return earlier ?? description;
+    }),
+  }));
+  parts[DESCRIPTIONS] = [encodeText(JSON.stringify(descriptions))];
+  const streams = parts.map(join);
+  const lengths = new Uint8Array(4 * STREAM_COUNT);
+  streams.forEach(({ length }, stream) => viewOf(lengths).setUint32(4 * stream, length, true));
+  return join([lengths, ...streams]);
+}
+
+function join(parts: readonly Uint8Array[]): Bytes {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}

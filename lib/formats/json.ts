@@ -1,0 +1,68 @@
+import { badFile, messageOf, overLimit } from '../error.js';
+import { lazy } from '../lazy.js';
+import { describeContent, encodeText } from './text.js';
+
+export type JsonObject = Record<string, unknown>;
+
+const json5 = lazy(() => import('json5'));
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export const isNumbers = (value: unknown, length?: number): value is number[] =>
+  Array.isArray(value) && value.every(Number.isFinite) && (length === undefined || value.length === length);
+
+/** JSON as people type it. Strict JSON, which is most, needs neither JSON5's code nor its time. */
+export async function parseJson(text: string, maxDepth: number): Promise<JsonObject> {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    value = await parseLoosely(text);
+  }
+  if (!isObject(value)) throw badFile(`should hold a JSON object. ${describeContent(encodeText(text))}`);
+  checkDepth(value, maxDepth);
+  return value;
+}
+
+async function parseLoosely(text: string): Promise<unknown> {
+  const { default: JSON5 } = await json5();
+  try {
+    return JSON5.parse(text);
+  } catch (cause) {
+    const { lineNumber: line, columnNumber: column } = cause as { lineNumber: number; columnNumber: number };
+    const fault = messageOf(cause).replace(/^JSON5: | at \d+:\d+$/g, '');
+    const source = text.split('\n', line)[line - 1] ?? '';
+    const excerpt = source.slice(Math.max(column - 60, 0), column + 60).trim();
+    throw badFile(`is not valid JSON: ${fault} at line ${line}, column ${column}: ${excerpt}`, {
+      cause,
+      line,
+    });
+  }
+}
+
+function checkDepth(root: object, maxDepth: number): void {
+  let level = [root];
+  for (let depth = 1; level.length > 0; depth++) {
+    if (depth > maxDepth) throw overLimit('nests too deeply', 'jsonDepth', maxDepth);
+    const next: object[] = [];
+    for (const parent of level) {
+      for (const child of Array.isArray(parent) ? (parent as unknown[]) : Object.values(parent)) {
+        if (typeof child === 'object' && child !== null) next.push(child as object);
+      }
+    }
+    level = next;
+  }
+}
+
+export function wrongValue(field: string, value: unknown, expected: string): Error {
+  const shown = String(JSON.stringify(value) ?? 'nothing').slice(0, 80);
+  return badFile(`has ${shown} for "${field}", which takes ${expected}`);
+}
+
+/** The objects of an optional list. */
+export function objectsIn(value: unknown, field: string): JsonObject[] {
+  if (value === undefined) return [];
+  if (!Array.isArray(value) || !value.every(isObject)) throw wrongValue(field, value, 'a list of objects.');
+  return value;
+}

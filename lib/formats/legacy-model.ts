@@ -1,0 +1,227 @@
+import { badFile } from '../error.js';
+import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from './json.js';
+import {
+  floats,
+  indexArrayFor,
+  srgbToLinear,
+  type AttributeData,
+  type MaterialValues,
+  type ModelData,
+  type TextureUse,
+} from './model-data.js';
+import { completeNormals, computeNormals } from './normals.js';
+
+/** The bits of a face's first number, which say what follows it. */
+const QUAD = 1;
+const MATERIAL = 2;
+const FACE_UV = 4;
+const CORNER_UVS = 8;
+const FACE_NORMAL = 16;
+const CORNER_NORMALS = 32;
+const FACE_COLOR = 64;
+const CORNER_COLORS = 128;
+
+export interface LegacyModel extends ModelData {
+  morphTargets: { name: string; positions: Float32Array }[];
+}
+
+/** A corner's places in the lists of vertices, normals and colours, and then of each layer's UVs; -1 for none. */
+type Corner = number[];
+
+export const isLegacyModel = (json: JsonObject): boolean =>
+  Array.isArray((isObject(json.data) ? json.data : json).vertices);
+
+function list(json: JsonObject, field: string): number[] {
+  const value = json[field] ?? [];
+  if (!isNumbers(value)) throw wrongValue(field, value, 'a list of numbers.');
+  return value;
+}
+
+/** JSON model format 3, and the `Geometry` of format 4, neither of which three has read since r125. */
+export function parseLegacyModel(file: JsonObject): LegacyModel {
+  const json = isObject(file.data) ? file.data : file;
+  const scale = 1 / (Number(json.scale) || 1);
+  const positions = list(json, 'vertices').map((value) => value * scale);
+  const layers = (Array.isArray(json.uvs) ? json.uvs : [])
+    .map((uvs) => list({ uvs }, 'uvs'))
+    .filter(({ length }) => length > 0);
+  const pools = { normals: list(json, 'normals'), colors: list(json, 'colors') };
+  const counts = [
+    positions.length / 3,
+    pools.normals.length / 3,
+    pools.colors.length,
+    ...layers.map(({ length }) => length / 2),
+  ];
+  const { corners, index, groups } = weld(readFaces(list(json, 'faces'), counts));
+  if (index.length === 0)
+    for (let vertex = 0; vertex + 1 <= counts[0]; vertex++) corners.push([vertex, -1, -1]);
+
+  const gather = (
+    pool: readonly number[],
+    column: number,
+    size: number,
+    stride = size,
+    none = 0,
+  ): Float32Array =>
+    Float32Array.from({ length: corners.length * size }, (_, at) => {
+      const place = corners[Math.floor(at / size)][column] ?? -1;
+      return place < 0 || at % size >= stride ? none : (pool[place * stride + (at % size)] ?? none);
+    });
+  const position = floats('position', gather(positions, 0, 3), 3);
+  const attributes: AttributeData[] = [position];
+  const firstAt = new Map<number, number>();
+  const shared = corners.map(([vertex], at) => firstAt.get(vertex) ?? (firstAt.set(vertex, at), at));
+  attributes.push(
+    floats(
+      'normal',
+      completeNormals(gather(pools.normals, 1, 3), () => computeNormals(position.array, index, shared)),
+      3,
+    ),
+  );
+  // Exporters turned v over until format 3.1, when three began to turn images over instead.
+  const topDown = isObject(file.metadata) && Number(file.metadata.formatVersion) <= 3;
+  layers.forEach((uvs, layer) => {
+    const values = gather(uvs, 3 + layer, 2).map((value, at) => (topDown && at % 2 ? 1 - value : value));
+    attributes.push(floats(layer === 0 ? 'uv' : `uv${layer}`, values, 2));
+  });
+  if (corners.some((corner) => corner[2] >= 0))
+    attributes.push(floats('color', gather(pools.colors.flatMap(channels), 2, 3, 3, 1), 3));
+  if (list(json, 'skinWeights').length > 0) {
+    const influences = Number(json.influencesPerVertex) || 2;
+    attributes.push({
+      name: 'skinIndex',
+      array: new Uint16Array(gather(list(json, 'skinIndices'), 0, 4, influences)),
+      itemSize: 4,
+    });
+    attributes.push(floats('skinWeight', gather(list(json, 'skinWeights'), 0, 4, influences), 4));
+  }
+
+  const materials = objectsIn(json.materials, 'materials').map(legacyMaterial);
+  const used =
+    materials.length > 0
+      ? Array.from(
+          { length: Math.max(materials.length, ...groups.map((group) => group[2] + 1)) },
+          (_, at) => at,
+        )
+      : undefined;
+  const faces = index.length > 0 && { index: indexArrayFor(corners.length).from(index), groups };
+  return {
+    nodes: [{ type: faces ? 'Mesh' : 'Points', geometry: 0, materials: used }],
+    geometries: [{ attributes, ...faces, name: typeof file.name === 'string' ? file.name : undefined }],
+    materials,
+    morphTargets: objectsIn(json.morphTargets, 'morphTargets').map((target, at) => {
+      const moved = list(target, 'vertices').map((value) => value * scale);
+      if (moved.length !== positions.length)
+        throw badFile(
+          `has ${moved.length / 3} vertices in morph target ${at}, and ${counts[0]} in the model.`,
+        );
+      return { name: String(target.name ?? at), positions: gather(moved, 0, 3) };
+    }),
+  };
+}
+
+const channels = (hex: number): number[] =>
+  [16, 8, 0].map((shift) => srgbToLinear(((hex >> shift) & 255) / 255));
+
+/** The corners of the triangles, by material. `counts` has the length of each list that a corner picks from. */
+function readFaces(faces: readonly number[], counts: readonly number[]): Map<number, Corner[]> {
+  const byMaterial = new Map<number, Corner[]>();
+  let at = 0;
+  const next = (count: number, what: string): number => {
+    if (at >= faces.length) throw badFile('has a list of faces that ends in the middle of a face.');
+    const value = faces[at++];
+    if (count > 0 && !(Number.isInteger(value) && value >= 0 && value < count))
+      throw badFile(`has a face that uses ${what} ${value} of ${count}.`);
+    return count > 0 ? value : -1;
+  };
+  while (at < faces.length) {
+    const bits = next(256, 'the type');
+    const corners = Array.from({ length: bits & QUAD ? 4 : 3 }, () => [
+      next(counts[0] || 0.5, 'vertex'),
+      ...counts.slice(1).fill(-1),
+    ]);
+    const material = bits & MATERIAL ? next(65_536, 'material') : 0;
+    const forFace = (column: number, what: string): void => {
+      const value = next(counts[column], what);
+      for (const corner of corners) corner[column] = value;
+    };
+    const forCorners = (column: number, what: string): void =>
+      corners.forEach((corner) => (corner[column] = next(counts[column], what)));
+    for (let layer = 3; bits & FACE_UV && layer < counts.length; layer++) forFace(layer, 'UV');
+    for (let layer = 3; bits & CORNER_UVS && layer < counts.length; layer++) forCorners(layer, 'UV');
+    if (bits & FACE_NORMAL) forFace(1, 'normal');
+    if (bits & CORNER_NORMALS) forCorners(1, 'normal');
+    if (bits & FACE_COLOR) forFace(2, 'colour');
+    if (bits & CORNER_COLORS) forCorners(2, 'colour');
+    if (!byMaterial.has(material)) byMaterial.set(material, []);
+    byMaterial
+      .get(material)
+      ?.push(...(bits & QUAD ? [0, 1, 3, 1, 2, 3] : [0, 1, 2]).map((place) => corners[place]));
+  }
+  return byMaterial;
+}
+
+function weld(byMaterial: Map<number, Corner[]>): {
+  corners: Corner[];
+  index: number[];
+  groups: [number, number, number][];
+} {
+  const numbers = new Map<string, number>();
+  const corners: Corner[] = [];
+  const index: number[] = [];
+  const groups = [...byMaterial]
+    .sort(([a], [b]) => a - b)
+    .map(([material, own]): [number, number, number] => {
+      for (const corner of own) {
+        const key = corner.join();
+        if (!numbers.has(key)) numbers.set(key, corners.push(corner) - 1);
+        index.push(numbers.get(key) ?? 0);
+      }
+      return [index.length - own.length, own.length, material];
+    });
+  return { corners, index, groups };
+}
+
+const MAPS = {
+  mapDiffuse: 'map',
+  mapLight: 'lightMap',
+  mapBump: 'bumpMap',
+  mapNormal: 'normalMap',
+  mapSpecular: 'specularMap',
+  mapAlpha: 'alphaMap',
+  mapEmissive: 'emissiveMap',
+  mapAO: 'aoMap',
+};
+const SHADINGS = new Map([
+  ['phong', 'MeshPhongMaterial'],
+  ['basic', 'MeshBasicMaterial'],
+  ['standard', 'MeshStandardMaterial'],
+]);
+
+function legacyMaterial(json: JsonObject): MaterialValues {
+  const color = (value: unknown): number[] | undefined =>
+    isNumbers(value, 3) ? value.map(srgbToLinear) : undefined;
+  const number = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
+  const maps: Record<string, TextureUse> = {};
+  for (const [field, slot] of Object.entries(MAPS)) {
+    const [path, repeat, offset] = [json[field], json[`${field}Repeat`], json[`${field}Offset`]];
+    if (typeof path === 'string')
+      maps[slot] = {
+        path,
+        settings: { ...(isNumbers(repeat, 2) && { repeat }), ...(isNumbers(offset, 2) && { offset }) },
+      };
+  }
+  const values = {
+    name: String(json.DbgName ?? ''),
+    color: color(json.colorDiffuse),
+    specular: color(json.colorSpecular),
+    emissive: color(json.colorEmissive),
+    shininess: number(json.specularCoef),
+    // "transparency" was the opacity.
+    opacity: number(json.opacity) ?? (number(json.transparency) || undefined),
+    transparent: json.transparent === true,
+    wireframe: json.wireframe === true,
+    side: json.doubleSided ? 2 : json.flipSided ? 1 : 0,
+  };
+  return { type: SHADINGS.get(String(json.shading).toLowerCase()) ?? 'MeshLambertMaterial', values, maps };
+}

@@ -1,0 +1,88 @@
+import { badFile } from '../error.js';
+import type { JsonObject } from './json.js';
+
+/** A static model as plain data: what our own parsers give, and what a pack bakes. */
+export interface ModelData {
+  /** The root is first, and a parent comes before its children. */
+  nodes: NodeData[];
+  geometries: GeometryData[];
+  materials: MaterialData[];
+  /** MTL files, as the model spells them. */
+  libraries?: string[];
+}
+
+export interface NodeData {
+  type: 'Group' | 'Object3D' | 'Mesh' | 'LineSegments' | 'Points';
+  name?: string;
+  parent?: number;
+  geometry?: number;
+  /** One for each of the geometry's groups, or one for all of it. None gives a plain default. */
+  materials?: number[];
+  /** Position, quaternion and scale: ten numbers. */
+  transform?: number[];
+  userData?: JsonObject;
+}
+
+/** A name from `usemtl`, to look up when the model loads, or a material that the model spells out. */
+export type MaterialData = string | MaterialValues;
+
+export interface MaterialValues {
+  type: string;
+  /** Properties that differ from three's defaults. Colours are `[r, g, b]`, linear. */
+  values: JsonObject;
+  maps?: Record<string, TextureUse>;
+}
+
+export interface TextureUse {
+  /** As the model spells it. */
+  path: string;
+  /** Properties of `Texture` that differ from a plain `texture!`. */
+  settings?: JsonObject;
+}
+
+export type NumberArray =
+  Float32Array | Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array;
+
+export interface AttributeData {
+  name: string;
+  array: NumberArray;
+  itemSize: number;
+  normalized?: boolean;
+}
+
+export interface GeometryData {
+  attributes: AttributeData[];
+  index?: Uint16Array | Uint32Array;
+  /** Start, count and material of each group. */
+  groups?: [number, number, number][];
+  name?: string;
+  userData?: JsonObject;
+}
+
+/** Index 65535 restarts a primitive in WebGL 2, so 16 bits serve one vertex fewer than they could count. */
+export const indexArrayFor = (vertexCount: number): Uint16ArrayConstructor | Uint32ArrayConstructor =>
+  vertexCount > 65535 ? Uint32Array : Uint16Array;
+
+export const floats = (name: string, values: ArrayLike<number>, itemSize: number): AttributeData => ({
+  name,
+  array: new Float32Array(values),
+  itemSize,
+});
+
+export const singleShape = (geometry: GeometryData, type: NodeData['type'] = 'Mesh'): ModelData => ({
+  nodes: [{ type, geometry: 0 }],
+  geometries: [geometry],
+  materials: [],
+});
+
+export function checkIndices(index: ArrayLike<number>, vertexCount: number): void {
+  for (let at = 0; at < index.length; at++) {
+    if (!(index[at] >= 0 && index[at] < vertexCount)) {
+      throw badFile(`uses vertex ${index[at]}, but has ${vertexCount} vertices. Export it again.`);
+    }
+  }
+}
+
+/** OBJ, MTL and PLY colours are as picked on a screen; three lights in linear values. */
+export const srgbToLinear = (value: number): number =>
+  value < 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;

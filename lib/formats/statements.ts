@@ -1,0 +1,65 @@
+import { badFile, type BundleError } from '../error.js';
+
+/** One line of an OBJ or MTL file. */
+export class Statement {
+  constructor(
+    /** In lower case. */
+    readonly keyword: string,
+    /** The keyword and its arguments. */
+    readonly words: readonly string[],
+    private readonly text: string,
+    readonly line: number,
+  ) {}
+
+  /** All after the keyword. A `#` starts a comment only before a space, because names like `Material #25` are common. */
+  get rest(): string {
+    return this.text
+      .slice(this.keyword.length)
+      .replace(/\s#(\s.*)?$/, '')
+      .trim();
+  }
+
+  /** How many arguments there are before any comment. */
+  get count(): number {
+    const comment = this.text.includes('#') ? this.words.findIndex((word) => word[0] === '#') : -1;
+    return (comment < 0 ? this.words.length : comment) - 1;
+  }
+
+  /** The argument at `place`, from 1. */
+  number(place: number): number {
+    const value = parseDecimal(this.words[place] ?? '');
+    if (Number.isNaN(value))
+      throw this.fault(place > this.count ? 'a number is missing' : `"${this.words[place]}" is not a number`);
+    return value;
+  }
+
+  fault(problem: string): BundleError {
+    return badFile(`has a fault at line ${this.line}: ${problem}, in "${this.text.slice(0, 80)}".`, {
+      line: this.line,
+    });
+  }
+}
+
+/** A finite number, or NaN. An exporter in another locale writes `0,01`. */
+export function parseDecimal(word: string): number {
+  let value = word === '' ? NaN : Number(word);
+  if (Number.isNaN(value) && word !== '') value = Number(word.replace(/(\d)#.*$/, '$1').replace(',', '.'));
+  return Number.isFinite(value) ? value : NaN;
+}
+
+export function forEachStatement(text: string, visit: (statement: Statement) => void): void {
+  const lines = text.split('\n');
+  for (let at = 0; at < lines.length; at++) {
+    const first = at + 1;
+    let line = lines[at].trim();
+    if (line === '' || line[0] === '#') continue;
+    if (line.endsWith('\\')) {
+      const parts = [];
+      for (; line.endsWith('\\') && at + 1 < lines.length; line = lines[++at].trim())
+        parts.push(line.slice(0, -1));
+      line = [...parts, line].join(' ').trim();
+    }
+    const words = line.split(/\s+/);
+    visit(new Statement(words[0].toLowerCase(), words, line, first));
+  }
+}

@@ -1,0 +1,23 @@
+export interface Limits {
+  /** Bytes in one file. */
+  fileBytes: number;
+  /** Bytes that a pack, or one model, takes once decoded. */
+  unpackedBytes: number;
+  /** Files in one bundle. */
+  entries: number;
+  /** References followed, one inside the other. */
+  referenceDepth: number;
+  /** Arrays and objects, one inside the other. */
+  jsonDepth: number;
+  /** Pixels along either side of an image. */
+  imageSize: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = {
+  fileBytes: 2 ** 30,
+  unpackedBytes: 2 ** 31 - 1,
+  entries: 200_000,
+  referenceDepth: 64,
+  jsonDepth: 512,
+  imageSize: 16_384,
+};
