@@ -1,0 +1,45 @@
+import { Mesh } from 'three';
+import { badFile } from '../../error.js';
+import { isObject } from '../../formats/json.js';
+import { isLegacyModel } from '../../formats/legacy-model.js';
+import { didYouMean } from '../../names/nearest.js';
+import { defaultMaterial } from '../materials/model-materials.js';
+import type { Model } from '../model.js';
+import type { Scope } from '../scope.js';
+import { modelFromObject } from './from-object.js';
+import { geometryFromJson, isGeometryJson, legacy } from './geometry-json.js';
+import { objectFromJson } from './object-json.js';
+
+/** A JSON file can be a geometry, a mesh or a hierarchy. Its keys tell which. */
+export async function readModel(scope: Scope): Promise<Model> {
+  const json = await scope.json();
+  if (isLegacyModel(json)) return (await legacy()).legacyModel(scope, json);
+  if (json.geometry === undefined && isGeometryJson(json)) {
+    const geometry = scope.own(await geometryFromJson(json, scope.limits));
+    const material = await defaultMaterial(scope, {
+      shape: 'faces',
+      colors: geometry.hasAttribute('color'),
+      flat: !geometry.hasAttribute('normal'),
+    });
+    return {
+      create: () => new Mesh(geometry, material),
+      parts: () => [{ shape: 'faces', geometry, material }],
+    };
+  }
+  if (String(json.type).endsWith('Material')) throw badFile('is a material. Load it with material!.');
+  if ((json.object ?? json.geometry ?? json.children ?? json.ref ?? json.type) === undefined) {
+    const slip =
+      Object.keys(json)
+        .map((key) => didYouMean(key, ['geometry', 'children']))
+        .find(Boolean) ?? '';
+    throw badFile(
+      `is not a geometry, a mesh or an object: it has no "data", "geometry", "children" or "object".${slip}`,
+    );
+  }
+  const root = await objectFromJson(scope, json);
+  return modelFromObject(
+    scope,
+    root,
+    !isObject(json.object) && (root as Mesh).isMesh && root.children.length === 0,
+  );
+}

@@ -1,0 +1,44 @@
+import type { ModelData } from '../../formats/model-data.js';
+import type { Bytes } from '../../formats/text.js';
+import { lazy } from '../../lazy.js';
+import type { Limits } from '../../limits.js';
+import { paced } from '../../pacing.js';
+import type { Model } from '../model.js';
+import type { Scope } from '../scope.js';
+import { modelFromData } from './from-data.js';
+
+export type ModelReader = (scope: Scope) => Promise<Model>;
+
+export type ModelParser = (bytes: Bytes, limits: Limits) => ModelData;
+
+/** The formats that parse to plain data with no I/O. `pack` bakes with these same parsers. */
+export const MODEL_PARSERS: Record<string, () => Promise<ModelParser>> = {
+  obj: lazy(async () => (await import('../../formats/obj.js')).parseObj),
+  ply: lazy(async () => (await import('../../formats/ply.js')).parsePly),
+  prwm: lazy(async () => (await import('../../formats/prwm.js')).parsePrwm),
+  stl: lazy(async () => (await import('./stl.js')).parseStl),
+};
+
+const parsedBy =
+  (parser: () => Promise<ModelParser>): ModelReader =>
+  async (scope) => {
+    const [parse, bytes] = await Promise.all([parser(), scope.bytes()]);
+    return paced(() => modelFromData(scope, parse(bytes, scope.limits)));
+  };
+
+function readBy(chunk: () => Promise<{ readModel: ModelReader }>): ModelReader {
+  const load = lazy(chunk);
+  return async (scope) => (await load()).readModel(scope);
+}
+
+const gltf = readBy(() => import('./gltf.js'));
+
+export const MODEL_READERS: Record<string, ModelReader> = {
+  ...Object.fromEntries(
+    Object.entries(MODEL_PARSERS).map(([extension, parser]) => [extension, parsedBy(parser)]),
+  ),
+  dae: readBy(() => import('./collada.js')),
+  glb: gltf,
+  gltf,
+  json: readBy(() => import('./json.js')),
+};

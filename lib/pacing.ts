@@ -1,0 +1,29 @@
+/** Work may start for this long in one task. What it sets off must also fit under a long task's 50 ms. */
+const SLICE_MS = 8;
+
+let sliceEnd: number | undefined;
+let waiting: (() => void)[] = [];
+
+function startSlice(): number {
+  // Unlike a timer, a message is neither delayed by 4 ms nor throttled in a background tab.
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = () => {
+    port1.close();
+    sliceEnd = undefined;
+    if (waiting.length === 0) return;
+    const end = startSlice();
+    let done = 0;
+    do waiting[done++]();
+    while (done < waiting.length && performance.now() < end);
+    waiting = waiting.slice(done);
+  };
+  port2.postMessage(null);
+  return (sliceEnd = performance.now() + SLICE_MS);
+}
+
+/** Does `work` now, or in a later task if this one has had its share of the main thread. */
+export function paced<T>(work: () => T | Promise<T>): Promise<T> {
+  const run = async (): Promise<T> => work();
+  if (waiting.length === 0 && performance.now() < (sliceEnd ?? startSlice())) return run();
+  return new Promise((resolve) => waiting.push(() => resolve(run())));
+}

@@ -1,0 +1,220 @@
+import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../error.js';
+import type { Bytes } from '../formats/text.js';
+import type { Host } from '../host.js';
+import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import { ByteBuffer } from './byte-buffer.js';
+import { RequestQueue } from './request-queue.js';
+import { isCrossOrigin, request } from './request.js';
+import type { ReadOptions } from './source.js';
+
+const FIRST_PAUSE_MS = 150;
+const LONGEST_PAUSE_MS = 30_000;
+
+export interface DownloadOptions extends ReadOptions {
+  /** Ask the host whether a cached copy is still good. */
+  revalidate?: boolean;
+  /** What an index says that the file's size is. */
+  size?: number;
+}
+
+/** Gives the body's next chunk, or nothing at its end. */
+export type NextChunk = () => Promise<Bytes | undefined>;
+
+/** A fault that another try may not meet. */
+class PassingFault extends Error {
+  constructor(
+    message: string,
+    readonly code: 'NETWORK' | 'STALLED' = 'NETWORK',
+    readonly pauseMs = 0,
+    cause?: unknown,
+  ) {
+    super(message, { cause });
+  }
+}
+
+/** Downloads, with retries, a watch for stalls, and a bound on how many run at once. */
+export class Network {
+  readonly queue = new RequestQueue();
+  /** Hears of each response. A development server announces itself in a header. */
+  onResponse?: (response: Response) => void;
+  private lastActivity = 0;
+
+  constructor(private readonly host: Host) {}
+
+  get limits(): Limits {
+    const { limits } = this.host.options();
+    return limits ? { ...DEFAULT_LIMITS, ...limits } : DEFAULT_LIMITS;
+  }
+
+  get stallSeconds(): number {
+    return this.host.options().stallSeconds ?? 20;
+  }
+
+  download(url: string, options: DownloadOptions): Promise<Bytes> {
+    const { transfer, size } = options;
+    const { fileBytes } = this.limits;
+    const checkSize = (length: number): void => {
+      if (length > fileBytes) throw overLimit(`has ${length} bytes or more`, 'fileBytes', fileBytes);
+    };
+    let shortLength: number | undefined;
+    transfer?.expect(size ?? 0);
+    return this.stream(url, options, async (next, headers) => {
+      const declared = Number(headers.get('Content-Length'));
+      checkSize(declared);
+      // Under compression the declared length is that of the smaller form: still a fair first guess.
+      if (size === undefined) transfer?.expect(declared);
+      const buffer = new ByteBuffer();
+      for (let chunk = await next(); chunk; chunk = await next()) {
+        checkSize(buffer.length + chunk.length);
+        buffer.append(chunk, size);
+        transfer?.receive(buffer.length);
+      }
+      // With no declared length, only a second try can tell a body that was cut short from a stale index.
+      if (
+        !headers.has('Content-Length') &&
+        buffer.length < (size ?? 0) &&
+        buffer.length !== shortLength &&
+        this.retries > 0
+      ) {
+        shortLength = buffer.length;
+        throw new PassingFault(`it ended after ${buffer.length} of ${size} bytes`);
+      }
+      return buffer.trim();
+    });
+  }
+
+  /** `consume` reads the body, and is called afresh for each try. */
+  async stream<T>(
+    url: string,
+    options: DownloadOptions,
+    consume: (next: NextChunk, headers: Headers) => Promise<T>,
+  ): Promise<T> {
+    const { signal, transfer, background } = options;
+    try {
+      for (let tries = 1; ; tries++) {
+        try {
+          const result = await this.queue.run(() => this.attempt(url, options, consume), background);
+          transfer?.finish();
+          return result;
+        } catch (fault) {
+          if (signal?.aborted) throw aborted();
+          if (!(fault instanceof PassingFault)) throw fault;
+          if (tries > this.retries) {
+            const problem = `could not be downloaded in ${tries} ${tries > 1 ? 'tries' : 'try'}: ${fault.message}.`;
+            throw new BundleError(fault.code, problem, { cause: fault.cause });
+          }
+          const backOff = FIRST_PAUSE_MS * 2 ** (tries - 1) * (1 + Math.random() / 2);
+          await pause(Math.min(Math.max(backOff, fault.pauseMs), LONGEST_PAUSE_MS), signal);
+        }
+      }
+    } catch (error) {
+      transfer?.abandon();
+      throw toBundleError(error, { url });
+    }
+  }
+
+  private get retries(): number {
+    return this.host.options().retries ?? 3;
+  }
+
+  private async attempt<T>(
+    url: string,
+    { signal, revalidate, background }: DownloadOptions,
+    consume: (next: NextChunk, headers: Headers) => Promise<T>,
+  ): Promise<T> {
+    if (signal?.aborted) throw aborted();
+    if (url.startsWith('file:') && !this.host.fetch) {
+      const advice =
+        'Serve the folder: run `npx three-bundles serve` in it, and open the address that it prints.';
+      throw new BundleError('NETWORK', `cannot be read by a page that was opened from disk. ${advice}`);
+    }
+    const controller = new AbortController();
+    const abort = (): void => controller.abort();
+    let heardAt: number | undefined;
+    // A request with no answer yet may only be queued in the browser, behind others that are moving.
+    const startedAt = performance.now();
+    const stopWatch = watchForStall(
+      this.stallSeconds,
+      () => heardAt ?? Math.max(startedAt, this.lastActivity),
+      abort,
+    );
+    const heard = (): number => (heardAt = this.lastActivity = performance.now());
+    const passing = (what: string, cause: unknown): PassingFault =>
+      controller.signal.aborted
+        ? new PassingFault(`nothing arrived for ${this.stallSeconds} seconds (see stallSeconds)`, 'STALLED')
+        : new PassingFault(
+            `${what} (${messageOf(cause)})${isCrossOrigin(url) ? CORS_ADVICE : ''}`,
+            'NETWORK',
+            0,
+            cause,
+          );
+
+    signal?.addEventListener('abort', abort);
+    try {
+      const response = await request(this.host, this.host.decorate?.(url) ?? url, {
+        signal: controller.signal,
+        cache: revalidate ? 'no-cache' : 'default',
+        priority: background?.() ? 'low' : 'auto',
+      }).catch((cause: unknown) => Promise.reject(passing('the request failed', cause)));
+      heard();
+      this.onResponse?.(response);
+      if (!response.ok) throw statusFault(response);
+      const reader = response.body?.getReader();
+      return await consume(async () => {
+        try {
+          const result = await reader?.read();
+          heard();
+          return result?.value;
+        } catch (cause) {
+          throw passing('the connection broke', cause);
+        }
+      }, response.headers);
+    } catch (error) {
+      abort();
+      throw error;
+    } finally {
+      stopWatch();
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+}
+
+const CORS_ADVICE =
+  '. It is on another origin, which must allow CORS with an Access-Control-Allow-Origin header';
+
+function statusFault({ status, headers }: Response): Error {
+  if (status === 404 || status === 410) {
+    return new BundleError(
+      'NOT_FOUND',
+      `was not found (HTTP ${status}). Check its name, and that it is deployed.`,
+      { missing: true },
+    );
+  }
+  if (status < 500 && status !== 408 && status !== 429) {
+    const problem = `was refused (HTTP ${status}). Check that it exists, the host's access rules, and the fetch option.`;
+    // Object stores answer 403 for a file that is not there.
+    return new BundleError('NETWORK', problem, { missing: status === 403 });
+  }
+  const after = headers.get('Retry-After') ?? '0';
+  const pauseMs = Number(after) * 1000 || Date.parse(after) - Date.now() || 0;
+  return new PassingFault(`the host answered HTTP ${status}`, 'NETWORK', pauseMs);
+}
+
+/** Returns a function that ends the watch. */
+function watchForStall(seconds: number, lastHeard: () => number, onStall: () => void): () => void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const check = (): void => {
+    const left = lastHeard() + seconds * 1000 - performance.now();
+    if (left <= 0) onStall();
+    else timer = setTimeout(check, Math.min(left, 2 ** 30));
+  };
+  if (seconds > 0) check();
+  return () => clearTimeout(timer);
+}
+
+function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    signal?.addEventListener('abort', () => resolve(clearTimeout(timer)), { once: true });
+  });
+}

@@ -1,0 +1,116 @@
+import { BundleError, overLimit } from '../error.js';
+import {
+  DictionaryReader,
+  HEADER_BYTES,
+  cutOff,
+  damaged,
+  isGzip,
+  readHeader,
+  verifyEntry,
+  type PackEntry,
+} from '../formats/prwb.js';
+import type { Bytes } from '../formats/text.js';
+import type { Limits } from '../limits.js';
+import type { Transfer } from '../progress.js';
+import { ByteBuffer } from './byte-buffer.js';
+import { refuseHtml } from './folder.js';
+import type { NextChunk } from './network.js';
+
+/** Enough of a file to say what it is, when it is no pack. */
+const TELLING_BYTES = 256;
+
+/** A pack as it downloads: tells of its dictionary, and then of each file as soon as that is whole and checked. */
+export class PackStream {
+  private readonly buffer = new ByteBuffer();
+  private dictionary?: DictionaryReader;
+  /** In the order in which they end. */
+  private entries?: PackEntry[];
+  private delivered = 0;
+
+  constructor(
+    private readonly url: string,
+    private readonly limits: Limits,
+    private readonly listener: {
+      dictionary(entries: readonly PackEntry[]): void;
+      entry(entry: PackEntry): void;
+    },
+    private readonly transfer?: Transfer,
+  ) {}
+
+  /** A view that must not be kept: the buffer under it is replaced as it grows. */
+  content({ start, length }: PackEntry): Bytes {
+    return this.buffer.bytes.subarray(start, start + length);
+  }
+
+  /** Reads one try at the download, from its first byte. */
+  async consume(body: NextChunk): Promise<void> {
+    const next = await gunzipIfNeeded(body);
+    let offset = 0;
+    for (let chunk = await next(); chunk; offset += chunk.length, chunk = await next()) {
+      const repeated = this.buffer.bytes.subarray(offset, offset + chunk.length);
+      if (repeated.some((byte, at) => byte !== chunk?.[at])) {
+        throw new BundleError('NETWORK', 'was replaced on the host while it was downloading. Load it again.');
+      }
+      this.buffer.append(chunk.subarray(repeated.length), this.entries && this.dictionary?.size);
+      if (this.buffer.length >= TELLING_BYTES) this.advance();
+    }
+    this.advance();
+    if (!this.entries || this.delivered < this.entries.length) {
+      throw cutOff(this.buffer.length, this.entries && this.dictionary?.size);
+    }
+    this.buffer.trim();
+  }
+
+  private advance(): void {
+    const { bytes } = this.buffer;
+    const { unpackedBytes } = this.limits;
+    if (bytes.length > unpackedBytes)
+      throw overLimit(`unpacks to ${bytes.length} bytes or more`, 'unpackedBytes', unpackedBytes);
+    if (!this.dictionary) {
+      refuseHtml(bytes, this.url);
+      this.dictionary = new DictionaryReader(readHeader(bytes, this.limits), this.limits);
+    }
+    if (!this.entries) {
+      if (!this.dictionary.read(bytes)) return;
+      this.entries = [...this.dictionary.entries].sort((a, b) => a.start + a.length - b.start - b.length);
+      this.transfer?.expect(this.dictionary.size);
+      this.listener.dictionary(this.dictionary.entries);
+    }
+    // Up to three bytes of padding may follow the last file.
+    if (bytes.length > this.dictionary.size + 3) throw damaged('it goes on past its last file');
+    this.transfer?.receive(Math.min(bytes.length, this.dictionary.size));
+    for (; this.delivered < this.entries.length; this.delivered++) {
+      const entry = this.entries[this.delivered];
+      const last = this.entries[this.delivered - 1] as PackEntry | undefined;
+      if (entry.start + entry.length > bytes.length) return;
+      if (last?.start !== entry.start || last.length !== entry.length || last.check !== entry.check) {
+        verifyEntry(entry, this.content(entry));
+      }
+      this.listener.entry(entry);
+    }
+  }
+}
+
+async function gunzipIfNeeded(body: NextChunk): Promise<NextChunk> {
+  const start = new ByteBuffer();
+  for (let chunk; start.length < HEADER_BYTES && (chunk = await body());) start.append(chunk);
+  const peeked = start.length > 0 ? [start.bytes] : [];
+  const next: NextChunk = async () => peeked.pop() ?? body();
+  if (!isGzip(start.bytes)) return next;
+
+  let networkFault: unknown;
+  const reader = new ReadableStream<BufferSource>({
+    async pull(controller) {
+      const chunk = await next().catch((fault: unknown) => Promise.reject((networkFault = fault)));
+      if (chunk) controller.enqueue(chunk);
+      else controller.close();
+    },
+  })
+    .pipeThrough(new DecompressionStream('gzip'))
+    .getReader();
+  return () =>
+    reader.read().then(
+      ({ value }) => value,
+      () => Promise.reject(networkFault ?? damaged('its gzip data is cut off or corrupt')),
+    );
+}

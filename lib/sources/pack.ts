@@ -1,0 +1,125 @@
+import { BundleError, toBundleError } from '../error.js';
+import { decodeBlock } from '../formats/baked/decode.js';
+import {
+  INDEX_FILE,
+  listResources,
+  parseIndexObject,
+  readIndex,
+  type BundleIndex,
+} from '../formats/bundle-index.js';
+import type { ModelData } from '../formats/model-data.js';
+import { ABSORBED_TYPE, BAKED_TYPE, damaged, type PackEntry } from '../formats/prwb.js';
+import type { Bytes } from '../formats/text.js';
+import type { Limits } from '../limits.js';
+import { paced } from '../pacing.js';
+import type { Network } from './network.js';
+import { PackStream } from './pack-stream.js';
+import type { ReadOptions, Source } from './source.js';
+
+/** The models that share a range of bytes. They are decoded together, and each is handed out once. */
+interface Block {
+  ids: string[];
+  models: (ModelData | undefined)[];
+}
+
+/** Resolves as soon as the index is there. The files follow, while the first ones are already being built. */
+export async function openPack(network: Network, url: string, options: ReadOptions): Promise<Source> {
+  const pack = new Pack(network, url, options);
+  const index = await pack
+    .readIndex()
+    .catch((error: unknown) => Promise.reject(toBundleError(error, { url })));
+  return { index, pack, read: (path) => pack.read(path) };
+}
+
+class Pack {
+  readonly whole: Promise<void>;
+  private readonly limits: Limits;
+  private readonly stream: PackStream;
+  private readonly entries = new Map<string, PackEntry>();
+  private readonly blocks = new Map<number, Block>();
+  private readonly arrived = new Set<PackEntry | 'dictionary'>();
+  private readonly awaited = new Map<PackEntry | 'dictionary', Promise<void>>();
+  private readonly resolvers = new Map<PackEntry | 'dictionary', () => void>();
+
+  constructor(network: Network, url: string, options: ReadOptions) {
+    this.limits = network.limits;
+    this.stream = new PackStream(
+      url,
+      this.limits,
+      { dictionary: (entries) => this.list(entries), entry: (entry) => this.arrive(entry) },
+      options.transfer,
+    );
+    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked.
+    const revalidate = !/\.[\da-f]{12}\.\w+$/.test(url);
+    this.whole = network.stream(url, { ...options, revalidate }, (next) => this.stream.consume(next));
+  }
+
+  async readIndex(): Promise<BundleIndex> {
+    await this.arrival('dictionary');
+    const files = new Map([...this.entries.keys()].map((id) => [id, {}]));
+    if (!files.delete(INDEX_FILE)) {
+      return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
+    }
+    const index = readIndex(await parseIndexObject(await this.read(INDEX_FILE), this.limits), this.limits);
+    return { ...index, files, complete: true };
+  }
+
+  async read(path: string): Promise<Bytes> {
+    const entry = this.entries.get(path);
+    if (!entry) throw damaged(`its index names ${path}, which it does not hold`);
+    if (entry.type === BAKED_TYPE || entry.type === ABSORBED_TYPE) {
+      throw new BundleError(
+        'UNSUPPORTED',
+        'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
+      );
+    }
+    await this.arrival(entry);
+    return this.stream.content(entry);
+  }
+
+  baked(path: string): Promise<ModelData> | undefined {
+    const entry = this.entries.get(path);
+    const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
+    if (!block) return undefined;
+    const take = (): ModelData => {
+      // Equal blocks share their bytes, and then the ids go round the block's models more than once.
+      const slot = (): number => block.ids.indexOf(path) % block.models.length;
+      if (!block.models[slot()]) block.models = decodeBlock(this.stream.content(entry), this.limits);
+      const model = block.models[slot()];
+      if (!model || block.ids.length % block.models.length)
+        throw damaged(`the block of ${path} has other models`);
+      block.models[slot()] = undefined;
+      return model;
+    };
+    return this.arrival(entry).then(() => paced(take));
+  }
+
+  private list(entries: readonly PackEntry[]): void {
+    for (const entry of entries) {
+      this.entries.set(entry.id, entry);
+      if (entry.type !== BAKED_TYPE) continue;
+      if (!this.blocks.has(entry.start)) this.blocks.set(entry.start, { ids: [], models: [] });
+      this.blocks.get(entry.start)?.ids.push(entry.id);
+    }
+    this.arrive('dictionary');
+  }
+
+  private arrive(part: PackEntry | 'dictionary'): void {
+    this.arrived.add(part);
+    this.resolvers.get(part)?.();
+    this.resolvers.delete(part);
+    this.awaited.delete(part);
+  }
+
+  private arrival(part: PackEntry | 'dictionary'): Promise<void> {
+    if (this.arrived.has(part)) return Promise.resolve();
+    const promise =
+      this.awaited.get(part) ??
+      new Promise<void>((resolve, reject) => {
+        this.resolvers.set(part, resolve);
+        this.whole.catch(reject);
+      });
+    this.awaited.set(part, promise);
+    return promise;
+  }
+}

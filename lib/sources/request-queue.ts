@@ -1,0 +1,53 @@
+/** Enough to fill an HTTP/2 connection, and far below where browsers start to refuse requests. */
+const MOST_AT_ONCE = 64;
+/** Leaves connections free for what is needed now, even over HTTP/1.1. */
+const MOST_IN_BACKGROUND = 3;
+
+interface Waiter {
+  background?: () => boolean;
+  start(): void;
+}
+
+/** Bounds the number of requests under way, and lets those that somebody waits for go first. */
+export class RequestQueue {
+  private running = 0;
+  private readonly urgent = new Set<Waiter>();
+  private readonly patient = new Set<Waiter>();
+
+  async run<T>(request: () => Promise<T>, background?: () => boolean): Promise<T> {
+    await new Promise<void>((start) => {
+      (background?.() ? this.patient : this.urgent).add({ background, start });
+      this.advance();
+    });
+    try {
+      return await request();
+    } finally {
+      this.running--;
+      this.advance();
+    }
+  }
+
+  /** Some of the background requests are now waited for. */
+  promote(): void {
+    for (const waiter of this.patient) {
+      if (waiter.background?.()) continue;
+      this.patient.delete(waiter);
+      this.urgent.add(waiter);
+    }
+    this.advance();
+  }
+
+  private advance(): void {
+    this.startFrom(this.urgent, MOST_AT_ONCE);
+    this.startFrom(this.patient, MOST_IN_BACKGROUND);
+  }
+
+  private startFrom(waiters: Set<Waiter>, most: number): void {
+    for (const waiter of waiters) {
+      if (this.running >= most) return;
+      waiters.delete(waiter);
+      this.running++;
+      waiter.start();
+    }
+  }
+}

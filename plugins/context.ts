@@ -1,0 +1,77 @@
+import type { Options } from '../lib/options.js';
+
+/**
+ * The parts of a RequireJS 2.3 context that its public API leaves out. We need them to find our own context,
+ * to keep `waitSeconds` off a download that is moving, and to forget an id.
+ */
+export interface Context {
+  config: Config;
+  registry: Record<string, Registered | undefined>;
+  require: Require;
+  makeRequire(parent: null, options: { skipMap: boolean }): Require;
+  nameToUrl(name: string, extension: string, skipExtension: boolean): string;
+  makeModuleMap(name: string, parent: null, isNormalized: boolean, applyMap: boolean): { id: string };
+}
+
+export interface Config {
+  baseUrl: string;
+  paths: Record<string, string | string[]>;
+  urlArgs?: (id: string, url: string) => string;
+  threeBundles?: Options;
+  /** Set by the r.js optimizer. */
+  isBuild?: boolean;
+}
+
+/** A module that is not defined yet. */
+export interface Registered {
+  map: {
+    id: string;
+    prefix?: string;
+    originalName: string;
+    unnormalized: boolean;
+    parentMap?: { name: string };
+  };
+  module?: unknown;
+  inited?: boolean;
+  depCount: number;
+  depMaps: { id: string }[];
+  events: object;
+}
+
+export type OnLoad = ((value?: unknown) => void) & { error(error: unknown): void };
+
+export interface Plugin {
+  normalize(name: string, resolve: (id: string) => string): string;
+  load(name: string, require: Require, onLoad: OnLoad, config: Config): void;
+}
+
+/** The context that is running this module's factory. */
+export function contextOf(module: { id: string }): Context {
+  const { contexts } = (requirejs as unknown as { s: { contexts: Record<string, Context> } }).s;
+  const context = Object.values(contexts).find(({ registry }) => registry[module.id]?.module === module);
+  if (!context)
+    throw new Error('The AMD build of three-bundles needs RequireJS 2.3. Elsewhere, use createLibrary.');
+  return context;
+}
+
+/**
+ * Hides a plugin's resource from `waitSeconds`, which times out every module that has not been initialised,
+ * by making it look like one that only waits for a dependency. Returns a function that undoes this.
+ */
+export function exemptFromTimeout(modules: readonly Registered[]): () => void {
+  const set = (exempt: boolean): void => {
+    for (const module of modules) {
+      module.inited = exempt;
+      module.depCount += exempt ? 1 : -1;
+    }
+  };
+  set(true);
+  return () => set(false);
+}
+
+/** Lets the id be required afresh, without waking the callbacks that have already had their errback. */
+export function forget(context: Context, id: string): void {
+  const module = context.registry[id];
+  if (module) module.events = {};
+  context.require.undef(id);
+}

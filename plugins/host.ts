@@ -1,0 +1,36 @@
+import type { Host } from '../lib/host.js';
+import { encodePath, isRelative } from '../lib/names/paths.js';
+import type { Context } from './context.js';
+
+/** RequireJS's rules for names and URLs, as the library's surroundings. */
+export function requireJsHost(context: Context, addKind: (kind: string) => void): Host {
+  const { config } = context;
+  const baseUrl = (): string => new URL(config.baseUrl, document.baseURI).href;
+  const locate = (id: string): string =>
+    new URL(context.nameToUrl(id, '', true).split('?')[0], document.baseURI).href;
+  return {
+    options: () => config.threeBundles ?? {},
+    baseUrl,
+    addKind,
+    relocate(path) {
+      // RequireJS escapes nothing, so it is given only the part that `paths` has a rule for.
+      const segments = path.split('/');
+      for (let count = segments.length; count > 0; count--) {
+        const prefix = segments.slice(0, count).join('/');
+        if (!Object.hasOwn(config.paths, prefix)) continue;
+        const rest = encodePath(segments.slice(count).join('/'));
+        const folder = locate(`${prefix}/_`).slice(0, -1);
+        return rest ? folder + rest : folder.slice(0, -1);
+      }
+      return undefined;
+    },
+    alias: (path) =>
+      path.includes('!') || isRelative(path) ? path : context.makeModuleMap(path, null, false, true).id,
+    decorate: (url) => (config.urlArgs && /^https?:/.test(url) ? url + config.urlArgs(url, url) : url),
+    addresses: () =>
+      Object.values(config.paths)
+        .flat()
+        .map((path) => new URL(path, baseUrl()).href),
+    require: (id) => new Promise((resolve, reject) => context.require([id], resolve, reject)),
+  };
+}

@@ -1,0 +1,34 @@
+import module from 'module';
+import { BundleError } from '../lib/error.js';
+import { applyShadowMaterials } from '../lib/kinds/shadows.js';
+import { onChunkFailure } from '../lib/lazy.js';
+import { LibraryCore } from '../lib/library.js';
+import { PLUGIN_NAMES } from '../lib/names/kinds.js';
+import { contextOf, forget, type Plugin } from './context.js';
+import { requireJsHost } from './host.js';
+import { createPlugin } from './plugin.js';
+
+const context = contextOf(module as unknown as { id: string });
+const core: LibraryCore = new LibraryCore(requireJsHost(context, (kind) => activate([kind])));
+
+/** Until a plugin has been instantiated, RequireJS does not ask it to normalise names. So each is, at once. */
+function activate(kinds: readonly string[]): void {
+  const { define } = globalThis as unknown as {
+    define: (id: string, dependencies: [], plugin: () => Plugin) => void;
+  };
+  for (const kind of kinds) define(kind, [], () => createPlugin(core, context, kind));
+  context.makeRequire(null, { skipMap: true })([...kinds]);
+}
+
+activate(PLUGIN_NAMES);
+
+onChunkFailure((failure) => {
+  for (const id of (failure as RequireError).requireModules ?? []) forget(context, id);
+});
+
+export default Object.assign(core.api, {
+  BundleError,
+  applyShadowMaterials,
+  [Symbol.for('three-bundles.plugin')]: (kind: string, prefix: string) =>
+    createPlugin(core, context, kind, prefix),
+});
