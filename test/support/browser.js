@@ -1,0 +1,23 @@
+import { chromium } from 'playwright-core';
+import { findBrowser } from '../../tools/dev/find-browser.js';
+
+const ARGUMENTS = [
+  '--use-angle=swiftshader',
+  '--enable-unsafe-swiftshader',
+  '--disable-quic',
+  '--js-flags=--expose-gc',
+  '--enable-precise-memory-info',
+];
+
+export const launchBrowser = (args = []) =>
+  chromium.launch({ executablePath: findBrowser(), args: [...ARGUMENTS, ...args] });
+
+let shared;
+
+/** One Chromium for the whole run. Each test gets a context of its own, and so a cold cache. */
+export const sharedBrowser = () => (shared ??= launchBrowser());
+
+export async function closeSharedBrowser() {
+  await (await shared)?.close();
+  shared = undefined;
+}

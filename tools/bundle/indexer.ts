@@ -1,0 +1,138 @@
+import { createHash } from 'node:crypto';
+import { toBundleError } from '../../lib/error.js';
+import {
+  INDEX_FILE,
+  INDEX_FORMAT,
+  listResources,
+  parseIndexObject,
+  readIndex,
+} from '../../lib/formats/bundle-index.js';
+import { isObject, type JsonObject } from '../../lib/formats/json.js';
+import { encodeText, type Bytes } from '../../lib/formats/text.js';
+import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { FILE_KINDS } from '../../lib/names/kinds.js';
+import type { OnStep } from '../terminal.js';
+import { UsageError } from '../usage-error.js';
+import { writeAtomically } from '../write-file.js';
+import type { BundleFolder } from './folder.js';
+import { RefFinder } from './refs.js';
+
+export interface FreshIndex {
+  /** What index.js should hold: its present bytes, unless it is stale. */
+  bytes: Bytes;
+  json: JsonObject;
+  state: 'fresh' | 'stale' | 'absent' | 'of 2015';
+  paths: string[];
+  /** The files that were added, changed or removed since the index was written. */
+  changed: string[];
+}
+
+export const contentHash = (bytes: Uint8Array, digits = 10): string =>
+  createHash('sha256').update(bytes).digest('hex').slice(0, digits);
+
+/** The index that a folder should have. Writes nothing. */
+export async function computeIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
+  const present = folder.readIndex();
+  const previous = present && (await readPrevious(folder, present));
+  const paths = folder.paths();
+  const bundles = (previous?.bundle ?? []) as string[];
+  const finder = new RefFinder(folder.name, paths, bundles, (path) => folder.read(path));
+  const before = new Map(
+    Object.entries(isObject(previous?.files) ? previous.files : {}) as [string, JsonObject][],
+  );
+  const files = new Map<string, JsonObject>();
+  for (const path of paths) {
+    const bytes = folder.read(path);
+    const refs = await finder.refsOf(path, bytes);
+    const { size: _size, hash: _hash, refs: _refs, ...usersOwn } = before.get(path) ?? {};
+    files.set(path, {
+      size: bytes.length,
+      hash: contentHash(bytes),
+      ...(refs.length > 0 && { refs }),
+      ...usersOwn,
+    });
+    onStep?.(files.size, paths.length);
+  }
+
+  const revision = Number.isSafeInteger(previous?.revision) ? Number(previous?.revision) : 0;
+  const json = {
+    format: INDEX_FORMAT,
+    name: folder.name,
+    revision,
+    ...Object.fromEntries(
+      Object.entries(previous ?? {}).filter(
+        ([key]) => ![...GENERATED, ...(previous?.format ? [] : ['js'])].includes(key),
+      ),
+    ),
+    ...lists(paths, previous?.scene !== undefined),
+    files: Object.fromEntries(files),
+  };
+  const changed = [...new Set([...before.keys(), ...paths])].filter(
+    (path) => before.get(path)?.hash !== files.get(path)?.hash,
+  );
+  if (present && canonical(previous) === canonical(json))
+    return { bytes: present, json, state: 'fresh', paths, changed };
+  if (changed.length > 0 || !previous?.format) json.revision++;
+  return {
+    bytes: encodeText(print(json)),
+    json,
+    state: !previous ? 'absent' : previous.format ? 'stale' : 'of 2015',
+    paths,
+    changed,
+  };
+}
+
+export async function updateIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
+  const index = await computeIndex(folder, onStep);
+  if (index.state !== 'fresh') writeAtomically(folder.locate(INDEX_FILE), index.bytes);
+  return index;
+}
+
+const GENERATED = ['format', 'name', 'revision', 'files', 'scene', ...FILE_KINDS];
+
+async function readPrevious(folder: BundleFolder, bytes: Bytes): Promise<JsonObject> {
+  try {
+    const json = await parseIndexObject(bytes, DEFAULT_LIMITS);
+    readIndex(json, { ...DEFAULT_LIMITS, entries: Infinity });
+    return json;
+  } catch (error) {
+    const { problem } = toBundleError(error);
+    throw new UsageError(
+      `${folder.locate(INDEX_FILE)} cannot be read, so it is left as it is. It ${problem}\nMend it, or delete it to start afresh.`,
+    );
+  }
+}
+
+/** A bundle that came from the 2015 tool keeps its list of the objects in scene/. */
+function lists(paths: readonly string[], hasScenes: boolean): Record<string, string[]> {
+  const resources = listResources(paths);
+  const scenes = hasScenes ? paths.flatMap((path) => /^scene\/(.*\.json)$/i.exec(path)?.[1] ?? []) : [];
+  const all = FILE_KINDS.map((kind): [string, string[]] => [
+    kind,
+    resources.filter((resource) => resource.kind === kind).map(({ name }) => name),
+  ]);
+  return Object.fromEntries([...all, ['scene', scenes] as const].filter(([, names]) => names.length > 0));
+}
+
+/** An index that a formatter has been over, or whose keys a user has moved, is still fresh. */
+const canonical = (json: unknown): string =>
+  JSON.stringify(json, (_, value: unknown) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+  );
+
+/** One file to a line, so that changes to different files merge cleanly. */
+function print(json: JsonObject): string {
+  const text = (value: unknown): string =>
+    JSON.stringify(value).replace(/[\u2028\u2029]/g, (odd) => `\\u${odd.charCodeAt(0).toString(16)}`);
+  const block = (lines: string[], brackets: string): string =>
+    lines.length === 0 ? brackets : `${brackets[0]}\n    ${lines.join(',\n    ')}\n  ${brackets[1]}`;
+  const members = Object.entries(json).map(([key, value]) => {
+    if (key === 'files')
+      return `  "files": ${block(
+        Object.entries(value as JsonObject).map(([path, file]) => `${text(path)}: ${text(file)}`),
+        '{}',
+      )}`;
+    return `  ${text(key)}: ${GENERATED.includes(key) && Array.isArray(value) ? block(value.map(text), '[]') : text(value)}`;
+  });
+  return `define([], {\n${members.join(',\n')}\n});\n`;
+}

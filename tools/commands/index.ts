@@ -1,0 +1,47 @@
+import { Option, type Command } from 'commander';
+import { messageOf } from '../../lib/error.js';
+import { BundleFolder } from '../bundle/folder.js';
+import { computeIndex, updateIndex, type FreshIndex } from '../bundle/indexer.js';
+import { watchFolders } from '../bundle/watch.js';
+import { plural, type Terminal } from '../terminal.js';
+
+export function addIndexCommand(program: Command, terminal: Terminal): void {
+  program
+    .command('index')
+    .description("write each bundle's index.js")
+    .argument('<folder...>', 'bundle folders')
+    .option('--check', 'write nothing, and exit with 1 if an index is stale')
+    .addOption(new Option('--watch', 'keep the indexes fresh until stopped').conflicts('check'))
+    .addHelpText('after', '\nExample:\n  three-bundles index bundles/ships.bundle bundles/common.bundle')
+    .action(async (names: string[], { check, watch }: { check?: boolean; watch?: boolean }) => {
+      const folders = names.map((name) => new BundleFolder(name));
+      const onError = (error: unknown): void => terminal.fail(messageOf(error));
+      const run = async (folder: BundleFolder, quiet = false): Promise<void> => {
+        const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));
+        const summary = `${plural(index.paths.length, 'file')}, revision ${index.json.revision}`;
+        if (index.state === 'fresh')
+          return quiet ? undefined : terminal.print(`${folder.name}: up to date (${summary})`);
+        if (check) terminal.fail(`${folder.name}: ${staleness(index)}. Run \`three-bundles index\` on it.`);
+        else terminal.print(`${folder.name}: wrote index.js (${summary})`);
+      };
+      const rerun = async (files: string[]): Promise<void> => {
+        for (const folder of folders.filter(({ root }) => files.some((file) => file.startsWith(root))))
+          await run(folder, true).catch(onError);
+      };
+      if (watch)
+        await watchFolders(
+          folders.map(({ root }) => root),
+          rerun,
+          onError,
+        );
+      for (const folder of folders) await run(folder).catch(onError);
+      if (watch) terminal.print('Watching for changes. Press Ctrl+C to stop.');
+    });
+}
+
+export function staleness({ state, changed }: FreshIndex): string {
+  if (state === 'absent') return 'index.js is missing';
+  if (state === 'of 2015') return 'index.js is stale: it is in the form of 2015, with no sizes or hashes';
+  const more = changed.length > 3 ? ` and ${changed.length - 3} more` : '';
+  return `index.js is stale${changed.length > 0 ? ` (${changed.slice(0, 3).join(', ')}${more} changed)` : ''}`;
+}
