@@ -1,0 +1,159 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { launchBrowser } from '../../support/browser.js';
+import { under } from '../kits/bundle.js';
+import { readFolder } from '../kits/model-folder.js';
+import { cpuSamples, heapSize, longestTask } from './instruments.js';
+import { NETWORKS } from './link.js';
+import { Server, brotli } from './server.js';
+import { Tab } from './tab.js';
+
+const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+
+/**
+ * For each new context, Chromium would spend over a second of CPU on its address bar's pages, while the clock runs.
+ * This list replaces Playwright's, so it also names the background services that Playwright turns off.
+ */
+const UNWANTED_FEATURES = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'MediaRouter',
+  'DialMediaRouteProvider',
+  'OptimizationHints',
+  'Translate',
+  'PaintHolding',
+];
+
+/** The browser is at rest once all its processes use no more than `cpuMs` in `windowMs`. */
+const REST = { windowMs: 150, cpuMs: 15, attempts: 30 };
+
+const MODULES = [
+  'requirejs/require.js',
+  'three/build/three.module.js',
+  'three/build/three.core.js',
+  ...['GLTFLoader', 'MTLLoader', 'OBJLoader'].map((name) => `three/examples/jsm/loaders/${name}.js`),
+  ...['BufferGeometryUtils', 'SkeletonUtils'].map((name) => `three/examples/jsm/utils/${name}.js`),
+  'three/examples/jsm/libs/meshopt_decoder.module.js',
+];
+
+function verify(found, { models, triangles: [least, most], textured }) {
+  const faults = [
+    found.models !== models && `${found.models} models, not ${models}`,
+    !(found.triangles >= least && found.triangles <= most) &&
+      `${found.triangles} triangles, not ${least} to ${most}`,
+    found.textured < textured && `${found.textured} textured models, not ${textured}`,
+    found.undecoded > 0 && `${found.undecoded} textures with no decoded image`,
+  ].filter(Boolean);
+  if (faults.length > 0) throw new Error(`The load gave ${faults.join('; ')}.`);
+}
+
+/** A server and a browser, and the samples that can be taken of a route with them. */
+export class Bench {
+  /** `build` is the folder of dist/ that the library is loaded from: `amd`, or the unminified `esm`. */
+  async start(work, build) {
+    this.build = build;
+    this.code = new Map([
+      ...under(`/dist/${build}/`, readFolder(join(ROOT, 'dist', build))),
+      ...under('/page/', readFolder(join(ROOT, 'test/bench/page'))),
+      ...MODULES.map((path) => [`/node_modules/${path}`, readFileSync(join(ROOT, 'node_modules', path))]),
+    ]);
+    this.server = await Server.start(work);
+    await this.server.mount('', this.code);
+    // Unlike ignoring certificate errors, trusting this one key leaves the HTTP cache working.
+    this.browser = await launchBrowser([
+      `--ignore-certificate-errors-spki-list=${this.server.keyHash}`,
+      `--disable-features=${UNWANTED_FEATURES}`,
+      // Nothing is drawn, and an emulated GPU would only take CPU time from the load.
+      '--disable-gpu',
+    ]);
+    this.root = await this.browser.newBrowserCDPSession();
+  }
+
+  async close() {
+    await this.browser?.close();
+    this.server?.close();
+  }
+
+  serve(route) {
+    return this.server.mount(`/kits/${route.id}/`, route.files);
+  }
+
+  /** A new context goes on starting processes and compiling for a while after its page has loaded. */
+  async #rest() {
+    let before = -Infinity;
+    for (let attempt = 0; attempt < REST.attempts; attempt++) {
+      const { processInfo } = await this.root.send('SystemInfo.getProcessInfo');
+      const used = processInfo.reduce((total, { cpuTime }) => total + cpuTime * 1000, 0);
+      if (Math.abs(used - before) <= REST.cpuMs) return;
+      before = used;
+      await sleep(REST.windowMs);
+    }
+  }
+
+  /** Loads a route once, cold. `measure(tab, load)` calls `load`, and gives figures of its own. */
+  async #sample(route, networkName, measure) {
+    const { server } = this;
+    const network = NETWORKS[networkName];
+    server.log = [];
+    const tab = await Tab.open(this.root, `${server.originFor(network)}/page/index.html`);
+    try {
+      await tab.call('prepare', route.loader, {
+        ...route.input,
+        base: `/kits/${route.id}/`,
+        build: this.build,
+      });
+      await this.#rest();
+      const figures = await measure(tab, async () => {
+        const before = server.log.length;
+        server.shape = network.shape;
+        const ms = await tab.call('run');
+        const sent = server.log.slice(before);
+        return { ms, requests: sent.length, bytes: sent.reduce((total, { bytes }) => total + bytes, 0) };
+      });
+      if (!route.expected) return figures;
+      const found = await tab.call('inspect');
+      verify(found, route.expected);
+      return { ...figures, models: found.models, triangles: found.triangles };
+    } finally {
+      server.shape = undefined;
+      await tab.close();
+    }
+  }
+
+  /** Time, requests and bytes, with no instrument attached. */
+  time(route, network) {
+    return this.#sample(route, network, (_, load) => load());
+  }
+
+  /** The longest task and the heap's growth. Measuring either disturbs the time, so they get a load of their own. */
+  weigh(route, network) {
+    return this.#sample(route, network, async (tab, load) => {
+      const baseline = await heapSize(tab);
+      const task = await longestTask(tab, load);
+      const heap = (await heapSize(tab)) - baseline;
+      const narrowed = await tab.call('keepScenesOnly');
+      return { ...task, heap, ...(narrowed && { sceneHeap: (await heapSize(tab)) - baseline }) };
+    });
+  }
+
+  async profile(route, network) {
+    const measure = async (tab, load) => ({ samples: await cpuSamples(tab, load) });
+    return (await this.#sample(route, network, measure)).samples;
+  }
+
+  /** The library's files that loading the routes asks for, on or off the clock, with their sizes at brotli 11. */
+  async codeFor(routes) {
+    const sizes = {};
+    for (const route of routes) {
+      await this.time(route, 'loopback');
+      for (const { path } of this.server.log) {
+        if (path.startsWith('/dist/') && !path.endsWith('/three.js'))
+          sizes[path.slice(1)] ??= (await brotli(this.code.get(path), 11)).length;
+      }
+    }
+    return sizes;
+  }
+}

@@ -1,0 +1,66 @@
+import { EventEmitter, once } from 'node:events';
+
+const TIMEOUT_MS = 180_000;
+
+/**
+ * A page in a fresh context, driven over the bare DevTools protocol. A Playwright page would have the network
+ * inspector on, which copies every response and slows every request.
+ */
+export class Tab extends EventEmitter {
+  #lastId = 0;
+
+  /** `root` is a DevTools session with the browser itself. */
+  static async open(root, url) {
+    const { browserContextId } = await root.send('Target.createBrowserContext');
+    const { targetId } = await root.send('Target.createTarget', { url: 'about:blank', browserContextId });
+    const { sessionId } = await root.send('Target.attachToTarget', { targetId });
+    const tab = new Tab(root, browserContextId, sessionId);
+    await tab.send('Page.enable');
+    await Promise.all([tab.next('Page.loadEventFired'), tab.send('Page.navigate', { url })]);
+    return tab;
+  }
+
+  constructor(root, browserContextId, sessionId) {
+    super();
+    Object.assign(this, { root, browserContextId, sessionId });
+    root.on('Target.receivedMessageFromTarget', this.#receive);
+  }
+
+  #receive = ({ sessionId, message }) => {
+    if (sessionId !== this.sessionId) return;
+    const { id, method, params, ...reply } = JSON.parse(message);
+    this.emit(method ?? `reply ${id}`, params ?? reply);
+  };
+
+  async next(event) {
+    const [value] = await once(this, event, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    return value;
+  }
+
+  async send(method, params = {}) {
+    const id = ++this.#lastId;
+    const message = JSON.stringify({ id, method, params });
+    const [{ result, error }] = await Promise.all([
+      this.next(`reply ${id}`),
+      this.root.send('Target.sendMessageToTarget', { sessionId: this.sessionId, message }),
+    ]);
+    if (error) throw new Error(`${method}: ${error.message}`);
+    return result;
+  }
+
+  /** Calls an export of page/trial.js. */
+  async call(name, ...args) {
+    const { result, exceptionDetails } = await this.send('Runtime.evaluate', {
+      expression: `import('/page/trial.js').then((trial) => trial.${name}(...${JSON.stringify(args)}))`,
+      awaitPromise: true,
+      returnByValue: true,
+    });
+    if (exceptionDetails) throw new Error(exceptionDetails.exception?.description ?? exceptionDetails.text);
+    return result.value;
+  }
+
+  async close() {
+    this.root.off('Target.receivedMessageFromTarget', this.#receive);
+    await this.root.send('Target.disposeBrowserContext', { browserContextId: this.browserContextId });
+  }
+}

@@ -1,0 +1,47 @@
+import { fileURLToPath } from 'node:url';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { NETWORKS } from './harness/link.js';
+import { SUITES } from './suites.js';
+
+const DEFAULT_KIT = fileURLToPath(new URL('../../../shared/corpus/dungeon', import.meta.url));
+
+const SUITE_NAMES = [...Object.keys(SUITES), 'code'];
+const ROUTE_NAMES = Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes));
+
+const listOf = (names) => (text) => {
+  if (text.split(',').every((name) => names.includes(name))) return text.split(',');
+  throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
+};
+
+function count(text) {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number, 1 or more.');
+}
+
+export function readOptions() {
+  const command = new Command('bench')
+    .description("Measures three-bundles against three's stock loaders and gltfpack. Build dist/ first.")
+    .argument('[folder]', 'a folder of OBJ or glTF models (default: ../shared/corpus/dungeon)')
+    .option('--rounds <n>', 'samples of each route', count, 5)
+    .option('--suite <a,b>', `only these of: ${SUITE_NAMES.join(', ')}`, listOf(SUITE_NAMES))
+    .option('--routes <a,b>', `only these of: ${ROUTE_NAMES.join(', ')}`, listOf(ROUTE_NAMES))
+    .addOption(new Option('--network <name>', 'only this network').choices(Object.keys(NETWORKS)))
+    .addOption(
+      new Option('--source <format>', 'what to pack, where a kit has both (default: obj)').choices([
+        'obj',
+        'gltf',
+      ]),
+    )
+    .option('--time-only', 'skip the loads that measure the longest task and the heap')
+    .addOption(
+      new Option('--profile <route>', "print a route's costliest functions, from the unminified dist/esm")
+        .choices(ROUTE_NAMES)
+        .conflicts(['suite', 'routes', 'json', 'chart']),
+    )
+    .option('--json <file>', 'write the medians and every sample')
+    .option('--chart <file>', 'write an SVG chart of time at 20 Mbit/s and bytes')
+    .parse();
+  const { suite, routes, ...options } = command.opts();
+  const suites = suite ?? (routes ? Object.keys(SUITES) : SUITE_NAMES);
+  return { ...options, routes, suites, folder: command.args[0] ?? DEFAULT_KIT };
+}

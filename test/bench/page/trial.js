@@ -1,0 +1,51 @@
+import * as loaders from './loaders.js';
+
+let load;
+let kept;
+
+const nextTask = () => new Promise((resolve) => setTimeout(resolve));
+
+export async function prepare(loader, input) {
+  load = await loaders[loader](input);
+}
+
+/** Gives the milliseconds until ready. The load has tasks of its own, apart from those of the debugger's call. */
+export async function run() {
+  await nextTask();
+  const { startTime } = performance.mark('bench-start');
+  kept = await load();
+  const ms = performance.mark('bench-ready').startTime - startTime;
+  await nextTask();
+  return ms;
+}
+
+/** Lets go of GLTFLoader's results, and so of its parsers and the files' bytes. Says whether there were any. */
+export function keepScenesOnly() {
+  return 'results' in kept && delete kept.results;
+}
+
+const trianglesOf = ({ index, attributes }) => (index ?? attributes.position)?.count / 3 || 0;
+
+const isDecoded = ({ image }) => image?.width > 0 && image.complete !== false;
+
+/** Counts what was loaded. */
+export function inspect() {
+  const found = { models: 0, triangles: 0, textured: 0 };
+  const textures = new Set();
+  for (const model of kept.models) {
+    found.models++;
+    if (model.isBufferGeometry) {
+      found.triangles += trianglesOf(model);
+      continue;
+    }
+    const materials = [];
+    model.traverse(({ isMesh, geometry, material }) => {
+      if (!isMesh) return;
+      found.triangles += trianglesOf(geometry);
+      materials.push(...[material].flat());
+    });
+    if (materials.some(({ map }) => map)) found.textured++;
+    for (const value of materials.flatMap(Object.values)) if (value?.isTexture) textures.add(value);
+  }
+  return { ...found, undecoded: [...textures].filter((texture) => !isDecoded(texture)).length };
+}
