@@ -58,6 +58,8 @@ export function tidyDds(bytes: Uint8Array, limits: Limits): { buffer: ArrayBuffe
       `is a DDS image of ${width} × ${height} that needs ${length} bytes of pixels, and has ${data.length}. Export it again.`,
     );
   }
+  if (isCube && width !== height)
+    throw badFile('is a DDS cube map whose faces are not square. Export it again.');
   if (width % unit || height % unit) {
     throw new BundleError(
       'UNSUPPORTED',

@@ -17,9 +17,10 @@ export async function readGltf(bytes: Bytes, limits: Limits): Promise<GltfFile> 
   if (!text || !/^[^\w]{0,64}[{/]/.test(ascii(text, 0, 128)))
     throw badFile(`is not a glTF model. ${describeContent(bytes)}`);
   const json = await parseJson(decodeText(text), limits.jsonDepth);
-  const version = isObject(json.asset) ? String(json.asset.version) : undefined;
-  if (version === undefined) throw badFile('is not a glTF model: it has no "asset".');
-  if (!version.startsWith('2')) throw oldVersion(version);
+  const version = isObject(json.asset) && json.asset.version;
+  if (typeof version !== 'string' && typeof version !== 'number')
+    throw badFile('is not a glTF model: it has no "asset" with a "version".');
+  if (!String(version).startsWith('2')) throw oldVersion(version);
   return { json, body: chunks?.get('BIN\0') };
 }
 

@@ -31,6 +31,11 @@ type Corner = number[];
 export const isLegacyModel = (json: JsonObject): boolean =>
   Array.isArray((isObject(json.data) ? json.data : json).vertices);
 
+const numberIn = (value: unknown): number | undefined =>
+  (typeof value === 'number' || typeof value === 'string') && Number.isFinite(+value) ? +value : undefined;
+
+const textIn = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+
 function list(json: JsonObject, field: string): number[] {
   const value = json[field] ?? [];
   if (!isNumbers(value)) throw wrongValue(field, value, 'a list of numbers.');
@@ -40,8 +45,10 @@ function list(json: JsonObject, field: string): number[] {
 /** JSON model format 3, and the `Geometry` of format 4, neither of which three has read since r125. */
 export function parseLegacyModel(file: JsonObject): LegacyModel {
   const json = isObject(file.data) ? file.data : file;
-  const scale = 1 / (Number(json.scale) || 1);
+  const scale = 1 / (numberIn(json.scale) || 1);
   const positions = list(json, 'vertices').map((value) => value * scale);
+  if (positions.length % 3 !== 0)
+    throw badFile(`has ${positions.length} numbers in "vertices", which takes three for each vertex.`);
   const layers = (Array.isArray(json.uvs) ? json.uvs : [])
     .map((uvs) => list({ uvs }, 'uvs'))
     .filter(({ length }) => length > 0);
@@ -79,7 +86,7 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
     ),
   );
   // Exporters turned v over until format 3.1, when three began to turn images over instead.
-  const topDown = isObject(file.metadata) && Number(file.metadata.formatVersion) <= 3;
+  const topDown = (numberIn(isObject(file.metadata) ? file.metadata.formatVersion : file.version) ?? 4) <= 3;
   layers.forEach((uvs, layer) => {
     const values = gather(uvs, 3 + layer, 2).map((value, at) => (topDown && at % 2 ? 1 - value : value));
     attributes.push(floats(layer === 0 ? 'uv' : `uv${layer}`, values, 2));
@@ -87,7 +94,7 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
   if (corners.some((corner) => corner[2] >= 0))
     attributes.push(floats('color', gather(pools.colors.flatMap(channels), 2, 3, 3, 1), 3));
   if (list(json, 'skinWeights').length > 0) {
-    const influences = Number(json.influencesPerVertex) || 2;
+    const influences = numberIn(json.influencesPerVertex) || 2;
     attributes.push({
       name: 'skinIndex',
       array: new Uint16Array(gather(list(json, 'skinIndices'), 0, 4, influences)),
@@ -96,7 +103,9 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
     attributes.push(floats('skinWeight', gather(list(json, 'skinWeights'), 0, 4, influences), 4));
   }
 
-  const materials = objectsIn(json.materials, 'materials').map(legacyMaterial);
+  const materials = objectsIn(json.materials, 'materials').map((material) =>
+    legacyMaterial(material, layers.length),
+  );
   const used =
     materials.length > 0
       ? Array.from(
@@ -107,7 +116,7 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
   const faces = index.length > 0 && { index: indexArrayFor(corners.length).from(index), groups };
   return {
     nodes: [{ type: faces ? 'Mesh' : 'Points', geometry: 0, materials: used }],
-    geometries: [{ attributes, ...faces, name: typeof file.name === 'string' ? file.name : undefined }],
+    geometries: [{ attributes, ...faces, name: textIn(file.name) }],
     materials,
     morphTargets: objectsIn(json.morphTargets, 'morphTargets').map((target, at) => {
       const moved = list(target, 'vertices').map((value) => value * scale);
@@ -115,7 +124,7 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
         throw badFile(
           `has ${moved.length / 3} vertices in morph target ${at}, and ${counts[0]} in the model.`,
         );
-      return { name: String(target.name ?? at), positions: gather(moved, 0, 3) };
+      return { name: textIn(target.name) ?? String(at), positions: gather(moved, 0, 3) };
     }),
   };
 }
@@ -130,14 +139,16 @@ function readFaces(faces: readonly number[], counts: readonly number[]): Map<num
   const next = (count: number, what: string): number => {
     if (at >= faces.length) throw badFile('has a list of faces that ends in the middle of a face.');
     const value = faces[at++];
-    if (count > 0 && !(Number.isInteger(value) && value >= 0 && value < count))
+    // Exporters number normals, colours and UVs that they never write, which does no harm.
+    if (count === 0 && what !== 'vertex') return -1;
+    if (!(Number.isInteger(value) && value >= 0 && value < count))
       throw badFile(`has a face that uses ${what} ${value} of ${count}.`);
-    return count > 0 ? value : -1;
+    return value;
   };
   while (at < faces.length) {
     const bits = next(256, 'the type');
     const corners = Array.from({ length: bits & QUAD ? 4 : 3 }, () => [
-      next(counts[0] || 0.5, 'vertex'),
+      next(counts[0], 'vertex'),
       ...counts.slice(1).fill(-1),
     ]);
     const material = bits & MATERIAL ? next(65_536, 'material') : 0;
@@ -198,30 +209,41 @@ const SHADINGS = new Map([
   ['standard', 'MeshStandardMaterial'],
 ]);
 
-function legacyMaterial(json: JsonObject): MaterialValues {
+const MIRRORED_REPEAT = 1002;
+
+function legacyMaterial(json: JsonObject, uvLayers: number): MaterialValues {
   const color = (value: unknown): number[] | undefined =>
     isNumbers(value, 3) ? value.map(srgbToLinear) : undefined;
-  const number = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
   const maps: Record<string, TextureUse> = {};
   for (const [field, slot] of Object.entries(MAPS)) {
     const [path, repeat, offset] = [json[field], json[`${field}Repeat`], json[`${field}Offset`]];
-    if (typeof path === 'string')
-      maps[slot] = {
-        path,
-        settings: { ...(isNumbers(repeat, 2) && { repeat }), ...(isNumbers(offset, 2) && { offset }) },
-      };
+    if (typeof path !== 'string') continue;
+    const [wrapS, wrapT] = [json[`${field}Wrap`]].flat();
+    const settings = {
+      ...(isNumbers(repeat, 2) && { repeat }),
+      ...(isNumbers(offset, 2) && { offset }),
+      ...(wrapS === 'mirror' && { wrapS: MIRRORED_REPEAT }),
+      ...(wrapT === 'mirror' && { wrapT: MIRRORED_REPEAT }),
+      ...(uvLayers > 1 && (slot === 'lightMap' || slot === 'aoMap') && { channel: 1 }),
+    };
+    maps[slot] = { path, settings };
   }
+  // "transparency" was the opacity.
+  const opacity = numberIn(json.opacity) ?? (numberIn(json.transparency) || undefined);
   const values = {
-    name: String(json.DbgName ?? ''),
+    name: textIn(json.DbgName) ?? '',
     color: color(json.colorDiffuse),
     specular: color(json.colorSpecular),
     emissive: color(json.colorEmissive),
-    shininess: number(json.specularCoef),
-    // "transparency" was the opacity.
-    opacity: number(json.opacity) ?? (number(json.transparency) || undefined),
-    transparent: json.transparent === true,
+    shininess: numberIn(json.specularCoef),
+    opacity,
+    transparent: json.transparent === true || (json.transparent !== false && (opacity ?? 1) < 1),
     wireframe: json.wireframe === true,
     side: json.doubleSided ? 2 : json.flipSided ? 1 : 0,
   };
-  return { type: SHADINGS.get(String(json.shading).toLowerCase()) ?? 'MeshLambertMaterial', values, maps };
+  return {
+    type: SHADINGS.get(textIn(json.shading)?.toLowerCase() ?? '') ?? 'MeshLambertMaterial',
+    values,
+    maps,
+  };
 }

@@ -7,6 +7,9 @@ import { triangulate } from './triangulate.js';
 
 type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
 
+/** Stands for white until the file has shown whether its colours go up to 1 or to 255. */
+const NO_COLOR = -Infinity;
+
 /** A Wavefront OBJ file: one node for the faces, the lines and the points of each object or group. */
 export function parseObj(bytes: Uint8Array): ModelData {
   const reader = new ObjReader();
@@ -74,7 +77,7 @@ class ObjReader {
   private readVertex(statement: Statement): void {
     const { positions, colors } = this.pools;
     if (statement.count >= 6) {
-      while (colors.length < positions.length) colors.push(1);
+      while (colors.length < positions.length) colors.push(NO_COLOR);
       colors.push(statement.number(4), statement.number(5), statement.number(6));
     }
     positions.push(statement.number(1), statement.number(2), statement.number(3));
@@ -85,11 +88,13 @@ class ObjReader {
     const counts = [positions.length / 3, uvs.length / 2, normals.length / 3];
     const corners: number[] = [];
     for (let place = 1, count = statement.count; place <= count; place++) {
-      const parts = statement.words[place].split('/');
+      let word = statement.words[place];
+      if (word.includes('#')) [word, count] = [word.split('#')[0], place];
+      const parts = word.split('/');
       for (let part = 0; part < 3; part++) {
         const number = parts[part] ? Number(parts[part]) : 0;
         if (!Number.isInteger(number) || number < -counts[part] || (part === 0 && number === 0)) {
-          throw statement.fault(`"${statement.words[place]}" names no vertex`);
+          throw statement.fault(`"${word}" names no vertex`);
         }
         corners.push(number < 0 ? counts[part] + number : number - 1);
       }
@@ -102,7 +107,7 @@ class ObjReader {
     const { positions, colors } = this.pools;
     if (colors.length > 0) {
       const scale = colors.some((value) => value > 1.5) ? 255 : 1;
-      colors.forEach((value, at) => (colors[at] = srgbToLinear(value / scale)));
+      colors.forEach((value, at) => (colors[at] = value === NO_COLOR ? 1 : srgbToLinear(value / scale)));
       while (colors.length < positions.length) colors.push(1);
     }
     if (this.elements.length === 0 && positions.length > 0) this.addPointCloud();

@@ -36,7 +36,11 @@ const TYPES = new Map<string, ScalarType>(
   ),
 );
 
-type ReadScalar = (type: ScalarType) => number;
+interface Reader {
+  read(type: ScalarType): number;
+  endRow?(): void;
+  finish?(): void;
+}
 
 const cutOff = (): Error =>
   badFile('is a PLY file with less data than its header says. Export or upload it again.');
@@ -46,7 +50,7 @@ export function readPlyElements(bytes: Uint8Array): {
   comments: string[];
 } {
   const start = ascii(bytes, 0, 32_768);
-  const binary = /^\s*format\s+binary_(little|big)_endian/m.exec(start)?.[1];
+  const binary = /^[ \t]*format\s+binary_(little|big)_endian/m.exec(start)?.[1];
   const text = binary ? start : decodeText(bytes);
   // After a binary header, only the header's own line end is not data.
   const end = (
@@ -55,10 +59,12 @@ export function readPlyElements(bytes: Uint8Array): {
   if (!/^(\xef\xbb\xbf)?\s*ply\s/i.test(text) || !end)
     throw badFile(`is not a PLY file. ${describeContent(bytes)}`);
   const bodyStart = end.index + end[0].length;
-  const header = readHeader(text.slice(0, end.index));
-  const read = binary
+  const header = readHeader(
+    binary ? decodeText(bytes.subarray(0, end.index).map((byte) => byte || 32)) : text.slice(0, end.index),
+  );
+  const { read, endRow, finish } = binary
     ? binaryReader(bytes.subarray(bodyStart), binary === 'little')
-    : textReader(text.slice(bodyStart));
+    : textReader(text, bodyStart);
   for (const { count, properties } of header.elements.values()) {
     for (let row = 0; row < count && properties.size > 0; row++) {
       for (const { type, countType, values, lists } of properties.values()) {
@@ -69,8 +75,10 @@ export function readPlyElements(bytes: Uint8Array): {
           lists.push(list);
         }
       }
+      endRow?.();
     }
   }
+  finish?.();
   return header;
 }
 
@@ -78,7 +86,7 @@ function readHeader(text: string): { elements: Map<string, PlyElement>; comments
   const elements = new Map<string, PlyElement>();
   const comments: string[] = [];
   let element: PlyElement | undefined;
-  text.split(/\r\n?|\n/).forEach((line, at) => {
+  text.split('\n').forEach((line, at) => {
     const [keyword, ...words] = line.trim().split(/\s+/);
     const fault = (): Error =>
       badFile(`has a fault at line ${at + 1} of its header: "${line.slice(0, 80)}".`, { line: at + 1 });
@@ -97,7 +105,7 @@ function readHeader(text: string): { elements: Map<string, PlyElement>; comments
   return { elements, comments };
 }
 
-function binaryReader(bytes: Uint8Array, littleEndian: boolean): ReadScalar {
+function binaryReader(bytes: Uint8Array, littleEndian: boolean): Reader {
   const view = viewOf(bytes);
   const readers = new Map(
     [...TYPES.values()].map((type) => [
@@ -106,22 +114,41 @@ function binaryReader(bytes: Uint8Array, littleEndian: boolean): ReadScalar {
     ]),
   );
   let position = 0;
-  return (type) => {
+  const read = (type: ScalarType): number => {
     const reader = readers.get(type);
     if (!reader || position + reader.size > bytes.length) throw cutOff();
     position += reader.size;
     return reader.get(position - reader.size, littleEndian);
   };
+  return { read };
 }
 
-function textReader(text: string): ReadScalar {
+function textReader(text: string, start: number): Reader {
   const words = /\S+/g;
-  return () => {
+  const moreOnLine = /[^\S\n]*\S/y;
+  let firstLongRow: number | undefined;
+  words.lastIndex = start;
+  const read = (): number => {
     const word = words.exec(text)?.[0];
     if (word === undefined) throw cutOff();
     const value = parseDecimal(word);
     if (Number.isNaN(value) && !/nan|in[fd]/i.test(word))
       throw badFile(`has "${word.slice(0, 40)}" where a number should be.`);
     return value;
+  };
+  return {
+    read,
+    endRow() {
+      moreOnLine.lastIndex = words.lastIndex;
+      if (firstLongRow === undefined && moreOnLine.test(text)) firstLongRow = words.lastIndex;
+    },
+    // Rows may share a line. But if values are left over too, every later one was read into the wrong column.
+    finish() {
+      if (firstLongRow === undefined || firstLongRow === words.lastIndex || !words.test(text)) return;
+      const line = text.slice(0, firstLongRow).split('\n').length;
+      throw badFile(`has more values at line ${line} than its header has properties. Export it again.`, {
+        line,
+      });
+    },
   };
 }

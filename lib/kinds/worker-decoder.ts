@@ -40,15 +40,20 @@ async function checkedBlob(scope: Scope, name: string, url: string): Promise<str
     if (isWasm) await WebAssembly.compile(bytes);
     else await startWorker('');
   } catch (cause) {
-    const needs = "worker-src blob:, connect-src blob: and script-src 'wasm-unsafe-eval'";
-    throw new BundleError(
-      'UNSUPPORTED',
-      `needs a decoder that could not start (${messageOf(cause)}). A Content-Security-Policy must allow ${needs}.`,
-      { cause },
-    );
+    throw couldNotStart(cause, 'worker-src blob:', 'connect-src blob:');
   }
   if (!isWasm) await startWorker(bytes).catch((cause: unknown) => Promise.reject(damaged(cause)));
   return blob;
+}
+
+/** `directives` are what the decoder needs besides WebAssembly. */
+export function couldNotStart(cause: unknown, ...directives: string[]): BundleError {
+  const needs = [...directives, "script-src 'wasm-unsafe-eval'"].join('; ');
+  return new BundleError(
+    'UNSUPPORTED',
+    `needs a decoder that could not start (${messageOf(cause)}). A Content-Security-Policy must allow ${needs}.`,
+    { cause },
+  );
 }
 
 function startWorker(code: BlobPart): Promise<void> {

@@ -1,12 +1,21 @@
-import type { CompressedTexture, Texture, WebGLRenderer } from 'three';
+import {
+  LinearFilter,
+  LinearMipmapLinearFilter,
+  type CompressedTexture,
+  type Texture,
+  type WebGLRenderer,
+} from 'three';
+import { ZSTDDecoder } from 'three/addons/libs/zstddec.module.js';
 import { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
-import { badFile, messageOf } from '../../error.js';
+import { BundleError, badFile, messageOf } from '../../error.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { ascii, bufferOf, describeContent, viewOf } from '../../formats/text.js';
 import { basisFiles } from '../decoder-files.js';
 import type { Scope } from '../scope.js';
-import { workerDecoder } from '../worker-decoder.js';
+import { couldNotStart, workerDecoder } from '../worker-decoder.js';
 import { flipByTransform } from './flip.js';
+
+const ZSTANDARD = 2;
 
 const transcoder = workerDecoder(basisFiles, (manager) =>
   new KTX2Loader(manager).setTranscoderPath('basis/'),
@@ -26,12 +35,30 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
 
   // A format of 0 is Basis Universal. Any other is ready for the GPU, except UASTC HDR, which passes as ASTC.
   const loader = word(12) === 0 || word(12) > 1000 ? await transcoder(scope) : new KTX2Loader();
+  // KTX2Loader would wait for ever on a Zstandard decoder that may not start. The transcoder has its own.
+  if (word(12) !== 0 && word(44) === ZSTANDARD)
+    await new ZSTDDecoder()
+      .init()
+      .catch((cause: unknown) => Promise.reject(couldNotStart(cause, 'connect-src data:')));
   if (!loader.workerConfig) loader.detectSupport((scope.renderer ?? standInRenderer()) as WebGLRenderer);
   const texture = await new Promise<CompressedTexture>((resolve, reject) =>
     loader.parse(buffer, resolve, reject),
   ).catch((cause: unknown) => {
-    throw badFile(`is a KTX2 image that could not be decoded (${messageOf(cause)}).`, { cause });
+    // KTX2Loader trips over its own worker's report of a failure, with a TypeError that tells nothing.
+    const reason = cause instanceof TypeError ? '' : ` (${messageOf(cause)})`;
+    throw badFile(`is a KTX2 image that could not be decoded${reason}. Export it again.`, { cause });
   });
+  if (!texture.isCompressedTexture) {
+    if (word(36) > 1 || word(32) > 1)
+      throw new BundleError(
+        'UNSUPPORTED',
+        'is an uncompressed KTX2 cube or array. Compress it, or use one image for each face.',
+      );
+    // KTX2Loader leaves uncompressed pixels unfiltered, unlike every other image.
+    texture.magFilter = LinearFilter;
+    texture.minFilter =
+      texture.generateMipmaps || texture.mipmaps.length > 1 ? LinearMipmapLinearFilter : LinearFilter;
+  }
   if (flipY === startsAtTop && word(36) !== 6) flipByTransform(texture);
   return texture;
 }

@@ -2,7 +2,7 @@ import { badFile, overLimit } from '../../error.js';
 import { describeContent } from '../../formats/text.js';
 import type { Limits } from '../../limits.js';
 import { tidyMesh } from './collada-mesh.js';
-import { append, childrenOf, descendantsOf, parseXml, remove, targetOf } from './xml.js';
+import { append, childrenOf, descendantsOf, parseXml, remove, rename, targetOf } from './xml.js';
 
 const NUMERIC = [
   'float_array',
@@ -25,6 +25,7 @@ export function tidyCollada(bytes: Uint8Array, limits: Limits): string {
   tidyAsset(root);
   tidyMaterials(root);
   for (const mesh of descendantsOf(root, 'mesh')) tidyMesh(mesh);
+  bypassMorphs(root);
   tidyNodes(root, limits);
   return new XMLSerializer().serializeToString(document);
 }
@@ -67,30 +68,7 @@ function tidyMaterials(root: Element): void {
     else if (image.parentNode?.nodeName !== 'library_images')
       (childrenOf(root, 'library_images')[0] ?? append(root, 'library_images')).appendChild(image);
   }
-  for (const sampler of descendantsOf(root, 'sampler2D')) {
-    // Collada 1.5 has no surface between a sampler and its image.
-    const [instance] = childrenOf(sampler, 'instance_image');
-    const profile = sampler.parentNode?.parentNode as Element;
-    for (const source of childrenOf(sampler, 'source')) source.textContent = source.textContent.trim();
-    if (!instance) continue;
-    const sid = `surface of ${targetOf(instance, 'url')}`;
-    append(
-      append(append(profile, 'newparam', { sid }), 'surface'),
-      'init_from',
-      {},
-      targetOf(instance, 'url'),
-    );
-    append(sampler, 'source', {}, sid);
-  }
-  for (const effect of descendantsOf(root, 'effect')) {
-    const profile = childrenOf(effect, 'profile_COMMON')[0] ?? append(effect, 'profile_COMMON');
-    const technique = childrenOf(profile, 'technique')[0] ?? append(profile, 'technique');
-    if (childrenOf(technique, 'constant', 'lambert', 'phong', 'blinn').length === 0)
-      append(technique, 'lambert');
-    for (const parameter of descendantsOf(effect, 'transparent', 'transparency', 'bump')) {
-      if (descendantsOf(parameter, 'color', 'float', 'texture').length === 0) remove(parameter);
-    }
-  }
+  descendantsOf(root, 'effect').forEach(tidyEffect);
   const effects = idsOf(descendantsOf(root, 'effect'));
   for (const material of descendantsOf(root, 'material')) {
     if (!childrenOf(material, 'instance_effect').some((instance) => effects.has(targetOf(instance, 'url'))))
@@ -99,6 +77,63 @@ function tidyMaterials(root: Element): void {
   const materials = idsOf(descendantsOf(root, 'material'));
   for (const binding of descendantsOf(root, 'instance_material'))
     if (!materials.has(targetOf(binding, 'target'))) remove(binding);
+}
+
+function tidyEffect(effect: Element): void {
+  const profile = childrenOf(effect, 'profile_COMMON')[0] ?? append(effect, 'profile_COMMON');
+  const technique = childrenOf(profile, 'technique')[0] ?? append(profile, 'technique');
+  for (const parameter of [effect, technique].flatMap((parent) => childrenOf(parent, 'newparam')))
+    profile.appendChild(parameter);
+  tidySamplers(profile);
+  for (const parameter of descendantsOf(effect, 'transparent', 'transparency', 'bump')) {
+    if (descendantsOf(parameter, 'color', 'float', 'texture').length === 0) remove(parameter);
+  }
+
+  const shading =
+    childrenOf(technique, 'constant', 'lambert', 'phong', 'blinn')[0] ?? append(technique, 'lambert');
+  const [emission, ambient, diffuse] = ['emission', 'ambient', 'diffuse'].map((name) =>
+    childrenOf(shading, name).at(0),
+  );
+  const samplerOf = (parameter?: Element): unknown =>
+    parameter && childrenOf(parameter, 'texture')[0]?.getAttribute('texture');
+  // An unlit surface's colour is its emission, where three looks for a diffuse one.
+  if (shading.nodeName === 'constant' && emission && !diffuse) rename(emission, 'diffuse');
+  // three takes an ambient texture for a light map, which would add the colour map's light to itself.
+  if (ambient && samplerOf(ambient) === samplerOf(diffuse)) remove(ambient);
+}
+
+/** three needs a surface between a sampler and its image. Collada 1.5 has none, and some exporters leave it out. */
+function tidySamplers(profile: Element): void {
+  const sids = new Set(
+    descendantsOf(profile, 'surface').map(({ parentNode }) => (parentNode as Element).getAttribute('sid')),
+  );
+  for (const sampler of descendantsOf(profile, 'sampler2D')) {
+    const [instance] = childrenOf(sampler, 'instance_image');
+    const source = childrenOf(sampler, 'source')[0] ?? append(sampler, 'source');
+    const name = instance ? targetOf(instance, 'url') : source.textContent.trim();
+    const sid = sids.has(name) && !instance ? name : `surface of ${name}`;
+    source.textContent = sid;
+    if (sid !== name) append(append(append(profile, 'newparam', { sid }), 'surface'), 'init_from', {}, name);
+  }
+}
+
+/** three reads no morph controller, and fails on a file that uses one. Its base geometry takes its place. */
+function bypassMorphs(root: Element): void {
+  const bases = new Map<string | null, string>();
+  for (const controller of descendantsOf(root, 'controller')) {
+    const [morph] = childrenOf(controller, 'morph');
+    if (!morph) continue;
+    bases.set(controller.getAttribute('id'), `#${targetOf(morph, 'source')}`);
+    remove(controller);
+  }
+  for (const skin of descendantsOf(root, 'skin')) {
+    const base = bases.get(targetOf(skin, 'source'));
+    if (base) skin.setAttribute('source', base);
+  }
+  for (const instance of descendantsOf(root, 'instance_controller')) {
+    const url = bases.get(targetOf(instance, 'url'));
+    if (url) rename(instance, 'instance_geometry', { url });
+  }
 }
 
 function tidyNodes(root: Element, limits: Limits): void {

@@ -72,6 +72,9 @@ function finishMesh(mesh: Mesh, colored: Map<Material, Material>): void {
   const materials = [mesh.material].flat().map((material) => {
     // Several exporters write 0 for "not transparent", and nobody exports what cannot be seen.
     if (material.opacity === 0) Object.assign(material, { opacity: 1, transparent: false });
+    // three multiplies an emission map by a colour, which Collada does not have beside one.
+    const { emissiveMap, emissive } = material as Partial<MeshStandardMaterial>;
+    if (emissiveMap) emissive?.setScalar(1);
     if (!color) return material;
     if (!colored.has(material))
       colored.set(material, Object.assign(material.clone(), { vertexColors: true }));

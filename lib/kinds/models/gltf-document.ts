@@ -10,22 +10,34 @@ export interface TextureInfo {
   };
 }
 
+interface Primitive {
+  attributes: JsonObject;
+  indices?: number;
+  material?: number;
+  extensions?: { KHR_draco_mesh_compression?: { attributes: JsonObject } };
+}
+
 /** The parts of a glTF document that we read ourselves. A wrong shape throws, and is reported as a bad file. */
 export interface GltfDocument {
   extensionsUsed?: string[];
   extensionsRequired?: string[];
   scenes?: { nodes?: number[] }[];
-  nodes?: { children?: number[] }[];
+  nodes?: { children?: number[]; mesh?: number; skin?: number }[];
   accessors?: { count: number; bufferView?: number; type: string }[];
   buffers?: { uri?: string; byteLength: number }[];
-  images?: { uri?: string; bufferView?: number; mimeType?: string }[];
+  images?: { uri?: string; bufferView?: number }[];
   samplers?: { magFilter?: number; minFilter?: number; wrapS?: number; wrapT?: number }[];
   textures?: {
     source?: number;
     sampler?: number;
     extensions?: Record<string, { source?: number } | undefined>;
   }[];
-  materials?: { pbrMetallicRoughness?: JsonObject; extensions?: Record<string, JsonObject | undefined> }[];
+  meshes?: { primitives: Primitive[] }[];
+  materials?: {
+    pbrMetallicRoughness?: JsonObject;
+    normalTexture?: TextureInfo;
+    extensions?: Record<string, JsonObject | undefined>;
+  }[];
 }
 
 const SPECULAR_GLOSSINESS = 'KHR_materials_pbrSpecularGlossiness';
@@ -48,6 +60,7 @@ export function tidyGltf(json: JsonObject, limits: Limits): GltfDocument {
   if (values > limits.unpackedBytes / 4)
     throw overLimit(`holds ${values} values`, 'unpackedBytes', limits.unpackedBytes);
 
+  checkLinks(json, document);
   const roots = rootsOf(document.nodes ?? []);
   if (!document.scenes?.length) document.scenes = [{ nodes: roots }];
   for (const material of document.materials ?? []) {
@@ -63,7 +76,47 @@ export function tidyGltf(json: JsonObject, limits: Limits): GltfDocument {
     delete material.extensions?.[SPECULAR_GLOSSINESS];
   }
   document.extensionsRequired &&= document.extensionsRequired.filter((name) => name !== SPECULAR_GLOSSINESS);
+  dropPartialTangents(document);
   return document;
+}
+
+/**
+ * One mesh has tangents for all its parts or for none, and GLTFLoader turns a normal map's green over for a part
+ * with none. So where only some normal-mapped parts have them, all have theirs derived.
+ */
+function dropPartialTangents({ meshes = [], materials = [] }: GltfDocument): void {
+  const mapped = meshes
+    .flatMap(({ primitives }) => primitives)
+    .filter(({ material = -1 }) => materials[material]?.normalTexture);
+  if (mapped.every(({ attributes }) => attributes.TANGENT !== undefined)) return;
+  for (const { attributes, extensions } of mapped) {
+    delete attributes.TANGENT;
+    delete extensions?.KHR_draco_mesh_compression?.attributes.TANGENT;
+  }
+}
+
+/** GLTFLoader meets a number that names nothing with a TypeError, which tells nothing of the file. */
+function checkLinks(
+  json: JsonObject,
+  { scenes = [], nodes = [], meshes = [], accessors = [] }: GltfDocument,
+): void {
+  const primitives = meshes.flatMap((mesh) => mesh.primitives);
+  const links: Record<string, unknown[]> = {
+    nodes: [...scenes.flatMap((scene) => scene.nodes), ...nodes.flatMap(({ children }) => children)],
+    meshes: nodes.map(({ mesh }) => mesh),
+    skins: nodes.map(({ skin }) => skin),
+    materials: primitives.map(({ material }) => material),
+    accessors: primitives.flatMap(({ attributes, indices }) => [...Object.values(attributes), indices]),
+    bufferViews: accessors.map(({ bufferView }) => bufferView),
+  };
+  for (const [name, numbers] of Object.entries(links)) {
+    const list = (json[name] ?? []) as unknown[];
+    const wrong = numbers.find((number) => number !== undefined && !list[number as number]);
+    if (wrong !== undefined)
+      throw badFile(
+        `uses item ${JSON.stringify(wrong)} of its "${name}", which has ${list.length}. Export it again.`,
+      );
+  }
 }
 
 function rootsOf(nodes: readonly { children?: number[] }[]): number[] {

@@ -12,10 +12,11 @@ import {
 } from 'three';
 import { GLTFLoader, type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { badFile } from '../../error.js';
+import { parseDataUrl } from '../../formats/data-url.js';
 import { gltfPath, readGltf } from '../../formats/gltf.js';
 import type { JsonObject } from '../../formats/json.js';
 import { checkIndices } from '../../formats/model-data.js';
-import { bufferOf, type Bytes } from '../../formats/text.js';
+import { ascii, bufferOf, type Bytes } from '../../formats/text.js';
 import { lazy } from '../../lazy.js';
 import { paced } from '../../pacing.js';
 import type { Model } from '../model.js';
@@ -25,7 +26,7 @@ import { adopt, modelFromObject } from './from-object.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
 
 const draco = lazy(() => import('./draco.js'));
-const meshopt = lazy(() => import('three/addons/libs/meshopt_decoder.module.js'));
+const meshopt = lazy(() => import('./gltf-meshopt.js'));
 
 /** WebGL's numbers, which glTF uses, as three's. Those of a plain `texture!` are left out. */
 const SAMPLING: Record<number, number | undefined> = {
@@ -38,6 +39,15 @@ const SAMPLING: Record<number, number | undefined> = {
   33648: MirroredRepeatWrapping,
 };
 
+/** How each kind of embedded image starts. Exporters often give no MIME type, or that of any binary file. */
+const SIGNATURES = Object.entries({
+  ktx2: /^.KTX/,
+  dds: /^DDS /,
+  jpeg: /^\xff\xd8/,
+  webp: /^RIFF/,
+  avif: /ftyp$/,
+});
+
 export async function readModel(scope: Scope): Promise<Model> {
   return modelFromObject(scope, await readScene(scope));
 }
@@ -49,7 +59,7 @@ export async function readScene(scope: Scope): Promise<Object3D> {
     document.extensionsUsed?.some((used) => used.includes(name)) ?? false;
   const loader = new GLTFLoader().register((parser) => connect(parser, scope, document, body));
   if (uses('draco')) loader.setDRACOLoader(await (await draco()).dracoLoader(scope));
-  if (uses('meshopt')) loader.setMeshoptDecoder((await meshopt()).MeshoptDecoder);
+  if (uses('meshopt')) loader.setMeshoptDecoder(await (await meshopt()).meshoptDecoder());
   const { scene, animations } = await paced(() => loader.parseAsync(document as never, ''));
   if (!scene) throw badFile('has a default scene that is not among its scenes.');
   scene.animations = animations;
@@ -106,15 +116,20 @@ async function imageFile(
   parser: GLTFParser,
   image?: NonNullable<GltfDocument['images']>[number],
 ): Promise<string | Embedded> {
-  if (image?.uri !== undefined) return gltfPath(image.uri);
+  if (image?.uri !== undefined) {
+    const inline = parseDataUrl(image.uri);
+    return inline ? embedded(inline.bytes) : gltfPath(image.uri);
+  }
   if (image?.bufferView === undefined) throw badFile('has a texture with no image. Export it again.');
-  const bytes = new Uint8Array((await parser.getDependency('bufferView', image.bufferView)) as ArrayBuffer);
-  return {
-    bytes,
-    extension:
-      /ktx2|dds/.exec(image.mimeType ?? '')?.[0] ?? /jpeg|webp|avif/.exec(image.mimeType ?? '')?.[0] ?? 'png',
-  };
+  return embedded(
+    new Uint8Array((await parser.getDependency('bufferView', image.bufferView)) as ArrayBuffer),
+  );
 }
+
+const embedded = (bytes: Bytes): Embedded => ({
+  bytes,
+  extension: SIGNATURES.find(([, signature]) => signature.test(ascii(bytes, 0, 8)))?.[0] ?? 'png',
+});
 
 function placement({ texCoord, extensions }: TextureInfo): JsonObject {
   const {

@@ -40,6 +40,13 @@ export function append(
   return parent.appendChild(element);
 }
 
+/** Puts an element of another name, with the same children, in the place of this one. */
+export function rename(element: Element, name: string, attributes?: Record<string, string>): void {
+  const renamed = append(element.parentNode as Element, name, attributes);
+  for (const child of childrenOf(element)) renamed.appendChild(child);
+  remove(element);
+}
+
 export function numbersIn(element?: Element): number[] {
   const text = element?.textContent.trim();
   return text ? text.split(/\s+/).map(Number) : [];
