@@ -196,6 +196,24 @@ describe('A Collada model', () => {
     }
   });
 
+  it('places an instance under a node with a Maya pivot', async () => {
+    const pivot = `<translate sid="rotatePivot">1 0 0</translate><rotate sid="rotateZ">0 0 1 90</rotate>
+      <translate sid="rotatePivotInverse">-1 0 0</translate>`;
+    const part = '<instance_node url="#part"/>';
+    const libraries = `<library_nodes><node id="part"><translate>0 0 1</translate>${PLACED_SHAPE}</node></library_nodes>`;
+    const child = `<node><translate>0 0 -1</translate>${PLACED_SHAPE}</node>`;
+    const page = await openLoose(
+      numbered(
+        [part, PLACED_SHAPE + part, child + part].map((content) =>
+          collada({ libraries, nodes: `<node>${pivot}${content}</node>` }),
+        ),
+      ),
+    );
+    expectShape(await page.measure('mesh!0.dae'), { area: 4, min: [0, -2, 1], max: [2, 0, 1] });
+    expectShape(await page.measure('mesh!1.dae'), { area: 8, min: [0, -2, 0], max: [2, 0, 1] });
+    expectShape(await page.measure('mesh!2.dae'), { area: 8, min: [0, -2, -1], max: [2, 0, 1] });
+  });
+
   it('shows its vertex colours, its emission map and an unlit colour', async () => {
     const colors = colladaSource('colors', [0, 1, 0, 1], 4);
     const page = await openLoose({

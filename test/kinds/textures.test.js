@@ -166,6 +166,30 @@ describe('texture!', () => {
     );
   });
 
+  it('draws the one and two channels of BC4 and BC5 upright, as linear values', async () => {
+    const channel = (value) => [value, 0, 0, 0, 0, 0, 0, 0];
+    const page = await openLoose({
+      'bc4.dds': dds({ code: 'ATI1', width: 8 }, ...[255, 0, 55, 0].map(channel)),
+      'bc5.dds': dds({ code: 83, width: 8 }, ...[255, 0, 0, 255, 55, 0, 0, 0].map(channel)),
+    });
+    // A linear 55 is drawn as sRGB's 128.
+    const [red, green, dark, black] = [RED, GREEN, [128, 0, 0], [0, 0, 0]].map((color) => color.slice(0, 3));
+    expectColors(await page.draw('texture!bc4.dds'), [red, black, dark, black]);
+    expectColors(await page.draw('texture!bc5.dds'), [red, green, dark, black]);
+  });
+
+  it('transcodes a Basis image for the renderer that was set', async () => {
+    const page = await openLoose({ 'a.ktx2': fixture('uastc.ktx2') });
+    await page.evaluate(() => {
+      const { extensions } = probe.renderer;
+      const { has } = extensions;
+      extensions.has = (name) => !name.includes('compress') && has(name);
+      lib.setRenderer(probe.renderer);
+    });
+    expect(await page.inspect('texture!a.ktx2', ({ format }) => format === THREE.RGBAFormat)).to.equal(true);
+    expectColors(await page.draw('texture!a.ktx2'), DRAWN_QUADRANTS);
+  });
+
   it('smooths an uncompressed KTX2 image as it does any other', async () => {
     const page = await openLoose({ 'a.ktx2': IMAGES['raw.ktx2'] });
     expect(
@@ -206,6 +230,9 @@ describe('texture!', () => {
       'plain.png',
       'top-down.tga',
       'run-length.tga',
+      'quadrants.jpg',
+      'quadrants.webp',
+      'quadrants.bmp',
       'quadrants.hdr',
       'quadrants.exr',
       'dxt1.dds',

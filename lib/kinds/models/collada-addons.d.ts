@@ -14,6 +14,7 @@ declare module 'three/addons/loaders/collada/ColladaComposer.js' {
   export interface ColladaNode {
     matrix: Matrix4;
     instanceNodes: string[];
+    transformOrder: string[];
   }
 
   export class ColladaComposer {

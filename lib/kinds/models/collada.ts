@@ -22,7 +22,7 @@ class Composer extends ColladaComposer {
     });
     if (this.hasPivotTransforms(data)) {
       if (data.instanceNodes.length === 1)
-        innermost(object).add(copyObject(this.getNode(data.instanceNodes[0])));
+        innermost(object, data).add(copyObject(this.getNode(data.instanceNodes[0])));
       return object;
     }
     if (data.instanceNodes.length === 1) object.add(copyObject(this.getNode(data.instanceNodes[0])));
@@ -35,8 +35,9 @@ class Composer extends ColladaComposer {
   }
 }
 
-const innermost = (object: Object3D): Object3D =>
-  object.children.length === 1 && object.type === 'Group' ? innermost(object.children[0]) : object;
+/** three gives a node with pivots one group for each of its transforms, one inside the other. */
+const innermost = (object: Object3D, { transformOrder }: ColladaNode): Object3D =>
+  transformOrder.reduce((outer) => outer.children[0], object);
 
 export async function readModel(scope: Scope): Promise<Model> {
   const bytes = await scope.bytes();
