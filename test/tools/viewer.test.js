@@ -1,0 +1,345 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { expect } from 'chai';
+import { afterTest } from '../support/cleanup.js';
+import { BLUE, GREEN, GREY, RED, quadrants, solid } from '../support/png.js';
+import { BLOCKS, dds, fixture, grid } from '../support/samples.js';
+import { QUAD_JSON, SHIP } from '../support/ship.js';
+import { CLI, Site, expectColors } from '../support/site.js';
+
+const rgb = (color) => color.slice(0, 3);
+const unlit = (color) => ({ type: 'MeshBasicMaterial', color, toneMapped: false });
+const inBundle = (files, name = 'a.bundle') =>
+  Object.fromEntries(Object.entries(files).map(([path, content]) => [`${name}/${path}`, content]));
+
+/** The viewer of `three-bundles serve`, over these files, with one of them selected. */
+async function openViewer(files, selected = '', prepare) {
+  const site = new Site(files);
+  await prepare?.(site);
+  const server = spawn(process.execPath, [CLI, 'serve', site.root, '--port', '0'], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(server, 'exit');
+  afterTest(() => (server.kill(), exited));
+  const [origin] = /http:\/\/[\d.:]+/.exec(await Promise.race([once(server.stdout, 'data'), exited]));
+  const page = await site.blank('about:blank');
+  await page.setViewportSize({ width: 1120, height: 560 });
+  await page.goto(`${origin}/__three-bundles/#/${selected}`);
+
+  const shows = (name) =>
+    page.waitForFunction(
+      (start) => document.title.startsWith(start) && document.querySelector('#preview').ariaBusy === 'false',
+      name,
+    );
+  await shows(selected.split('/').pop());
+  return Object.assign(page, {
+    site,
+    shows,
+    async choose(name) {
+      await page.getByRole('option', { name }).click();
+      await shows(name);
+    },
+    picture: () => page.locator('#canvas').screenshot(),
+    /** Colours on screen, at offsets from the canvas's centre in units of its height. */
+    async colors(...points) {
+      const bytes = (await page.picture()).toString('base64');
+      return page.evaluate(
+        async ([base64, offsets]) => {
+          const image = await createImageBitmap(
+            await (await fetch(`data:image/png;base64,${base64}`)).blob(),
+          );
+          const context = new OffscreenCanvas(image.width, image.height).getContext('2d');
+          context.drawImage(image, 0, 0);
+          return offsets.map(([x, y]) =>
+            [
+              ...context.getImageData(image.width / 2 + x * image.height, (0.5 + y) * image.height, 1, 1)
+                .data,
+            ].slice(0, 3),
+          );
+        },
+        [bytes, points],
+      );
+    },
+    figure: (caption) => page.locator(`#figures dt:text-is("${caption}") + dd`).textContent(),
+  });
+}
+
+/** Counts the WebGL calls of one name from now on, in `window.calls`. */
+const countCalls = (page, name) =>
+  page.evaluate((method) => {
+    const { prototype } = WebGL2RenderingContext;
+    const original = prototype[method];
+    window.calls = 0;
+    prototype[method] = function (...args) {
+      window.calls++;
+      return original.apply(this, args);
+    };
+  }, name);
+
+describe('the viewer', function () {
+  this.timeout(120_000);
+
+  it('draws a mesh, a geometry and a material, with their figures, and is steered by keys', async () => {
+    const files = {
+      ...SHIP,
+      'material/green.json': unlit(0x00ff00),
+      'geometry/box.json': { type: 'BoxGeometry', width: 3, height: 2, depth: 1 },
+    };
+    const page = await openViewer(inBundle(files), 'a.bundle/mesh/ship.json');
+    const [[red, ...others]] = await page.colors([0, 0]);
+    expect(red).to.be.above(200);
+    expect(Math.max(...others)).to.be.below(40);
+    expect(await page.figure('Triangles')).to.equal('2');
+    expect(await page.locator('#reference').textContent()).to.equal('mesh!a.bundle/ship.json');
+
+    const isRed = async (point) => (await page.colors(point)).every(([r, g]) => r > 200 && g < 40);
+    await page.locator('#canvas').focus();
+    for (let step = 0; step < 8; step++) await page.keyboard.press('-');
+    expect(await isRed([0.15, 0]), 'zoomed out').to.equal(false);
+    await page.keyboard.press('f');
+    expect(await isRed([0.15, 0]), 'framed').to.equal(true);
+    for (let step = 0; step < 18; step++) await page.keyboard.press('ArrowLeft');
+    expect(await isRed([0, 0]), 'from behind').to.equal(false);
+    await page.keyboard.press('f');
+    await page.keyboard.press('w');
+    expect(await isRed([0.15, 0]), 'as wires').to.equal(false);
+    await page.keyboard.press('w');
+
+    await countCalls(page, 'deleteTexture');
+    await page.choose('green.json');
+    expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
+    expect(await page.evaluate(() => window.calls), "the ship's texture is freed").to.equal(1);
+
+    await page.choose('box.json');
+    expect(await page.figure('Extent')).to.equal('3 × 2 × 1');
+    expect(Math.min(...(await page.colors([0, 0]))[0]), 'lit').to.be.above(100);
+    await countCalls(page, 'clear');
+    await page.waitForTimeout(500);
+    expect(await page.evaluate(() => window.calls), 'frames at rest').to.equal(0);
+    await page.keyboard.press('s');
+    await page.getByRole('region', { name: 'Source text' }).getByText('BoxGeometry').waitFor();
+  });
+
+  it('draws plain, compressed and cube textures upright over a checkerboard', async () => {
+    const faces = [RED, GREEN, BLUE, GREY, [255, 255, 0, 255], [0, 255, 255, 255]];
+    const page = await openViewer(
+      inBundle({
+        'texture/plain.png': quadrants(),
+        'texture/blocks.dds': dds(
+          { code: 'DXT1', width: 8 },
+          grid(2, (x, y) => BLOCKS.BC1(y ? GREEN : RED)),
+        ),
+        'texture/sky.dds': dds({ code: 'DXT1', width: 4, cube: true }, ...faces.map(BLOCKS.BC1)),
+        'texture/sky.json': { faces: faces.map((_, at) => `texture!./${at}.png`) },
+        ...Object.fromEntries(faces.map((color, at) => [`texture/${at}.png`, solid(color)])),
+      }),
+      'a.bundle/texture/plain.png',
+    );
+    const clear = Array.from({ length: 8 }, (_, at) => [0.1 + at * 0.02, 0.2]);
+    const drawn = await page.colors([-0.2, -0.2], [0.2, -0.2], [-0.2, 0.2], ...clear);
+    expectColors(drawn.slice(0, 3), [RED, GREEN, GREY].map(rgb));
+    expect(new Set(drawn.slice(3).map(String)).size, 'shades behind the clear quarter').to.equal(2);
+    expect(await page.figure('Pixels')).to.equal('16 × 16');
+
+    await page.choose('blocks.dds');
+    expectColors(await page.colors([0, -0.2], [0, 0.2]), [RED, GREEN].map(rgb));
+    const cross = [
+      [0.5, 0],
+      [-1.5, 0],
+      [-0.5, -1],
+      [-0.5, 1],
+      [-0.5, 0],
+      [1.5, 0],
+    ].map((cell) => cell.map((value) => value * 0.28));
+    for (const name of ['sky.json', 'sky.dds']) {
+      await page.choose(name);
+      expectColors(await page.colors(...cross), faces.map(rgb), 5);
+      expect(await page.figure('Pixels')).to.equal('6 × 4 × 4');
+    }
+  });
+
+  it('shows shaders and scripts as text without running them, and plays a sound', async () => {
+    const shader = 'void main() {\n  gl_FragColor = vec4(1.0); // <b>white</b>\n}';
+    const files = {
+      'shader/a.frag': shader,
+      'script/a.js': 'window.ran = true;',
+      'sound/tone.ogg': fixture('tone.ogg'),
+      'data.bin': new Uint8Array(8),
+    };
+    const page = await openViewer(inBundle(files), 'a.bundle/shader/a.frag');
+    expect(await page.locator('#text li').allTextContents()).to.deep.equal(shader.split('\n'));
+    await page.choose('a.js');
+    expect(await page.locator('#text').textContent()).to.equal('window.ran = true;');
+    expect(await page.evaluate(() => window.ran)).to.equal(undefined);
+    await page.choose('data.bin');
+    expect(await page.locator('#notice').innerText()).to.equal('This file has no preview.');
+
+    await page.choose('tone.ogg');
+    expect(
+      await page
+        .locator('#waveform path')
+        .first()
+        .evaluate((path) => path.getBBox().height),
+    ).to.be.above(0.2);
+    const captions = await page.locator('#sound-play').evaluate(async (button) => {
+      button.click();
+      const playing = button.textContent;
+      await new Promise((changed) => new MutationObserver(changed).observe(button, { childList: true }));
+      return [playing, button.textContent];
+    });
+    expect(captions).to.deep.equal(['Pause', 'Play']);
+  });
+
+  it("plays, pauses and scrubs an object's clips", async () => {
+    const clip = (name, x) => ({
+      uuid: name,
+      name,
+      duration: 2,
+      tracks: [{ name: 'square.position', type: 'vector', times: [0, 2], values: [0, 0, 0, x, 0, 0] }],
+    });
+    const square = { name: 'square', geometry: QUAD_JSON, material: unlit(0xff0000) };
+    const object = {
+      animations: [clip('slide', 0.2), clip('leave', 50)],
+      object: { uuid: 'root', type: 'Group', animations: ['slide', 'leave'], children: [square] },
+    };
+    const page = await openViewer(inBundle({ 'object/a.json': object }), 'a.bundle/object/a.json');
+    const clock = page.locator('#animation-clock');
+    expect(await page.getByLabel('Clip').locator('option').allTextContents()).to.deep.equal([
+      'slide',
+      'leave',
+    ]);
+    await clock.filter({ hasText: /^1\.\d\d \/ 2\.00 s$/ }).waitFor();
+    await page.keyboard.press('p');
+    await page.getByRole('button', { name: 'Play' }).waitFor();
+    await page.getByLabel('Time').fill('0.5');
+    await clock.filter({ hasText: '1.00 / 2.00 s' }).waitFor();
+    expectColors(await page.colors([0, 0]), [rgb(RED)]);
+    expect(await clock.textContent()).to.equal('1.00 / 2.00 s');
+    await page.getByLabel('Clip').selectOption('leave');
+    await page.getByLabel('Time').fill('0.5');
+    expect((await page.colors([0, 0]))[0][0]).to.be.below(100);
+  });
+
+  it('draws references as a graph that can be followed across bundles, and back', async () => {
+    const users = Object.fromEntries(
+      [1, 2, 3, 4, 5, 6].map((at) => [`shader/user${at}.glsl`, '#include "./main.glsl"']),
+    );
+    const page = await openViewer(
+      {
+        ...inBundle({ ...users, 'shader/main.glsl': '#include "shader!b.bundle/noise.glsl"' }),
+        'b.bundle/shader/noise.glsl': 'float noise;',
+      },
+      'a.bundle/shader/user1.glsl',
+    );
+    const links = page.locator('#graph').getByRole('link');
+    expect(await links.evaluateAll((nodes) => nodes.map(({ ariaLabel }) => ariaLabel))).to.deep.equal([
+      'a.bundle/shader/user1.glsl',
+      'Needs a.bundle/shader/main.glsl',
+      'Needs b.bundle/shader/noise.glsl',
+    ]);
+    expect(await page.locator('#graph .arrow').count()).to.equal(2);
+    await links.last().press('Enter');
+    await page.shows('noise.glsl');
+    expect(await page.getByRole('combobox', { name: 'Bundle' }).inputValue()).to.equal('/b.bundle/');
+    expect(await page.evaluate(() => document.activeElement.ariaLabel)).to.equal(
+      'b.bundle/shader/noise.glsl',
+    );
+    await page.getByRole('link', { name: 'Needed by a.bundle/shader/main.glsl' }).click();
+    await page.getByRole('button', { name: '3 more' }).press('Enter');
+    expect(await links.count()).to.equal(8);
+    await page.goBack();
+    await page.shows('noise.glsl');
+    await page.reload();
+    await page.shows('noise.glsl');
+  });
+
+  it('shows findings and a load error, and follows the files as they are mended, saved and deleted', async () => {
+    const material = '{\n  type: "MeshBasicMaterial", toneMapped: false,\n  map: "texture!./hul.png"\n}';
+    const page = await openViewer(
+      inBundle({ ...SHIP, 'material/hull.json': material }),
+      'a.bundle/texture/hull.png',
+    );
+    await page.locator('#findings').getByRole('link', { name: 'material/hull.json:3' }).click();
+    await page.shows('hull.json');
+    expect(await page.locator('#findings li').first().innerText()).to.match(
+      /NOT_FOUND[^]*Did you mean hull\.png/,
+    );
+    expect(await page.getByRole('alert').innerText()).to.include('texture!./hul.png was not found');
+    expect(await page.locator('#text [data-severity=error]').textContent()).to.include('hul.png');
+
+    page.site.write({ 'material/hull.json': material.replace('hul.', 'hull.') }, 'a.bundle');
+    await page.getByText('No errors and no warnings').waitFor();
+    expectColors(await page.colors([0, 0]), [rgb(RED)]);
+    expect(await page.getByRole('alert').count()).to.equal(0);
+
+    page.site.write({ 'texture/hull.png': solid(GREEN), 'shader/new.glsl': 'float x;' }, 'a.bundle');
+    await page.getByRole('option', { name: 'new.glsl' }).waitFor();
+    for (let tries = 0; tries < 10 && (await page.colors([0, 0]))[0][0] > 0;) tries++;
+    expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
+
+    await page.choose('new.glsl');
+    rmSync(page.site.path('a.bundle/shader/new.glsl'));
+    await page.getByText('a.bundle has no shader/new.glsl.').waitFor();
+  });
+
+  it('keeps only the rows in view of 10,000 files, and is searched and walked by keys', async () => {
+    const page = await openViewer(inBundle({ 'shader/a.glsl': 'float a;' }));
+    const files = Array.from({ length: 10_000 }, (_, at) => ({
+      path: `note${at}.txt`,
+      size: 1,
+      compressed: 1,
+      needs: [],
+      neededBy: [],
+    }));
+    await page.route('**/api/report?*', (route) =>
+      route.fulfill({ json: { name: 'a.bundle', files, findings: [] } }),
+    );
+    await page.route('**/note*.txt', (route) => route.fulfill({ body: 'A note' }));
+    await page.reload();
+    await page.shows('note0.txt');
+    const press = async (key, name) => {
+      await page.keyboard.press(key);
+      await page.shows(name);
+      const row = page.locator(`#${await page.getByRole('listbox').getAttribute('aria-activedescendant')}`);
+      expect(await row.getAttribute('title')).to.equal(name);
+      expect((await row.boundingBox()).y).to.be.within(100, 510);
+    };
+    for (let step = 0; step < 3; step++) await page.keyboard.press('Tab');
+    await press('ArrowDown', 'note1.txt');
+    await press('End', 'note9999.txt');
+    await press('ArrowUp', 'note9998.txt');
+    expect(await page.locator('#files [role=option]').count()).to.be.below(50);
+    expect(
+      await page.locator('#files [aria-selected=true]').evaluate((row) => getComputedStyle(row).outlineStyle),
+    ).to.equal('solid');
+
+    await page.keyboard.press('/');
+    await page.keyboard.type('NOTE123');
+    expect(await page.locator('#count').textContent()).to.equal('11 of 10,000 files');
+    await press('Enter', 'note123.txt');
+    await press('ArrowDown', 'note1230.txt');
+    expect(new URL(page.url()).hash).to.equal('#/a.bundle/note1230.txt');
+  });
+
+  it('keeps names as text, and loads them from a bundle of any name', async function () {
+    // Windows allows no such name.
+    if (process.platform === 'win32') this.skip();
+    const name = '<img src=x onerror=window.ran=1> #1 100%.png';
+    const files = inBundle({ [`texture/${name}`]: solid(GREEN) }, '<i>my kit');
+    const page = await openViewer(files, '', (site) => site.run('index', '<i>my kit'));
+    await page.choose(name);
+    await page.reload();
+    await page.shows(name);
+    expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
+    for (const place of ['h1', '#files', '#graph', '#reference', '#findings'])
+      expect(await page.locator(place).textContent(), place).to.include(name);
+    expect(await page.locator('img, i:not(#shares i)').count()).to.equal(0);
+    expect(await page.evaluate(() => window.ran)).to.equal(undefined);
+  });
+
+  it('says so when there are no bundles', async () => {
+    const page = await openViewer({ 'readme.txt': 'Nothing yet' });
+    expect(await page.locator('#notice').innerText()).to.include('There are no bundles here');
+  });
+});

@@ -1,0 +1,72 @@
+import { AnimationMixer, type AnimationAction, type AnimationClip, type Object3D } from 'three';
+import { byId } from './dom.js';
+import { showPlaying, timeText } from './transport.js';
+
+/** Plays the clips of the object on the stage. */
+export class Animation {
+  private readonly button = byId('animation-play');
+  private readonly choice = byId<HTMLSelectElement>('clips');
+  private readonly slider = byId<HTMLInputElement>('animation-time');
+  private clips: AnimationClip[] = [];
+  private mixer?: AnimationMixer;
+  private action?: AnimationAction;
+  private isPlaying = false;
+  /** In milliseconds, and absent before the first frame after a pause. */
+  private lastFrame?: number;
+
+  constructor(private readonly onChange: () => void) {
+    this.button.onclick = () => this.setPlaying(!this.isPlaying);
+    this.choice.onchange = () => this.start();
+    this.slider.oninput = () => {
+      if (this.action) this.action.time = this.slider.valueAsNumber * this.action.getClip().duration;
+      this.setPlaying(false);
+    };
+  }
+
+  /** With `resume`, the chosen clip and a pause stay as they were. */
+  show(root: Object3D, resume: boolean): void {
+    const clips = new Set<AnimationClip>();
+    root.traverse(({ animations }) => animations.forEach((clip) => clips.add(clip)));
+    this.clips = [...clips];
+    if (clips.size === 0) return;
+    // Bounds are those of the rest pose, which a skin can leave.
+    root.traverse((object) => (object.frustumCulled = false));
+    const chosen = resume ? Math.max(0, Math.min(this.choice.selectedIndex, clips.size - 1)) : 0;
+    this.choice.replaceChildren(...this.clips.map(({ name }, at) => new Option(name || `Clip ${at + 1}`)));
+    this.choice.selectedIndex = chosen;
+    this.mixer = new AnimationMixer(root);
+    byId('animation').hidden = false;
+    this.start();
+    this.setPlaying(resume ? this.isPlaying : !matchMedia('(prefers-reduced-motion)').matches);
+  }
+
+  clear(): void {
+    this.mixer?.stopAllAction();
+    this.mixer = this.action = undefined;
+    byId('animation').hidden = true;
+  }
+
+  /** Poses the object for a frame, and returns whether another frame must follow. */
+  advance(now: number): boolean {
+    if (!this.mixer || !this.action) return false;
+    this.mixer.update(this.isPlaying ? (now - (this.lastFrame ?? now)) / 1000 : 0);
+    this.lastFrame = now;
+    const { duration } = this.action.getClip();
+    if (this.isPlaying) this.slider.valueAsNumber = this.action.time / duration || 0;
+    byId('animation-clock').textContent = timeText(this.action.time, duration);
+    return this.isPlaying;
+  }
+
+  private start(): void {
+    this.action = this.mixer?.stopAllAction().clipAction(this.clips[this.choice.selectedIndex]).play();
+    this.slider.valueAsNumber = 0;
+    this.onChange();
+  }
+
+  private setPlaying(isPlaying: boolean): void {
+    this.isPlaying = isPlaying;
+    this.lastFrame = undefined;
+    showPlaying(this.button, isPlaying);
+    this.onChange();
+  }
+}

@@ -1,0 +1,159 @@
+import { Material, Object3D, Texture, Vector3 } from 'three';
+import { messageOf } from '../../lib/error.js';
+import type { Library } from '../../lib/library.js';
+import { COMPANION, urlOf, type File } from './bundles.js';
+import { byId, isPressed, onToggle } from './dom.js';
+import { materialExhibit, textureExhibit } from './exhibits.js';
+import { drawFigures, type Figures } from './figures.js';
+import { Sound } from './sound.js';
+import { drawSource, fetchSource, hasSource } from './source.js';
+import { Stage, boundsOf } from './stage.js';
+
+const VIEWS = ['notice', 'stage', 'text', 'sound'] as const;
+
+/** Kinds that are shown as text. A script is not run for that. */
+const TEXT_KINDS = ['shader', 'script', COMPANION];
+
+interface Loaded {
+  /** The reference that has been given a hold. */
+  ref?: string;
+  value?: unknown;
+  text?: string;
+  failure?: string;
+}
+
+/** Loads the selected file, shows it in the view that suits it, and unloads the one before. */
+export class Preview {
+  private readonly sound = new Sound();
+  private stage?: Stage;
+  private file?: File;
+  private loading?: AbortController;
+  private shown: Loaded & { url?: string } = {};
+
+  constructor(private readonly library: Library) {
+    const again = (): void => void (this.file && this.show(this.file));
+    library.on('reload', again);
+    // Findings already tell of what the library would warn of.
+    library.on('warning', () => {});
+    onToggle(byId('source'), again);
+  }
+
+  async show(file: File): Promise<void> {
+    const signal = this.begin(file);
+    byId('preview').setAttribute('aria-busy', 'true');
+    const loaded = await this.load(file, signal);
+    if (signal.aborted) return this.release(loaded);
+    const keepView =
+      this.shown.url === urlOf(file) && (this.shown.value === undefined) === (loaded.value === undefined);
+    this.replace({ ...loaded, url: urlOf(file) });
+    drawFigures(file, this.present(file, loaded, keepView));
+  }
+
+  /** Shows a sentence in place of a file. */
+  tell(notice: string, failure?: string): void {
+    this.begin(undefined);
+    this.replace({ failure });
+    this.showNotice(notice);
+  }
+
+  private begin(file?: File): AbortSignal {
+    if (!file || file.label !== this.file?.label) drawFigures(file);
+    this.file = file;
+    byId('source').hidden = !file || !hasSource(file) || TEXT_KINDS.includes(file.kind);
+    this.loading?.abort();
+    return (this.loading = new AbortController()).signal;
+  }
+
+  private async load(file: File, signal: AbortSignal): Promise<Loaded> {
+    try {
+      if (TEXT_KINDS.includes(file.kind) || (hasSource(file) && isPressed(byId('source'))))
+        return { text: await fetchSource(file, signal) };
+      if (file.kind !== 'sound') this.openStage();
+      const ref = referenceTo(file);
+      return { ref, value: await this.library.load(ref, { signal }) };
+    } catch (error) {
+      const text = hasSource(file) ? await fetchSource(file, signal).catch(() => undefined) : undefined;
+      return { text, failure: messageOf(error) };
+    }
+  }
+
+  /** Made on first use, so that a browser with no WebGL still has the rest of the viewer. */
+  private openStage(): Stage {
+    if (this.stage) return this.stage;
+    const { renderer, scene, orbit } = (this.stage = new Stage());
+    this.library.setRenderer(renderer, scene, orbit.camera);
+    return this.stage;
+  }
+
+  /** The old file is let go only now, so that what the two share is not loaded twice. */
+  private replace(loaded: Loaded & { url?: string }): void {
+    this.stage?.clear();
+    this.sound.clear();
+    this.release(this.shown);
+    this.shown = loaded;
+    Object.assign(byId('failure'), { hidden: !loaded.failure, textContent: loaded.failure ?? '' });
+    byId('preview').setAttribute('aria-busy', 'false');
+  }
+
+  private release({ ref }: Loaded): void {
+    if (ref) this.library.unload(ref);
+  }
+
+  private present(file: File, { value, text, failure }: Loaded, keepView: boolean): Figures | undefined {
+    if (value instanceof AudioBuffer) {
+      switchTo('sound');
+      this.sound.show(value);
+      return { Duration: `${value.duration.toFixed(2)} s`, Channels: String(value.numberOfChannels) };
+    }
+    if (value instanceof Texture) {
+      switchTo('stage', true);
+      this.openStage().show(textureExhibit(value), keepView);
+      return { Pixels: pixelsOf(value), 'Colour space': value.colorSpace || 'none' };
+    }
+    if (value instanceof Material) {
+      switchTo('stage');
+      this.openStage().show(materialExhibit(value), keepView);
+      return { Type: value.type };
+    }
+    if (value instanceof Object3D) {
+      switchTo('stage');
+      const extent = boundsOf(value).getSize(new Vector3()).toArray();
+      this.openStage().show({ object: value }, keepView);
+      return { Extent: extent.map((length) => Number(length.toPrecision(3))).join(' × ') };
+    }
+    if (text === undefined)
+      this.showNotice(failure ? 'This file could not be loaded.' : 'This file has no preview.');
+    else {
+      switchTo('text');
+      drawSource(text, file, keepView);
+    }
+    return undefined;
+  }
+
+  private showNotice(notice: string): void {
+    switchTo('notice');
+    byId('notice').textContent = notice;
+  }
+}
+
+function switchTo(view: (typeof VIEWS)[number], flat = false): void {
+  for (const id of VIEWS) byId(id).hidden = id !== view;
+  byId('frame').hidden = view !== 'stage';
+  byId('grid').hidden = byId('wireframe').hidden = view !== 'stage' || flat;
+}
+
+/** `object!` keeps a model's hierarchy and animations. A URL names the very file, but only in a `.bundle` folder. */
+function referenceTo(file: File): string {
+  const kind = file.kind === 'mesh' || file.kind === 'geometry' ? 'object' : file.kind;
+  return `${kind}!${file.bundle.url.endsWith('.bundle/') ? urlOf(file) : file.label}`;
+}
+
+function pixelsOf({ image }: Texture): string {
+  const [first] = [image].flat() as {
+    width: number;
+    height: number;
+    image?: { width: number; height: number };
+  }[];
+  const { width, height } = first.image ?? first;
+  return `${Array.isArray(image) ? '6 × ' : ''}${width} × ${height}`;
+}

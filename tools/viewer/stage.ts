@@ -1,0 +1,129 @@
+import {
+  Box3,
+  Light,
+  MeshBasicMaterial,
+  NeutralToneMapping,
+  PerspectiveCamera,
+  Scene,
+  Vector3,
+  WebGLRenderer,
+  type Object3D,
+  type Texture,
+} from 'three';
+import { Animation } from './animation.js';
+import { byId, isPressed, onToggle } from './dom.js';
+import { Orbit } from './orbit.js';
+import { fitGrid, studioBackdrop, studioEnvironment, studioGrid, studioLights } from './studio.js';
+
+/** Something to put on the stage. */
+export interface Exhibit {
+  object: Object3D;
+  /** It lies in the XY plane, and is seen from the front with no lights or grid. */
+  flat?: boolean;
+  /** Frees what was made for the preview, as opposed to what the library holds. */
+  dispose?(): void;
+}
+
+/** The 3D preview. It draws a frame only when something has changed. */
+export class Stage {
+  private readonly canvas = byId<HTMLCanvasElement>('canvas');
+  readonly renderer = new WebGLRenderer({ canvas: this.canvas, antialias: true });
+  readonly scene = new Scene();
+  readonly orbit = new Orbit(this.canvas, () => this.invalidate());
+  private readonly animation = new Animation(() => this.invalidate());
+  private readonly lights = studioLights();
+  private readonly backdrop = studioBackdrop();
+  private readonly grid = studioGrid();
+  private readonly wireframe = new MeshBasicMaterial({ wireframe: true, color: 0xf5a94e, toneMapped: false });
+  private environment?: Texture;
+  private exhibit?: Exhibit;
+  private isFrameDue = false;
+
+  constructor() {
+    this.renderer.toneMapping = NeutralToneMapping;
+    this.renderer.shadowMap.enabled = true;
+    this.scene.add(this.lights, this.grid);
+    new ResizeObserver(() => this.resize()).observe(this.canvas);
+    byId('frame').onclick = () => this.frame();
+    for (const id of ['grid', 'wireframe']) onToggle(byId(id), () => this.invalidate());
+  }
+
+  /** The canvas must be on the page, because the framing depends on its shape. */
+  show(exhibit: Exhibit, keepView: boolean): void {
+    const { object, flat = false } = (this.exhibit = exhibit);
+    const own: Partial<Scene> = object instanceof Scene ? object : {};
+    this.lights.visible = !flat && !find(object, Light) && !own.environment;
+    this.scene.add(object);
+    this.scene.background = own.background ?? this.backdrop;
+    this.scene.fog = own.fog ?? null;
+    this.scene.environment =
+      own.environment ??
+      (this.lights.visible ? (this.environment ??= studioEnvironment(this.renderer)) : null);
+    this.scene.environmentIntensity = own.environment ? (own.environmentIntensity ?? 1) : 0.45;
+    byId('stage').classList.toggle('flat', flat);
+    this.resize();
+    if (!keepView) this.frame();
+    this.animation.show(object, keepView);
+    this.invalidate();
+  }
+
+  clear(): void {
+    this.animation.clear();
+    this.exhibit?.object.removeFromParent();
+    this.exhibit?.dispose?.();
+    this.exhibit = undefined;
+    // three would upload a disposed background again.
+    this.scene.background = this.scene.environment = null;
+  }
+
+  private frame(): void {
+    if (!this.exhibit) return;
+    const { object, flat = false } = this.exhibit;
+    const box = boundsOf(object);
+    const camera = find(object, PerspectiveCamera);
+    if (camera) this.orbit.lookThrough(camera);
+    else this.orbit.frame(box, flat);
+    fitGrid(this.grid, box);
+  }
+
+  private resize(): void {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const ratio = Math.min(devicePixelRatio, 2);
+    const isSame =
+      this.canvas.width === Math.floor(width * ratio) && this.canvas.height === Math.floor(height * ratio);
+    if (isSame || width === 0 || height === 0) return;
+    this.renderer.setDrawingBufferSize(width, height, ratio);
+    this.orbit.camera.aspect = width / height;
+    this.orbit.camera.updateProjectionMatrix();
+    this.invalidate();
+  }
+
+  private invalidate(): void {
+    if (this.isFrameDue) return;
+    this.isFrameDue = true;
+    requestAnimationFrame((now) => {
+      this.isFrameDue = false;
+      if (!this.exhibit) return;
+      const isSolid = !this.exhibit.flat;
+      if (this.animation.advance(now)) this.invalidate();
+      this.grid.visible = isSolid && isPressed(byId('grid')) && !find(this.exhibit.object, PerspectiveCamera);
+      this.scene.overrideMaterial = isSolid && isPressed(byId('wireframe')) ? this.wireframe : null;
+      this.renderer.render(this.scene, this.orbit.camera);
+    });
+  }
+}
+
+/** An object with nothing to draw gets a unit box. */
+export function boundsOf(object: Object3D): Box3 {
+  const box = new Box3().setFromObject(object);
+  const reach = box.getSize(new Vector3()).length();
+  return reach > 0 && reach < Infinity
+    ? box
+    : box.setFromCenterAndSize(object.position, new Vector3(1, 1, 1));
+}
+
+function find<T extends Object3D>(root: Object3D, Type: abstract new (...args: never[]) => T): T | undefined {
+  let found: T | undefined;
+  root.traverse((object) => (found ??= object instanceof Type ? object : undefined));
+  return found;
+}
