@@ -1,8 +1,8 @@
 import { isUnreadable, through } from './error.js';
 import type { FileScope } from './file-scope.js';
 import type { IndexedResource } from './formats/bundle-index.js';
-import { FILE_KINDS, kindOf } from './names/kinds.js';
-import { extensionOf } from './names/paths.js';
+import { custom } from './kinds/registry.js';
+import { FILE_KINDS } from './names/kinds.js';
 import { paced } from './pacing.js';
 import { placeIn, type Bundle } from './place.js';
 
@@ -21,7 +21,9 @@ export interface BundleValue {
 /** `bundle!`: the bundles that the index lists, every resource in it, and then main.js. */
 export async function loadBundle(scope: FileScope): Promise<BundleValue> {
   const bundle = scope.place.bundle as Bundle;
-  const resources = [...bundle.index.resources, ...registeredResources(scope, bundle)];
+  const { registry } = scope;
+  const added = registry.extended ? (await custom()).registeredResources(registry, bundle.index) : [];
+  const resources = [...bundle.index.resources, ...added];
   const [values] = await Promise.all([
     Promise.all(resources.map((resource) => paced(() => loadResource(scope, bundle, resource)))),
     ...bundle.index.bundles.map((name) => scope.loadAny(`bundle!${name}`, 'bundle')),
@@ -67,19 +69,6 @@ async function loadResource(
     });
     return undefined;
   }
-}
-
-/** The tools cannot know the formats that an app registers, so the index has such files as companions. */
-function registeredResources({ registry }: FileScope, { index }: Bundle): IndexedResource[] {
-  if (!registry.extended) return [];
-  const listed = new Set(index.resources.map(({ path }) => path));
-  return [...index.files.keys()].flatMap((path) => {
-    const [kind] = path.split('/');
-    const unlisted = !listed.has(path) && kindOf(path) === undefined && path !== kind;
-    return unlisted && registry.reads(kind, extensionOf(path))
-      ? { kind, name: path.slice(kind.length + 1), path }
-      : [];
-  });
 }
 
 /** Unlike assignment, this makes a plain property of a file called `__proto__`. */

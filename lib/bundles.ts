@@ -1,6 +1,7 @@
 import { isMissing } from './error.js';
 import { ignore, type Graph, type Node } from './graph.js';
 import { bundlesUrl, type Host } from './host.js';
+import { lazy } from './lazy.js';
 import { Catalog } from './names/catalog.js';
 import { decodePath, encodePath, fileName, isRelative, isUrl } from './names/paths.js';
 import { bundleName, isPackAddress, looksLikeBundle } from './names/reference.js';
@@ -9,6 +10,9 @@ import type { Meter } from './progress.js';
 import { openFolder } from './sources/folder.js';
 import type { Network } from './sources/network.js';
 import { openPack } from './sources/pack.js';
+
+/** Only folders need it. It downloads beside the first index. */
+export const planner = lazy(() => import('./planner.js'));
 
 const keyOf = (address: string): string => `index ${address}`;
 
@@ -116,6 +120,7 @@ export class Bundles {
   private async read(node: Node, address: string, background?: () => boolean): Promise<Bundle> {
     let source;
     if (address.endsWith('/')) {
+      planner().catch(ignore);
       source = await openFolder(this.network, address, node.signal);
     } else {
       const transfer = node.download(this.meter);

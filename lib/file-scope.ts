@@ -1,13 +1,13 @@
 import { badFile, through, toBundleError } from './error.js';
 import { checksum } from './formats/checksum.js';
-import { parseDataUrl } from './formats/data-url.js';
 import { parseJson, wrongValue, type JsonObject } from './formats/json.js';
-import type { ModelData } from './formats/model-data.js';
+import type { MaterialLibrary, ModelData } from './formats/model-data.js';
 import { decodeText, type Bytes } from './formats/text.js';
 import type { Node } from './graph.js';
 import type { Registry } from './kinds/registry.js';
 import type { Renderer } from './kinds/renderer.js';
 import type { Builder, Embedded, Scope, Values } from './kinds/scope.js';
+import { lazy } from './lazy.js';
 import type { Limits } from './limits.js';
 import type { Loader } from './loader.js';
 import { EXTENSIONS, kindOf } from './names/kinds.js';
@@ -16,6 +16,10 @@ import { parseReference, splitAtBundle } from './names/reference.js';
 import { labelOf, type Place } from './place.js';
 import { readUrl } from './sources/folder.js';
 import type { WarningCode } from './warning.js';
+
+const dataUrls = lazy(() => import('./formats/data-url.js'));
+
+const isDataUrl = (path: string): boolean => /^data:/i.test(path);
 
 const MAY_BE_EMPTY = ['js', 'mtl', ...EXTENSIONS.shader];
 
@@ -85,6 +89,10 @@ export class FileScope implements Scope {
     return this.place.bundle?.source.pack?.baked(this.place.path);
   }
 
+  bakedMaterials(): Promise<MaterialLibrary> | undefined {
+    return this.place.bundle?.source.pack?.materials(this.place.path);
+  }
+
   discardBytes(): void {
     this.loader.files.discard(this.node, this.place);
   }
@@ -133,8 +141,13 @@ export class FileScope implements Scope {
     });
   }
 
-  companion<T>(file: string | Embedded, name: string, build: Builder<T>, variant?: JsonObject): Promise<T> {
-    const inline = typeof file === 'string' ? parseDataUrl(file) : file;
+  async companion<T>(
+    file: string | Embedded,
+    name: string,
+    build: Builder<T>,
+    variant?: JsonObject,
+  ): Promise<T> {
+    const inline = typeof file !== 'string' ? file : isDataUrl(file) && (await dataUrls()).parseDataUrl(file);
     const ref = inline ? `an embedded .${inline.extension} file` : (file as string);
     return this.reach(ref, undefined, async () => {
       if (inline) {
@@ -148,9 +161,10 @@ export class FileScope implements Scope {
   }
 
   async read(path: string): Promise<Bytes> {
-    return (
-      parseDataUrl(path)?.bytes ??
-      this.reach(path, undefined, async () => this.loader.files.read(this.node, await this.locate(path)))
+    const inline = isDataUrl(path) && (await dataUrls()).parseDataUrl(path);
+    if (inline) return inline.bytes;
+    return this.reach(path, undefined, async () =>
+      this.loader.files.read(this.node, await this.locate(path)),
     );
   }
 
@@ -184,6 +198,7 @@ export class FileScope implements Scope {
 
   private async locate(path: string): Promise<Place> {
     const { guessed, ...place } = await this.loader.locator.locateCompanion(this.node, path, this.place);
+    this.loader.host.onFollow?.(this.place, place);
     if (guessed)
       this.warn(
         'GUESSED_PATH',

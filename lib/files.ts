@@ -71,6 +71,8 @@ export class Files {
       signal: node.signal,
       transfer: node.download(this.meter),
       background: () => this.unwanted.has(url),
+      // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
+      ...(path.endsWith('.js') && ({ cache: 'no-store' } as const)),
     };
     const bytes = await (bundle ? bundle.source.read(path, options) : readUrl(this.network, url, options));
     const size = bundle?.index.files.get(path)?.size;

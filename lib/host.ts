@@ -1,4 +1,5 @@
 import type { Options } from './options.js';
+import type { Place } from './place.js';
 
 /** What the library needs of its surroundings: a RequireJS context, a page of ES modules, or the tools. */
 export interface Host {
@@ -19,6 +20,8 @@ export interface Host {
   /** The app has registered a kind of its own. */
   addKind?(kind: string): void;
   fetch?: typeof fetch;
+  /** Hears of each file that another one has led to. */
+  onFollow?(from: Place, to: Place): void;
 }
 
 /** The folder that holds the bundles. */

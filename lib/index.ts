@@ -8,7 +8,7 @@ export { BundleError, type ErrorCode } from './error.js';
 export type { Format, FormatContext } from './kinds/custom.js';
 export type { Values } from './kinds/scope.js';
 export { applyShadowMaterials } from './kinds/shadows.js';
-export type { Library, LibraryEvents, LoadOptions, ValueOf } from './library.js';
+export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './library.js';
 export type { Limits } from './limits.js';
 export type { Options } from './options.js';
 export type { Progress } from './progress.js';

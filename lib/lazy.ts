@@ -2,10 +2,10 @@ import { BundleError, messageOf } from './error.js';
 
 const ATTEMPTS = 3;
 
-let forget: (failure: unknown) => void = () => {};
+let forget: () => void = () => {};
 
 /** For a module loader that remembers failures, and must be told to forget one before it tries again. */
-export function onChunkFailure(listener: (failure: unknown) => void): void {
+export function onChunkFailure(listener: () => void): void {
   forget = listener;
 }
 
@@ -14,7 +14,7 @@ export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
   let chunk: Promise<T> | undefined;
   const attempt = (left: number): Promise<T> =>
     importChunk().catch((cause: unknown) => {
-      forget(cause);
+      forget();
       if (left > 1) return attempt(left - 1);
       chunk = undefined;
       const problem = `needs a part of three-bundles that did not load (${messageOf(cause)}). Deploy the whole of its dist folder.`;

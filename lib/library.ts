@@ -1,5 +1,6 @@
 import type { Camera, Object3D } from 'three';
 import type { BundleValue } from './bundle-value.js';
+import { planner } from './bundles.js';
 import { Emitter, type EventHandle } from './emitter.js';
 import { BundleError, aborted, through } from './error.js';
 import { ignore, isolate, type Node } from './graph.js';
@@ -10,11 +11,26 @@ import type { Renderer } from './kinds/renderer.js';
 import type { Values } from './kinds/scope.js';
 import { lazy } from './lazy.js';
 import { Loader, keyOf } from './loader.js';
+import type { Place } from './place.js';
 import { Meter, type Progress } from './progress.js';
+import { EVENTS_HEADER } from './sources/request.js';
 import type { Warning } from './warning.js';
 
 const copying = lazy(() => import('./kinds/copy.js'));
+const hotReload = lazy(() => import('./hot/hot-reload.js'));
 const warmUp = lazy(() => import('./warm-up.js'));
+
+declare global {
+  /** `three-bundles types` adds each real reference here as a key. */
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface ThreeBundlesReferences {}
+}
+
+/** Any text, until `three-bundles types` has named the bundles' files. Then one of those, a relative path or a URL. */
+export type KnownRef = [keyof ThreeBundlesReferences] extends [never]
+  ? string
+  : | (keyof ThreeBundlesReferences & string)
+    | `${string}!${'./' | '../' | '/' | 'http://' | 'https://'}${string}`;
 
 /** The value of a reference, by its prefix. */
 export type ValueOf<Ref extends string> = Ref extends `bundle!${string}`
@@ -40,13 +56,13 @@ export interface LibraryEvents {
 
 export interface Library {
   /** Resolves to the shared object, and takes one hold on it. */
-  load<Ref extends string>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
+  load<Ref extends KnownRef>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
   /** Drops one hold, and returns whether there was one. What nothing holds any more is disposed. */
-  unload(ref: string): boolean;
+  unload(ref: KnownRef): boolean;
   /** A copy to place in a scene. Takes a hold only if there is none, so one `unload` frees it and every copy. */
-  instantiate<Ref extends string>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
+  instantiate<Ref extends KnownRef>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
   /** Downloads at low priority, and builds nothing. The bytes are kept until `ref` is loaded or unloaded. */
-  prefetch(ref: string, options?: LoadOptions): Promise<void>;
+  prefetch(ref: KnownRef, options?: LoadOptions): Promise<void>;
   on<Name extends keyof LibraryEvents>(
     event: Name,
     listener: (...args: LibraryEvents[Name]) => void,
@@ -93,6 +109,12 @@ export class LibraryCore {
       warn,
       this.api,
     );
+    this.loader.network.onResponse = ({ headers, url }) => {
+      const events = headers.get(EVENTS_HEADER);
+      if (!events || this.loader.live) return;
+      this.loader.live = true;
+      hotReload().then(({ listen }) => listen(this, new URL(events, url)), ignore);
+    };
   }
 
   /** `onUnload` is called when the hold that this takes has been dropped. */
@@ -110,9 +132,8 @@ export class LibraryCore {
       this.holds.name(hold, key);
       const fresh = loader.graph.nodes.get(key)?.state !== 'built';
       const plan = root.child();
-      const loading = loader.loadAt(root, place, ref);
-      if (fresh) loader.planner.start(plan, place, false);
-      const value = await loading;
+      if (fresh && !place.bundle?.source.pack) await this.plan(plan, place);
+      const value = await loader.loadAt(root, place, ref);
       root.release(plan);
       await packsArrived(root);
       if (loader.renderer) await (await warmUp()).warmUp(loader.renderer, this.stage, root);
@@ -120,6 +141,12 @@ export class LibraryCore {
       if (onUnload) root.own(onUnload);
       return value;
     });
+  }
+
+  /** Files download while the code that reads them does. */
+  private async plan(holder: Node, place: Place): Promise<void> {
+    if (place.bundle) (await planner()).startDownloads(this.loader, holder, place, false);
+    else if (!place.path.endsWith('.js')) void this.loader.files.start(holder, place, false);
   }
 
   private unload(ref: string): boolean {
@@ -150,7 +177,7 @@ export class LibraryCore {
     return this.run(this.prefetches, ref, options, async (hold) => {
       const place = await loader.locate(hold.root, ref, 'app', () => true);
       this.prefetches.name(hold, keyOf(loader.parse(ref).kind, place));
-      for (const download of loader.planner.start(hold.root, place, true)) await download;
+      for (const download of (await planner()).startDownloads(loader, hold.root, place, true)) await download;
     });
   }
 

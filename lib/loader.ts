@@ -11,11 +11,9 @@ import type { Renderer } from './kinds/renderer.js';
 import type { Builder } from './kinds/scope.js';
 import { lazy } from './lazy.js';
 import { Locator, type Writer } from './locator.js';
-import { didYouMean } from './names/nearest.js';
 import { extensionOf, isUrl } from './names/paths.js';
 import { parseReference, type Reference } from './names/reference.js';
 import { labelOf, placeIn, type Place } from './place.js';
-import { Planner } from './planner.js';
 import type { Meter } from './progress.js';
 import { Network } from './sources/network.js';
 import type { Warning } from './warning.js';
@@ -33,7 +31,6 @@ export class Loader {
   readonly files: Files;
   readonly bundles: Bundles;
   readonly locator: Locator;
-  readonly planner: Planner;
   renderer?: Renderer;
   /** Files can change under the page, because a development server is hosting them. */
   live = false;
@@ -49,7 +46,6 @@ export class Loader {
     this.files = new Files(this.network, meter, warn);
     this.bundles = new Bundles(host, this.network, this.graph, meter);
     this.locator = new Locator(host, this.bundles, this.files);
-    this.planner = new Planner(this.locator, this.bundles, this.files);
   }
 
   async load(holder: Node, ref: string, writer: Writer, variant?: JsonObject): Promise<unknown> {
@@ -75,6 +71,7 @@ export class Loader {
     // A format that we do not read is the cause to report, whether or not the file is there.
     if (!isUrl(path) && extensionOf(path)) this.registry.builder(kind, extensionOf(path));
     const { guessed, ...place } = await this.locator.locate(holder, reference, writer, background);
+    if (typeof writer === 'object') this.host.onFollow?.(writer, place);
     if (guessed) {
       const message = `${ref} is not there by that name. ${labelOf(place)} is used instead.`;
       this.warn({
@@ -132,9 +129,11 @@ export class Loader {
       );
     }
     if (reference.kind !== 'bundle' && !this.registry.has(reference.kind)) {
-      const hint =
-        didYouMean(reference.kind, [...this.registry.kinds(), 'bundle']) || ' Add it with register().';
-      throw new BundleError('UNSUPPORTED', `is of no known kind.${hint}`);
+      const kinds = [...this.registry.kinds(), 'bundle'].join(', ');
+      throw new BundleError(
+        'UNSUPPORTED',
+        `is of no known kind. There are ${kinds}, and register() adds more.`,
+      );
     }
     return reference;
   }

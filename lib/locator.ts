@@ -38,7 +38,7 @@ export interface Located extends Place {
   readonly guessed?: boolean;
 }
 
-/** Follows names to places, by the rules in docs/references.md. */
+/** Follows names to places, by the rules in docs/bundles.md. */
 export class Locator {
   constructor(
     private readonly host: Host,
@@ -126,7 +126,7 @@ export class Locator {
       ? undefined
       : await this.firstThatExists(holder, places).catch(unlessMissing);
     if (!place)
-      throw toBundleError(bundle.catalog.notFound(written), { url: places[0]?.url ?? bundle.address });
+      throw toBundleError(await bundle.catalog.notFound(written), { url: places[0]?.url ?? bundle.address });
     bundle.catalog.add(place.path);
     return place;
   }

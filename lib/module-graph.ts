@@ -4,8 +4,8 @@ import { BundleError, isMissing, messageOf, through } from './error.js';
 import type { FileScope } from './file-scope.js';
 import { decodeText } from './formats/text.js';
 import type { Node } from './graph.js';
-import { scriptsChunk } from './kinds/script.js';
 import type { Builder } from './kinds/scope.js';
+import { lazy } from './lazy.js';
 import { keyOf } from './loader.js';
 import { readDefinition, runDefinition, type Module } from './modules/definition.js';
 import { evaluateText, evaluateUrl, withoutComments, type DefineCall } from './modules/evaluate.js';
@@ -14,6 +14,8 @@ import { parseReference } from './names/reference.js';
 import { placeIn, type Place } from './place.js';
 import { versionedUrl } from './sources/folder.js';
 import { privateSettings } from './sources/request.js';
+
+const scripts = lazy(() => import('./scripts/index.js'));
 
 /** The modules that are loading, for a dependency that leads back to one of them. */
 const unfinished = new WeakMap<Node, Module>();
@@ -70,7 +72,8 @@ async function evaluate(scope: FileScope): Promise<DefineCall[]> {
   const calls = direct ? await byUrl() : undefined;
   if (calls?.length) return calls;
   const text = decodeText(await scope.bytes());
-  if (calls || withoutComments(text).trim() === '') return [];
+  // A script that has run and has no `define` in it must not run twice.
+  if (calls ? !/\bdefine\b/.test(text) : withoutComments(text).trim() === '') return [];
   try {
     return evaluateText(text, place.url, nonce);
   } catch (error) {
@@ -87,7 +90,7 @@ async function resolve(scope: FileScope, id: string): Promise<unknown> {
     return scope.loadAny(id);
   if (id === 'three') return three;
   if (id === 'three-bundles') return loader.library;
-  if (id === 'three-bundles/scripts') return scriptsChunk();
+  if (id === 'three-bundles/scripts') return scripts();
   const bundled = !reference && (isRelative(id) || scope.namesBundle(id));
   return scope.reach(id, undefined, () => (bundled ? loadSibling(scope, id) : loadOutside(scope, id)));
 }

@@ -47,4 +47,4 @@ export function placeAt(url: string): Place {
 
 /** The file as people name it. */
 export const labelOf = ({ bundle, path, url }: Place): string =>
-  bundle ? `${bundle.name}/${path}` : path || url.slice(0, 40);
+  bundle ? (path ? `${bundle.name}/${path}` : bundle.name) : path || url.slice(0, 40);

@@ -1,59 +1,53 @@
-import type { Bundles } from './bundles.js';
-import type { Files } from './files.js';
 import type { Node } from './graph.js';
-import type { Locator } from './locator.js';
+import type { Loader } from './loader.js';
 import { extensionOf } from './names/paths.js';
 import { parseReference } from './names/reference.js';
 import { placeIn, type Place } from './place.js';
 
-/** Starts every download that a resource will need at once, from the `refs` in the indexes. */
-export class Planner {
-  constructor(
-    private readonly locator: Locator,
-    private readonly bundles: Bundles,
-    private readonly files: Files,
-  ) {}
-
-  /**
-   * `holder` keeps the downloads. Returns a list of them that grows as other bundles' indexes arrive.
-   * The caller must handle their failures.
-   */
-  start(holder: Node, start: Place, background: boolean): Promise<unknown>[] {
-    const downloads: Promise<unknown>[] = [];
-    const seen = new Set<string>();
-    const idle = (): boolean => background;
-    const track = (download?: Promise<unknown>): void => {
-      download?.catch(() => {});
-      if (download) downloads.push(download);
-    };
-    const visit = (first: Place): void => {
-      const queue = [first];
-      for (const place of queue) {
-        const { bundle, path, url } = place;
-        if (seen.has(url) || holder.state === 'closed') continue;
-        seen.add(url);
-        if (bundle?.node.remainder) track(bundle.node.remainder);
-        if (bundle && path === '') {
-          for (const name of bundle.index.bundles) {
-            const opening = this.bundles.open(holder, this.locator.bundleAddresses(name, place), idle);
-            track(opening.then((other) => visit(placeIn(other, ''))));
-          }
-          if (bundle.source.pack) continue;
-          for (const resource of bundle.index.resources) queue.push(placeIn(bundle, resource.path));
-          continue;
+/**
+ * Starts every download that a resource will need at once, from the `refs` in the indexes. `holder` keeps them.
+ * Returns a list of them that grows as other bundles' indexes arrive. A failure is left for whoever reads the file.
+ */
+export function startDownloads(
+  { locator, bundles, files }: Loader,
+  holder: Node,
+  start: Place,
+  background: boolean,
+): Promise<unknown>[] {
+  const downloads: Promise<unknown>[] = [];
+  const seen = new Set<string>();
+  const idle = (): boolean => background;
+  const track = (download?: Promise<unknown>): void => {
+    download?.catch(() => {});
+    if (download) downloads.push(download);
+  };
+  const visit = (first: Place): void => {
+    const queue = [first];
+    for (const place of queue) {
+      const { bundle, path, url } = place;
+      if (seen.has(url) || holder.state === 'closed') continue;
+      seen.add(url);
+      if (bundle?.node.remainder) track(bundle.node.remainder);
+      if (bundle && path === '') {
+        for (const name of bundle.index.bundles) {
+          const opening = bundles.open(holder, locator.bundleAddresses(name, place), idle);
+          track(opening.then((other) => visit(placeIn(other, ''))));
         }
-        // A folder's code runs from a script element, which makes its own request.
-        if (extensionOf(path) !== 'js') track(this.files.start(holder, place, background));
-        // A model lists the textures that it uses. Its MTL file may have more.
-        if (!bundle || extensionOf(path) === 'mtl') continue;
-        for (const ref of bundle.index.files.get(path)?.refs ?? []) {
-          const reference = parseReference(ref);
-          if (bundle.index.files.has(ref)) queue.push(placeIn(bundle, ref));
-          else if (reference) track(this.locator.locate(holder, reference, place, idle).then(visit));
-        }
+        if (bundle.source.pack) continue;
+        for (const resource of bundle.index.resources) queue.push(placeIn(bundle, resource.path));
+        continue;
       }
-    };
-    visit(start);
-    return downloads;
-  }
+      // A folder's code runs from a script element, which makes its own request.
+      if (extensionOf(path) !== 'js') track(files.start(holder, place, background));
+      // A model lists the textures that it uses. Its MTL file may have more.
+      if (!bundle || extensionOf(path) === 'mtl') continue;
+      for (const ref of bundle.index.files.get(path)?.refs ?? []) {
+        const reference = parseReference(ref);
+        if (bundle.index.files.has(ref)) queue.push(placeIn(bundle, ref));
+        else if (reference) track(locator.locate(holder, reference, place, idle).then(visit));
+      }
+    }
+  };
+  visit(start);
+  return downloads;
 }

@@ -72,7 +72,7 @@ export async function warmUp(
 const isTexture = (value: unknown): value is Texture =>
   (value as Texture | undefined)?.isTexture === true && Boolean((value as Texture).image);
 
-function valuesOf(material: Material): unknown[] {
+export function valuesOf(material: Material): unknown[] {
   const { uniforms = {} } = material as { uniforms?: Record<string, { value: unknown }> };
   return [...Object.values(material), ...Object.values(uniforms).flatMap(({ value }) => value)];
 }
@@ -84,7 +84,7 @@ function materialsOf(root: Object3D): Material[] {
 }
 
 /** A program depends on what it draws, so a material that is loaded alone is compiled for the likeliest object. */
-function wearing(material: Material): Object3D {
+export function wearing(material: Material): Object3D {
   if (material.type === 'SpriteMaterial') return new Sprite(material as SpriteMaterial);
   if (material.type === 'PointsMaterial') return new Points(new BoxGeometry(), material);
   return material.type.startsWith('Line')

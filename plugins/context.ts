@@ -33,6 +33,7 @@ export interface Registered {
   };
   module?: unknown;
   inited?: boolean;
+  error?: unknown;
   depCount: number;
   depMaps: { id: string }[];
   events: object;
@@ -74,4 +75,17 @@ export function forget(context: Context, id: string): void {
   const module = context.registry[id];
   if (module) module.events = {};
   context.require.undef(id);
+}
+
+/** Forgets each module under a prefix that has failed, and each that would wait for one of those for ever. */
+export function forgetFailures(context: Context, prefix: string): void {
+  const modules = Object.values(context.registry).filter(
+    (module): module is Registered => module?.map.id.startsWith(prefix) === true,
+  );
+  const failed = new Set(modules.filter(({ error }) => error).map(({ map }) => map.id));
+  for (const id of failed) {
+    for (const { map, depMaps } of modules)
+      if (depMaps.some((dependency) => dependency.id === id)) failed.add(map.id);
+  }
+  for (const id of failed) forget(context, id);
 }

@@ -1,14 +1,15 @@
-import module from 'module';
+import amdModule from 'module';
 import { BundleError } from '../lib/error.js';
 import { applyShadowMaterials } from '../lib/kinds/shadows.js';
 import { onChunkFailure } from '../lib/lazy.js';
 import { LibraryCore } from '../lib/library.js';
 import { PLUGIN_NAMES } from '../lib/names/kinds.js';
-import { contextOf, forget, type Plugin } from './context.js';
+import { contextOf, forgetFailures, type Plugin } from './context.js';
 import { requireJsHost } from './host.js';
 import { createPlugin } from './plugin.js';
 
-const context = contextOf(module as unknown as { id: string });
+const module = amdModule as unknown as { id: string };
+const context = contextOf(module);
 const core: LibraryCore = new LibraryCore(requireJsHost(context, (kind) => activate([kind])));
 
 /** Until a plugin has been instantiated, RequireJS does not ask it to normalise names. So each is, at once. */
@@ -22,9 +23,7 @@ function activate(kinds: readonly string[]): void {
 
 activate(PLUGIN_NAMES);
 
-onChunkFailure((failure) => {
-  for (const id of (failure as RequireError).requireModules ?? []) forget(context, id);
-});
+onChunkFailure(() => forgetFailures(context, `${module.id.split('/')[0]}/`));
 
 export default Object.assign(core.api, {
   BundleError,

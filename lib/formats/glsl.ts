@@ -19,7 +19,7 @@ export const blankComments = (text: string): string =>
 export function findIncludes(text: string): Include[] {
   if (!text.includes('include')) return [];
   return Array.from(
-    blankComments(text).matchAll(/(?<=^[^\S\n]*)#[^\S\n]*include[^\S\n]*"([^"\n]+)"/gm),
+    blankComments(text).matchAll(/#(?<=^[^\S\n]*#)[^\S\n]*include[^\S\n]*"([^"\n]+)"/gm),
     (match) => {
       const path = match[1].replace(/^shader!/, '');
       // As in C, a bare file name lies beside the file that includes it.

@@ -33,6 +33,9 @@ export interface MaterialValues {
   maps?: Record<string, TextureUse>;
 }
 
+/** An MTL file's materials, by name. */
+export type MaterialLibrary = ReadonlyMap<string, MaterialValues>;
+
 export interface TextureUse {
   /** As the model spells it. */
   path: string;

@@ -12,6 +12,12 @@ export const BAKED_TYPE = 'baked1';
 /** The type of a file with no bytes of its own, because they are part of a baked model. */
 export const ABSORBED_TYPE = 'absorbed';
 
+/** The type of an MTL file's materials as JSON, kept beside it so that a baked pack needs no parser. */
+export const MATERIALS_TYPE = 'materials1';
+
+/** Named by the MTL file's checksum, so that equal files share them. No file of a bundle starts with a dot. */
+export const materialsId = (check?: string): string => `.materials1/${check}`;
+
 export interface PackEntry {
   id: string;
   type: string;

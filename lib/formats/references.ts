@@ -33,8 +33,7 @@ export async function findMentions(path: string, bytes: Bytes, limits: Limits): 
     found.paths = [...parseMtl(bytes).values()].flatMap(({ maps = {} }) =>
       Object.values(maps).map((map) => map.path),
     );
-  else if (extension === 'ply')
-    found.paths = /^comment\s+TextureFile\s+(.*\S)/im.exec(ascii(bytes, 0, 4096))?.slice(1) ?? [];
+  else if (extension === 'ply') found.paths = inPly(bytes);
   else if (EXTENSIONS.shader.includes(extension))
     found.references = findIncludes(decodeText(bytes)).map(({ ref }) => ref);
   else if (extension === 'gltf' || extension === 'glb') {
@@ -83,20 +82,34 @@ function inObj(text: string, found: Mentions): void {
   );
 }
 
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
+
+function unescapeXml(entity: string, name: string): string {
+  const code = name[0] === '#' ? Number(`0${name.slice(1)}`) : NaN;
+  return code <= 0x10ffff ? String.fromCodePoint(code) : (ENTITIES.get(name) ?? entity);
+}
 
 function inCollada(text: string): string[] {
-  return Array.from(
-    text.matchAll(
-      /<image\b[^>]*[^/>]?>(?:(?!<\/image>)[^])*?<init_from[^>]*>\s*(?:<ref>)?(?:<!\[CDATA\[)?([^<]*?)(?:\]\]>)?\s*</g,
-    ),
-    ([, path]) =>
-      decodePath(
-        path.replace(
-          /&(\w+|#x?\w+);/g,
-          (entity, name: string) =>
-            ENTITIES[name] ?? (name[0] === '#' ? String.fromCodePoint(Number(`0${name.slice(1)}`)) : entity),
-        ),
-      ),
-  ).filter(Boolean);
+  return text
+    .split(/<image\b/)
+    .slice(1)
+    .flatMap((image) => {
+      const [, path] =
+        /<init_from[^<>]*>\s*(?:<ref>)?(?:<!\[CDATA\[)?([^<]*)/.exec(image.split('</image>', 1)[0]) ?? [];
+      return (
+        (path &&
+          decodePath(
+            path
+              .replace(']]>', '')
+              .trim()
+              .replace(/&(#?\w+);/g, unescapeXml),
+          )) ||
+        []
+      );
+    });
+}
+
+function inPly(bytes: Bytes): string[] {
+  const header = bytes.subarray(0, Math.max(ascii(bytes, 0, 32_768).indexOf('end_header'), 0));
+  return /^comment\s+TextureFile\s+(.*\S)/im.exec(decodeText(header))?.slice(1) ?? [];
 }

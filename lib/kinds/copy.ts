@@ -3,6 +3,9 @@ import { BundleError } from '../error.js';
 import { attachedScripts, disposeObject } from './attachments.js';
 import { applyShadowMaterials } from './shadows.js';
 
+/** What each copy was made from, by which a saved file reaches every copy of it. */
+export const origins = new WeakMap<Object3D, Object3D>();
+
 /** A hierarchy that shares geometries and materials with `source`, and has skeletons and scripts of its own. */
 export function copyObject(source: Object3D, { keepIds = false } = {}): Object3D {
   const root = source.clone();
@@ -16,6 +19,7 @@ export function copyObject(source: Object3D, { keepIds = false } = {}): Object3D
   const skeletons = new Map<SkinnedMesh['skeleton'], SkinnedMesh['skeleton']>();
   const ids = new Map([...copies].map(([original, copy]) => [original.uuid, copy.uuid]));
   for (const [original, copy] of copies) {
+    origins.set(copy, original);
     if (keepIds) copy.uuid = original.uuid;
     else copy.animations = original.animations.map((clip) => retarget(clip, ids));
     const { skeleton } = original as Partial<SkinnedMesh>;
@@ -68,3 +72,6 @@ function track(known: Set<WeakRef<Object3D>>, reference: WeakRef<Object3D>): voi
 
 const liveObjects = (known: Iterable<WeakRef<Object3D>>): Object3D[] =>
   [...known].flatMap((reference) => reference.deref() ?? []);
+
+/** Every object in the copies that `instantiate` has made for this owner, and that the app still has. */
+export const instancesOf = (owner: object): Object3D[] => liveObjects(instances.get(owner) ?? []);

@@ -7,12 +7,16 @@ import {
   type Texture,
 } from 'three';
 import { badFile } from '../error.js';
+import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
 import { bufferOf, decodeText } from '../formats/text.js';
+import { kindOf } from '../names/kinds.js';
+import { extensionOf } from '../names/paths.js';
 import { flipByTransform } from './images/flip.js';
 import { defaultMaterial } from './materials/model-materials.js';
 import type { Model } from './model.js';
 import { adopt, modelFromObject } from './models/from-object.js';
 import { PlaceholderLoader } from './placeholders.js';
+import type { Registry } from './registry.js';
 import type { Scope } from './scope.js';
 
 /** A format of the app's own. */
@@ -79,4 +83,16 @@ export async function decodeImage(format: Format, scope: Scope, flipY: boolean):
   if (!flipY && (texture as CompressedTexture).isCompressedTexture) flipByTransform(texture);
   else if (!flipY) texture.flipY = !texture.flipY;
   return scope.own(texture);
+}
+
+/** The tools cannot know the formats that an app registers, so the index has such files as companions. */
+export function registeredResources(registry: Registry, index: BundleIndex): IndexedResource[] {
+  const listed = new Set(index.resources.map(({ path }) => path));
+  return [...index.files.keys()].flatMap((path) => {
+    const [kind] = path.split('/');
+    const unlisted = !listed.has(path) && kindOf(path) === undefined && path !== kind;
+    return unlisted && registry.reads(kind, extensionOf(path))
+      ? { kind, name: path.slice(kind.length + 1), path }
+      : [];
+  });
 }

@@ -6,9 +6,10 @@ import { IMAGE_DECODERS, type ImageDecoder } from './images/decoders.js';
 import { buildGeometry, buildMesh, buildObject } from './model.js';
 import { MODEL_READERS, type ModelReader } from './models/readers.js';
 import type { Builder } from './scope.js';
+import type { attachScripts } from './script.js';
 import { buildTexture } from './texture.js';
 
-const custom = lazy(() => import('./custom.js'));
+export const custom = lazy(() => import('./custom.js'));
 const material = lazy(() => import('./material.js'));
 const script = lazy(() => import('./script.js'));
 const shader = lazy(() => import('./shader.js'));
@@ -31,6 +32,8 @@ const MODEL_KINDS = ['geometry', 'mesh', 'object'] as const;
 export class Registry {
   readonly models = new Map<string, ModelReader>(Object.entries(MODEL_READERS));
   readonly images = new Map<string, ImageDecoder>(Object.entries(IMAGE_DECODERS));
+  /** The tools put another here, because they run none of a bundle's code. */
+  attachScripts: typeof attachScripts = async (...args) => (await script()).attachScripts(...args);
   /** Whether the app has added anything. */
   extended = false;
   private readonly builders = new Map<string, Map<string, Builder<unknown>>>(

@@ -1,6 +1,6 @@
 import type { BufferGeometry, Material, Mesh, Object3D, Texture } from 'three';
 import type { JsonObject } from '../formats/json.js';
-import type { ModelData } from '../formats/model-data.js';
+import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
 import type { Limits } from '../limits.js';
 import type { ScriptType } from '../scripts/script.js';
@@ -42,6 +42,8 @@ export interface Scope {
   json(): Promise<JsonObject>;
   /** The model, if a pack has it baked. */
   baked(): Promise<ModelData> | undefined;
+  /** The materials of an MTL file, if a pack has them ready. */
+  bakedMaterials(): Promise<MaterialLibrary> | undefined;
   /** Nothing else will be built from the bytes. */
   discardBytes(): void;
   /** Runs the file as an AMD module. */

@@ -10,7 +10,7 @@ import { checkKeys } from './fields.js';
 import type { Scope } from './scope.js';
 
 /** What `three-bundles/scripts` exports. */
-export const scriptsChunk = lazy(() => import('../scripts/index.js'));
+const scriptsChunk = lazy(() => import('../scripts/index.js'));
 
 interface Entry {
   type: ScriptType;

@@ -1,8 +1,10 @@
-import type { Material, Mesh, Object3D } from 'three';
+import type { Object3D } from 'three';
 
-/** A material whose chunks move vertices or discard fragments has these, to cast the matching shadow. */
-export interface CastsOwnShadow {
-  shadowMaterials?(): { depth: Material; distance: Material } | undefined;
+let assign: ((object: Object3D) => void) | undefined;
+
+/** Called by the code for chunks as it loads. Until then, no material has a shadow of its own. */
+export function provideShadows(assignShadow: (object: Object3D) => void): void {
+  assign = assignShadow;
 }
 
 /**
@@ -10,30 +12,6 @@ export interface CastsOwnShadow {
  * the object, so call this for a mesh that you build yourself, and after you give a mesh another material.
  */
 export function applyShadowMaterials<T extends Object3D>(root: T): T {
-  root.traverse((object) => {
-    const materials = [(object as Mesh).material ?? []].flat() as (Material & CastsOwnShadow)[];
-    const shadows = materials.map((material) => material.shadowMaterials?.());
-    if (!shadows.some(Boolean) && !shadowed.delete(object)) return;
-    const use = (index = 0): void => {
-      object.customDepthMaterial = shadows[index]?.depth;
-      object.customDistanceMaterial = shadows[index]?.distance;
-    };
-    shadowed.add(object);
-    use();
-    if (materials.length < 2) return;
-    // An object has one shadow material, which three reads anew before it draws each group.
-    const drawn = (): number[] =>
-      (object as Mesh).geometry.groups.flatMap(({ materialIndex = 0 }) =>
-        materials[materialIndex]?.visible ? materialIndex : [],
-      );
-    let turn = 0;
-    use(drawn()[0]);
-    object.onAfterShadow = () => {
-      const order = drawn();
-      use(order[(turn = (turn + 1) % order.length)]);
-    };
-  });
+  if (assign) root.traverse(assign);
   return root;
 }
-
-const shadowed = new WeakSet<Object3D>();

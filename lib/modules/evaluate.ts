@@ -78,8 +78,8 @@ export function evaluateUrl(
       clearTimeout(timer);
       end();
       const error = failure();
-      const notCode = error && (!(error.cause instanceof Error) || /'<'|"<"/.test(error.message));
-      if (error && !notCode) reject(error);
+      // After a syntax error nothing has run: the file may be an HTML page, or share a `const` with another.
+      if (error?.cause instanceof Error && !(error.cause instanceof SyntaxError)) reject(error);
       else resolve((event as Event).type === 'load' && !error ? calls : undefined);
     };
     document.head.append(script);

@@ -21,7 +21,7 @@ export const isPackAddress = (path: string): boolean =>
 /** `levels/one.bundle.prwb` and `levels/one.bundle/` are both the bundle `one.bundle`. */
 export function bundleName(address: string): string {
   const name = fileName(address.replace(/\/$/, ''));
-  return isPackAddress(address) ? name.replace(/(\.[\da-f]{12})?\.\w+(\.gz)?$/i, '') : name;
+  return isPackAddress(address) ? name.replace(/(\.[\da-f]{12})?\.((prwb|bndl)\.gz|\w+)$/i, '') : name;
 }
 
 export const looksLikeBundle = (segment: string): boolean =>

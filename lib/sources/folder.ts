@@ -27,14 +27,18 @@ export const versionedUrl = (url: string, record?: FileRecord): string =>
 export async function openFolder(network: Network, folderUrl: string, signal: AbortSignal): Promise<Source> {
   const url = folderUrl + INDEX_FILE;
   try {
-    const bytes = await readUrl(network, url, { signal, revalidate: true });
+    const bytes = await readUrl(network, url, { signal, cache: 'no-cache' });
     const index = readIndex(await parseIndexObject(bytes, network.limits), network.limits);
     return {
       index,
       read(path, options) {
         const record = index.files.get(path);
         const fileUrl = versionedUrl(folderUrl + encodePath(path), record);
-        return readUrl(network, fileUrl, { ...options, size: record?.size, revalidate: !record?.hash });
+        return readUrl(network, fileUrl, {
+          size: record?.size,
+          cache: record?.hash ? undefined : 'no-cache',
+          ...options,
+        });
       },
     };
   } catch (error) {

@@ -11,8 +11,6 @@ const FIRST_PAUSE_MS = 150;
 const LONGEST_PAUSE_MS = 30_000;
 
 export interface DownloadOptions extends ReadOptions {
-  /** Ask the host whether a cached copy is still good. */
-  revalidate?: boolean;
   /** What an index says that the file's size is. */
   size?: number;
 }
@@ -119,7 +117,7 @@ export class Network {
 
   private async attempt<T>(
     url: string,
-    { signal, revalidate, background }: DownloadOptions,
+    { signal, cache, background }: DownloadOptions,
     consume: (next: NextChunk, headers: Headers) => Promise<T>,
   ): Promise<T> {
     if (signal?.aborted) throw aborted();
@@ -153,7 +151,7 @@ export class Network {
     try {
       const response = await request(this.host, this.host.decorate?.(url) ?? url, {
         signal: controller.signal,
-        cache: revalidate ? 'no-cache' : 'default',
+        cache,
         priority: background?.() ? 'low' : 'auto',
       }).catch((cause: unknown) => Promise.reject(passing('the request failed', cause)));
       heard();

@@ -7,9 +7,9 @@ import {
   readIndex,
   type BundleIndex,
 } from '../formats/bundle-index.js';
-import type { ModelData } from '../formats/model-data.js';
-import { ABSORBED_TYPE, BAKED_TYPE, damaged, type PackEntry } from '../formats/prwb.js';
-import type { Bytes } from '../formats/text.js';
+import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
+import { ABSORBED_TYPE, BAKED_TYPE, damaged, materialsId, type PackEntry } from '../formats/prwb.js';
+import { utf8, type Bytes } from '../formats/text.js';
 import type { Limits } from '../limits.js';
 import { paced } from '../pacing.js';
 import type { Network } from './network.js';
@@ -37,6 +37,7 @@ class Pack {
   private readonly stream: PackStream;
   private readonly entries = new Map<string, PackEntry>();
   private readonly blocks = new Map<number, Block>();
+  private readonly libraries = new Map<string, Promise<MaterialLibrary>>();
   private readonly arrived = new Set<PackEntry | 'dictionary'>();
   private readonly awaited = new Map<PackEntry | 'dictionary', Promise<void>>();
   private readonly resolvers = new Map<PackEntry | 'dictionary', () => void>();
@@ -50,8 +51,8 @@ class Pack {
       options.transfer,
     );
     // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked.
-    const revalidate = !/\.[\da-f]{12}\.\w+$/.test(url);
-    this.whole = network.stream(url, { ...options, revalidate }, (next) => this.stream.consume(next));
+    const cache = /\.[\da-f]{12}\.\w+$/.test(url) ? undefined : 'no-cache';
+    this.whole = network.stream(url, { ...options, cache }, (next) => this.stream.consume(next));
   }
 
   async readIndex(): Promise<BundleIndex> {
@@ -61,6 +62,8 @@ class Pack {
       return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
     }
     const index = readIndex(await parseIndexObject(await this.read(INDEX_FILE), this.limits), this.limits);
+    // The dictionary says which files there are, and the index what each refers to.
+    for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);
     return { ...index, files, complete: true };
   }
 
@@ -92,6 +95,17 @@ class Pack {
       return model;
     };
     return this.arrival(entry).then(() => paced(take));
+  }
+
+  materials(path: string): Promise<MaterialLibrary> | undefined {
+    const id = materialsId(this.entries.get(path)?.check);
+    if (this.entries.has(id) && !this.libraries.has(id)) {
+      this.libraries.set(
+        id,
+        this.read(id).then((bytes) => new Map(JSON.parse(utf8.decode(bytes)))),
+      );
+    }
+    return this.libraries.get(id);
   }
 
   private list(entries: readonly PackEntry[]): void {

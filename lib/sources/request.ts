@@ -1,5 +1,8 @@
 import { bundlesUrl, type Host } from '../host.js';
 
+/** By this response header, `three-bundles serve` tells a page where to hear of saved files. */
+export const EVENTS_HEADER = 'Three-Bundles-Events';
+
 const pageOrigin = (): string | undefined => globalThis.location?.origin;
 
 export const isCrossOrigin = (url: string): boolean =>

@@ -1,11 +1,12 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
-import type { ModelData } from '../formats/model-data.js';
+import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
 import type { Transfer } from '../progress.js';
 
 export interface ReadOptions {
   signal?: AbortSignal;
   transfer?: Transfer;
+  cache?: RequestCache;
   /** Nobody is waiting for it yet. */
   background?: () => boolean;
 }
@@ -20,5 +21,7 @@ export interface Source {
     readonly whole: Promise<void>;
     /** A new copy of the model, if this file was baked. */
     baked(path: string): Promise<ModelData> | undefined;
+    /** What this MTL file defines, if the pack has that ready. */
+    materials(path: string): Promise<MaterialLibrary> | undefined;
   };
 }

@@ -9,6 +9,20 @@ import { Topology, refineNormal } from './topology.js';
 
 const broken = (): BundleError => damaged('a block of baked models does not decode');
 
+/** Working memory that is used over and over: thousands of small buffers would keep the garbage collector busy. */
+function reused(): (length: number) => Int32Array {
+  let last: WeakRef<Int32Array> | undefined;
+  return (length) => {
+    let memory = last?.deref();
+    if (!memory || memory.length < length)
+      last = new WeakRef((memory = new Int32Array(Math.max(length, 65_536))));
+    return memory.subarray(0, length).fill(0);
+  };
+}
+
+const topologyMemory = reused();
+const attributeMemory = reused();
+
 /** The streams of a block, each with its own place. A read past the end of one is found afterwards, by `isSpent`. */
 class Streams {
   private readonly places = new Int32Array(layout.STREAM_COUNT);
@@ -92,7 +106,7 @@ function decodeGeometry(streams: Streams, description: layout.GeometryDescriptio
   const isSound =
     vertices <= corners && corners <= 3 * streams.left(layout.TRIANGLES) && described.length <= 32;
   if (!isSound || described.some(([, size]) => !(size >= 1 && size <= 4))) throw broken();
-  const topology = new Topology(vertices, corners);
+  const topology = new Topology(vertices, corners, topologyMemory);
   decodeCorners(streams, topology);
   if (topology.vertices !== vertices) throw broken();
   const index = topology.index.subarray(0, indices);
@@ -120,7 +134,7 @@ function decodeCorners(streams: Streams, topology: Topology): void {
     const code = streams.byte(layout.TRIANGLES);
     for (let side = 0, corner = start; side < 3 && corner < index.length; side++, corner++) {
       const reused = (code >> (2 * side)) & 3;
-      let vertex = -1;
+      let vertex: number;
       if (reused !== layout.FRESH) vertex = start > 0 ? index[start - 3 + reused] : -1;
       else {
         const how = streams.byte(side === 0 ? layout.FIRST_POSITIONS : layout.LATER_POSITIONS);
@@ -153,7 +167,7 @@ function decodeIntegers(
   const { vertices, twinOf } = topology;
   const base = layout.streamsOf(name);
   const isNormal = name === 'normal' && size === 3 && positions !== undefined;
-  const memory = new Int32Array(vertices * (2 * size + 1) + 4);
+  const memory = attributeMemory(vertices * (2 * size + 1) + 4);
   const integers = memory.subarray(0, vertices * size);
   const scalars = memory.subarray(vertices * size, 2 * vertices * size);
   const items = memory.subarray(2 * vertices * size, -4);
@@ -204,13 +218,30 @@ export function toArray(
 ): AttributeData['array'] {
   if (type !== 0) return new layout.ARRAY_TYPES[type](integers);
   const values = new Float32Array(integers.length);
-  for (let at = 0; at < values.length; at++) values[at] = layout.toValue(integers[at], scale);
-  for (let at = 0; flags & layout.UNIT && at < values.length; at += size) {
-    const length =
-      Math.sqrt(
-        values[at] * values[at] + values[at + 1] * values[at + 1] + values[at + 2] * values[at + 2],
-      ) || 1;
-    for (let axis = 0; axis < 3; axis++) values[at + axis] /= length;
-  }
+  if (scale === 0) restoreBits(integers, new Int32Array(values.buffer));
+  else divide(integers, scale, values);
+  if (flags & layout.UNIT) normalize(values, size);
   return values;
+}
+
+// `toValue` for a whole array. Each loop is a small function, which the engine compiles soonest.
+
+function restoreBits(integers: Int32Array, bits: Int32Array): void {
+  for (let at = 0; at < bits.length; at++) bits[at] = integers[at] ^ ((integers[at] >> 31) >>> 1);
+}
+
+function divide(integers: Int32Array, scale: number, values: Float32Array): void {
+  for (let at = 0; at < values.length; at++) values[at] = integers[at] / scale;
+}
+
+function normalize(values: Float32Array, size: number): void {
+  for (let at = 0; at < values.length; at += size) {
+    const x = values[at];
+    const y = values[at + 1];
+    const z = values[at + 2];
+    const length = Math.sqrt(x * x + y * y + z * z) || 1;
+    values[at] = x / length;
+    values[at + 1] = y / length;
+    values[at + 2] = z / length;
+  }
 }

@@ -21,9 +21,13 @@ export class Topology {
   private readonly nextEdge: Int32Array;
   private readonly edgeStart: Int32Array;
 
-  constructor(vertexCount: number, cornerCount: number) {
-    // One allocation, because a pack may have thousands of small geometries.
-    const memory = new Int32Array(5 * vertexCount + 3 * (cornerCount + 1));
+  /** `allocate` gives that many zeros. */
+  constructor(
+    vertexCount: number,
+    cornerCount: number,
+    allocate = (length: number): Int32Array => new Int32Array(length),
+  ) {
+    const memory = allocate(5 * vertexCount + 3 * (cornerCount + 1));
     let used = 0;
     const take = (length: number): Int32Array => memory.subarray(used, (used += length));
     this.index = take(cornerCount);

@@ -10,9 +10,11 @@ import { checkKeys } from '../fields.js';
 import type { MaterialType } from '../material.js';
 import type { Scope } from '../scope.js';
 import { shaderField } from '../shader.js';
-import type { CastsOwnShadow } from '../shadows.js';
+import { provideShadows } from '../shadows.js';
 import type { TextureField } from '../texture-json.js';
-import { ShaderPatch, type ChunkEdit, type Stages } from './shader-patch.js';
+import { assignShadow, type CastsOwnShadow } from './assign-shadow.js';
+import type { ChunkEdit, Stages } from './chunk-edit.js';
+import { ShaderPatch } from './shader-patch.js';
 import { readUniforms, type Uniforms } from './uniforms.js';
 
 /** A built-in material with chunks of its own. */
@@ -30,6 +32,7 @@ const subclasses = new Map<MaterialType, MaterialType>();
 export function withChunks(Base: MaterialType): MaterialType {
   const known = subclasses.get(Base);
   if (known) return known;
+  provideShadows(assignShadow);
 
   class WithChunks extends Base implements ChunkMaterial {
     uniforms: Uniforms = {};

@@ -10,14 +10,16 @@ import {
 } from 'three';
 import { badFile, isMissing } from '../../error.js';
 import type { JsonObject } from '../../formats/json.js';
-import type { MaterialData, MaterialValues } from '../../formats/model-data.js';
-import { parseMtl } from '../../formats/mtl.js';
+import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
+import { lazy } from '../../lazy.js';
 import { extensionOf, foldName } from '../../names/paths.js';
 import { materialPath } from '../../names/reference.js';
 import type { Part } from '../model.js';
 import type { Scope } from '../scope.js';
 import { modelTexture } from '../texture.js';
 import { isTextureSlot } from './slots.js';
+
+export const mtl = lazy(() => import('../../formats/mtl.js'));
 
 /** What a geometry asks of its material. */
 export type Look = { shape: Part['shape']; colors: boolean; flat: boolean };
@@ -46,7 +48,7 @@ export function modelMaterials(
   libraries: readonly string[],
 ): (data: MaterialData, look: Look) => Promise<Material> {
   const made = new Map<MaterialData, Map<string, Promise<Material>>>();
-  let parsed: Promise<(Map<string, MaterialValues> | undefined)[]> | undefined;
+  let parsed: Promise<(MaterialLibrary | undefined)[]> | undefined;
 
   async function named(name: string, look: Look): Promise<Material> {
     const ref = name && overridingReference(scope, name);
@@ -91,10 +93,10 @@ function overridingReference(scope: Scope, name: string): string | undefined {
   return isThere ? `material!./${path}` : undefined;
 }
 
-const buildLibrary = async (scope: Scope): Promise<Map<string, MaterialValues>> =>
-  parseMtl(await scope.bytes());
+const buildLibrary = async (scope: Scope): Promise<MaterialLibrary> =>
+  scope.bakedMaterials() ?? (await mtl()).parseMtl(await scope.bytes());
 
-async function readLibrary(scope: Scope, library: string): Promise<Map<string, MaterialValues> | undefined> {
+async function readLibrary(scope: Scope, library: string): Promise<MaterialLibrary | undefined> {
   try {
     return await scope.companion(library, 'mtl', buildLibrary);
   } catch (error) {

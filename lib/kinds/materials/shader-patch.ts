@@ -6,37 +6,18 @@ import { wrongValue } from '../../formats/json.js';
 import { encodeText } from '../../formats/text.js';
 import { nearest } from '../../names/nearest.js';
 import { expand, type ShaderSource } from '../shader.js';
+import { MAIN, STAGES, include, type ChunkEdit, type Stage, type Stages } from './chunk-edit.js';
+import { shadowStages, shapesShadow } from './shadow-shader.js';
 import type { Uniforms } from './uniforms.js';
-
-export interface Stages {
-  vertexShader: string;
-  fragmentShader: string;
-}
-
-export interface ChunkEdit {
-  name: string;
-  /** For a chunk that both stages have, such as `common`. */
-  stage?: 'vertex' | 'fragment';
-  before?: ShaderSource;
-  replace?: ShaderSource;
-  after?: ShaderSource;
-}
-
-const STAGES = ['vertex', 'fragment'] as const;
-
-type Stage = (typeof STAGES)[number];
 
 /** Not chunks of three's: the place just before `main()`, for the author's own functions and varyings. */
 const DECLARATIONS = { vertex: 'pars_vertex', fragment: 'pars_fragment' };
-const MAIN = /^void main\(\s*\)/m;
 
 const SHADER_NAMES: Record<string, string | undefined> = {
   LineBasic: 'basic',
   LineDashed: 'dashed',
   MeshStandard: 'physical',
 };
-
-const include = (name: string): string => `#include <${name}>`;
 
 const chunksIn = (code: string): string[] =>
   Array.from(code.matchAll(/#include <(\w+)>/g), (match) => match[1]);
@@ -79,70 +60,42 @@ export class ShaderPatch {
     const patched = { ...original };
     this.apply(patched);
     this.key = checksum(encodeText(patched.vertexShader + patched.fragmentShader));
-    this.shapesShadow = edits.some(({ name }) =>
-      STAGES.some((stage) => isShadowChunk(name, stage, ShaderLib.depth) && !/pars_|^common$/.test(name)),
-    );
+    this.shapesShadow = shapesShadow(edits);
   }
 
   apply(shader: Stages): void {
     for (const stage of STAGES)
-      shader[`${stage}Shader`] = this.patched(shader[`${stage}Shader`], stage, () => true);
+      shader[`${stage}Shader`] = this.patched(shader[`${stage}Shader`], stage, this.edits);
   }
 
-  /** The shadow's shaders lack what the material's own have for lighting, and an author's code may use some of that. */
   applyToShadow(shader: Stages): void {
-    const own = { ...shader };
-    const vertex = own.vertexShader
-      .replace(/#ifdef USE_DISPLACEMENTMAP(?=\s*#include <beginnormal_vertex>)/, '#if 1')
-      .replace(MAIN, 'varying vec3 vNormal;\nvarying vec3 vViewPosition;\n$&')
-      .replace(
-        include('begin_vertex'),
-        `${include('defaultnormal_vertex')}\nvNormal = normalize( transformedNormal );\n$&`,
-      )
-      .replace(include('project_vertex'), '$&\nvViewPosition = - mvPosition.xyz;');
-    const fragment = own.fragmentShader.replace(
-      MAIN,
-      'varying vec3 vNormal;\nvarying vec3 vViewPosition;\n$&',
-    );
-    // Every vertex chunk comes along, since it may set a varying that a fragment chunk reads.
-    const missing = this.edits.filter(
-      ({ name }) => this.original.vertexShader.includes(include(name)) && !vertex.includes(include(name)),
-    );
-    const late = missing.filter(
-      ({ name, replace }) => /^(worldpos|fog|shadowmap|envmap)_vertex$/.test(name) && !replace,
-    );
-    const withLate = vertex.replace(
-      /\}\s*$/,
-      `${late.map(({ name }) => (name === 'worldpos_vertex' ? WORLD_POSITION : '') + include(name)).join('\n')}\n}`,
-    );
-    shader.vertexShader = this.patched(withLate, 'vertex', () => true);
-    shader.fragmentShader = this.patched(
-      fragment,
-      'fragment',
-      (name) => isShadowChunk(name, 'fragment', own) || /pars_/.test(name),
-    );
+    const shadow = shadowStages(shader, this.original, this.edits);
+    for (const stage of STAGES)
+      shader[`${stage}Shader`] = this.patched(
+        shadow[stage].code,
+        stage,
+        shadow[stage].edits,
+        shadow[stage].empty,
+      );
   }
 
-  private patched(code: string, stage: Stage, wanted: (name: string) => boolean): string {
+  /** The chunks named in `empty` are only places for the author's code. */
+  private patched(
+    code: string,
+    stage: Stage,
+    all: readonly ChunkEdit[],
+    empty: readonly string[] = [],
+  ): string {
     const edits = new Map(
-      this.edits
-        .filter((edit) => (edit.stage ?? stage) === stage && wanted(edit.name))
-        .map((edit) => [edit.name, edit]),
+      all.filter((edit) => (edit.stage ?? stage) === stage).map((edit) => [edit.name, edit]),
     );
-    // Declarations beside a chunk that only the material's own shader has still belong in the shadow's.
-    const moved = [...edits.keys()].filter(
-      (name) =>
-        name.includes('pars_') &&
-        !code.includes(include(name)) &&
-        this.original[`${stage}Shader`].includes(include(name)),
-    );
-    const marked = code.replace(MAIN, `${[...moved, DECLARATIONS[stage]].map(include).join('\n')}\n$&`);
+    const marked = code.replace(MAIN, `${include(DECLARATIONS[stage])}\n$&`);
     const included = new Set<ShaderSource>();
     const authored: string[] = [];
     const text = (source?: ShaderSource): string =>
       source ? authored[authored.push(expand(source, included)) - 1] : '';
     const body = marked.replace(/#include <(\w+)>/g, (directive, name: string) => {
-      const original = name === DECLARATIONS[stage] || moved.includes(name) ? '' : directive;
+      const original = name === DECLARATIONS[stage] || empty.includes(name) ? '' : directive;
       const edit = edits.get(name);
       return edit
         ? [text(edit.before), edit.replace ? text(edit.replace) : original, text(edit.after)].join('\n')
@@ -154,19 +107,6 @@ export class ShaderPatch {
       .map(([name, type]) => `uniform ${type} ${name};\n`);
     return declarations.join('') + body;
   }
-}
-
-/** three works out `worldPosition` only for a material that has shadows or reflections, and a shadow has neither. */
-const WORLD_POSITION = `vec4 worldPosition = vec4( transformed, 1.0 );
-#ifdef USE_INSTANCING
-worldPosition = instanceMatrix * worldPosition;
-#endif
-worldPosition = modelMatrix * worldPosition;
-`;
-
-/** Colour means nothing to a shadow, and a chunk that sets it may use what only a lit shader has. */
-function isShadowChunk(name: string, stage: Stage, shadow: Stages): boolean {
-  return shadow[`${stage}Shader`].includes(include(name)) && (stage === 'vertex' || name !== 'map_fragment');
 }
 
 const withChunks = (code: string): string =>

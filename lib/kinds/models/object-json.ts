@@ -1,6 +1,5 @@
 import * as three from 'three';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../formats/json.js';
-import { lazy } from '../../lazy.js';
 import { didYouMean } from '../../names/nearest.js';
 import { parseReference } from '../../names/reference.js';
 import { disposerOf } from '../attachments.js';
@@ -13,8 +12,6 @@ import { textureFields, type TextureField } from '../texture-json.js';
 import { geometryFromJson } from './geometry-json.js';
 import { objectLoader } from './object-loader.js';
 import { PLACEMENT_KEYS, instancesOf, place } from './placement.js';
-
-const script = lazy(() => import('../script.js'));
 
 const TYPES = Object.entries(three).flatMap(([name, value]) =>
   value === three.Object3D || Object(value).prototype instanceof three.Object3D ? name : [],
@@ -72,7 +69,7 @@ class ObjectReader {
       }
     }
     if (json.scripts !== undefined)
-      await (await script()).attachScripts(this.scope, object, json.scripts, at('scripts'));
+      await this.scope.registry.attachScripts(this.scope, object, json.scripts, at('scripts'));
     return object;
   }
 

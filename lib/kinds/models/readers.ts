@@ -3,6 +3,7 @@ import type { Bytes } from '../../formats/text.js';
 import { lazy } from '../../lazy.js';
 import type { Limits } from '../../limits.js';
 import { paced } from '../../pacing.js';
+import { mtl } from '../materials/model-materials.js';
 import type { Model } from '../model.js';
 import type { Scope } from '../scope.js';
 import { modelFromData } from './from-data.js';
@@ -13,7 +14,8 @@ export type ModelParser = (bytes: Bytes, limits: Limits) => ModelData;
 
 /** The formats that parse to plain data with no I/O. `pack` bakes with these same parsers. */
 export const MODEL_PARSERS: Record<string, () => Promise<ModelParser>> = {
-  obj: lazy(async () => (await import('../../formats/obj.js')).parseObj),
+  // An OBJ nearly always has an MTL file, whose parser would otherwise be a round trip later.
+  obj: lazy(async () => (await Promise.all([import('../../formats/obj.js'), mtl()]))[0].parseObj),
   ply: lazy(async () => (await import('../../formats/ply.js')).parsePly),
   prwm: lazy(async () => (await import('../../formats/prwm.js')).parsePrwm),
   stl: lazy(async () => (await import('./stl.js')).parseStl),

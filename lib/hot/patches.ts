@@ -1,0 +1,109 @@
+import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
+import type { Node } from '../graph.js';
+import { instancesOf, origins } from '../kinds/copy.js';
+import { compileError } from '../kinds/materials/compile-error.js';
+import type { Uniforms } from '../kinds/materials/uniforms.js';
+import { applyShadowMaterials } from '../kinds/shadows.js';
+import type { Loader } from '../loader.js';
+import type { ScriptType } from '../scripts/script.js';
+import { valuesOf, wearing } from '../warm-up.js';
+import { patchObject } from './patch-object.js';
+
+/** Who has to be built again: nobody, the node's holders, or the cube textures that have an image as a face. */
+type Reach = 'nobody' | 'holders' | 'cubes';
+
+export const kindOf = ({ key = '' }: Node): string => key.slice(0, key.indexOf(' '));
+
+/** Brings a node up to date: by changing the object that the app has where that can be done, else by replacing it. */
+export async function applyValue(
+  loader: Loader,
+  node: Node,
+  value: unknown,
+  fileChanged: boolean,
+): Promise<Reach> {
+  const old = node.value;
+  const replace = (): void => void Object.assign(node, { value, promise: Promise.resolve(value) });
+  if (old === value) return 'nobody';
+  if (old instanceof Texture) return patchTexture(loader, node, old, value as Texture);
+  if (old instanceof Material) {
+    const material = value as Material;
+    checkCompiles(material, node);
+    if (old.constructor === material.constructor) patchMaterial(old, material, fileChanged);
+    else replace();
+    for (const mesh of liveObjects(loader) as Set<Mesh>) {
+      if (![mesh.material].flat().includes(old)) continue;
+      const current = (one: Material): Material => (one === old ? (node.value as Material) : one);
+      mesh.material = Array.isArray(mesh.material) ? mesh.material.map(current) : current(mesh.material);
+      applyShadowMaterials(mesh);
+    }
+  } else if (old instanceof BufferGeometry) {
+    old.dispose();
+    old.copy(value as BufferGeometry);
+  } else if (old instanceof Object3D) {
+    patchObject(old, value as Object3D, liveObjects(loader));
+  } else {
+    if (kindOf(node) === 'script')
+      (await import('../scripts/redefine.js')).redefine(node.value as ScriptType, value as ScriptType);
+    replace();
+    return kindOf(node) === 'script' ? 'nobody' : 'holders';
+  }
+  return 'nobody';
+}
+
+/** The objects of every resource, the copies that were made of them, and what they were copied from. */
+function liveObjects({ graph }: Loader): Set<Object3D> {
+  const objects = new Set<Object3D>();
+  for (const node of graph.nodes.values()) {
+    if (node.value instanceof Object3D) node.value.traverse((object) => objects.add(object));
+    for (const object of instancesOf(node)) objects.add(object);
+  }
+  for (const object of objects) objects.add(origins.get(object) ?? object);
+  return objects;
+}
+
+function patchTexture(loader: Loader, node: Node, old: Texture, fresh: Texture): Reach {
+  if (kindOf(node) !== 'image') {
+    old.dispose();
+    old.copy(fresh);
+    return 'nobody';
+  }
+  // Every texture of an image shares its source. Each must let go of its GPU copy, whose size is fixed.
+  const materials = [...liveObjects(loader)].flatMap((object) => (object as Mesh).material ?? []);
+  const values = [...[...loader.graph.nodes.values()].map(({ value }) => value), ...materials];
+  const users = values.flatMap((value) => (value instanceof Material ? valuesOf(value) : value));
+  const { format, type, mipmaps, image } = fresh;
+  for (const texture of new Set(users as Texture[])) {
+    if (texture?.source !== old.source) continue;
+    texture.dispose();
+    Object.assign(texture, { format, type, mipmaps, image, needsUpdate: true });
+  }
+  return 'cubes';
+}
+
+/** Uniform objects stay, because the app may hold them. Their values change only when the material's own file has. */
+function patchMaterial(
+  old: Material & { uniforms?: Uniforms },
+  fresh: Material & { uniforms?: Uniforms },
+  fileChanged: boolean,
+): void {
+  const { uniforms } = old;
+  old.dispose();
+  old.copy(fresh).needsUpdate = true;
+  if (!uniforms) return;
+  for (const [name, { value }] of Object.entries(fresh.uniforms ?? {})) {
+    if (fileChanged || !uniforms[name]) (uniforms[name] ??= { value }).value = value;
+  }
+  old.uniforms = uniforms;
+}
+
+let testRenderer: WebGLRenderer | undefined;
+
+/** A renderer of our own, so that a broken shader is found before it replaces one that works, `setRenderer` or not. */
+function checkCompiles(material: Material, node: Node): void {
+  if (!('uniforms' in material)) return;
+  testRenderer ??= new WebGLRenderer();
+  testRenderer.compile(wearing(material), new Camera());
+  const error = compileError(testRenderer, material, node);
+  material.dispose();
+  if (error) throw error;
+}
