@@ -45,6 +45,7 @@ export default tseslint.config(
       },
     },
   },
+  { files: ['**/*.cjs'], languageOptions: { globals: globals.commonjs } },
   forbid(['lib/**'], OUTSIDE),
   forbid(['lib/names/**'], OUTSIDE, THREE, GRAPH, '/(formats|sources|kinds|modules|scripts)/'),
   forbid(['lib/formats/**'], OUTSIDE, THREE, GRAPH, '/(sources|kinds|modules|scripts)/'),

@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
+import { minify as squeeze } from 'terser';
 
 /** The r.js optimizer parses nothing newer. */
 const AMD_TARGET = 'es2017';
@@ -33,15 +34,26 @@ const compile = () => [
   esbuild({ include: /\.ts$/, target: 'es2022' }),
 ];
 
-const decoders = {
-  name: 'decoders',
+/** Writes files beside a build: pairs of a name there and a path here. */
+const copy = (files) => ({
+  name: 'copy',
   generateBundle() {
-    for (const path of DECODERS) {
-      const source = readFileSync(`node_modules/three/examples/jsm/libs/${path}`);
-      this.emitFile({ type: 'asset', fileName: `decoders/${path.split('/').pop()}`, source });
-    }
+    for (const [fileName, path] of files)
+      this.emitFile({ type: 'asset', fileName, source: readFileSync(path) });
   },
-};
+});
+
+const decoders = copy(
+  DECODERS.map((path) => [
+    `decoders/${path.split('/').pop()}`,
+    `node_modules/three/examples/jsm/libs/${path}`,
+  ]),
+);
+
+const folder = (from, to = '', pattern = /\.\w+$/) =>
+  readdirSync(from, { recursive: true })
+    .filter((path) => pattern.test(path))
+    .map((path) => [to + path.replaceAll('\\', '/'), `${from}/${path}`]);
 
 /** One small file for each plugin, for a configuration in which the first module already uses one. */
 const copyForEachPlugin = {
@@ -53,10 +65,28 @@ const copyForEachPlugin = {
   },
 };
 
-const amd = { dir: 'dist/amd', format: 'amd', interop: (id) => (id === 'module' ? 'default' : 'esModule'), generatedCode: 'es2015', esModule: false };
+const amd = {
+  dir: 'dist/amd',
+  format: 'amd',
+  interop: (id) => (id === 'module' ? 'default' : 'esModule'),
+  generatedCode: 'es2015',
+  esModule: false,
+};
 const chunks = { chunkFileNames: 'chunks/[name]-[hash].js' };
 /** As a function, or the helpers that esbuild puts before `define` would be globals. */
 const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
+
+/** All that the package needs from the start is one file, though the scripts use a little of it too. */
+const oneCore = (id) => (/plugins[\\/]main\.ts$/.test(id) ? 'core' : undefined);
+
+/** terser is slower than esbuild, and takes a few more percent off the one file that every app downloads. */
+const squeezeCore = {
+  name: 'squeeze-core',
+  async renderChunk(code, { name }) {
+    const options = { ecma: 2017, compress: { passes: 3 } };
+    return name === 'core' ? (await squeeze(code, options)).code : null;
+  },
+};
 
 /** three's own loaders come with the library, but `three` itself is always the app's. */
 const external = ['three', 'module'];
@@ -65,8 +95,8 @@ export default [
   {
     input: { main: 'plugins/main.ts', scripts: 'lib/scripts/index.ts' },
     external,
-    output: { ...amd, ...chunks },
-    plugins: [...compile(), decoders, minified()],
+    output: { ...amd, ...chunks, manualChunks: oneCore },
+    plugins: [...compile(), decoders, minified(), squeezeCore],
   },
   {
     input: 'plugins/standalone.ts',
@@ -88,8 +118,20 @@ export default [
   },
   {
     input: 'tools/main.ts',
-    external: (id) => id === 'three' || id.startsWith('node:') || id.split('/')[0] in dependencies,
+    external: (id) => id === 'three' || id.startsWith('node:') || id in dependencies,
     output: { dir: 'dist/cli', ...chunks, banner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : '') },
-    plugins: [...compile(), decoders],
+    plugins: [
+      ...compile(),
+      copy([
+        ...folder('tools/starter', 'starter/'),
+        ...folder('bundles/hello.bundle', 'starter/bundles/hello.bundle/'),
+      ]),
+    ],
+  },
+  {
+    input: 'tools/viewer/main.ts',
+    external,
+    output: { ...amd, dir: 'dist/viewer' },
+    plugins: [...compile(), minified(), copy(folder('tools/viewer', '', /\.(html|css)$/))],
   },
 ];

@@ -1,12 +1,28 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf } from '../lib/error.js';
+import { addBuildCommand } from './commands/build.js';
+import { addCheckCommand } from './commands/check.js';
 import { addIndexCommand } from './commands/index.js';
+import { addInitCommand } from './commands/init.js';
+import { addInspectCommand } from './commands/inspect.js';
 import { addPackCommand } from './commands/pack.js';
+import { addServeCommand } from './commands/serve.js';
+import { addTypesCommand } from './commands/types.js';
 import { addUnpackCommand } from './commands/unpack.js';
 import { packageVersion } from './package.js';
 import { Terminal, type Streams } from './terminal.js';
 
-const COMMANDS = [addIndexCommand, addPackCommand, addUnpackCommand];
+const COMMANDS = [
+  addInitCommand,
+  addIndexCommand,
+  addCheckCommand,
+  addInspectCommand,
+  addServeCommand,
+  addPackCommand,
+  addUnpackCommand,
+  addBuildCommand,
+  addTypesCommand,
+];
 
 /** Runs one command line, and gives its exit code. */
 export async function run(args: readonly string[], streams: Streams): Promise<number> {

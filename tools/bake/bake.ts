@@ -3,9 +3,16 @@ import { encodeBlock, encodeModel, type EncodedModel } from '../../lib/formats/b
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { JsonObject } from '../../lib/formats/json.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
-import { ABSORBED_TYPE, BAKED_TYPE } from '../../lib/formats/prwb.js';
+import { parseMtl } from '../../lib/formats/mtl.js';
+import {
+  ABSORBED_TYPE,
+  BAKED_TYPE,
+  MATERIALS_TYPE,
+  entryCheck,
+  materialsId,
+} from '../../lib/formats/prwb.js';
 import type { PackFile } from '../../lib/formats/prwb-writer.js';
-import type { Bytes } from '../../lib/formats/text.js';
+import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { FreshIndex } from '../bundle/indexer.js';
@@ -68,6 +75,7 @@ export async function bake(
   const absorbed = absorbedBuffers(index, models);
   return {
     files: [
+      ...parsedMaterials(files),
       ...files
         .filter(({ id }) => !models.has(id))
         .map((file) =>
@@ -83,6 +91,23 @@ export async function bake(
 function filesOfBlock(block: Map<string, EncodedModel>): PackFile[] {
   const content = encodeBlock([...block.values()]);
   return [...block.keys()].map((id) => ({ id, type: BAKED_TYPE, content }));
+}
+
+/** An MTL file that does not parse, or whose checksum another one has too, is left to the reader's own parser. */
+function parsedMaterials(files: readonly PackFile[]): PackFile[] {
+  const parsed = new Map<string, Set<string | undefined>>();
+  for (const { content } of files.filter(({ id }) => extensionOf(id) === 'mtl')) {
+    const id = materialsId(entryCheck(content));
+    const texts = parsed.get(id) ?? new Set();
+    try {
+      parsed.set(id, texts.add(JSON.stringify([...parseMtl(content)])));
+    } catch {
+      parsed.set(id, texts.add(undefined));
+    }
+  }
+  return [...parsed].flatMap(([id, [text, ...others]]) =>
+    text && others.length === 0 ? { id, type: MATERIALS_TYPE, content: encodeText(text) } : [],
+  );
 }
 
 /** The glTF buffers that only baked models name. */

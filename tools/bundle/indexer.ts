@@ -136,3 +136,10 @@ function print(json: JsonObject): string {
   });
   return `define([], {\n${members.join(',\n')}\n});\n`;
 }
+
+export function staleness({ state, changed }: FreshIndex): string {
+  if (state === 'absent') return 'index.js is missing';
+  if (state === 'of 2015') return 'index.js is stale: it is in the form of 2015, with no sizes or hashes';
+  const more = changed.length > 3 ? ` and ${changed.length - 3} more` : '';
+  return `index.js is stale${changed.length > 0 ? ` (${changed.slice(0, 3).join(', ')}${more} changed)` : ''}`;
+}

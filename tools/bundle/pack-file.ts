@@ -2,6 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { toBundleError } from '../../lib/error.js';
 import {
   DictionaryReader,
+  MATERIALS_TYPE,
   cutOff,
   damaged,
   isGzip,
@@ -15,7 +16,7 @@ import { readBytes } from './folder.js';
 
 export type PackedFile = PackEntry & { content: Bytes };
 
-/** Every file of a pack on disk, checked. */
+/** Every file of a pack on disk, checked. Parsed materials are left out: they only repeat an MTL file. */
 export function readPackFile(file: string): PackedFile[] {
   const stored = readBytes(file);
   try {
@@ -24,13 +25,15 @@ export function readPackFile(file: string): PackedFile[] {
     if (!dictionary.read(bytes)) throw cutOff(bytes.length);
     if (dictionary.size > bytes.length) throw cutOff(bytes.length, dictionary.size);
     const verified = new Set<string>();
-    return dictionary.entries.map((entry) => {
-      const content = bytes.subarray(entry.start, entry.start + entry.length);
-      const range = `${entry.start} ${entry.length} ${entry.check}`;
-      if (!verified.has(range)) verifyEntry(entry, content);
-      verified.add(range);
-      return { ...entry, content };
-    });
+    return dictionary.entries
+      .filter(({ type }) => type !== MATERIALS_TYPE)
+      .map((entry) => {
+        const content = bytes.subarray(entry.start, entry.start + entry.length);
+        const range = `${entry.start} ${entry.length} ${entry.check}`;
+        if (!verified.has(range)) verifyEntry(entry, content);
+        verified.add(range);
+        return { ...entry, content };
+      });
   } catch (error) {
     throw toBundleError(error, { ref: file });
   }

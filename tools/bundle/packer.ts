@@ -1,10 +1,10 @@
-import { gzipSync } from 'node:zlib';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { writePack, type PackFile } from '../../lib/formats/prwb-writer.js';
 import { EXTENSIONS, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { BakeReport } from '../bake/bake.js';
 import type { OnStep } from '../terminal.js';
+import { gzip } from './compress.js';
 import type { BundleFolder } from './folder.js';
 import { computeIndex, type FreshIndex } from './indexer.js';
 
@@ -46,11 +46,7 @@ export async function packFolder(
     [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...files],
     options.format === 'bndl' ? 'BNDL' : 'PRWB',
   );
-  if (!options.gzip) return { bytes: pack, index, report };
-  const bytes = gzipSync(pack, { level: 9 });
-  // This byte of the header names the operating system. 255 is "unknown", which is the same on all of them.
-  bytes[9] = 255;
-  return { bytes, index, report };
+  return { bytes: options.gzip ? gzip(pack) : pack, index, report };
 }
 
 /** BNDL's own tools call an image `img`. */

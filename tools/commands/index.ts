@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { messageOf } from '../../lib/error.js';
 import { BundleFolder } from '../bundle/folder.js';
-import { computeIndex, updateIndex, type FreshIndex } from '../bundle/indexer.js';
+import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
 import { watchFolders } from '../bundle/watch.js';
 import { plural, type Terminal } from '../terminal.js';
 
@@ -37,11 +37,4 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
       for (const folder of folders) await run(folder).catch(onError);
       if (watch) terminal.print('Watching for changes. Press Ctrl+C to stop.');
     });
-}
-
-export function staleness({ state, changed }: FreshIndex): string {
-  if (state === 'absent') return 'index.js is missing';
-  if (state === 'of 2015') return 'index.js is stale: it is in the form of 2015, with no sizes or hashes';
-  const more = changed.length > 3 ? ` and ${changed.length - 3} more` : '';
-  return `index.js is stale${changed.length > 0 ? ` (${changed.slice(0, 3).join(', ')}${more} changed)` : ''}`;
 }

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
 import type { BakeReport } from '../bake/bake.js';
 import { BundleFolder } from '../bundle/folder.js';
+import { staleness } from '../bundle/indexer.js';
 import { packFolder, type PackOptions } from '../bundle/packer.js';
 import { formatBytes, plural, type Terminal } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { writeAtomically } from '../write-file.js';
-import { staleness } from './index.js';
 
 export function addPackCommand(program: Command, terminal: Terminal): void {
   program

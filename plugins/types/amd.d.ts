@@ -1,0 +1,13 @@
+// The AMD module `three-bundles`, which is the app's library. Map the name to this file in `paths`.
+import type { Library } from './index.js';
+
+export { BundleError, applyShadowMaterials } from './index.js';
+export type * from './index.js';
+
+export const load: Library['load'];
+export const unload: Library['unload'];
+export const instantiate: Library['instantiate'];
+export const prefetch: Library['prefetch'];
+export const on: Library['on'];
+export const register: Library['register'];
+export const setRenderer: Library['setRenderer'];

@@ -1,0 +1,3 @@
+import './relative-ids.cjs';
+
+export * from '../../dist/esm/types/lib/index.js';

@@ -1,0 +1,1 @@
+export * from '../../dist/esm/types/lib/scripts/index.js';

@@ -1,0 +1,94 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { badFile } from '../../lib/error.js';
+import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { findMentions } from '../../lib/formats/references.js';
+import { ascii, describeContent, encodeText, type Bytes } from '../../lib/formats/text.js';
+import type { Host } from '../../lib/host.js';
+import { LibraryCore } from '../../lib/library.js';
+import { EXTENSIONS } from '../../lib/names/kinds.js';
+import { BundleFolder, readBytes } from '../bundle/folder.js';
+import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import { PACKAGE_ROOT } from '../package.js';
+import { installStandIns } from './stand-ins.js';
+
+/**
+ * The loader itself, over the disk in place of HTTP, so that the tools resolve and parse exactly as a browser does.
+ * It sees each folder as if it had just been indexed, makes no network request, and runs none of a bundle's code.
+ */
+export class DiskLibrary {
+  readonly core: LibraryCore;
+  /** The folders beside the given bundles that have an index. */
+  readonly siblings: Record<string, string>;
+  private readonly indexes = new Map<string, Promise<FreshIndex>>();
+
+  /** `targets` are the absolute paths of folders and packs. `mayRead` keeps a server's reports inside its root. */
+  constructor(
+    private readonly targets: readonly string[],
+    onFollow: Host['onFollow'],
+    private readonly mayRead: (file: string) => boolean = () => true,
+  ) {
+    installStandIns();
+    const beside = [...new Set(targets.map(dirname))].flatMap((parent) =>
+      readdirSync(parent).map((name) => join(parent, name)),
+    );
+    const folders = [
+      ...beside.filter((folder) => existsSync(join(folder, INDEX_FILE))),
+      ...targets.filter((target) => statSync(target).isDirectory()),
+    ];
+    this.siblings = Object.fromEntries(
+      folders.map((folder) => [basename(folder), pathToFileURL(folder + sep).href]),
+    );
+    this.core = new LibraryCore({
+      options: () => ({ bundles: this.siblings, retries: 0, stallSeconds: 0 }),
+      baseUrl: () => pathToFileURL(dirname(targets[0]) + sep).href,
+      require: async () => undefined,
+      fetch: (url) => this.fetch(String(url)),
+      onFollow,
+    });
+    this.core.api.register({ kind: 'script', extensions: EXTENSIONS.script, parse: () => ({}) });
+    this.core.api.register({
+      kind: 'sound',
+      extensions: EXTENSIONS.sound,
+      parse: (buffer) => checkSound(new Uint8Array(buffer)),
+    });
+    this.core.loader.registry.attachScripts = async (scope, _object, json, field) => {
+      const { references } = await findMentions(
+        'scripts.json',
+        encodeText(JSON.stringify({ json })),
+        scope.limits,
+      );
+      await Promise.all(references.map((ref) => scope.loadAny(ref, field)));
+    };
+  }
+
+  index(folder: string): Promise<FreshIndex> {
+    const index = this.indexes.get(folder) ?? computeIndex(new BundleFolder(folder));
+    this.indexes.set(folder, index);
+    return index;
+  }
+
+  private async fetch(url: string): Promise<Response> {
+    const bytes = url.startsWith('file:') ? await this.read(fileURLToPath(url.split('?')[0])) : undefined;
+    return bytes
+      ? new Response(bytes, { headers: { 'Content-Length': String(bytes.length) } })
+      : new Response(null, { status: 404 });
+  }
+
+  private async read(file: string): Promise<Bytes | undefined> {
+    const folder = dirname(file);
+    if (folder === join(PACKAGE_ROOT, 'dist/cli/decoders'))
+      return readBytes(join(PACKAGE_ROOT, 'dist/esm/decoders', basename(file)));
+    const isBundle = this.targets.includes(folder) || folder.endsWith('.bundle') || existsSync(file);
+    if (basename(file) === INDEX_FILE && isBundle && existsSync(folder) && this.mayRead(folder))
+      return (await this.index(folder)).bytes;
+    return existsSync(file) && statSync(file).isFile() && this.mayRead(file) ? readBytes(file) : undefined;
+  }
+}
+
+function checkSound(bytes: Uint8Array): object {
+  const isSound = /^(RIFF|OggS|ID3|fLaC|\0*\xff[\xe0-\xff]|....ftyp)/s.test(ascii(bytes, 0, 2048));
+  if (!isSound) throw badFile(`is not an MP3, Ogg or WAV file. ${describeContent(bytes)}`);
+  return {};
+}

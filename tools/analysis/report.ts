@@ -1,0 +1,34 @@
+/** Something that `check` has to say. */
+export interface Finding {
+  severity: 'error' | 'warning';
+  code: string;
+  /** The bundle's name and the file's path in it. */
+  file: string;
+  line?: number;
+  message: string;
+}
+
+export interface FileReport {
+  path: string;
+  /** Absent for a companion. */
+  kind?: string;
+  size: number;
+  /** Under brotli. A baked model has an even share of its block's sizes. */
+  compressed: number;
+  triangles?: number;
+  width?: number;
+  height?: number;
+  gpuBytes?: number;
+  baked?: boolean;
+  /** An earlier file with the same bytes. */
+  duplicateOf?: string;
+  /** Files as a finding names them, in this bundle or another. */
+  needs: string[];
+  neededBy: string[];
+}
+
+export interface BundleReport {
+  name: string;
+  files: FileReport[];
+  findings: Finding[];
+}

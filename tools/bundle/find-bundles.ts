@@ -1,0 +1,36 @@
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { UsageError } from '../usage-error.js';
+import { isClutter } from './folder.js';
+
+/** Many folders have an index.js. A bundle's defines an object with a revision, and has no function in it. */
+export function isBundleFolder(folder: string): boolean {
+  if (folder.endsWith('.bundle')) return statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  const index = join(folder, INDEX_FILE);
+  return (
+    existsSync(index) &&
+    statSync(index).isFile() &&
+    /define\s*\(\s*\[\s*\]\s*,\s*\{[^]*"revision"\s*:\s*\d/.test(readFileSync(index, 'utf8'))
+  );
+}
+
+/** The bundle folders at or under a folder. */
+export function findBundles(folder: string): string[] {
+  if (isBundleFolder(folder)) return [folder];
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && !isClutter(entry.name))
+    .flatMap(({ name }) => findBundles(join(folder, name)))
+    .sort();
+}
+
+/** The absolute paths that a command's arguments mean. Each is a pack, a bundle, or a folder that holds bundles. */
+export function resolveTargets(names: readonly string[]): string[] {
+  const targets = names.flatMap((name) => {
+    const path = resolve(name);
+    if (!existsSync(path)) throw new UsageError(`${name} does not exist.`);
+    const found = statSync(path).isDirectory() ? findBundles(path) : [];
+    return found.length > 0 ? found : path;
+  });
+  return [...new Set(targets)];
+}

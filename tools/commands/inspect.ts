@@ -1,0 +1,120 @@
+import type { Command } from 'commander';
+import { didYouMean } from '../../lib/names/nearest.js';
+import type { BundleReport, FileReport } from '../analysis/report.js';
+import { resolveTargets } from '../bundle/find-bundles.js';
+import { formatBytes, plural, type Terminal } from '../terminal.js';
+import { UsageError } from '../usage-error.js';
+import { errorsIn } from './check.js';
+
+export function addInspectCommand(program: Command, terminal: Terminal): void {
+  program
+    .command('inspect')
+    .description("show a bundle's sizes, triangles, textures and duplicates, or who needs one file")
+    .argument('<bundle>', 'a bundle folder, a pack, or a folder that holds bundles')
+    .argument('[file]', 'show what needs this file, and what it needs')
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  three-bundles inspect ships.bundle.prwb\n  three-bundles inspect bundles texture/hull.png',
+    )
+    .action(async (name: string, file: string | undefined, { json }: { json?: boolean }) => {
+      const { analyze } = await import('../analysis/analyze.js');
+      const reports = await analyze(resolveTargets([name]), {
+        compress: true,
+        onStep: terminal.progress('reading'),
+      });
+      const [unopened] = reports.flatMap(({ files, findings }) =>
+        files.length === 0 ? findings.filter(({ severity }) => severity === 'error') : [],
+      );
+      if (unopened) throw new UsageError(`${unopened.file}: ${unopened.message}`);
+      if (file !== undefined) showFile(terminal, reports, file.replaceAll('\\', '/'), json);
+      else if (json) terminal.json({ bundles: reports });
+      else for (const report of reports) showTable(terminal, report);
+    });
+}
+
+function showTable(terminal: Terminal, { name, files, findings }: BundleReport): void {
+  const bytes = (value?: number): string => (value === undefined ? '' : formatBytes(value));
+  const sum = (key: 'size' | 'compressed' | 'triangles' | 'gpuBytes', of = files): number =>
+    of.reduce((total, file) => total + (file[key] ?? 0), 0);
+  // A JSON file that only places other files has their triangles and memory, which the total must not count twice.
+  const owners = files.filter(
+    ({ path, kind, needs, baked }) =>
+      !path.endsWith('.json') ||
+      kind === 'geometry' ||
+      baked ||
+      !needs.some((need) => !/\/(material|script)\//.test(need)),
+  );
+  const row = (file: FileReport): string[] => [
+    file.path,
+    file.kind ?? '',
+    bytes(file.size),
+    bytes(file.compressed),
+    file.triangles?.toLocaleString('en') ?? '',
+    file.width === undefined ? '' : `${file.width} × ${file.height}`,
+    bytes(file.gpuBytes),
+    file.baked ? 'baked' : file.duplicateOf ? `duplicate of ${file.duplicateOf}` : '',
+  ];
+  const total = [
+    plural(files.length, 'file'),
+    '',
+    bytes(sum('size')),
+    bytes(sum('compressed')),
+    sum('triangles', owners).toLocaleString('en'),
+    '',
+    bytes(sum('gpuBytes', owners)),
+    '',
+  ];
+  const rows = [[name, 'kind', 'size', 'brotli', 'triangles', 'pixels', 'GPU', ''], ...files.map(row), total];
+  const widths = rows[0].map((_, column) =>
+    rows.reduce((most, cells) => Math.max(most, cells[column].length), 0),
+  );
+  rows.forEach((cells, at) => {
+    if (at === 1 || at === rows.length - 1)
+      terminal.print('-'.repeat(widths.slice(0, -1).reduce((width, one) => width + one + 2, -2)));
+    terminal.print(
+      cells
+        .map((cell, column) =>
+          column < 2 || column === 7 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]),
+        )
+        .join('  ')
+        .trimEnd(),
+    );
+  });
+  if (errorsIn(findings) > 0)
+    terminal.print(`${plural(errorsIn(findings), 'error')}: run \`three-bundles check\` to see them.`);
+  terminal.print();
+}
+
+function showFile(
+  terminal: Terminal,
+  reports: readonly BundleReport[],
+  wanted: string,
+  json?: boolean,
+): void {
+  const all = new Map<string, FileReport>(
+    reports.flatMap(({ name, files }) => files.map((file) => [`${name}/${file.path}`, file] as const)),
+  );
+  const matches = [...all].filter(
+    ([label]) => `/${label}`.endsWith(`/${wanted}`) || wanted.endsWith(`/${label}`),
+  );
+  if (matches.length === 0) {
+    const names = [...all.values()].map(({ path }) =>
+      wanted.includes('/') ? path : path.replace(/^.*\//, ''),
+    );
+    throw new UsageError(`There is no file ${wanted}.${didYouMean(wanted, names)}`);
+  }
+  const results = matches.map(([label, file]) => {
+    const users = new Set(file.neededBy);
+    for (const user of users) for (const next of all.get(user)?.neededBy ?? []) users.add(next);
+    return { file: label, ...file, neededIndirectlyBy: [...users].slice(file.neededBy.length) };
+  });
+  if (json) return terminal.json({ files: results });
+  for (const { file, needs, neededBy, neededIndirectlyBy } of results) {
+    terminal.print(file);
+    for (const label of neededBy) terminal.print(`  needed by ${label}`);
+    for (const label of neededIndirectlyBy) terminal.print(`  needed, through those, by ${label}`);
+    if (neededBy.length === 0) terminal.print('  needed by no file here');
+    for (const label of needs) terminal.print(`  needs ${label}`);
+  }
+}

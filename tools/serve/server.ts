@@ -1,0 +1,132 @@
+import { realpathSync, statSync } from 'node:fs';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { isIP, type AddressInfo } from 'node:net';
+import { basename, dirname, join } from 'node:path';
+import { messageOf } from '../../lib/error.js';
+import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { decodePath } from '../../lib/names/paths.js';
+import { EVENTS_HEADER } from '../../lib/sources/request.js';
+import { watchFolders } from '../bundle/watch.js';
+import { PACKAGE_ROOT, requireJsPath } from '../package.js';
+import { UsageError } from '../usage-error.js';
+import { Changes } from './changes.js';
+import { fileUnder, sendFile, sendText } from './static-files.js';
+import { Workspace } from './workspace.js';
+
+export const VIEWER_PATH = '/__three-bundles/';
+
+export interface ServeOptions {
+  host: string;
+  port: number;
+  /** Other origins whose pages may read the files. */
+  cors?: readonly string[];
+}
+
+/** Serves a folder until the process ends. Gives the server's origin. */
+export async function serve(
+  root: string,
+  options: ServeOptions,
+  warn: (message: string) => void,
+): Promise<string> {
+  const workspace = new Workspace(root, warn);
+  const site = new Site(workspace, options);
+  const server = createServer((request, response) => {
+    site
+      .answer(request, response)
+      .catch((error: unknown) =>
+        response.headersSent ? response.destroy() : sendText(response, 500, messageOf(error)),
+      );
+  });
+  const onChange = async (files: string[]): Promise<void> => {
+    await workspace.refresh(files);
+    site.changes.announce(files.map((file) => workspace.urlOf(file)));
+  };
+  const watcher = await watchFolders([workspace.root], onChange, (error) => warn(messageOf(error)));
+  try {
+    await workspace.refresh();
+    await new Promise<void>((listening, failed) =>
+      server.once('error', failed).listen(options.port, options.host, listening),
+    );
+  } catch (error) {
+    await watcher.close();
+    const inUse = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+    throw inUse
+      ? new UsageError(`Port ${options.port} is in use. Name another with --port, or in PORT.`)
+      : error;
+  }
+  return `http://${isIP(options.host) === 6 ? `[${options.host}]` : options.host}:${(server.address() as AddressInfo).port}`;
+}
+
+class Site {
+  readonly changes = new Changes();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: ServeOptions,
+  ) {}
+
+  async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { host = '', origin = '' } = request.headers;
+    const name = host.replace(/:\d+$|[[\]]/g, '');
+    // Any site can point a name of its own at this machine, and would then count as this origin.
+    if (!isIP(name) && !/(^|\.)localhost$/.test(name) && name !== this.options.host)
+      return sendText(response, 403, 'Open this server by its address.');
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      return sendText(response, 405, 'This server only gives files.');
+    response.setHeader('Cache-Control', 'no-cache').setHeader('X-Content-Type-Options', 'nosniff');
+    response.setHeader(EVENTS_HEADER, `${VIEWER_PATH}events?seen=${this.changes.count}`);
+    if (this.options.cors?.includes(origin)) {
+      response
+        .setHeader('Access-Control-Allow-Origin', origin)
+        .setHeader('Access-Control-Expose-Headers', EVENTS_HEADER)
+        .setHeader('Vary', 'Origin');
+    }
+    const url = new URL(`http://localhost/${request.url?.replace(/^[/\\]+/, '')}`);
+    const path = decodePath(url.pathname);
+    if (path.startsWith(VIEWER_PATH))
+      return this.answerViewer(path.slice(VIEWER_PATH.length), url.searchParams, request, response);
+
+    const { root } = this.workspace;
+    const index =
+      basename(path) === INDEX_FILE ? await this.workspace.index(dirname(join(root, path))) : undefined;
+    if (index)
+      return void response.writeHead(200, { 'Content-Type': 'text/javascript; charset=utf-8' }).end(index);
+    const file = fileUnder(root, path);
+    const isFolder = `${path}/` === VIEWER_PATH || (file !== undefined && statSync(file).isDirectory());
+    if (!isFolder) return sendFile(request, response, file);
+    if (!path.endsWith('/')) return redirect(response, `${url.pathname}/${url.search}`);
+    const page = fileUnder(root, `${path}index.html`);
+    if (page || path !== '/') return sendFile(request, response, page);
+    redirect(response, fileUnder(root, '/examples/index.html') ? '/examples/' : VIEWER_PATH);
+  }
+
+  private async answerViewer(
+    path: string,
+    query: URLSearchParams,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
+    const own = (folder: string, file: string): string | undefined =>
+      fileUnder(realpathSync(join(PACKAGE_ROOT, 'dist', folder)), file);
+    const seen = request.headers['last-event-id'] ?? query.get('seen');
+    if (path === 'events') return this.changes.subscribe(response, seen ? Number(seen) : undefined);
+    if (path === 'api/bundles') return sendJson(response, this.workspace.bundles());
+    if (path === 'api/report')
+      return sendJson(response, await this.workspace.report(query.get('bundle') ?? ''));
+    if (path === 'require.js') return sendFile(request, response, requireJsPath());
+    return sendFile(
+      request,
+      response,
+      path.startsWith('amd/') ? own('amd', path.slice(4)) : own('viewer', path || 'index.html'),
+    );
+  }
+}
+
+function redirect(response: ServerResponse, location: string): void {
+  response.writeHead(302, { Location: location }).end();
+}
+
+function sendJson(response: ServerResponse, value: unknown): void {
+  if (value === undefined) sendText(response, 404, 'There is no such bundle.');
+  else response.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(value));
+}
