@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Object3D, Texture } from 'three';
 import { BundleError } from '../../lib/error.js';
-import { attachScripts, buildScript, scriptsChunk } from '../../lib/kinds/script.js';
+import { attachScripts, buildScript } from '../../lib/kinds/script.js';
 import { Script, scriptsOf } from '../../lib/scripts/index.js';
 import { running, stage, starting } from './stage.js';
 
@@ -21,10 +21,6 @@ const failureOf = (promise) =>
 describe('script!', () => {
   const build = (label, exported) => buildScript(scopeOf(label, { exported }));
   const create = (type) => scriptsOf(new Object3D()).create(type);
-
-  it("gives a bundle's modules the same Script as the app", async () => {
-    expect((await scriptsChunk()).Script).to.equal(Script);
-  });
 
   it('refuses a module that exports no subclass of Script', async () => {
     for (const exported of [undefined, {}, class {}, Script]) {

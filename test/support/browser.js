@@ -1,7 +1,23 @@
 import { chromium } from 'playwright-core';
 import { findBrowser } from '../../tools/dev/find-browser.js';
 
+/**
+ * For each new context, Chromium would spend over a second of CPU on its address bar's pages, while the clock runs.
+ * This list replaces Playwright's, so it also names the background services that Playwright turns off.
+ */
+const UNWANTED_FEATURES = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'MediaRouter',
+  'DialMediaRouteProvider',
+  'OptimizationHints',
+  'Translate',
+  'PaintHolding',
+];
+
 const ARGUMENTS = [
+  `--disable-features=${UNWANTED_FEATURES}`,
   '--use-angle=swiftshader',
   '--enable-unsafe-swiftshader',
   '--disable-quic',

@@ -12,21 +12,6 @@ import { Tab } from './tab.js';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 
-/**
- * For each new context, Chromium would spend over a second of CPU on its address bar's pages, while the clock runs.
- * This list replaces Playwright's, so it also names the background services that Playwright turns off.
- */
-const UNWANTED_FEATURES = [
-  'WebUIOmniboxPopup',
-  'WebUIOmniboxAimPopup',
-  'WebUIOmniboxFullPopup',
-  'MediaRouter',
-  'DialMediaRouteProvider',
-  'OptimizationHints',
-  'Translate',
-  'PaintHolding',
-];
-
 /** The browser is at rest once all its processes use no more than `cpuMs` in `windowMs`. */
 const REST = { windowMs: 150, cpuMs: 15, attempts: 30 };
 
@@ -65,7 +50,6 @@ export class Bench {
     // Unlike ignoring certificate errors, trusting this one key leaves the HTTP cache working.
     this.browser = await launchBrowser([
       `--ignore-certificate-errors-spki-list=${this.server.keyHash}`,
-      `--disable-features=${UNWANTED_FEATURES}`,
       // Nothing is drawn, and an emulated GPU would only take CPU time from the load.
       '--disable-gpu',
     ]);

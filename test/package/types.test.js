@@ -1,0 +1,69 @@
+import { expect } from 'chai';
+import { SHIP } from '../support/ship.js';
+import { Site } from '../support/site.js';
+import { linkPackages, runTool } from './consumer.js';
+
+/** `@ts-expect-error` is itself an error where the next line compiles. */
+async function expectToCompile(site, compilerOptions) {
+  site.write({
+    'tsconfig.json': {
+      compilerOptions: {
+        strict: true,
+        noEmit: true,
+        target: 'es2022',
+        types: ['three-bundles'],
+        ...compilerOptions,
+      },
+      include: ['*.ts', '*.mts'],
+    },
+  });
+  const { code, output } = await runTool(linkPackages(site).root, 'typescript/bin/tsc');
+  expect(code, output).to.equal(0);
+}
+
+describe('Types', () => {
+  it('load() is typed by its prefix', () =>
+    expectToCompile(
+      new Site({
+        'app.mts': `
+          import type { Mesh, Texture } from 'three';
+          import { createLibrary } from 'three-bundles';
+          import { Script } from 'three-bundles/scripts';
+          const library = createLibrary({ packed: true });
+          const ship: Mesh = await library.load('mesh!any/name.json');
+          const text: string = await library.load('shader!./a.glsl');
+          // @ts-expect-error A mesh is no texture.
+          const wrong: Texture = await library.instantiate('mesh!./ship.json');
+          class Spin extends Script { update(dt: number) { this.object.rotateY(dt); } }`,
+      }),
+      { module: 'nodenext' },
+    ));
+
+  it('in an AMD project, plugin ids compile, and after `types` a typo does not', async () => {
+    const site = new Site({
+      'app.ts': `
+        import library = require('three-bundles');
+        import near = require('mesh!./ship.json');
+        import hull = require('texture!a.bundle/hull.png');
+        // @ts-expect-error A typo.
+        import hul = require('texture!a.bundle/hul.png');
+        near.geometry.computeBoundingBox();
+        hull.anisotropy = 4;
+        // @ts-expect-error A mesh is no texture.
+        near.anisotropy = 4;
+        library.load('mesh!a.bundle/ship.json').then((ship) => ship.isMesh);
+        library.load('object!./beside.glb');
+        // @ts-expect-error A typo.
+        library.load('mesh!a.bundle/shp.json');`,
+    }).write({ ...SHIP, 'shader/it\'s "*" ${x}.glsl': 'x' }, 'bundles/a.bundle');
+    await site.run('types', 'bundles');
+    const paths = { 'three-bundles': ['./node_modules/three-bundles/plugins/types/amd.d.ts'] };
+    await expectToCompile(site, {
+      module: 'amd',
+      moduleResolution: 'node10',
+      ignoreDeprecations: '6.0',
+      skipLibCheck: true,
+      paths,
+    });
+  });
+});

@@ -1,0 +1,171 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { CORPUS, describeWithCorpus } from '../support/corpus.js';
+import { RED, solid } from '../support/png.js';
+import { COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
+import { ROOT, Site } from '../support/site.js';
+
+const FOLDER = 'bundles/a.bundle';
+
+async function check(site, ...targets) {
+  const { code, stdout } = await site.cli('check', '--json', ...targets);
+  const { findings } = JSON.parse(stdout);
+  return {
+    code,
+    findings,
+    short: findings.map(({ severity, code, file, line }) => `${severity} ${code} ${file}:${line ?? ''}`),
+  };
+}
+
+const FAULTY = {
+  ...SHIP,
+  'material/hull.json':
+    '{\n"type": "MeshStandardMaterial",\n"map": "texture!./hul.png",\n"aoMap": "texture!./gone.png",\n"nromalMap": "texture!./hull.png"\n}',
+  'material/case.json': '{ "type": "MeshBasicMaterial",\n"map": "texture!./Hull.png" }',
+  'mesh/broken.json': '{\n"geometry": "geometry!./ship.json"\n"material": "material!./case.json" }',
+  'mesh/q.obj': `# A square\nmtllib q.mtl\nusemtl wood\n${QUAD_OBJ}`,
+  'mesh/q.mtl': 'newmtl wood\nmap_Kd wod.png',
+  'object/a.json': '{ "children": [\n"object!./a.json"] }',
+  'main.js': "define(['material!./case.json',\n'./js/gone'], () => {});",
+  'texture/spare.png': 'not an image',
+};
+
+describe('three-bundles check', () => {
+  it('finds nothing in the example bundles', async () => {
+    expect(await new Site().run('check', join(ROOT, 'bundles'))).to.equal('No problems found.\n');
+  });
+
+  for (const target of [FOLDER, `${FOLDER}.prwb`]) {
+    it(`reports every fault with its file and line, in ${target}`, async () => {
+      const { code, findings, short } = await check(
+        await new Site().bundle('a.bundle', FAULTY, { pack: [] }),
+        target,
+      );
+      expect(short).to.deep.equal([
+        'error NOT_FOUND a.bundle/main.js:2',
+        'error LETTER_CASE a.bundle/material/case.json:2',
+        'error NOT_FOUND a.bundle/material/hull.json:3',
+        'error NOT_FOUND a.bundle/material/hull.json:4',
+        'error UNKNOWN_KEY a.bundle/material/hull.json:5',
+        'error BAD_FILE a.bundle/mesh/broken.json:3',
+        'error MISSING_FILE a.bundle/mesh/q.mtl:2',
+        'error CYCLE a.bundle/object/a.json:2',
+        'error BAD_FILE a.bundle/texture/spare.png:',
+        'warning UNUSED a.bundle/texture/spare.png:',
+      ]);
+      expect(findings[2].message).to.include('Did you mean hull.png?');
+      expect(findings[4].message).to.include('Did you mean normalMap?');
+      expect(code).to.equal(1);
+    });
+  }
+
+  it('a stale or absent index and an unused file are only warnings, and nothing is written', async () => {
+    const site = new Site().write({ ...SHIP, 'texture/spare.png': solid(RED), 'LICENSE.txt': 'x' }, 'export');
+    expect(await check(site, 'export')).to.deep.include({
+      code: 0,
+      short: ['warning STALE_INDEX export/index.js:', 'warning UNUSED export/texture/spare.png:'],
+    });
+    expect(existsSync(site.path('export/index.js'))).to.equal(false);
+  });
+
+  it('follows references into sibling bundles, and warns of one that depends on load order', async () => {
+    const site = await new Site().bundle('kit', COMMON);
+    await site.bundle('common.bundle', COMMON);
+    await site.bundle('a.bundle', {
+      ...SHIP,
+      'material/hull.json':
+        '{ "type": "MeshBasicMaterial", "map": "texture!./hull.png",\n"aoMap": "texture!kit/panels.png",\n"alphaMap": "texture!common.bundle/panel.png",\n"envMap": "texture!http://127.0.0.1:1/x.png" }',
+    });
+    expect((await check(site, FOLDER)).short).to.deep.equal([
+      'warning LOAD_ORDER a.bundle/material/hull.json:2',
+      'error NOT_FOUND a.bundle/material/hull.json:3',
+      'warning NOT_CHECKED a.bundle/material/hull.json:4',
+    ]);
+  });
+
+  it('reports two names that differ only in case, a cycle of bundles, and code that does not parse, and runs none', async () => {
+    const site = await new Site().bundle('b.bundle', {
+      'index.js': 'define([], { "bundle": ["a.bundle"] });',
+    });
+    await site.bundle('a.bundle', {
+      'index.js': 'define([], { "bundle": ["b.bundle"] });',
+      'a.obj': QUAD_OBJ,
+      'A.obj': QUAD_OBJ,
+      'main.js': "process.exit(9); define(['script!./s.js'], () => {});",
+      'script/s.js': '\n\ndefine(() => {',
+    });
+    expect((await check(site, FOLDER)).short).to.deep.equal([
+      'error LETTER_CASE a.bundle/a.obj:',
+      'error CYCLE a.bundle/index.js:5',
+      'error BAD_FILE a.bundle/script/s.js:3',
+    ]);
+  });
+
+  it('a file that is no pack is an error', async () => {
+    const { code, stdout } = await new Site({ 'a.prwb': 'hello' }).cli('check', 'a.prwb');
+    expect([code, stdout]).to.deep.equal([
+      1,
+      'a: error BAD_FILE: It is not a PRWB or BNDL pack. Its first line is: hello\n1 error, 0 warnings\n',
+    ]);
+  });
+});
+
+describe('three-bundles inspect', () => {
+  it('shows sizes, triangles, pixels, GPU memory and duplicates', async () => {
+    const site = await new Site().bundle(
+      'a.bundle',
+      { ...SHIP, 'texture/hull.png': solid(RED, 30), 'texture/twin.png': solid(RED, 30) },
+      { pack: [] },
+    );
+    for (const target of [FOLDER, `${FOLDER}.prwb`]) {
+      const files = Object.fromEntries(
+        JSON.parse(await site.run('inspect', '--json', target)).bundles[0].files.map((file) => [
+          file.path,
+          file,
+        ]),
+      );
+      // Four vertices of eight floats, and six 16-bit indices.
+      expect(files['geometry/ship.json']).to.include({ triangles: 2, gpuBytes: 4 * 8 * 4 + 6 * 2 });
+      expect(files['texture/twin.png']).to.include({
+        width: 30,
+        height: 30,
+        gpuBytes: (30 * 30 * 4 * 4) / 3,
+        duplicateOf: 'texture/hull.png',
+        size: solid(RED, 30).length,
+      });
+    }
+    const table = await site.run('inspect', FOLDER);
+    expect(table).to.match(
+      /texture\/twin\.png +texture .* 30 × 30 +4\.8 kB +duplicate of texture\/hull\.png/,
+    );
+    expect(table).to.match(/5 files .* 2 +9\.7 kB/);
+  });
+
+  it('shows who needs a file, under a Windows path too', async () => {
+    const site = await new Site().bundle('a.bundle', SHIP);
+    expect(await site.run('inspect', FOLDER, 'texture\\hull.png')).to.equal(
+      'a.bundle/texture/hull.png\n  needed by a.bundle/material/hull.json\n  needed, through those, by a.bundle/mesh/ship.json\n',
+    );
+    expect((await site.cli('inspect', FOLDER, 'hul.png')).stderr).to.include('Did you mean hull.png?');
+  });
+});
+
+describeWithCorpus('The tools, on real files', () => {
+  it('read every format in Node', async () => {
+    const site = new Site();
+    for (const folder of ['collada', 'gltf', 'stl', 'ply', 'dds'])
+      site.copy(join(CORPUS, folder), `${FOLDER}/${folder}`);
+    const [{ files, findings }] = JSON.parse(await site.run('inspect', '--json', FOLDER)).bundles;
+    const triangles = (path) => files.find((file) => file.path === path).triangles;
+    expect(
+      ['collada/teapot_instancenodes.DAE', 'collada/earthCylindrical.DAE', 'stl/Spider_binary.stl'].map(
+        triangles,
+      ),
+    ).to.deep.equal([2048, 1920, 1368]);
+    expect(triangles('gltf/draco/2CylinderEngine.gltf')).to.be.at.least(110_336);
+    expect(
+      findings.filter(({ severity }) => severity === 'error').map(({ code, file }) => `${code} ${file}`),
+    ).to.deep.equal(['MISSING_FILE a.bundle/collada/earthCylindrical.DAE']);
+  });
+});

@@ -1,0 +1,253 @@
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { writePack } from '../../lib/formats/prwb-writer.js';
+import { run } from '../../tools/cli.js';
+import { snapshot } from '../support/command.js';
+import { CORPUS, corpusFile, describeWithCorpus } from '../support/corpus.js';
+import { ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
+import { ROOT, Site, expectColors } from '../support/site.js';
+
+const FOLDER = 'bundles/a.bundle';
+
+/** A reader written from the format's table alone. */
+function dictionaryOf(pack) {
+  let at = 8;
+  const text = () => pack.toString('utf8', at, (at = pack.indexOf(0, at) + 1) - 1);
+  return Array.from({ length: pack.readUIntLE(5, 3) }, () => ({
+    id: text(),
+    type: text(),
+    start: pack.readUInt32LE(at),
+    length: pack.readUInt32LE((at += 8) - 4),
+  }));
+}
+
+describe('three-bundles pack and unpack', () => {
+  it('writes the PRWB layout, with equal files sharing their bytes', async () => {
+    const files = { 'é.glsl': 'abc', 'b.glsl': 'abc', 'c.glsl': 'de' };
+    const site = await new Site().bundle('a.bundle', files, { pack: ['--raw'] });
+    const pack = readFileSync(site.path(`${FOLDER}.prwb`));
+    const entries = Object.fromEntries(dictionaryOf(pack).map((entry) => [entry.id, entry]));
+    expect(pack.toString('latin1', 0, 8)).to.equal('PRWB\x01\x04\0\0');
+    for (const [id, { start, length }] of Object.entries(entries)) {
+      expect(start % 4).to.equal(0);
+      expect(pack.toString('utf8', start, start + length)).to.equal(
+        readFileSync(site.path(`${FOLDER}/${id}`), 'utf8'),
+      );
+    }
+    expect(entries['é.glsl'].start).to.equal(entries['b.glsl'].start);
+  });
+
+  it('a raw pack of any files unpacks to the same bytes', async () => {
+    const name = fc.string({ unit: fc.constantFrom(...'abé 龍%&_'), minLength: 1, maxLength: 5 });
+    const path = fc
+      .tuple(
+        fc.constantFrom('', 'mesh/', 'texture/x/'),
+        name,
+        fc.constantFrom('.json', '.obj', '.png', '.bin', '.glb'),
+      )
+      .map((parts) => parts.join(''));
+    const property = fc.asyncProperty(
+      fc.dictionary(path, fc.uint8Array({ maxLength: 30 }), { minKeys: 1 }),
+      fc.boolean(),
+      async (files, gzip) => {
+        const site = new Site().write(files, FOLDER);
+        const quiet = { stdout: { write() {} }, stderr: process.stderr };
+        const commands = [
+          ['index', site.path(FOLDER)],
+          ['pack', site.path(FOLDER), '--raw', '--out', site.path('new/a.bin'), ...(gzip ? ['--gzip'] : [])],
+          ['unpack', site.path('new/a.bin'), site.path('out')],
+        ];
+        for (const command of commands) expect(await run(command, quiet)).to.equal(0);
+        expect(snapshot(site.path('out'))).to.deep.equal(snapshot(site.path(FOLDER)));
+      },
+    );
+    await fc.assert(property, { seed: 6, numRuns: 40 });
+  });
+
+  it('unpacking a baked pack writes the raw files and lists the rest', async () => {
+    const site = await new Site().bundle('a.bundle', { ...SHIP, 'mesh/q.obj': QUAD_OBJ }, { pack: [] });
+    const output = await site.run('unpack', `${FOLDER}.prwb`, 'out');
+    expect(Object.keys(snapshot(site.path('out')))).to.have.members([
+      'index.js',
+      'mesh/ship.json',
+      'material/hull.json',
+      'texture/hull.png',
+    ]);
+    expect(output).to.match(/2 files cannot be restored[^]*geometry\/ship\.json\n {2}mesh\/q\.obj/);
+  });
+
+  it('a model that cannot be baked is stored raw, with the reason', async () => {
+    const site = await new Site().bundle('a.bundle', { 'mesh/bad.obj': 'v 0 0 0\nf 1 2 3' });
+    expect(await site.run('pack', FOLDER)).to.include('stored raw: mesh/bad.obj has a fault at line 2');
+    await site.run('unpack', `${FOLDER}.prwb`, 'out');
+    expect(snapshot(site.path('out'))).to.deep.equal(snapshot(site.path(FOLDER)));
+  });
+
+  it('unpack writes nothing outside its folder, through a link, or over a file that differs', async () => {
+    const site = new Site({ 'taken/b.txt': 'mine' });
+    mkdirSync(site.path('linked'));
+    symlinkSync(site.path('taken'), site.path('linked/sub'));
+    const attempts = [
+      ['../evil.txt', 'out'],
+      [site.path('evil.txt'), 'out'],
+      ['a\\..\\..\\evil.txt', 'out'],
+      ['sub/evil.txt', 'linked'],
+      ['b.txt', 'taken'],
+    ];
+    for (const [id, target] of attempts) {
+      site.write({
+        'x.prwb': writePack(
+          ['first.txt', id].map((name) => ({ id: name, type: 'txt', content: Buffer.from('x') })),
+        ),
+      });
+      expect((await site.cli('unpack', 'x.prwb', target)).code, id).to.equal(1);
+      expect(Object.keys(snapshot(site.root)).filter((path) => /evil|first/.test(path))).to.deep.equal([]);
+    }
+    expect(readFileSync(site.path('taken/b.txt'), 'utf8')).to.equal('mine');
+  });
+
+  it('BNDL refuses a name that is not ASCII', async () => {
+    const site = await new Site().bundle('a.bundle', { 'é.glsl': 'x' });
+    expect((await site.cli('pack', FOLDER, '--format', 'bndl')).stderr).to.include(
+      'é.glsl has a name that BNDL',
+    );
+    expect(existsSync(site.path(`${FOLDER}.bndl`))).to.equal(false);
+  });
+
+  for (const address of [
+    'stored.bundle',
+    'raw.prwb',
+    'baked.prwb',
+    'quantized.prwb',
+    'gzipped.prwb',
+    'raw.bndl',
+  ]) {
+    it(`what version 1 stored still opens: ${address}`, async () => {
+      const page = await new Site().copy(join(ROOT, 'test/fixtures/stored-v1'), 'bundles').open();
+      const { drawn, areas, word } = await page.evaluate(async (ref) => {
+        const { RESOURCES, word } = await lib.load(ref);
+        const { 'ship.json': ship, ...models } = RESOURCES.mesh;
+        const unit = ({
+          geometry: {
+            attributes: { normal },
+          },
+        }) =>
+          Array.from({ length: normal.count }, (_, at) =>
+            new THREE.Vector3().fromBufferAttribute(normal, at).length(),
+          ).every((length) => Math.abs(length - 1) < 1e-3);
+        return {
+          word,
+          drawn: [ship, models['quad.glb']].map((mesh) => probe.draw(mesh)),
+          areas: Object.values(models).map((mesh) => unit(mesh) && probe.measure(mesh).area),
+        };
+      }, `bundle!${address}`);
+      for (const colors of drawn) expectColors(colors, ALL_RED);
+      // Three octahedra of radius 1.234567, and a square of side 2.
+      const octahedron = 4 * Math.sqrt(3) * 1.234567 ** 2;
+      [octahedron, octahedron, 4, octahedron].forEach((area, at) =>
+        expect(areas[at]).to.be.closeTo(area, area / 5000),
+      );
+      expect(word).to.equal('stored');
+    });
+  }
+});
+
+describeWithCorpus('Packs of real files', () => {
+  it("BNDL is written byte for byte as the format's reference encoder writes it", async () => {
+    const site = new Site();
+    await site.run('unpack', join(CORPUS, 'bndl/images.bndl'), 'out');
+    const files = Object.entries(snapshot(site.path('out')))
+      .sort()
+      .map(([id, hex]) => ({ id, type: 'img', content: Buffer.from(hex, 'hex') }));
+    const [ours, theirs] = [writePack(files, 'BNDL'), corpusFile('bndl/images.bndl')];
+    expect(Buffer.compare(ours, theirs.subarray(0, ours.length))).to.equal(0);
+    expect(theirs.length - ours.length).to.be.below(4);
+  });
+
+  it('every baked model equals its loose file: nodes, corners and materials', async () => {
+    const site = new Site();
+    for (const folder of ['obj', 'gltf', 'stl', 'ply', 'prwm'])
+      site.copy(join(CORPUS, folder), `${FOLDER}/${folder}`);
+    for (const file of ['obj/chest.obj', 'obj/chest.mtl', 'obj/dungeon_texture.png', 'gltf/chest.glb'])
+      site.write({ [`${FOLDER}/kit/${file}`]: corpusFile(`dungeon/${file}`) });
+    await site.bundle('a.bundle', {}, { pack: [] });
+    const paths = dictionaryOf(readFileSync(site.path(`${FOLDER}.prwb`)))
+      .filter(({ type }) => type.startsWith('baked1'))
+      .map(({ id }) => id);
+    const describeAll = (names) =>
+      Promise.all(
+        names.flatMap((name) =>
+          ['object', 'mesh'].map(async (kind) => {
+            const nodes = [];
+            (await lib.load(`${kind}!a.bundle/${name}`).catch(() => new THREE.Bone())).traverse(
+              ({ type, name, matrix, userData, geometry, material, position, quaternion, scale }) => {
+                const corners = Object.entries(
+                  (geometry?.index ? geometry.toNonIndexed() : geometry)?.attributes ?? {},
+                )
+                  .sort()
+                  .map(([key, one]) => [
+                    key,
+                    Array.from({ length: one.count * one.itemSize }, (_, at) =>
+                      one.getComponent(Math.floor(at / one.itemSize), at % one.itemSize),
+                    ).join(),
+                  ]);
+                const materials = [material ?? []].flat().map((one) =>
+                  Object.entries(one)
+                    .filter(([key]) => !/uuid|version/.test(key))
+                    .map(([key, value]) => [
+                      key,
+                      value?.isTexture
+                        ? [
+                            value.image.width,
+                            value.colorSpace,
+                            value.wrapS,
+                            value.minFilter,
+                            value.repeat,
+                            value.offset,
+                            value.rotation,
+                          ]
+                        : value,
+                    ]),
+                );
+                nodes.push(
+                  JSON.stringify([
+                    type,
+                    name,
+                    matrix.compose(position, quaternion, scale),
+                    userData,
+                    geometry?.groups,
+                    materials,
+                    corners,
+                  ]),
+                );
+              },
+            );
+            return nodes;
+          }),
+        ),
+      );
+    const [loose, baked] = [
+      await (await site.open()).evaluate(describeAll, paths),
+      await (await site.open({ packed: true })).evaluate(describeAll, paths),
+    ];
+    expect(paths).to.include.members([
+      'gltf/BoxTextured.glb',
+      'gltf/texture-transform/TextureTransformTest.gltf',
+      'kit/gltf/chest.glb',
+      'stl/Spider_binary.stl',
+      'ply/cube_uv.ply',
+      'obj/spider.obj',
+    ]);
+    expect(
+      paths.filter(
+        (_, at) => String(loose.slice(2 * at, 2 * at + 2)) !== String(baked.slice(2 * at, 2 * at + 2)),
+      ),
+    ).to.deep.equal([]);
+    expect(
+      baked.filter(([first]) => first.startsWith('["Bone"')),
+      'only the two OBJ files with no faces fail, as meshes',
+    ).to.have.length(2);
+  });
+});

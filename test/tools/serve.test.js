@@ -1,0 +1,194 @@
+import { readFileSync, symlinkSync } from 'node:fs';
+import { get } from 'node:http';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { eventually, startCommand, startServe } from '../support/command.js';
+import { GREEN, solid } from '../support/png.js';
+import { ALL_GREEN, ALL_RED, QUAD_JSON, QUAD_OBJ, SHIP } from '../support/ship.js';
+import { ROOT, Site, expectColors } from '../support/site.js';
+
+const FOLDER = 'bundles/a.bundle';
+const [RED, BLUE] = [
+  [255, 0, 0],
+  [0, 0, 255],
+];
+
+/** Sends the path as it is, where `fetch` would tidy it. */
+const statusOf = (origin, path, headers) =>
+  new Promise((resolve) =>
+    get(origin, { path, headers }, (response) => resolve(response.resume().statusCode)),
+  );
+
+describe('three-bundles serve', () => {
+  it('serves nothing outside its root, nothing hidden, and no other host name', async () => {
+    const site = new Site({
+      'secret.txt': 'x',
+      'www-private/a.txt': 'x',
+      'www/a.txt': 'x',
+      'www/.env': 'x',
+      'www/.git/config': 'x',
+    });
+    symlinkSync(site.path('secret.txt'), site.path('www/link.txt'));
+    const origin = await startServe(site.root, ['www']);
+    expect(await statusOf(origin, '/a.txt')).to.equal(200);
+    const paths = [
+      '/../secret.txt',
+      '/%2e%2e/secret.txt',
+      '/..%2fsecret.txt',
+      '/..%5csecret.txt',
+      '/..%2fwww-private/a.txt',
+      '/link.txt',
+      '/.env',
+      '/.git/config',
+      '/a.txt%00',
+      '/%',
+      '/__three-bundles/amd/..%2f..%2fpackage.json',
+    ];
+    for (const path of paths) expect(await statusOf(origin, path), path).to.equal(404);
+    expect(await statusOf(origin, '/a.txt', { Host: 'other.example' })).to.equal(403);
+  });
+
+  it('honours PORT, and says when that is taken', async () => {
+    const site = new Site();
+    const { port } = new URL(await startServe(site.root));
+    const [message] = await startCommand(site.root, ['serve'], /error.*\n/, { env: { PORT: port } });
+    expect(message).to.include(`Port ${port} is in use`);
+  });
+
+  it('keeps indexes fresh, for a new bundle too', async () => {
+    const site = new Site().write(SHIP, FOLDER);
+    const origin = await startServe(site.root);
+    await site.run('index', '--check', FOLDER);
+    site.write({ [`${FOLDER}/x.glsl`]: 'x', 'b.bundle/y.glsl': 'y' });
+    await eventually(async () =>
+      (await (await fetch(`${origin}/b.bundle/index.js`)).text()).includes('y.glsl'),
+    );
+    await eventually(() => readFileSync(site.path(`${FOLDER}/index.js`), 'utf8').includes('x.glsl'));
+  });
+});
+
+/** The user's own page under `serve`, with `ref` loaded as `live` and a copy of it as `copy`. */
+async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
+  const site = new Site().write({ ...SHIP, ...files }, FOLDER);
+  site.write({
+    'probe.js': readFileSync(join(ROOT, 'test/support/probe.js')),
+    'index.html': '<body><script src="/__three-bundles/require.js"></script><script src="probe.js"></script>',
+  });
+  const page = await site.blank(`${await startServe(site.root)}/`);
+  await page.evaluate(async (id) => {
+    requirejs.config({
+      packages: [{ name: 'three-bundles', location: '/__three-bundles/amd' }],
+      paths: { three: '/__three-bundles/amd/three' },
+      threeBundles: { baseUrl: 'bundles' },
+    });
+    [window.lib, window.THREE] = await probe.require('three-bundles', 'three');
+    [window.live, window.copy] = [await probe.require(id), await lib.instantiate(id)];
+    window.heard = [];
+    lib.on('reload', ({ label }) => window.heard.push(`reload ${label}`));
+    lib.on('error', ({ message }) => window.heard.push(`error ${message}`));
+    probe.draw(window.live);
+  }, ref);
+  /** Saves a file, and gives the event that follows. */
+  const save = async (path, content) => {
+    site.write({ [path]: content }, FOLDER);
+    return (await page.waitForFunction(() => window.heard.shift())).jsonValue();
+  };
+  const expectDrawn = async (colors) => {
+    for (const drawn of await page.evaluate(() => [probe.draw(window.live), probe.draw(window.copy)]))
+      expectColors(drawn, colors);
+  };
+  return { page, save, expectDrawn };
+}
+
+describe('Hot reload', () => {
+  it('a saved texture shows on the live objects, even at another size, and fires reload', async () => {
+    const { save, expectDrawn } = await openLive();
+    expect(await save('texture/hull.png', solid(GREEN, 16))).to.equal(
+      'reload /bundles/a.bundle/texture/hull.png',
+    );
+    await expectDrawn(ALL_GREEN);
+  });
+
+  it('a saved material changes in place, or is swapped when its type changes', async () => {
+    const { page, save, expectDrawn } = await openLive();
+    await page.evaluate(() => void (window.material = window.live.material));
+    await save('material/hull.json', { type: 'MeshBasicMaterial', color: 'lime' });
+    expectColors(await page.evaluate(() => probe.drawMaterial(window.material)), ALL_GREEN);
+    await save('material/hull.json', { type: 'MeshLambertMaterial', map: 'texture!./hull.png' });
+    await expectDrawn(ALL_RED);
+  });
+
+  it('a saved geometry, mesh, OBJ or MTL shows inside a level, which stays where the app put it', async () => {
+    const files = {
+      'object/level.json': { children: ['mesh!./ship.json', { ref: 'mesh!./q.obj', position: [1, -1, 1] }] },
+      'mesh/q.obj': `mtllib q.mtl\nusemtl m\n${QUAD_OBJ}`,
+      'mesh/q.mtl': 'newmtl m\nKd 0 1 0',
+    };
+    const { page, save, expectDrawn } = await openLive(files, 'object!a.bundle/level.json');
+    await page.evaluate(() => window.live.add(new THREE.Bone()).position.setZ(2));
+    await save('geometry/ship.json', JSON.stringify(QUAD_JSON).replace('[-1,-1,0,1,-1,0,', '[-1,0,0,1,0,0,'));
+    await expectDrawn([RED, RED, BLUE, [0, 255, 0]]);
+    await save('mesh/ship.json', { ...SHIP['mesh/ship.json'], position: [-1, 0, 0] });
+    await save('mesh/q.mtl', 'newmtl m\nKd 1 1 1');
+    await expectDrawn([RED, BLUE, BLUE, [255, 255, 255]]);
+    await save('mesh/q.obj', files['mesh/q.obj'].replaceAll('v -1', 'v -2'));
+    await expectDrawn([RED, BLUE, [255, 255, 255], [255, 255, 255]]);
+    await save('object/level.json', { children: ['mesh!./ship.json'] });
+    await expectDrawn([RED, BLUE, BLUE, BLUE]);
+    expect(
+      await page.evaluate(() => [window.live.position.z, window.live.children.map(({ type }) => type)]),
+    ).to.deep.equal([2, ['Bone', 'Mesh']]);
+  });
+
+  it('a saved include reaches its material and keeps its uniforms, and a broken one keeps the old and shows why', async () => {
+    const { page, save, expectDrawn } = await openLive({
+      'material/hull.json': {
+        type: 'MeshBasicMaterial',
+        chunks: { map_fragment: 'shader!./outer.glsl' },
+        uniforms: { gain: 0 },
+      },
+      'shader/outer.glsl': '#include "./inner.glsl"',
+      'shader/inner.glsl': 'diffuseColor.rgb = vec3(gain, 0.0, 0.0);',
+    });
+    await page.evaluate(() => void (window.live.material.uniforms.gain.value = 1));
+    expect(await save('shader/inner.glsl', '// <b>\ndiffuseColor.rgb = nope; // <b>')).to.match(
+      /^error .*inner\.glsl:2/,
+    );
+    expect(await page.textContent('[role=alert]')).to.include('nope; // <b>');
+    await expectDrawn(ALL_RED);
+    await save('shader/inner.glsl', 'diffuseColor.rgb = vec3(0.0, gain, 0.0);');
+    await expectDrawn(ALL_GREEN);
+    expect(await page.locator('[role=alert]').count()).to.equal(0);
+  });
+
+  it('a broken material or texture keeps the old version', async () => {
+    const { save, expectDrawn } = await openLive();
+    expect(await save('material/hull.json', '{ "type": ')).to.match(/^error .*not valid JSON/);
+    expect(await save('texture/hull.png', 'half a file')).to.match(/^error .*not an image/);
+    await expectDrawn(ALL_RED);
+  });
+
+  it('a saved script is swapped in, with its attributes', async () => {
+    const script = (body) =>
+      `define(['three-bundles/scripts'], ({ Script }) => class Spin extends Script { static attributes = { speed: { type: 'number', default: 1 } }; ${body} });`;
+    const { page, save } = await openLive({
+      'mesh/ship.json': {
+        ...SHIP['mesh/ship.json'],
+        scripts: [{ script: 'script!./spin.js', attributes: { speed: 3 } }],
+      },
+      'script/spin.js': script('update() { this.ticks = 1; }'),
+    });
+    await page.evaluate(async () =>
+      (window.runner = new (await probe.require('three-bundles/scripts')).ScriptRunner(window.copy)).update(
+        1,
+      ),
+    );
+    await save(
+      'script/spin.js',
+      script(
+        'swap(old) { this.ticks = old.ticks; } update() { this.object.position.x = this.speed + this.ticks; }',
+      ),
+    );
+    expect(await page.evaluate(() => (window.runner.update(1), window.copy.position.x))).to.equal(4);
+  });
+});
