@@ -72,7 +72,7 @@ const amd = {
   generatedCode: 'es2015',
   esModule: false,
 };
-const chunks = { chunkFileNames: 'chunks/[name]-[hash].js' };
+const chunks = { chunkFileNames: 'chunks/[name]-[hash:6].js' };
 /** As a function, or the helpers that esbuild puts before `define` would be globals. */
 const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
 
@@ -82,10 +82,8 @@ const oneCore = (id) => (/plugins[\\/]main\.ts$/.test(id) ? 'core' : undefined);
 /** terser is slower than esbuild, and takes a few more percent off the one file that every app downloads. */
 const squeezeCore = {
   name: 'squeeze-core',
-  async renderChunk(code, { name }) {
-    const options = { ecma: 2017, compress: { passes: 3 } };
-    return name === 'core' ? (await squeeze(code, options)).code : null;
-  },
+  renderChunk: (code, { name }) =>
+    name === 'core' ? squeeze(code, { ecma: 2017, compress: { passes: 3 } }) : null,
 };
 
 /** three's own loaders come with the library, but `three` itself is always the app's. */
@@ -95,7 +93,7 @@ export default [
   {
     input: { main: 'plugins/main.ts', scripts: 'lib/scripts/index.ts' },
     external,
-    output: { ...amd, ...chunks, manualChunks: oneCore },
+    output: { ...amd, ...chunks, manualChunks: oneCore, minifyInternalExports: true },
     plugins: [...compile(), decoders, minified(), squeezeCore],
   },
   {

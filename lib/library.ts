@@ -11,6 +11,7 @@ import type { Renderer } from './kinds/renderer.js';
 import type { Values } from './kinds/scope.js';
 import { lazy } from './lazy.js';
 import { Loader, keyOf } from './loader.js';
+import { probing } from './locator.js';
 import type { Place } from './place.js';
 import { Meter, type Progress } from './progress.js';
 import { EVENTS_HEADER } from './sources/request.js';
@@ -147,6 +148,7 @@ export class LibraryCore {
   private async plan(holder: Node, place: Place): Promise<void> {
     if (place.bundle) (await planner()).startDownloads(this.loader, holder, place, false);
     else if (!place.path.endsWith('.js')) void this.loader.files.start(holder, place, false);
+    if (!place.bundle && /\.(obj|gltf|dae)$/i.test(place.path)) probing().catch(ignore);
   }
 
   private unload(ref: string): boolean {

@@ -1,21 +1,15 @@
 import type { Bundles } from './bundles.js';
-import { BundleError, isMissing, toBundleError } from './error.js';
+import { isMissing, toBundleError } from './error.js';
 import type { Files } from './files.js';
 import type { Node } from './graph.js';
 import type { Host } from './host.js';
+import { lazy } from './lazy.js';
 import { candidates, companionPath, type Match } from './names/catalog.js';
-import {
-  decodePath,
-  encodePath,
-  fileName,
-  folderOf,
-  isRelative,
-  isUrl,
-  joinPath,
-  leavesTop,
-} from './names/paths.js';
+import { decodePath, fileName, folderOf, isRelative, isUrl, joinPath, leavesTop } from './names/paths.js';
 import { splitAtBundle, splitNormalizedName, type Reference } from './names/reference.js';
-import { placeAt, placeIn, type Bundle, type Place } from './place.js';
+import { beside, placeAt, placeIn, type Bundle, type Place } from './place.js';
+
+export const probing = lazy(() => import('./probing.js'));
 
 /** Who wrote a reference: a file, the app, or a module whose loader has already normalised the name. */
 export type Writer = Place | 'app' | 'module';
@@ -92,12 +86,8 @@ export class Locator {
     const name = fileName(path);
     const { bundle } = from;
     if (!bundle) {
-      const paths = new Set([...(foreign ? [] : [path]), name, name.toLowerCase()]);
-      const places = [...paths].map((guess) => ({
-        ...placeAt(beside(from.url, guess)),
-        guessed: foreign || guess !== path,
-      }));
-      return this.firstThatExists(holder, places);
+      const { firstThatExists, guessesBeside } = await probing();
+      return firstThatExists(this.files, holder, guessesBeside(from, path, foreign));
     }
     if (leavesTop(wanted) && splitAtBundle(wanted)) {
       const outside = await this.locate(holder, { kind: '', path: beside(from.url, path) }, 'app').catch(
@@ -124,26 +114,11 @@ export class Locator {
     const places = wanted.map((path) => placeIn(bundle, path));
     const place = bundle.source.pack
       ? undefined
-      : await this.firstThatExists(holder, places).catch(unlessMissing);
+      : await (await probing()).firstThatExists(this.files, holder, places).catch(unlessMissing);
     if (!place)
       throw toBundleError(await bundle.catalog.notFound(written), { url: places[0]?.url ?? bundle.address });
     bundle.catalog.add(place.path);
     return place;
-  }
-
-  private async firstThatExists<P extends Place>(holder: Node, places: readonly P[]): Promise<P> {
-    let firstError: unknown;
-    for (const place of places) {
-      try {
-        await this.files.start(holder, place, false);
-        return place;
-      } catch (error) {
-        this.files.stop(holder, place);
-        if (!isMissing(error)) throw error;
-        firstError ??= error;
-      }
-    }
-    throw firstError ?? new BundleError('NOT_FOUND', 'names no file.', { missing: true });
   }
 
   private route(written: string, writer: Writer): Route {
@@ -211,8 +186,6 @@ export class Locator {
     return (this.host.relocate?.(path) ?? beside(this.host.baseUrl(), path)).replace(/\/$/, '');
   }
 }
-
-const beside = (url: string, path: string): string => new URL(`./${encodePath(path)}`, url).href;
 
 const matched = (bundle: Bundle, { path, guessed }: Match): Located => ({
   ...placeIn(bundle, path),

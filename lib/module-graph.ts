@@ -13,7 +13,7 @@ import { encodePath, folderOf, isRelative, joinPath } from './names/paths.js';
 import { parseReference } from './names/reference.js';
 import { placeIn, type Place } from './place.js';
 import { versionedUrl } from './sources/folder.js';
-import { privateSettings } from './sources/request.js';
+import { privateSettings } from './sources/private-request.js';
 
 const scripts = lazy(() => import('./scripts/index.js'));
 

@@ -48,3 +48,6 @@ export function placeAt(url: string): Place {
 /** The file as people name it. */
 export const labelOf = ({ bundle, path, url }: Place): string =>
   bundle ? (path ? `${bundle.name}/${path}` : bundle.name) : path || url.slice(0, 40);
+
+/** The URL of a path that is relative to the file at `url`. */
+export const beside = (url: string, path: string): string => new URL(`./${encodePath(path)}`, url).href;

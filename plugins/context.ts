@@ -41,9 +41,15 @@ export interface Registered {
 
 export type OnLoad = ((value?: unknown) => void) & { error(error: unknown): void };
 
+/** What a stand-alone plugin has learnt of an id that was asked for before the plugin had loaded. */
+export interface EarlyRequest {
+  standIns?: Registered[];
+  written?: string;
+}
+
 export interface Plugin {
   normalize(name: string, resolve: (id: string) => string): string;
-  load(name: string, require: Require, onLoad: OnLoad, config: Config): void;
+  load(name: string, require: Require, onLoad: OnLoad, config: Config, early?: EarlyRequest): void;
 }
 
 /** The context that is running this module's factory. */

@@ -28,6 +28,5 @@ onChunkFailure(() => forgetFailures(context, `${module.id.split('/')[0]}/`));
 export default Object.assign(core.api, {
   BundleError,
   applyShadowMaterials,
-  [Symbol.for('three-bundles.plugin')]: (kind: string, prefix: string) =>
-    createPlugin(core, context, kind, prefix),
+  [Symbol.for('three-bundles.plugin')]: { context, pluginFor: createPlugin.bind(null, core, context) },
 });

@@ -1,22 +1,13 @@
 import type { LibraryCore } from '../lib/library.js';
-import { isRelative, joinPath, folderOf } from '../lib/names/paths.js';
 import { normalizeName } from '../lib/names/reference.js';
-import {
-  exemptFromTimeout,
-  forget,
-  type Context,
-  type OnLoad,
-  type Plugin,
-  type Registered,
-} from './context.js';
+import { exemptFromTimeout, forget, type Context, type OnLoad, type Plugin } from './context.js';
 
 /** Hands the ids of one kind to the library. `prefix` is the plugin's module id, which differs under `map`. */
 export function createPlugin(core: LibraryCore, context: Context, kind: string, prefix = kind): Plugin {
   return {
     normalize: (name, resolve) => normalizeName(kind, name, resolve),
-    load(name, _require, onLoad) {
+    load(name, _require, onLoad, _config, { standIns = [], written = name } = {}) {
       const id = `${prefix}!${name}`;
-      const standIns = prefix === kind ? [] : standInsFor(context, id);
       const waiting = [...standIns, context.registry[id] ?? []].flat();
       const endExemption = exemptFromTimeout(waiting);
       // Outside the promise, what the app's callbacks throw is an ordinary uncaught error.
@@ -26,7 +17,7 @@ export function createPlugin(core: LibraryCore, context: Context, kind: string, 
           call(onLoad);
         });
       core
-        .load(`${kind}!${asWritten(kind, standIns[0]) ?? name}`, 'module', {}, () => forget(context, id))
+        .load(`${kind}!${written}`, 'module', {}, () => forget(context, id))
         .then(
           (value) => settle(() => onLoad(value)),
           (error: unknown) =>
@@ -40,19 +31,4 @@ export function createPlugin(core: LibraryCore, context: Context, kind: string, 
         );
     },
   };
-}
-
-/** An id that is asked for before its plugin has loaded waits under a stand-in id. */
-function standInsFor({ registry }: Context, id: string): Registered[] {
-  return Object.values(registry).filter(
-    (module): module is Registered =>
-      module?.map.unnormalized === true && module.depMaps.some((map) => map.id === id),
-  );
-}
-
-/** RequireJS resolves a stand-in's `./` by itself, which loses what that means for a bundle. */
-function asWritten(kind: string, standIn?: Registered): string | undefined {
-  const name = standIn?.map.originalName.replace(/^.*?!/, '');
-  if (name === undefined || !isRelative(name)) return undefined;
-  return normalizeName(kind, name, (id) => joinPath(folderOf(standIn?.map.parentMap?.name ?? ''), id));
 }

@@ -6,18 +6,23 @@ import { viewOf } from './text.js';
  * Packs store it, so its value for given bytes must never change.
  */
 export function checksum(bytes: Uint8Array): string {
-  const view = viewOf(bytes);
   const whole = bytes.length - (bytes.length % 4);
   let tail = 0;
   for (let at = whole; at < bytes.length; at++) tail = (tail << 8) | bytes[at];
-  let low = bytes.length | 0;
-  let high = tail;
-  // Two zero words after the data carry its last bits into both halves.
-  for (let at = 0; at < whole + 8; at += 4) {
-    low = Math.imul(low ^ (at < whole ? view.getInt32(at, true) : high), 0x9e3779b1);
-    low ^= low >>> 15;
-    high = Math.imul(high + low, 0x85ebca77);
-    high ^= high >>> 13;
+  const state = Int32Array.of(tail, bytes.length);
+  mix(viewOf(bytes), whole, state);
+  // Mixing the high half in twice more carries the last bits of the data into both.
+  for (let round = 0; round < 2; round++) mix(new DataView(state.buffer), 4, state);
+  return Array.from(state, (half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
+}
+
+function mix(words: DataView, length: number, state: Int32Array): void {
+  let high = state[0];
+  let low = state[1];
+  for (let at = 0; at < length; at += 4) {
+    low = Math.imul(low ^ words.getInt32(at, true), 0x9e3779b1);
+    state[1] = low ^= low >>> 15;
+    high = Math.imul((high + low) | 0, 0x85ebca77);
+    state[0] = high ^= high >>> 13;
   }
-  return [high, low].map((half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
 }

@@ -68,7 +68,7 @@ export const indexArrayFor = (vertexCount: number): Uint16ArrayConstructor | Uin
 
 export const floats = (name: string, values: ArrayLike<number>, itemSize: number): AttributeData => ({
   name,
-  array: new Float32Array(values),
+  array: values instanceof Float32Array ? values : new Float32Array(values),
   itemSize,
 });
 

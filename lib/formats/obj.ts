@@ -1,5 +1,6 @@
 import { badFile } from '../error.js';
 import { srgbToLinear, type ModelData, type NodeData } from './model-data.js';
+import { ObjScanner } from './obj-scanner.js';
 import { ShapeBuilder, type Pools } from './obj-shape.js';
 import { forEachStatement, parseDecimal, type Statement } from './statements.js';
 import { decodeText, describeContent } from './text.js';
@@ -12,8 +13,13 @@ const NO_COLOR = -Infinity;
 
 /** A Wavefront OBJ file: one node for the faces, the lines and the points of each object or group. */
 export function parseObj(bytes: Uint8Array): ModelData {
-  const reader = new ObjReader();
-  forEachStatement(decodeText(bytes), (statement) => reader.read(statement));
+  const text = decodeText(bytes);
+  const reader = new ObjReader(text);
+  forEachStatement(
+    text,
+    (statement) => reader.read(statement),
+    (start, end, line) => reader.scan(start, end, line),
+  );
   const model = reader.finish();
   if (model.geometries.length === 0) {
     throw badFile(`has no faces, lines or vertices, so it is not an OBJ model. ${describeContent(bytes)}`);
@@ -30,6 +36,22 @@ class ObjReader {
   private readonly elements: Element[] = [];
   private state: State = { name: '', material: '', smoothing: 0 };
   private objectName = '';
+  private readonly scanner: ObjScanner;
+
+  constructor(private readonly text: string) {
+    this.scanner = new ObjScanner(text);
+  }
+
+  /** Returns whether the line was one of the plain kinds, and has been read. */
+  scan(start: number, end: number, line: number): boolean {
+    const { text, scanner, pools } = this;
+    if (text.startsWith('vt ', start)) return scanner.decimals(start + 3, end, 2, pools.uvs);
+    if (text.startsWith('vn ', start)) return scanner.decimals(start + 3, end, 3, pools.normals);
+    if (text.startsWith('v ', start)) return scanner.decimals(start + 2, end, 3, pools.positions);
+    const corners = text.startsWith('f ', start) && scanner.corners(start + 2, end);
+    if (corners) this.elements.push({ type: 'Mesh', corners, state: this.state, line });
+    return Boolean(corners);
+  }
 
   read(statement: Statement): void {
     const { pools, state } = this;
@@ -57,9 +79,11 @@ class ObjReader {
         this.state = { ...state, name: statement.rest || this.objectName };
         return;
       case 's':
+        // Blender writes this before every face.
         this.state = {
-          ...state,
-          smoothing: /^on$/i.test(statement.rest) ? 1 : Number(statement.words[1]) || 0,
+          name: state.name,
+          material: state.material,
+          smoothing: Number(statement.words[1]) || Number(/^on$/i.test(statement.rest)),
         };
         return;
       case 'usemtl':

@@ -47,18 +47,30 @@ export function parseDecimal(word: string): number {
   return Number.isFinite(value) ? value : NaN;
 }
 
-export function forEachStatement(text: string, visit: (statement: Statement) => void): void {
-  const lines = text.split('\n');
-  for (let at = 0; at < lines.length; at++) {
-    const first = at + 1;
-    let line = lines[at].trim();
-    if (line === '' || line[0] === '#') continue;
-    if (line.endsWith('\\')) {
-      const parts = [];
-      for (; line.endsWith('\\') && at + 1 < lines.length; line = lines[++at].trim())
-        parts.push(line.slice(0, -1));
-      line = [...parts, line].join(' ').trim();
+/** `shortcut` is offered each line first, by its place in the text, and returns whether it has dealt with it. */
+export function forEachStatement(
+  text: string,
+  visit: (statement: Statement) => void,
+  shortcut?: (start: number, end: number, line: number) => boolean,
+): void {
+  let [start, end, number] = [0, -1, 0];
+  const advance = (): boolean => {
+    start = end + 1;
+    end = text.indexOf('\n', start);
+    if (end < 0) end = text.length;
+    number++;
+    return start <= text.length;
+  };
+  while (advance()) {
+    const first = number;
+    if (shortcut?.(start, end, first)) continue;
+    const parts = [text.slice(start, end).trim()];
+    if (parts[0] === '' || parts[0][0] === '#') continue;
+    for (let last = 0; parts[last].endsWith('\\') && end < text.length && advance(); last++) {
+      parts[last] = parts[last].slice(0, -1);
+      parts.push(text.slice(start, end).trim());
     }
+    const line = parts.join(' ').trim();
     const words = line.split(/\s+/);
     visit(new Statement(words[0].toLowerCase(), words, line, first));
   }

@@ -67,12 +67,7 @@ export async function readModel(format: Format, scope: Scope): Promise<Model> {
   const value = Object(await buildValue(format, scope, textures)) as Object3D & BufferGeometry;
   if (!value.isObject3D && !value.isBufferGeometry)
     throw badFile('was parsed by a registered format that gave no Object3D or BufferGeometry.');
-  const look = {
-    shape: 'faces',
-    colors: Boolean(value.attributes?.color),
-    flat: !value.attributes?.normal,
-  } as const;
-  const root = value.isObject3D ? value : new Mesh(value, await defaultMaterial(scope, look));
+  const root = value.isObject3D ? value : new Mesh(value, defaultMaterial(scope, value));
   await textures.replaceIn(scope, adopt(scope, root));
   return modelFromObject(scope, root);
 }

@@ -1,6 +1,9 @@
 import type { Bytes } from '../formats/text.js';
 
-/** Collects a download. It grows with what arrives, never with what a header claims. */
+/** A size that a header claims is believed up to here. Past it, the buffer grows only with what arrives. */
+const TRUSTED_BYTES = 2 ** 22;
+
+/** Collects a download. */
 export class ByteBuffer {
   length = 0;
   private store: Bytes = new Uint8Array(0);
@@ -10,11 +13,11 @@ export class ByteBuffer {
   }
 
   /** `finalSize`, when it is known, saves allocating more than will be used. */
-  append(chunk: Bytes, finalSize = Infinity): void {
+  append(chunk: Bytes, finalSize = 0): void {
     const length = this.length + chunk.length;
     if (length > this.store.length) {
       const room =
-        this.length === 0 || length > finalSize ? length + this.length : Math.min(length * 4, finalSize);
+        length <= finalSize ? Math.min(Math.max(length * 4, TRUSTED_BYTES), finalSize) : length + this.length;
       const grown = new Uint8Array(room);
       grown.set(this.bytes);
       this.store = grown;

@@ -1,6 +1,12 @@
 import { BundleError, overLimit } from '../../error.js';
 import type { Limits } from '../../limits.js';
-import { indexArrayFor, type AttributeData, type GeometryData, type ModelData } from '../model-data.js';
+import {
+  indexArrayFor,
+  type AttributeData,
+  type GeometryData,
+  type ModelData,
+  type NumberArray,
+} from '../model-data.js';
 import { computeNormals } from '../normals.js';
 import { damaged } from '../prwb.js';
 import { utf8, viewOf } from '../text.js';
@@ -22,13 +28,14 @@ function reused(): (length: number) => Int32Array {
 
 const topologyMemory = reused();
 const attributeMemory = reused();
+const prediction = new Int32Array(4);
 
 /** The streams of a block, each with its own place. A read past the end of one is found afterwards, by `isSpent`. */
 class Streams {
-  private readonly places = new Int32Array(layout.STREAM_COUNT);
+  readonly places = new Int32Array(layout.STREAM_COUNT);
   private readonly ends = new Int32Array(layout.STREAM_COUNT);
 
-  constructor(private readonly bytes: Uint8Array) {
+  constructor(readonly bytes: Uint8Array) {
     const view = viewOf(bytes);
     let end = 4 * layout.STREAM_COUNT;
     for (let stream = 0; stream < layout.STREAM_COUNT; stream++) {
@@ -38,15 +45,12 @@ class Streams {
     if (end !== bytes.length) throw broken();
   }
 
-  byte(stream: number): number {
-    return this.bytes[this.places[stream]++];
-  }
-
   varint(stream: number): number {
-    let byte = this.byte(stream);
-    let value = byte & 127;
-    for (let shift = 7; byte > 127 && shift < 28; shift += 7)
-      value |= ((byte = this.byte(stream)) & 127) << shift;
+    let value = 0;
+    for (let shift = 0, byte = 128; byte > 127 && shift < 28; shift += 7) {
+      byte = this.bytes[this.places[stream]++];
+      value |= (byte & 127) << shift;
+    }
     return value;
   }
 
@@ -111,33 +115,51 @@ function decodeGeometry(streams: Streams, description: layout.GeometryDescriptio
   if (topology.vertices !== vertices) throw broken();
   const index = topology.index.subarray(0, indices);
 
+  // One buffer for the whole geometry: the garbage collector's work grows with their number. Each array starts at a multiple of 4.
+  const IndexArray = indexArrayFor(vertices);
+  const sizes = described.map(
+    ([, size, , , type]) => (vertices * size * layout.ARRAY_TYPES[type].BYTES_PER_ELEMENT + 3) & ~3,
+  );
+  const buffer = new ArrayBuffer(
+    sizes.reduce((sum, size) => sum + size, (indices ?? 0) * IndexArray.BYTES_PER_ELEMENT),
+  );
+  let offset = 0;
+
   const attributes: AttributeData[] = [];
   for (const attribute of described) {
-    const [name, itemSize, , flags] = attribute;
+    const [name, itemSize, , flags, type] = attribute;
     const positions = attributes[0]?.array;
-    const array =
-      flags & (layout.BY_VERTEX | layout.BY_POSITION)
-        ? computeNormals(positions, index, flags & layout.BY_POSITION ? topology.positionOf : undefined)
-        : toArray(decodeIntegers(streams, topology, attribute, positions), attribute);
+    const array = new layout.ARRAY_TYPES[type](buffer, offset, vertices * itemSize);
+    if (flags < layout.BY_VERTEX)
+      toArray(decodeIntegers(streams, topology, attribute, positions), attribute, array);
+    else
+      array.set(
+        computeNormals(positions, index, flags & layout.BY_POSITION ? topology.positionOf : undefined),
+      );
+    offset += sizes[attributes.length];
     attributes.push({ name, array, itemSize, normalized: (flags & layout.NORMALIZED) !== 0 });
   }
-  return {
-    ...rest,
-    attributes,
-    index: indices === undefined ? undefined : new (indexArrayFor(vertices))(index),
-  };
+  const indexArray = indices === undefined ? undefined : new IndexArray(buffer, offset);
+  indexArray?.set(index);
+  return Object.assign(rest, { attributes, index: indexArray });
 }
 
+// The two loops below run before the engine has compiled them, when a call costs many times an array access.
+// So they keep their busiest streams' places in variables.
+
 function decodeCorners(streams: Streams, topology: Topology): void {
+  const { bytes, places } = streams;
   const { index, positionOf, twinOf, latestAt } = topology;
-  for (let start = 0; start < index.length; start += 3) {
-    const code = streams.byte(layout.TRIANGLES);
-    for (let side = 0, corner = start; side < 3 && corner < index.length; side++, corner++) {
-      const reused = (code >> (2 * side)) & 3;
+  const corners = index.length;
+  const vertices = positionOf.length;
+  for (let start = 0; start < corners; start += 3) {
+    let code = bytes[places[layout.TRIANGLES]++];
+    const end = start + 3 < corners ? start + 3 : corners;
+    for (let corner = start; corner < end; corner++, code >>= 2) {
       let vertex: number;
-      if (reused !== layout.FRESH) vertex = start > 0 ? index[start - 3 + reused] : -1;
+      if ((code & 3) !== layout.FRESH) vertex = start > 0 ? index[start - 3 + (code & 3)] : -1;
       else {
-        const how = streams.byte(side === 0 ? layout.FIRST_POSITIONS : layout.LATER_POSITIONS);
+        const how = bytes[places[corner === start ? layout.FIRST_POSITIONS : layout.LATER_POSITIONS]++];
         if (how === layout.NEW) vertex = topology.addVertex(corner, topology.positions);
         else {
           const position =
@@ -150,10 +172,10 @@ function decodeCorners(streams: Streams, topology: Topology): void {
           for (; age > 1 && vertex >= 0; age--) vertex = twinOf[vertex];
         }
       }
-      if (!(vertex >= 0 && vertex < positionOf.length)) throw broken();
+      if (!(vertex >= 0 && vertex < vertices)) throw broken();
       index[corner] = vertex;
     }
-    if (start + 3 <= index.length) topology.closeTriangle(start);
+    if (end === start + 3) topology.closeTriangle(start);
   }
 }
 
@@ -164,62 +186,60 @@ function decodeIntegers(
   [name, size, scale]: layout.AttributeDescription,
   positions?: ArrayLike<number>,
 ): Int32Array {
-  const { vertices, twinOf } = topology;
+  const { bytes, places } = streams;
+  const { vertices, twinOf, cornerOf, index } = topology;
   const base = layout.streamsOf(name);
   const isNormal = name === 'normal' && size === 3 && positions !== undefined;
-  const memory = attributeMemory(vertices * (2 * size + 1) + 4);
-  const integers = memory.subarray(0, vertices * size);
-  const scalars = memory.subarray(vertices * size, 2 * vertices * size);
-  const items = memory.subarray(2 * vertices * size, -4);
-  const prediction = memory.subarray(-4);
-  let itemCount = 0;
-  let scalarCount = 0;
+  // The attribute's integers come first. After them lie the scalars that can repeat, and the vertices with new values.
+  const integers = attributeMemory(vertices * (2 * size + 1));
+  let scalarsEnd = vertices * size;
+  let itemsEnd = 2 * scalarsEnd;
+  let itemAt = places[base + layout.ITEMS];
+  let scalarAt = places[base + layout.SCALARS];
 
   for (let vertex = 0, at = 0; vertex < vertices; vertex++, at += size) {
-    const how = positions
-      ? streams.byte(base + layout.ITEMS)
-      : twinOf[vertex] < 0
-        ? layout.NEW
-        : layout.AS_TWIN;
+    let source = twinOf[vertex];
+    const how = positions !== undefined ? bytes[itemAt++] : source < 0 ? layout.NEW : layout.AS_TWIN;
     if (how !== layout.NEW) {
-      let source = twinOf[vertex];
-      if (how === layout.AS_NEIGHBOR) source = topology.neighborOf(vertex);
+      if (how === layout.AS_NEIGHBOR) source = index[cornerOf[vertex] - 1];
       else if (how === layout.FAR)
-        source = items[itemCount - 1 - streams.varint(base + layout.ITEM_DISTANCES)];
-      if (!(source >= 0)) throw broken();
-      for (let axis = 0; axis < size; axis++) integers[at + axis] = integers[source * size + axis];
+        source = integers[itemsEnd - 1 - streams.varint(base + layout.ITEM_DISTANCES)];
+      if (!(source >= 0 && source < vertex)) throw broken();
+      for (let from = source * size, to = at, end = at + size; to < end;) integers[to++] = integers[from++];
       continue;
     }
-    items[itemCount++] = vertex;
+    integers[itemsEnd++] = vertex;
     if (isNormal) topology.predictNormal(positions, scale, vertex, prediction);
     else topology.predict(integers, size, vertex, prediction);
     for (let axis = 0; axis < size; axis++) {
       if (isNormal && axis === 2) refineNormal(integers[at], integers[at + 1], scale, prediction);
-      const code = streams.byte(base + layout.SCALARS);
+      const code = bytes[scalarAt++];
       let integer = prediction[axis];
       if (code >= layout.REPEAT) {
-        integer = scalars[scalarCount - 1 - streams.varint(base + layout.SCALAR_DISTANCES)];
-        if (code === layout.REPEAT_NEGATED) integer = scale === 0 ? ~integer : -integer;
+        integer = integers[scalarsEnd - 1 - streams.varint(base + layout.SCALAR_DISTANCES)];
+        if (code === layout.REPEAT_NEGATED) integer = ~integer + (scale === 0 ? 0 : 1);
       } else if (code > 0) {
-        let zigzag = streams.byte(base + layout.HIGH_BYTES);
+        let zigzag = bytes[places[base + layout.HIGH_BYTES]++];
         for (let more = 1; more < code; more++)
-          zigzag = (zigzag << 8) | streams.byte(base + layout.LOW_BYTES);
-        scalars[scalarCount++] = integer = (integer + ((zigzag >>> 1) ^ -(zigzag & 1))) | 0;
+          zigzag = (zigzag << 8) | bytes[places[base + layout.LOW_BYTES]++];
+        integers[scalarsEnd++] = integer = (integer + ((zigzag >>> 1) ^ (0 - (zigzag & 1)))) | 0;
       }
       integers[at + axis] = integer;
     }
   }
-  return integers;
+  places[base + layout.ITEMS] = itemAt;
+  places[base + layout.SCALARS] = scalarAt;
+  return integers.subarray(0, vertices * size);
 }
 
 export function toArray(
   integers: Int32Array,
   [, size, scale, flags, type]: layout.AttributeDescription,
-): AttributeData['array'] {
-  if (type !== 0) return new layout.ARRAY_TYPES[type](integers);
-  const values = new Float32Array(integers.length);
-  if (scale === 0) restoreBits(integers, new Int32Array(values.buffer));
-  else divide(integers, scale, values);
+  values: NumberArray = new layout.ARRAY_TYPES[type](integers.length),
+): NumberArray {
+  if (scale === 0) restoreBits(integers, new Int32Array(values.buffer, values.byteOffset, values.length));
+  else if (type === 0) divide(integers, scale, values);
+  else values.set(integers);
   if (flags & layout.UNIT) normalize(values, size);
   return values;
 }
@@ -230,11 +250,11 @@ function restoreBits(integers: Int32Array, bits: Int32Array): void {
   for (let at = 0; at < bits.length; at++) bits[at] = integers[at] ^ ((integers[at] >> 31) >>> 1);
 }
 
-function divide(integers: Int32Array, scale: number, values: Float32Array): void {
+function divide(integers: Int32Array, scale: number, values: NumberArray): void {
   for (let at = 0; at < values.length; at++) values[at] = integers[at] / scale;
 }
 
-function normalize(values: Float32Array, size: number): void {
+function normalize(values: NumberArray, size: number): void {
   for (let at = 0; at < values.length; at += size) {
     const x = values[at];
     const y = values[at + 1];

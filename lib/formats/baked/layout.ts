@@ -84,7 +84,7 @@ const floatBits = new Int32Array(float.buffer);
 
 /** A float's bits are put in order, so that near values have near integers, and `~n` is the negated value. */
 export function toInteger(value: number, scale: number): number {
-  if (scale !== 0) return (value < 0 ? -Math.round(-value * scale) : Math.round(value * scale)) | 0;
+  if (scale !== 0) return (value * scale + (value < 0 ? -0.5 : 0.5)) | 0;
   float[0] = value;
   return floatBits[0] < 0 ? floatBits[0] ^ 0x7fffffff : floatBits[0];
 }

@@ -6,6 +6,7 @@ import {
   MeshPhysicalMaterial,
   MeshStandardMaterial,
   PointsMaterial,
+  type BufferGeometry,
   type Material,
 } from 'three';
 import { badFile, isMissing } from '../../error.js';
@@ -22,7 +23,7 @@ import { isTextureSlot } from './slots.js';
 export const mtl = lazy(() => import('../../formats/mtl.js'));
 
 /** What a geometry asks of its material. */
-export type Look = { shape: Part['shape']; colors: boolean; flat: boolean };
+type Look = { shape: Part['shape']; colors: boolean; flat: boolean };
 
 export const MODEL_MATERIAL_TYPES = new Map<string, new () => Material>(
   Object.entries({
@@ -39,8 +40,14 @@ export const MODEL_MATERIAL_TYPES = new Map<string, new () => Material>(
 /** For a model that names none: light grey and matt, so that it shows under any light. */
 const DEFAULT: MaterialValues = { type: 'MeshStandardMaterial', values: {} };
 
-export const defaultMaterial = (scope: Scope, look: Look): Promise<Material> =>
-  createMaterial(scope, DEFAULT, look);
+export const lookOf = (geometry: BufferGeometry, shape: Part['shape'] = 'faces'): Look => ({
+  shape,
+  colors: geometry.hasAttribute('color'),
+  flat: !geometry.hasAttribute('normal'),
+});
+
+export const defaultMaterial = (scope: Scope, geometry: BufferGeometry, shape?: Part['shape']): Material =>
+  untextured(scope, DEFAULT, lookOf(geometry, shape));
 
 /** Gives the materials of one model, each once for each look. `libraries` are its MTL files. */
 export function modelMaterials(
@@ -111,11 +118,18 @@ async function buildMtlMaterial(scope: Scope, variant?: JsonObject): Promise<Mat
   return createMaterial(scope, (await scope.share('mtl', buildLibrary)).get(key) ?? DEFAULT, look);
 }
 
-async function createMaterial(
-  scope: Scope,
-  { type, values, maps = {} }: MaterialValues,
-  look: Look,
-): Promise<Material> {
+async function createMaterial(scope: Scope, data: MaterialValues, look: Look): Promise<Material> {
+  const { maps = {} } = data;
+  const material = untextured(scope, data, look);
+  const slots = Object.keys(maps).filter((slot) => slot in material && isTextureSlot(slot));
+  const textures = await Promise.all(
+    slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),
+  );
+  slots.forEach((slot, at) => ((material as unknown as JsonObject)[slot] = textures[at]));
+  return material;
+}
+
+function untextured(scope: Scope, { type, values }: MaterialValues, look: Look): Material {
   const Type = MODEL_MATERIAL_TYPES.get(
     { faces: type, lines: 'LineBasicMaterial', points: 'PointsMaterial' }[look.shape],
   );
@@ -129,10 +143,5 @@ async function createMaterial(
     if (current?.fromArray) current.fromArray(value);
     else properties[key] = value;
   }
-  const slots = Object.keys(maps).filter((slot) => slot in material && isTextureSlot(slot));
-  const textures = await Promise.all(
-    slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),
-  );
-  slots.forEach((slot, at) => (properties[slot] = textures[at]));
   return material;
 }

@@ -11,13 +11,28 @@ import {
   type Material,
 } from 'three';
 import type { ModelData, NodeData } from '../../formats/model-data.js';
-import { modelMaterials } from '../materials/model-materials.js';
+import { defaultMaterial, lookOf, modelMaterials } from '../materials/model-materials.js';
 import type { Model, Part } from '../model.js';
 import type { Scope } from '../scope.js';
 import { geometryFromData } from './geometry.js';
 
 const SHAPES = { Mesh: 'faces', LineSegments: 'lines', Points: 'points' } as const;
 const CLASSES = { Group, Object3D, Mesh, LineSegments, Points };
+
+/** A part that names no material. Its default one is made when first asked for, which `geometry!` never does. */
+export class PlainPart implements Part {
+  private made?: Material;
+
+  constructor(
+    private readonly scope: Scope,
+    readonly shape: Part['shape'],
+    readonly geometry: BufferGeometry,
+  ) {}
+
+  get material(): Material {
+    return (this.made ??= defaultMaterial(this.scope, this.geometry, this.shape));
+  }
+}
 
 /** `adjust` may add to a geometry what plain data does not hold. */
 export async function modelFromData(
@@ -33,9 +48,10 @@ export async function modelFromData(
       if (node.geometry === undefined) return undefined;
       const geometry = geometries[node.geometry];
       const shape = SHAPES[node.type as keyof typeof SHAPES];
-      const look = { shape, colors: geometry.hasAttribute('color'), flat: !geometry.hasAttribute('normal') };
+      if (!node.materials) return new PlainPart(scope, shape, geometry);
+      const look = lookOf(geometry, shape);
       const list = await Promise.all(
-        (node.materials ?? [-1]).map((number) => material(data.materials[number] ?? '', look)),
+        node.materials.map((number) => material(data.materials[number] ?? '', look)),
       );
       return { shape, geometry, material: list.length > 1 ? list : list[0] };
     }),
@@ -57,7 +73,7 @@ function staticModel(nodes: readonly NodeData[], parts: readonly (Part | undefin
         const outer = parent === undefined ? undefined : matrices[parent];
         const own = transform && new Matrix4().compose(...decompose(transform));
         matrices[at] = outer && own ? own.premultiply(outer) : (own ?? outer);
-        return parts[at] ? { ...parts[at], matrix: matrices[at] } : [];
+        return parts[at] ? Object.assign(parts[at], { matrix: matrices[at] }) : [];
       });
     },
   };

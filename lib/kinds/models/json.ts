@@ -3,9 +3,9 @@ import { badFile } from '../../error.js';
 import { isObject } from '../../formats/json.js';
 import { isLegacyModel } from '../../formats/legacy-model.js';
 import { didYouMean } from '../../names/nearest.js';
-import { defaultMaterial } from '../materials/model-materials.js';
 import type { Model } from '../model.js';
 import type { Scope } from '../scope.js';
+import { PlainPart } from './from-data.js';
 import { modelFromObject } from './from-object.js';
 import { geometryFromJson, isGeometryJson, legacy } from './geometry-json.js';
 import { objectFromJson } from './object-json.js';
@@ -15,16 +15,8 @@ export async function readModel(scope: Scope): Promise<Model> {
   const json = await scope.json();
   if (isLegacyModel(json)) return (await legacy()).legacyModel(scope, json);
   if (json.geometry === undefined && isGeometryJson(json)) {
-    const geometry = scope.own(await geometryFromJson(json, scope.limits));
-    const material = await defaultMaterial(scope, {
-      shape: 'faces',
-      colors: geometry.hasAttribute('color'),
-      flat: !geometry.hasAttribute('normal'),
-    });
-    return {
-      create: () => new Mesh(geometry, material),
-      parts: () => [{ shape: 'faces', geometry, material }],
-    };
+    const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(json, scope.limits)));
+    return { create: () => new Mesh(part.geometry, part.material), parts: () => [part] };
   }
   if (String(json.type).endsWith('Material')) throw badFile('is a material. Load it with material!.');
   if ((json.object ?? json.geometry ?? json.children ?? json.ref ?? json.type) === undefined) {

@@ -20,12 +20,7 @@ interface Run {
 export function merge(scope: Scope, parts: readonly Part[]): Merged | undefined {
   const [first] = parts;
   if (parts.length === 0) return undefined;
-  if (
-    parts.length === 1 &&
-    !first.matrix &&
-    new Set([first.material].flat()).size === [first.material].flat().length
-  )
-    return first;
+  if (parts.length === 1 && !first.matrix && !repeatsMaterial(first)) return first;
 
   const sizes = attributeSizes(parts);
   const vertexCount = parts.reduce((sum, { geometry }) => sum + geometry.attributes.position.count, 0);
@@ -54,6 +49,11 @@ export function merge(scope: Scope, parts: readonly Part[]): Merged | undefined 
   const materials = [...runs.keys()];
   return { geometry: withBounds(geometry), material: materials.length === 1 ? materials[0] : materials };
 }
+
+const repeatsMaterial = (part: Part): boolean =>
+  part.geometry.groups.length > 1 &&
+  Array.isArray(part.material) &&
+  new Set(part.material).size < part.material.length;
 
 function attributeSizes(parts: readonly Part[]): Map<string, number> {
   const sizes = new Map<string, number>();

@@ -118,11 +118,7 @@ class ObjectReader {
       this.materials(json.material, at('material')),
       ...textureKeys.map((key) => this.texture(json[key], at(key), 'envMap')),
     ]);
-    const look =
-      shape &&
-      geometry &&
-      ({ shape, colors: geometry.hasAttribute('color'), flat: !geometry.hasAttribute('normal') } as const);
-    const material = given ?? (look ? await defaultMaterial(this.scope, look) : undefined);
+    const material = given ?? (shape && geometry ? defaultMaterial(this.scope, geometry, shape) : undefined);
 
     const data: JsonObject = {
       ...json,
