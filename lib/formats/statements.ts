@@ -13,10 +13,13 @@ export class Statement {
 
   /** All after the keyword. A `#` starts a comment only before a space, because names like `Material #25` are common. */
   get rest(): string {
-    return this.text
-      .slice(this.keyword.length)
-      .replace(/\s#(\s.*)?$/, '')
-      .trim();
+    // A copy, because a slice would keep the whole file in memory for as long as the name is used.
+    return [
+      ...this.text
+        .slice(this.keyword.length)
+        .replace(/\s#(\s.*)?$/, '')
+        .trim(),
+    ].join('');
   }
 
   /** How many arguments there are before any comment. */

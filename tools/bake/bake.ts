@@ -22,6 +22,7 @@ import { ModelReader, Unbakeable } from './read-model.js';
 
 /** Larger blocks compress a little better. Smaller ones leave less to decode after the last byte has arrived. */
 const BLOCK_BYTES = 96_000;
+const FIRST_BLOCK_BYTES = 16_000;
 
 export interface BakeReport {
   baked: number;
@@ -62,7 +63,8 @@ export async function bake(
     const encoded = encodeModel(model, quantizer?.roundings(id));
     if (room <= 0) {
       blocks.push(new Map());
-      room = BLOCK_BYTES;
+      // The first blocks are decoded before the engine has compiled the decoder, which takes ten times as long.
+      room = Math.min(BLOCK_BYTES, blocks.length * FIRST_BLOCK_BYTES);
     }
     blocks[blocks.length - 1].set(id, encoded);
     room -= encoded.geometries
