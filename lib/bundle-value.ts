@@ -34,13 +34,12 @@ export async function loadBundle(scope: FileScope): Promise<BundleValue> {
     if (values[at] !== undefined) put(RESOURCES, [kind, ...name.split('/')], values[at]);
   });
 
-  const hasMain = bundle.index.files.has(MAIN_MODULE)
-    ? bundle.index.files.get(MAIN_MODULE)?.size !== 0
-    : !bundle.index.complete;
+  const hasMain = bundle.index.files.has(MAIN_MODULE) || !bundle.index.complete;
   const exported = hasMain ? await scope.loader.runModule(scope, placeIn(bundle, MAIN_MODULE)) : undefined;
-  // A frozen export, or a string, cannot take a property, but an object that inherits from it can.
+  // A frozen export cannot take a property, and another bundle's value must not. An object that inherits from it can.
   const value = Object(exported ?? {}) as object;
-  const target = Object.isExtensible(value) ? value : (Object.create(value) as object);
+  const target =
+    Object.isExtensible(value) && !('RESOURCES' in value) ? value : (Object.create(value) as object);
   return define(target, 'RESOURCES', RESOURCES) as BundleValue;
 }
 

@@ -4,7 +4,7 @@ import { bundlesUrl, type Host } from './host.js';
 import { lazy } from './lazy.js';
 import { Catalog } from './names/catalog.js';
 import { decodePath, encodePath, fileName, isRelative, isUrl } from './names/paths.js';
-import { bundleName, isPackAddress, looksLikeBundle } from './names/reference.js';
+import { bundleName, hasContentHash, isPackAddress, looksLikeBundle } from './names/reference.js';
 import { placeAt, type Bundle } from './place.js';
 import type { Meter } from './progress.js';
 import { openFolder } from './sources/folder.js';
@@ -66,6 +66,9 @@ export class Bundles {
     const folder = placeAt(location).url.replace(/\/?$/, '/');
     const { packed } = this.host.options();
     const name = nameAt(folder);
+    const built = this.configured(name) ?? '';
+    // `build` writes one pack for each name, which must answer however the app spells that folder.
+    if (hasContentHash(built)) return new URL(built, bundlesUrl(this.host)).href;
     const usesPack =
       packed === true ||
       (Array.isArray(packed) && packed.some((listed: string) => fileName(listed) === name));
@@ -104,11 +107,11 @@ export class Bundles {
   }
 
   /** The first of these bundles that exists. `holder` keeps it open. */
-  async open(holder: Node, addresses: readonly string[], background?: () => boolean): Promise<Bundle> {
+  async open(holder: Node, addresses: readonly string[]): Promise<Bundle> {
     let firstError: unknown;
     for (const address of addresses) {
       try {
-        return await holder.need(keyOf(address), (node) => this.read(node, address, background));
+        return await holder.need(keyOf(address), (node) => this.read(node, address));
       } catch (error) {
         if (!isMissing(error)) throw error;
         firstError ??= error;
@@ -117,14 +120,18 @@ export class Bundles {
     throw firstError;
   }
 
-  private async read(node: Node, address: string, background?: () => boolean): Promise<Bundle> {
+  private async read(node: Node, address: string): Promise<Bundle> {
     let source;
     if (address.endsWith('/')) {
       planner().catch(ignore);
       source = await openFolder(this.network, address, node.signal);
     } else {
       const transfer = node.download(this.meter);
-      source = await openPack(this.network, address, { signal: node.signal, transfer, background });
+      source = await openPack(this.network, address, {
+        signal: node.signal,
+        transfer,
+        background: () => node.background,
+      });
       node.remainder = source.pack?.whole.then(() => (node.remainder = undefined));
       node.remainder?.catch(ignore);
     }

@@ -21,9 +21,9 @@ interface Subscription {
 }
 
 // Symbols, because an app's scripts extend this class and may have a `subscribe` or `subscriptions` of their own.
-const SUBSCRIPTIONS = Symbol('subscriptions');
-const SUBSCRIBE = Symbol('subscribe');
-const UNSUBSCRIBE = Symbol('unsubscribe');
+const SUBSCRIPTIONS = Symbol();
+const SUBSCRIBE = Symbol();
+const UNSUBSCRIBE = Symbol();
 
 export class Emitter<Events extends EventMap<Events>> {
   /** Made on first use. A list is replaced and never changed, so listeners may come and go while it fires. */

@@ -19,9 +19,6 @@ const inMemory = (place: Place): boolean => Boolean(place.bytes ?? place.bundle?
 
 /** The bytes at a place. */
 export class Files {
-  /** Downloads that only `prefetch` has asked for. */
-  private readonly unwanted = new Set<string>();
-
   constructor(
     private readonly network: Network,
     private readonly meter: Meter,
@@ -32,22 +29,14 @@ export class Files {
     const { bundle, path } = place;
     if (place.bytes) return place.bytes;
     if (bundle?.source.pack) return bundle.source.read(path);
-    this.want(place);
     const file = await holder.need<File>(fileKey(place), (node) => this.download(node, place));
     return (file.bytes ??= (await this.download(holder, place)).bytes);
   }
 
   /** Starts a download that `holder` keeps. A failure is left for whoever reads the file. */
-  start(holder: Node, place: Place, background: boolean): Promise<unknown> | undefined {
+  start(holder: Node, place: Place): Promise<unknown> | undefined {
     if (inMemory(place)) return undefined;
-    if (!background) this.want(place);
-    return holder.hold(fileKey(place), (node) => {
-      if (background) {
-        this.unwanted.add(place.url);
-        node.own(() => this.unwanted.delete(place.url));
-      }
-      return this.download(node, place);
-    }).promise;
+    return holder.hold(fileKey(place), (node) => this.download(node, place)).promise;
   }
 
   stop(holder: Node, place: Place): void {
@@ -61,16 +50,12 @@ export class Files {
     if (file) file.bytes = undefined;
   }
 
-  private want(place: Place): void {
-    if (this.unwanted.delete(place.url)) this.network.queue.promote();
-  }
-
   private async download(node: Node, place: Place): Promise<Required<File>> {
     const { bundle, path, url } = place;
     const options = {
       signal: node.signal,
       transfer: node.download(this.meter),
-      background: () => this.unwanted.has(url),
+      background: () => node.background,
       // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
       ...(path.endsWith('.js') && ({ cache: 'no-store' } as const)),
     };

@@ -16,6 +16,8 @@ export class Node<T = unknown> {
   holders = 0;
   /** How many references lie between this node and the load that first asked for it. */
   depth = 0;
+  /** Only `prefetch` has asked for it. */
+  background = false;
   /** Work that goes on after the value is there, and must succeed too: the rest of a pack's download. */
   remainder?: Promise<void>;
   private transfer?: Transfer;
@@ -55,7 +57,13 @@ export class Node<T = unknown> {
     }
     const node = known ?? new Node<Value>(this.graph, key);
     this.keep(node);
-    if (!known) node.start(key, build, depth);
+    if (!known) {
+      node.background = this.background;
+      node.start(key, build, depth);
+    } else if (known.background && !this.background) {
+      known.background = false;
+      this.graph.onWanted();
+    }
     return node;
   }
 
@@ -156,6 +164,9 @@ export class Node<T = unknown> {
 
 export class Graph {
   readonly nodes = new Map<string, Node>();
+
+  /** `onWanted` hears that a load now waits for something that was in the background. */
+  constructor(readonly onWanted: () => void) {}
 
   root(): Node {
     return new Node(this);

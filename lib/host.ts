@@ -15,8 +15,8 @@ export interface Host {
   decorate?(url: string): string;
   /** Addresses that the app has configured, besides the options'. */
   addresses?(): string[];
-  /** A module from outside any bundle. */
-  require(id: string): Promise<unknown>;
+  /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
+  require(id: string, waitsForAsker: (ref: string) => boolean): Promise<unknown>;
   /** The app has registered a kind of its own. */
   addKind?(kind: string): void;
   fetch?: typeof fetch;

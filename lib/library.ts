@@ -11,7 +11,6 @@ import type { Renderer } from './kinds/renderer.js';
 import type { Values } from './kinds/scope.js';
 import { lazy } from './lazy.js';
 import { Loader, keyOf } from './loader.js';
-import { probing } from './locator.js';
 import type { Place } from './place.js';
 import { Meter, type Progress } from './progress.js';
 import { EVENTS_HEADER } from './sources/request.js';
@@ -138,7 +137,7 @@ export class LibraryCore {
       root.release(plan);
       await packsArrived(root);
       if (loader.renderer) await (await warmUp()).warmUp(loader.renderer, this.stage, root);
-      while (this.prefetches.drop(key));
+      while (this.prefetches.count(key) > 0) this.prefetches.drop(key);
       if (onUnload) root.own(onUnload);
       return value;
     });
@@ -146,9 +145,8 @@ export class LibraryCore {
 
   /** Files download while the code that reads them does. */
   private async plan(holder: Node, place: Place): Promise<void> {
-    if (place.bundle) (await planner()).startDownloads(this.loader, holder, place, false);
-    else if (!place.path.endsWith('.js')) void this.loader.files.start(holder, place, false);
-    if (!place.bundle && /\.(obj|gltf|dae)$/i.test(place.path)) probing().catch(ignore);
+    if (place.bundle) (await planner()).startDownloads(this.loader, holder, place);
+    else if (!place.path.endsWith('.js')) void this.loader.files.start(holder, place);
   }
 
   private unload(ref: string): boolean {
@@ -174,13 +172,17 @@ export class LibraryCore {
     }
   }
 
-  private prefetch(ref: string, options?: LoadOptions): Promise<void> {
-    const { loader } = this;
-    return this.run(this.prefetches, ref, options, async (hold) => {
-      const place = await loader.locate(hold.root, ref, 'app', () => true);
-      this.prefetches.name(hold, keyOf(loader.parse(ref).kind, place));
-      for (const download of (await planner()).startDownloads(loader, hold.root, place, true)) await download;
+  private async prefetch(ref: string, options?: LoadOptions): Promise<void> {
+    const { loader, prefetches } = this;
+    const key = await this.run(prefetches, ref, options, async (hold) => {
+      hold.root.background = true;
+      const place = await loader.locate(hold.root, ref, 'app');
+      prefetches.name(hold, keyOf(loader.parse(ref).kind, place));
+      for (const download of (await planner()).startDownloads(loader, hold.root, place)) await download;
+      return hold.key;
     });
+    // A load has overtaken it, and holds whatever is still needed.
+    if (this.holds.count(key) > 0) prefetches.drop(key);
   }
 
   /** Does `work` under a new hold, which is dropped if the work fails or is cancelled. */

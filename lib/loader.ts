@@ -25,7 +25,7 @@ export const keyOf = (name: string, { url }: Place, variant?: JsonObject): strin
 
 /** Takes a reference along its one path: name, place, bytes, and the kind that builds the value. */
 export class Loader {
-  readonly graph = new Graph();
+  readonly graph = new Graph(() => this.network.queue.promote());
   readonly registry = new Registry();
   readonly network: Network;
   readonly files: Files;
@@ -62,15 +62,15 @@ export class Loader {
   }
 
   /** The place of a bundle is its folder. */
-  async locate(holder: Node, ref: string, writer: Writer, background?: () => boolean): Promise<Place> {
+  async locate(holder: Node, ref: string, writer: Writer): Promise<Place> {
     const reference = this.parse(ref);
     const { kind, path } = reference;
-    if (kind === 'bundle') return this.locateBundle(holder, path, writer, background);
+    if (kind === 'bundle') return this.locateBundle(holder, path, writer);
     // A `bundle!` in the same list of dependencies gives its name first, wherever it stands in the list.
     if (typeof writer === 'string') await undefined;
     // A format that we do not read is the cause to report, whether or not the file is there.
     if (!isUrl(path) && extensionOf(path)) this.registry.builder(kind, extensionOf(path));
-    const { guessed, ...place } = await this.locator.locate(holder, reference, writer, background);
+    const { guessed, ...place } = await this.locator.locate(holder, reference, writer);
     if (typeof writer === 'object') this.host.onFollow?.(writer, place);
     if (guessed) {
       const message = `${ref} is not there by that name. ${labelOf(place)} is used instead.`;
@@ -86,11 +86,11 @@ export class Loader {
   }
 
   /** The key of what a reference names, as far as the bundles that are open can tell. */
-  peek(ref: string): string | undefined {
+  peek(ref: string, writer: Writer = 'app'): string | undefined {
     const reference = this.parse(ref);
     const bundle =
-      reference.kind === 'bundle' && this.bundles.peek(this.locator.bundleAddresses(reference.path, 'app'));
-    const place = bundle === false ? this.locator.peek(reference, 'app') : bundle && placeIn(bundle, '');
+      reference.kind === 'bundle' && this.bundles.peek(this.locator.bundleAddresses(reference.path, writer));
+    const place = bundle === false ? this.locator.peek(reference, writer) : bundle && placeIn(bundle, '');
     return place && keyOf(reference.kind, place);
   }
 
@@ -138,18 +138,13 @@ export class Loader {
     return reference;
   }
 
-  private async locateBundle(
-    holder: Node,
-    path: string,
-    writer: Writer,
-    background?: () => boolean,
-  ): Promise<Place> {
+  private async locateBundle(holder: Node, path: string, writer: Writer): Promise<Place> {
     const addresses = this.locator.bundleAddresses(path, writer);
     const { bundles } = this;
     if (typeof writer === 'string') bundles.claim(addresses[0]);
     let bundle;
     try {
-      bundle = await bundles.open(holder, addresses, background);
+      bundle = await bundles.open(holder, addresses);
     } finally {
       if (bundle?.address !== addresses[0] && !bundles.peek([addresses[0]])) bundles.disclaim(addresses[0]);
     }

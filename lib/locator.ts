@@ -9,7 +9,7 @@ import { decodePath, fileName, folderOf, isRelative, isUrl, joinPath, leavesTop 
 import { splitAtBundle, splitNormalizedName, type Reference } from './names/reference.js';
 import { beside, placeAt, placeIn, type Bundle, type Place } from './place.js';
 
-export const probing = lazy(() => import('./probing.js'));
+const probing = lazy(() => import('./probing.js'));
 
 /** Who wrote a reference: a file, the app, or a module whose loader has already normalised the name. */
 export type Writer = Place | 'app' | 'module';
@@ -41,19 +41,21 @@ export class Locator {
   ) {}
 
   /** `holder` keeps open any bundle that had to be read. */
-  async locate(
-    holder: Node,
-    reference: Reference,
-    writer: Writer,
-    background?: () => boolean,
-  ): Promise<Located> {
+  async locate(holder: Node, reference: Reference, writer: Writer): Promise<Located> {
     for (let route = this.route(reference.path, writer); ; route = route.otherwise) {
       if ('url' in route) return placeAt(route.url);
       try {
-        const bundle = await this.bundles.open(holder, route.addresses, background);
+        const bundle = await this.bundles.open(holder, route.addresses);
         const wanted = wantedIn(bundle, reference.kind, route, writer);
         const match = find(bundle, reference.kind, route, wanted);
-        return match ? matched(bundle, match) : await this.probe(holder, bundle, wanted, route.path);
+        return match
+          ? matched(bundle, match)
+          : await this.probe(
+              holder,
+              bundle,
+              [...wanted, ...modelFolder(reference.kind, route.path)],
+              route.path,
+            );
       } catch (error) {
         if (!isMissing(error) || !route.otherwise) throw error;
       }
@@ -191,6 +193,10 @@ const matched = (bundle: Bundle, { path, guessed }: Match): Located => ({
   ...placeIn(bundle, path),
   guessed,
 });
+
+/** Of the other kinds' folders, only mesh/ is likely enough to be worth a request. */
+const modelFolder = (kind: string, path: string): string[] =>
+  /^(object|geometry)$/.test(kind) && !/\.json$|^\.\./i.test(path) ? [joinPath('mesh', path)] : [];
 
 function unlessMissing(error: unknown): undefined {
   if (!isMissing(error)) throw error;

@@ -68,7 +68,8 @@ async function evaluate(scope: FileScope): Promise<DefineCall[]> {
 
   // A script element can send no headers, and an unlisted file is fetched first to learn whether it is there.
   const addressable = !place.bundle?.source.pack && !privateSettings(host, url)?.headers;
-  const direct = addressable && !loader.live && (record !== undefined || !place.bundle);
+  const direct =
+    addressable && !loader.live && (!place.bundle || (record !== undefined && record.size !== 0));
   const calls = direct ? await byUrl() : undefined;
   if (calls?.length) return calls;
   const text = decodeText(await scope.bytes());
@@ -88,6 +89,9 @@ async function resolve(scope: FileScope, id: string): Promise<unknown> {
   const reference = parseReference(id);
   if (reference && (reference.kind === 'bundle' || loader.registry.has(reference.kind)))
     return scope.loadAny(id);
+  // The text plugin could not reach into a pack.
+  if (reference?.kind === 'text' && isRelative(reference.path))
+    return decodeText(await scope.read(reference.path));
   if (id === 'three') return three;
   if (id === 'three-bundles') return loader.library;
   if (id === 'three-bundles/scripts') return scripts();
@@ -103,26 +107,35 @@ async function loadSibling(scope: FileScope, id: string): Promise<unknown> {
     beside && from.bundle?.catalog.has(beside)
       ? placeIn(from.bundle, beside)
       : await loader.locator.locate(node, { kind: 'js', path }, from);
-  try {
-    return await build(scope, place, id);
-  } catch (error) {
-    // As in RequireJS, modules may need each other: the later one gets the `exports` of the earlier.
-    const other = loader.graph.nodes.get(keyOf('module', place));
-    if (!other || (error as BundleError).code !== 'CYCLE' || (error as BundleError).ref) throw error;
-    return unfinished.get(other)?.exports;
-  }
+  // As in RequireJS, modules may need each other. The later one gets what the earlier has so far, and does not hold it.
+  const other = loader.graph.nodes.get(keyOf('module', place));
+  if (other?.reach().has(node)) return other.state === 'built' ? other.value : unfinished.get(other)?.exports;
+  return build(scope, place, id);
 }
 
-async function loadOutside({ loader, place }: FileScope, id: string): Promise<unknown> {
+async function loadOutside({ loader, place, node }: FileScope, id: string): Promise<unknown> {
   const reference = parseReference(id);
-  // Another plugin, such as text!, does not know where this module is.
+  const waitsForAsker = (ref: string): boolean => {
+    const kind = parseReference(ref)?.kind ?? '';
+    const key = kind === 'bundle' || loader.registry.has(kind) ? loader.peek(ref, 'module') : undefined;
+    return (
+      node.state === 'building' &&
+      (loader.graph.nodes
+        .get(key ?? '')
+        ?.reach()
+        .has(node) ??
+        false)
+    );
+  };
+  // Another plugin does not know where this module is.
   const absolute =
     reference && isRelative(reference.path)
       ? `${reference.kind}!${new URL(reference.path, place.url).href}`
       : id;
   try {
-    return await loader.host.require(absolute);
+    return await loader.host.require(absolute, waitsForAsker);
   } catch (cause) {
+    if (cause instanceof BundleError) throw cause;
     throw new BundleError('NOT_FOUND', `is a module that the app could not provide: ${messageOf(cause)}`, {
       cause,
     });

@@ -12,11 +12,9 @@ export function startDownloads(
   { locator, bundles, files }: Loader,
   holder: Node,
   start: Place,
-  background: boolean,
 ): Promise<unknown>[] {
   const downloads: Promise<unknown>[] = [];
   const seen = new Set<string>();
-  const idle = (): boolean => background;
   const track = (download?: Promise<unknown>): void => {
     download?.catch(() => {});
     if (download) downloads.push(download);
@@ -30,7 +28,7 @@ export function startDownloads(
       if (bundle?.node.remainder) track(bundle.node.remainder);
       if (bundle && path === '') {
         for (const name of bundle.index.bundles) {
-          const opening = bundles.open(holder, locator.bundleAddresses(name, place), idle);
+          const opening = bundles.open(holder, locator.bundleAddresses(name, place));
           track(opening.then((other) => visit(placeIn(other, ''))));
         }
         if (bundle.source.pack) continue;
@@ -38,13 +36,13 @@ export function startDownloads(
         continue;
       }
       // A folder's code runs from a script element, which makes its own request.
-      if (extensionOf(path) !== 'js') track(files.start(holder, place, background));
+      if (extensionOf(path) !== 'js') track(files.start(holder, place));
       // A model lists the textures that it uses. Its MTL file may have more.
       if (!bundle || extensionOf(path) === 'mtl') continue;
       for (const ref of bundle.index.files.get(path)?.refs ?? []) {
         const reference = parseReference(ref);
         if (bundle.index.files.has(ref)) queue.push(placeIn(bundle, ref));
-        else if (reference) track(locator.locate(holder, reference, place, idle).then(visit));
+        else if (reference) track(locator.locate(holder, reference, place).then(visit));
       }
     }
   };

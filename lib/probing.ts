@@ -14,7 +14,7 @@ export async function firstThatExists<P extends Place>(
   let firstError: unknown;
   for (const place of places) {
     try {
-      await files.start(holder, place, false);
+      await files.start(holder, place);
       return place;
     } catch (error) {
       files.stop(holder, place);

@@ -31,7 +31,9 @@ export async function warmUp(
   const done = uploaded.get(renderer) ?? new WeakSet();
   uploaded.set(renderer, done);
   // Only a resource has its kind's name first in its key. The nodes under it are parts that are never drawn.
-  const nodes = [...root.reach()].filter(({ key = '' }) => /^(texture|material|mesh|object) /.test(key));
+  const nodes = [...root.reach()].filter(
+    ({ key = '', state }) => state === 'built' && /^(texture|material|mesh|object) /.test(key),
+  );
   const objects = nodes.flatMap(({ value }) => ((value as Object3D).isObject3D ? (value as Object3D) : []));
   const materials = new Set(objects.flatMap(materialsOf));
   for (const { value } of nodes) {

@@ -56,8 +56,7 @@ export interface Plugin {
 export function contextOf(module: { id: string }): Context {
   const { contexts } = (requirejs as unknown as { s: { contexts: Record<string, Context> } }).s;
   const context = Object.values(contexts).find(({ registry }) => registry[module.id]?.module === module);
-  if (!context)
-    throw new Error('The AMD build of three-bundles needs RequireJS 2.3. Elsewhere, use createLibrary.');
+  if (!context) throw new Error('three-bundles needs RequireJS 2.3, or ES modules.');
   return context;
 }
 

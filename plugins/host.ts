@@ -1,6 +1,9 @@
 import type { Host } from '../lib/host.js';
+import { lazy } from '../lib/lazy.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
 import type { Context } from './context.js';
+
+const outside = lazy(() => import('./require-outside.js'));
 
 /** RequireJS's rules for names and URLs, as the library's surroundings. */
 export function requireJsHost(context: Context, addKind: (kind: string) => void): Host {
@@ -31,6 +34,6 @@ export function requireJsHost(context: Context, addKind: (kind: string) => void)
       Object.values(config.paths)
         .flat()
         .map((path) => new URL(path, baseUrl()).href),
-    require: (id) => new Promise((resolve, reject) => context.require([id], resolve, reject)),
+    require: async (...args) => (await outside()).requireOutside(context, ...args),
   };
 }

@@ -1,6 +1,6 @@
 import { BundleError, badFile, overLimit } from '../error.js';
 import type { Limits } from '../limits.js';
-import { FILE_KINDS, kindOf, type FileKind } from '../names/kinds.js';
+import { FILE_KINDS } from '../names/kinds.js';
 import { isInsidePath, joinPath } from '../names/paths.js';
 import { isObject, parseJson, wrongValue, type JsonObject } from './json.js';
 import { decodeText, describeContent } from './text.js';
@@ -90,16 +90,4 @@ export function readIndex(json: JsonObject, limits: Limits): BundleIndex {
   }
   const name = typeof json.name === 'string' ? json.name : undefined;
   return { name, bundles: names(json.bundle, 'bundle'), resources, files, complete };
-}
-
-/** The resources among a bundle's files. */
-export function listResources(paths: readonly string[]): (IndexedResource & { kind: FileKind })[] {
-  const all = new Set(paths);
-  return paths.flatMap((path) => {
-    const kind = kindOf(path);
-    if (!kind) return [];
-    if (path.startsWith(`${kind}/`)) return { kind, name: path.slice(kind.length + 1), path };
-    // `texture/a.png` takes the name `a.png`, which leaves `../a.png` for the file at the root.
-    return { kind, name: all.has(`${kind}/${path}`) ? `../${path}` : path, path };
-  });
 }

@@ -9,6 +9,7 @@ import { parseMtl } from './mtl.js';
 import { splitLibraries } from './obj.js';
 import { forEachStatement } from './statements.js';
 import { ascii, decodeText, type Bytes } from './text.js';
+import { decodeXml } from './xml-text.js';
 
 /** What a file names, without building anything. */
 export interface Mentions {
@@ -28,7 +29,7 @@ export async function findMentions(path: string, bytes: Bytes, limits: Limits): 
   if (extension === 'json') inJson(await parseJson(decodeText(bytes), limits.jsonDepth), '', found);
   else if (extension === 'js') inModule(decodeText(bytes), found);
   else if (extension === 'obj') inObj(decodeText(bytes), found);
-  else if (extension === 'dae') found.paths = inCollada(decodeText(bytes));
+  else if (extension === 'dae') found.paths = inCollada(decodeXml(bytes));
   else if (extension === 'mtl')
     found.paths = [...parseMtl(bytes).values()].flatMap(({ maps = {} }) =>
       Object.values(maps).map((map) => map.path),

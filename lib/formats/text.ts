@@ -15,31 +15,22 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function decodeCodePage(bytes: Uint8Array): string {
-  const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/.exec(ascii(bytes, 0, 100))?.[1];
-  try {
-    return new TextDecoder(declared ?? 'utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
-}
-
-function decode(bytes: Uint8Array): string {
+function decode(bytes: Uint8Array, codePage: string): string {
   const marked = markedEncoding(bytes);
   if (marked) return new TextDecoder(marked).decode(bytes);
   try {
     return utf8.decode(bytes);
   } catch {
-    return decodeCodePage(bytes);
+    return new TextDecoder(codePage).decode(bytes);
   }
 }
 
 /**
- * Text however an editor saved it: UTF-8 or UTF-16, else the encoding that XML declares, else Windows-1252.
+ * Text however an editor saved it: UTF-8 or UTF-16, else a code page.
  * Lines end in `\n`, and byte-order marks and the end-of-file padding of old tools are gone.
  */
-export function decodeText(bytes: Uint8Array): string {
-  const text = decode(bytes).replace(/\r+\n?|\ufeff/g, (found) =>
+export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string {
+  const text = decode(bytes, codePage).replace(/\r+\n?|\ufeff/g, (found) =>
     found === '\ufeff' ? '' : lineEnds(found),
   );
   let end = text.length;

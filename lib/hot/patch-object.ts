@@ -1,4 +1,4 @@
-import type { InstancedMesh, Mesh, Object3D } from 'three';
+import type { InstancedMesh, Material, Mesh, Object3D } from 'three';
 import { attachedScripts, disposeObject } from '../kinds/attachments.js';
 import { copyObject, origins } from '../kinds/copy.js';
 import { applyShadowMaterials } from '../kinds/shadows.js';
@@ -18,6 +18,7 @@ export function patchObject(old: Object3D, fresh: Object3D, live: Iterable<Objec
   const template = origins.get(old);
   const before = pristine.get(old) ?? template;
   pristine.set(old, fresh);
+  const materials = [(old as Mesh).material].flat();
   // A hierarchy with no template was made from plain data, and its children are known by their names.
   const names = new Set([...fresh.children, ...(before?.children ?? [])].map(({ name }) => name));
   const own = new Set(
@@ -36,7 +37,8 @@ export function patchObject(old: Object3D, fresh: Object3D, live: Iterable<Objec
       object.add(child);
     }
     object.animations = fresh.animations;
-    if ((object as Mesh).isMesh && (fresh as Mesh).isMesh) patchMesh(object as Mesh, fresh as Mesh);
+    if ((object as Mesh).isMesh && (fresh as Mesh).isMesh)
+      patchMesh(object as Mesh, fresh as Mesh, materials);
     if (before) patchFields(object, before, fresh);
     if (attachedScripts(fresh) ?? (before && attachedScripts(before))) {
       attachedScripts(object)?.destroyAll();
@@ -46,8 +48,11 @@ export function patchObject(old: Object3D, fresh: Object3D, live: Iterable<Objec
   }
 }
 
-function patchMesh(mesh: Mesh, fresh: Mesh): void {
-  Object.assign(mesh, { geometry: fresh.geometry, material: fresh.material });
+/** A copy that was given other materials than the `oldMaterials` keeps them. */
+function patchMesh(mesh: Mesh, fresh: Mesh, oldMaterials: readonly Material[]): void {
+  mesh.geometry = fresh.geometry;
+  if ([mesh.material].flat().every((material, at) => material === oldMaterials[at]))
+    mesh.material = fresh.material;
   mesh.updateMorphTargets();
   if (!(mesh as InstancedMesh).isInstancedMesh || !(fresh as InstancedMesh).isInstancedMesh) return;
   const { count, instanceMatrix, instanceColor } = fresh as InstancedMesh;

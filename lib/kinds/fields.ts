@@ -97,7 +97,12 @@ export function typedArray(type: unknown, values: unknown, field: string): Numbe
 export const isNote = (key: string): boolean =>
   /^(\$schema|\$?comment|_comment|\/\/.*|metadata|uuid)$/.test(key);
 
-export function warnOfKey(scope: Scope, key: string, known: Iterable<string>, owner = 'it'): void {
+export function warnOfKey(
+  scope: Pick<Scope, 'warn'>,
+  key: string,
+  known: Iterable<string>,
+  owner = 'it',
+): void {
   scope.warn(
     'UNKNOWN_KEY',
     `has the key "${key}", which ${owner} does not take, so it is ignored.${didYouMean(key, known)}`,
@@ -105,6 +110,6 @@ export function warnOfKey(scope: Scope, key: string, known: Iterable<string>, ow
   );
 }
 
-export function checkKeys(scope: Scope, json: JsonObject, known: readonly string[]): void {
+export function checkKeys(scope: Pick<Scope, 'warn'>, json: JsonObject, known: readonly string[]): void {
   for (const key of Object.keys(json)) if (!known.includes(key) && !isNote(key)) warnOfKey(scope, key, known);
 }

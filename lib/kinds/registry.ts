@@ -78,7 +78,7 @@ export class Registry {
       !Array.isArray(extensions) ||
       typeof format.parse !== 'function'
     ) {
-      throw new BundleError('UNSUPPORTED', 'takes { kind, extensions, parse }, with any kind but "bundle".', {
+      throw new BundleError('UNSUPPORTED', 'takes { kind, extensions, parse }.', {
         ref: 'register()',
       });
     }

@@ -20,7 +20,7 @@ export const FILE_KINDS = Object.keys(EXTENSIONS) as FileKind[];
 
 export const PLUGIN_NAMES: readonly string[] = [...FILE_KINDS, 'bundle'];
 
-export const isFileKind = (name: string): name is FileKind => (FILE_KINDS as string[]).includes(name);
+const isFileKind = (name: string): name is FileKind => (FILE_KINDS as string[]).includes(name);
 
 /** The kind of a bundle's file, or nothing for a companion. */
 export function kindOf(path: string): FileKind | undefined {

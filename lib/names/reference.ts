@@ -11,12 +11,15 @@ export function parseReference(text: unknown): Reference | undefined {
 }
 
 /** A pack may take any extension after `.bundle`, for hosts that refuse those they do not know. */
-export const isPackName = (path: string): boolean =>
+const isPackName = (path: string): boolean =>
   /\.(prwb|bndl)(\.gz)?$|\.bundle\.(bin|dat|gz|pack)$/i.test(path);
 
 /** Whether the address of a bundle, as opposed to any path segment, is that of one file and not a folder. */
 export const isPackAddress = (path: string): boolean =>
   /\.(prwb|bndl|bin|dat|gz|pack|bundle\.\w+)$/i.test(path);
+
+/** As `build` names a pack. */
+export const hasContentHash = (address: string): boolean => /\.[\da-f]{12}\.prwb$/.test(address);
 
 /** `levels/one.bundle.prwb` and `levels/one.bundle/` are both the bundle `one.bundle`. */
 export function bundleName(address: string): string {
@@ -43,11 +46,16 @@ export function splitAtBundle(
  * Where a bundle is involved, `./x` can mean more than "beside", so the name keeps the module's folder and the
  * path as written apart: `ships.bundle/js/./hull.png`. Normalising a normalised name changes nothing.
  */
-export function normalizeName(kind: string, name: string, resolve: (id: string) => string): string {
+export function normalizeName(
+  kind: string,
+  name: string,
+  resolve: (id: string) => string,
+  isBundle?: (segment: string) => boolean,
+): string {
   if (isUrl(name) || name.includes('/./')) return name;
   if (!isRelative(name)) return resolve(name);
   const folder = resolve('./_').slice(0, -1);
-  const bundled = kind === 'bundle' || splitAtBundle(folder + name);
+  const bundled = kind === 'bundle' || splitAtBundle(folder + name, isBundle);
   return bundled ? `${folder || './'}./${name.replace(/^\.\//, '')}` : resolve(name);
 }
 

@@ -19,7 +19,7 @@ export interface DownloadOptions extends ReadOptions {
 export type NextChunk = () => Promise<Bytes | undefined>;
 
 /** A fault that another try may not meet. */
-class PassingFault extends Error {
+export class PassingFault extends Error {
   constructor(
     message: string,
     readonly code: 'NETWORK' | 'STALLED' = 'NETWORK',
@@ -111,7 +111,7 @@ export class Network {
     }
   }
 
-  private get retries(): number {
+  get retries(): number {
     return this.host.options().retries ?? 3;
   }
 

@@ -1,20 +1,19 @@
 import { BundleError, toBundleError } from '../error.js';
 import { decodeBlock } from '../formats/baked/decode.js';
-import {
-  INDEX_FILE,
-  listResources,
-  parseIndexObject,
-  readIndex,
-  type BundleIndex,
-} from '../formats/bundle-index.js';
+import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import { ABSORBED_TYPE, BAKED_TYPE, damaged, materialsId, type PackEntry } from '../formats/prwb.js';
 import { utf8, type Bytes } from '../formats/text.js';
+import { lazy } from '../lazy.js';
 import type { Limits } from '../limits.js';
+import { hasContentHash } from '../names/reference.js';
 import { paced } from '../pacing.js';
-import type { Network } from './network.js';
+import { PassingFault, type Network } from './network.js';
 import { PackStream } from './pack-stream.js';
 import type { ReadOptions, Source } from './source.js';
+
+/** For a pack with no index, such as another tool's BNDL. */
+const resourceLists = lazy(() => import('../formats/resource-list.js'));
 
 /** The models that share a range of bytes. They are decoded together, and each is handed out once. */
 interface Block {
@@ -51,15 +50,27 @@ class Pack {
       options.transfer,
     );
     // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked.
-    const cache = /\.[\da-f]{12}\.\w+$/.test(url) ? undefined : 'no-cache';
-    this.whole = network.stream(url, { ...options, cache }, (next) => this.stream.consume(next));
+    const cache = hasContentHash(url) ? undefined : 'no-cache';
+    let tries = 0;
+    this.whole = network.stream(url, { ...options, cache }, (next, headers) =>
+      this.stream.consume(next).catch((error: BundleError) => {
+        // With no declared length, only a second try can tell a body that was cut short from a file that was.
+        const mayPass = !headers.has('Content-Length') && error.problem?.includes('cut off') && tries++ === 0;
+        throw mayPass && network.retries > 0 ? new PassingFault(error.problem) : error;
+      }),
+    );
   }
 
   async readIndex(): Promise<BundleIndex> {
     await this.arrival('dictionary');
     const files = new Map([...this.entries.keys()].map((id) => [id, {}]));
     if (!files.delete(INDEX_FILE)) {
-      return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
+      return {
+        bundles: [],
+        resources: (await resourceLists()).listResources([...files.keys()]),
+        files,
+        complete: true,
+      };
     }
     const index = readIndex(await parseIndexObject(await this.read(INDEX_FILE), this.limits), this.limits);
     // The dictionary says which files there are, and the index what each refers to.

@@ -4,6 +4,7 @@ import { parseMtl } from '../../lib/formats/mtl.js';
 import { parseObj } from '../../lib/formats/obj.js';
 import { parsePly } from '../../lib/formats/ply.js';
 import { decodeText } from '../../lib/formats/text.js';
+import { decodeXml } from '../../lib/formats/xml-text.js';
 import { parseStl } from '../../lib/kinds/models/stl.js';
 import { expectFault } from '../support/model-data.js';
 import { SAVED_AS, SQUARE_OBJ, SQUARE_PLY, SQUARE_STL, bytesOf } from '../support/samples.js';
@@ -25,7 +26,7 @@ describe('A text file', () => {
   }
 
   it('is read in the encoding that its XML declaration names', () => {
-    expect(decodeText(bytesOf('<?xml version="1.0" encoding="windows-1251"?>', [0xe4, 0xe0]))).to.match(
+    expect(decodeXml(bytesOf('<?xml version="1.0" encoding="windows-1251"?>', [0xe4, 0xe0]))).to.match(
       />да$/,
     );
   });

@@ -140,6 +140,27 @@ describe('Mesh and object JSON', () => {
     expect(result.warnings).to.deep.equal([]);
   });
 
+  it('warns of a slip in a shape, an instance or a light, and a mesh may carry a light', async () => {
+    const children = [{ type: 'SpotLight', intensty: 2, target: [0, 0, 1] }];
+    const page = await openWith({
+      'mesh/m.json': {
+        geometry: { type: 'BoxGeometry', widht: 5 },
+        instances: [{ postion: [1, 0, 0] }],
+        castShadow: true,
+        children,
+      },
+    });
+    const result = await page.evaluate(async () => {
+      const { castShadow, children } = await lib.load('mesh!a.bundle/m.json');
+      return {
+        facts: [castShadow, children[0].target.position.z],
+        hints: warnings.map(({ message }) => /Did you mean (\w+)/.exec(message)[1]),
+      };
+    });
+    expect(result.facts).to.deep.equal([true, 1]);
+    expect(result.hints).to.have.members(['width', 'position', 'intensity']);
+  });
+
   it('says what is wrong with a geometry or a placement', async () => {
     const position = { itemSize: 3, array: [0, 0, 0, 1, 0, 0, 0, 1, 0] };
     const faults = [

@@ -78,13 +78,15 @@ describe('Holds', () => {
       });
 
       it('100 rounds of loading, drawing and unloading leave the GPU as it began, and the heap flat', async () => {
-        const { page } = await openKit(form);
-        const { memory, growth } = await page.evaluate(async () => {
-          const heap = async () => (
-            await new Promise((idle) => setTimeout(idle, 50)),
-            window.gc(),
-            performance.memory.usedJSHeapSize
-          );
+        const { page } = await openKit(form, { ...KIT, 'shader/large.glsl': 'x'.repeat(200_000) });
+        const { memory, growth, alive } = await page.evaluate(async () => {
+          const heap = async () => {
+            // Finalizers run between collections.
+            for (let pass = 0; pass < 3; pass++)
+              await new Promise((idle) => setTimeout(idle, 50)).then(() => window.gc());
+            return performance.memory.usedJSHeapSize;
+          };
+          const earlier = [];
           const memory = () => ({
             ...probe.renderer.info.memory,
             programs: probe.renderer.info.programs.length,
@@ -99,15 +101,22 @@ describe('Holds', () => {
                 await lib.instantiate('mesh!a.bundle/ship.json'),
               ),
             );
+            if (round <= 90)
+              earlier.push(new WeakRef(mesh['q.obj'].geometry), new WeakRef(object['level.json']));
             lib.unload('mesh!a.bundle/ship.json');
             lib.unload('bundle!a.bundle');
             if (round === 50 || round === 100) heaps.push(await heap());
           }
-          return { memory: [start, memory()], growth: heaps[1] - heaps[0] };
+          return {
+            memory: [start, memory()],
+            growth: heaps[1] - heaps[0],
+            alive: earlier.filter((one) => one.deref()).length,
+          };
         });
         expect(memory[1]).to.deep.equal(memory[0]);
-        // One leaked copy of this bundle's objects and modules is over 20 kB, so 50 would be a megabyte.
-        expect(growth).to.be.below(500_000);
+        expect(alive).to.equal(0);
+        // The engine's compiled code grows a little. Fifty leaked copies of the large shader would be 10 MB.
+        expect(growth).to.be.below(2_000_000);
       }).timeout(180_000);
 
       it('any order of load, abort and unload ends with nothing held', async () => {
@@ -217,6 +226,34 @@ describe('Holds', () => {
     expect(await page.evaluate(async () => (await lib.load('mesh!a.bundle/ship.json')).isMesh)).to.equal(
       true,
     );
+  });
+
+  it('a load takes over a prefetch that waits behind others, and both resolve', async () => {
+    const { site, page } = await openKit(FORMS[1]);
+    site.server.intercept = never('slow.bundle.prwb');
+    const outcomes = await page.evaluate(async () => {
+      for (const folder of 'xyz') lib.prefetch(`bundle!${folder}/slow.bundle`);
+      const prefetched = lib.prefetch('texture!a.bundle/hull.png');
+      await new Promise((later) => setTimeout(later, 100));
+      const [{ image }] = await Promise.all([lib.load('texture!a.bundle/hull.png'), prefetched]);
+      return [lib.unload('texture!a.bundle/hull.png'), lib.unload('texture!a.bundle/hull.png'), image.width];
+    });
+    expect(outcomes).to.deep.equal([true, false, 0]);
+  });
+
+  it('modules that come to need each other later are still freed together', async () => {
+    const main =
+      "define(['require', 'texture!./hull.png'], (require, hull) => ({ hull, later: () => new Promise((done) => require(['./js/two'], done)) }));";
+    const { page } = await openKit(FORMS[0], {
+      ...SHIP,
+      'main.js': main,
+      'js/two.js': "define(['../main'], (main) => main.hull.image.width);",
+    });
+    const widths = await page.evaluate(async () => {
+      const { hull, later } = await lib.load('bundle!a.bundle');
+      return [await later(), lib.unload('bundle!a.bundle') && hull.image.width];
+    });
+    expect(widths).to.deep.equal([4, 0]);
   });
 
   it('a failed id can be required again, and its first callback stays silent', async () => {

@@ -252,6 +252,52 @@ describe('bundle!', () => {
     });
   });
 
+  it('runs a main.js that was empty when it was indexed, and finds a new model from object!', async () => {
+    const site = await new Site().bundle('a.bundle', { 'main.js': '' });
+    site.write({ 'main.js': 'define({ ran: true });', 'mesh/new.obj': QUAD_OBJ }, 'bundles/a.bundle');
+    const result = await (
+      await site.open()
+    ).evaluate(async () => [
+      (await lib.load('bundle!a.bundle')).ran,
+      (await lib.load('object!a.bundle/new.obj')).isObject3D,
+      warnings.length,
+    ]);
+    expect(result).to.deep.equal([true, true, 2]);
+  });
+
+  it("a cycle through one of the app's modules is an error, and not a wait", async () => {
+    const site = await new Site({ 'app/game.js': "define(['bundle!a.bundle'], () => {});" }).bundle(
+      'a.bundle',
+      { 'main.js': "define(['game'], () => {});" },
+    );
+    expect(await (await site.open()).evaluate(() => probe.failure(probe.require('game')))).to.include({
+      code: 'CYCLE',
+      ref: 'game',
+    });
+  });
+
+  it("a pack's module reads text!, and passing on another bundle leaves that one's resources alone", async () => {
+    const site = await new Site().bundle('common.bundle', COMMON, { pack: [] });
+    await site.bundle(
+      'a.bundle',
+      {
+        'ui.css': 'b {}',
+        'main.js':
+          "define(['text!./ui.css', 'bundle!common.bundle'], (css, common) => { window.css = css; return common; });",
+      },
+      { pack: [] },
+    );
+    const result = await (
+      await site.open({ packed: true })
+    ).evaluate(async () => [
+      ...(await probe.require('bundle!a.bundle', 'bundle!common.bundle')).map(({ RESOURCES }) =>
+        Object.keys(RESOURCES.texture),
+      ),
+      window.css,
+    ]);
+    expect(result).to.deep.equal([[], ['panels.png'], 'b {}']);
+  });
+
   it('never runs the index', async () => {
     const site = new Site({ 'bundles/a.bundle/index.js': 'window.ran = true; define([], {});' });
     const page = await site.open();

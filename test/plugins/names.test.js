@@ -92,6 +92,18 @@ describe('Names', () => {
     expect(values).to.deep.equal(['listed', 'configured', 'opened']);
   });
 
+  it("./x is beside an app's module even where its folder has the name of a bundle", async () => {
+    const site = await new Site({
+      'app/ships/panel.js': "define(['shader!./x.glsl'], (x) => x);",
+      'app/ships/x.glsl': 'beside',
+    }).bundle('ships', { 'shader/x.glsl': 'bundled' });
+    expect(
+      await (
+        await site.open({ bundles: { ships: 'ships' } })
+      ).evaluate(() => probe.require('ships/panel', 'shader!ships/x.glsl')),
+    ).to.deep.equal(['beside', 'bundled']);
+  });
+
   it('two bundles of one name in different folders stay apart', async () => {
     const site = await new Site().bundle('one/level.bundle', { 'shader/x.glsl': 'one' });
     await site.bundle('level.bundle', { 'shader/x.glsl': 'top' });

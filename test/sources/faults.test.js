@@ -139,6 +139,16 @@ describe('Faults of hosts and networks', () => {
     ).to.deep.equal([3, []]);
   });
 
+  it('a pack that is cut short with no length to show it is fetched again', async () => {
+    const { site, page } = await openBundle(FORMS[1]);
+    site.server.intercept = on(
+      '.prwb',
+      (exchange) => inPieces()({ ...exchange, body: async () => (await exchange.body()).subarray(0, 5000) }),
+      1,
+    );
+    expect((await outcome(page)).code).to.equal('none: it loaded');
+  });
+
   it('a pack that is cut off, damaged or too new fails even a load of its first file', async () => {
     const { site, page } = await openBundle(FORMS[1]);
     const pack = readFileSync(site.path('bundles/a.bundle.prwb'));

@@ -102,6 +102,23 @@ describe('three-bundles check', () => {
     ]);
   });
 
+  it('only warns of what depends on the app: a plain path, its own format, an external bundle', async () => {
+    const maps = ['/img/logo.png', 'img/logo.png', 'cdn.bundle/x.png'];
+    const site = await new Site().bundle('a.bundle', {
+      ...Object.fromEntries(
+        maps.map((path, at) => [
+          `material/${at}.json`,
+          { type: 'MeshBasicMaterial', map: `texture!${path}` },
+        ]),
+      ),
+      'mesh/m.json': { geometry: 'geometry!./x.fbx' },
+      'mesh/x.fbx': 'x',
+    });
+    const { code, findings } = await check(site, FOLDER, '--external', 'cdn.bundle');
+    expect([code, findings.filter((finding) => finding.code === 'NOT_CHECKED').length]).to.deep.equal([0, 4]);
+    expect((await check(site, FOLDER)).code).to.equal(1);
+  });
+
   it('a file that is no pack is an error', async () => {
     const { code, stdout } = await new Site({ 'a.prwb': 'hello' }).cli('check', 'a.prwb');
     expect([code, stdout]).to.deep.equal([

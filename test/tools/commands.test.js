@@ -74,6 +74,26 @@ describe('three-bundles build', () => {
     expect(site.server.requested('/one/')).to.have.length(3);
   });
 
+  it('its packs answer for every spelling of their folders', async () => {
+    const site = new Site()
+      .write(
+        {
+          ...SHIP,
+          'material/hull.json': { type: 'MeshBasicMaterial', map: 'texture!../../common.bundle/panels.png' },
+        },
+        'source/levels/a.bundle',
+      )
+      .write(COMMON, 'source/levels/common.bundle');
+    await site.run('build', 'source');
+    const page = await site.open();
+    await page.addScriptTag({ url: '/build/bundles.js' });
+    expectColors(
+      await page.evaluate(async () => probe.draw(await lib.load('mesh!levels/a.bundle/ship.json'))),
+      ALL_GREEN,
+    );
+    expect(site.server.requested()).to.deep.equal([]);
+  });
+
   it('stops on a check error', async () => {
     const site = new Site().write(PANELLED, 'a.bundle');
     const { code, stdout } = await site.cli('build', 'a.bundle');

@@ -45,6 +45,12 @@ describe('three-bundles index', () => {
     });
   });
 
+  it('takes a folder that holds bundles for those bundles', async () => {
+    const site = new Site().write(SHIP, FOLDER);
+    await site.run('index', 'bundles');
+    expect([readdirSync(site.path('bundles')), indexOf(site).name]).to.deep.equal([['a.bundle'], 'a.bundle']);
+  });
+
   it('leaves clutter out', async () => {
     const clutter = [
       '.DS_Store',

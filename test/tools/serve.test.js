@@ -140,6 +140,19 @@ describe('Hot reload', () => {
     ).to.deep.equal([2, ['Bone', 'Mesh']]);
   });
 
+  it("a saved model reaches its instances, and keeps a level's own material for it", async () => {
+    const children = [
+      { ref: 'mesh!./q.obj', material: 'material!./hull.json', position: [0, 1, 0] },
+      { ref: 'mesh!./q.obj', instances: [[0, -1, 0]] },
+    ];
+    const { save, expectDrawn } = await openLive(
+      { 'object/level.json': { children }, 'mesh/q.obj': QUAD_OBJ },
+      'object!a.bundle/level.json',
+    );
+    await save('mesh/q.obj', QUAD_OBJ.replaceAll('v -1', 'v 0'));
+    await expectDrawn([BLUE, RED, BLUE, [255, 255, 255]]);
+  });
+
   it('a saved include reaches its material and keeps its uniforms, and a broken one keeps the old and shows why', async () => {
     const { page, save, expectDrawn } = await openLive({
       'material/hull.json': {

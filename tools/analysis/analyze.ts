@@ -2,7 +2,14 @@ import { statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
-import { badFile, isUnreadable, messageOf, through, toBundleError } from '../../lib/error.js';
+import {
+  badFile,
+  isUnreadable,
+  messageOf,
+  through,
+  toBundleError,
+  type BundleError,
+} from '../../lib/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { ABSORBED_TYPE, BAKED_TYPE } from '../../lib/formats/prwb.js';
 import { findMentions, type Mentions } from '../../lib/formats/references.js';
@@ -25,6 +32,8 @@ import type { BundleReport, FileReport } from './report.js';
 export interface AnalysisOptions {
   /** Work out compressed sizes too, which takes time. */
   compress?: boolean;
+  /** Bundles that the app gets from elsewhere. */
+  external?: readonly string[];
   mayRead?: (file: string) => boolean;
   onStep?: OnStep;
 }
@@ -56,7 +65,10 @@ class Analysis {
   private readonly library: DiskLibrary;
   private readonly files = new Map<string, File>();
   private readonly links = new Set<string>();
-  private readonly findings = new Findings((url) => this.files.get(url));
+  private readonly findings = new Findings(
+    (url) => this.files.get(url),
+    (error) => this.whyUnchecked(error),
+  );
 
   constructor(
     private readonly targets: readonly string[],
@@ -274,6 +286,29 @@ class Analysis {
     } catch (error) {
       this.findings.addError(through(error, ref), from);
     }
+  }
+
+  /** Some failures here say nothing of what a browser will find, because the app has a part in it. */
+  private whyUnchecked({ code, ref, url, problem }: BundleError): string | undefined {
+    const { kind, path = '' } = parseReference(ref) ?? {};
+    const segments = path.split('/');
+    if (!/^(file|embedded):|^$/.test(url)) return 'is on another host';
+    if (segments.some((segment) => this.options.external?.includes(segment)))
+      return 'is in an external bundle';
+    if (
+      code === 'UNSUPPORTED' &&
+      problem.includes('register()') &&
+      [...this.files.values()].some(({ label }) => label.endsWith(`/${segments.at(-1)}`))
+    ) {
+      return 'is in a format that the app must register';
+    }
+    const isBundled =
+      kind === 'bundle' ||
+      isRelative(path) ||
+      segments.some((segment) => this.library.core.loader.bundles.isName(segment));
+    return code === 'NOT_FOUND' && kind && !isBundled
+      ? "is found by the app's configuration, as it does not start with ./ or a bundle's name"
+      : undefined;
   }
 
   private link(from: Place, to: Place): void {

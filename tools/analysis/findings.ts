@@ -13,7 +13,10 @@ export interface Subject {
 export class Findings {
   private readonly found = new Map<string, Finding>();
 
-  constructor(private readonly subjectAt: (url: string) => Subject | undefined) {}
+  constructor(
+    private readonly subjectAt: (url: string) => Subject | undefined,
+    private readonly whyUnchecked: (error: BundleError) => string | undefined,
+  ) {}
 
   /** `words` are what the file says at the fault, by which its line is found. */
   add(
@@ -28,18 +31,13 @@ export class Findings {
   }
 
   /** `from` is the file that was being loaded, or that wrote the reference. */
-  addError({ code, ref, url, problem, details }: BundleError, from: Subject): void {
+  addError(error: BundleError, from: Subject): void {
+    const { code, ref, url, problem, details } = error;
     const [referrer] = details.referrers ?? [];
     const writer = (referrer && this.subjectAt(referrer.url)) ?? from;
-    if (!/^(file|embedded):|^$/.test(url)) {
-      return this.add(
-        'warning',
-        'NOT_CHECKED',
-        writer,
-        `${ref} is on another host, so it is not checked.`,
-        ref,
-      );
-    }
+    const reason = this.whyUnchecked(error);
+    if (reason)
+      return this.add('warning', 'NOT_CHECKED', writer, `${ref} is not checked: it ${reason}.`, ref);
     const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.subjectAt(url);
     if (atFault) return this.add('error', code, atFault, `It ${problem}`, details.line ?? quotedIn(problem));
     const cycle =

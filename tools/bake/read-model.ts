@@ -106,5 +106,7 @@ async function readJson(json: JsonObject): Promise<ModelData | undefined> {
     return model;
   }
   const hasArrays = json.geometry === undefined && (isObject(json.data) || isObject(json.attributes));
-  return hasArrays ? singleShape(geometryToData(await geometryFromJson(json, DEFAULT_LIMITS))) : undefined;
+  return hasArrays
+    ? singleShape(geometryToData(await geometryFromJson({ limits: DEFAULT_LIMITS, warn() {} }, json)))
+    : undefined;
 }

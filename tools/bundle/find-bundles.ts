@@ -5,7 +5,7 @@ import { UsageError } from '../usage-error.js';
 import { isClutter } from './folder.js';
 
 /** Many folders have an index.js. A bundle's defines an object with a revision, and has no function in it. */
-export function isBundleFolder(folder: string): boolean {
+function isBundleFolder(folder: string): boolean {
   if (folder.endsWith('.bundle')) return statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false;
   const index = join(folder, INDEX_FILE);
   return (

@@ -18,12 +18,13 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
     .description('check and pack bundles into a folder for any static host')
     .argument('<bundle...>', 'bundle folders, or folders that hold bundles')
     .option('-o, --out <folder>', 'where to write', 'build')
+    .option('--external <name...>', 'bundles that the app gets from elsewhere')
     .option('--raw', 'store the files untouched')
     .addOption(
       new Option('--quantize', 'round models by an invisible amount, for smaller files').conflicts('raw'),
     )
     .addHelpText('after', '\nExample:\n  three-bundles build bundles --out public/assets')
-    .action(async (names: string[], options: PackOptions & { out: string }) => {
+    .action(async (names: string[], options: PackOptions & { out: string; external?: string[] }) => {
       const folders = resolveTargets(names).map((target) => new BundleFolder(target));
       for (const folder of folders) {
         if (folders.some((other) => other !== folder && other.name === folder.name))
@@ -36,6 +37,7 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
       const findings = await check(
         folders.map(({ root }) => root),
         terminal,
+        options.external,
       );
       if (findings.length > 0) printFindings(terminal, findings);
       if (errorsIn(findings) > 0) return terminal.fail('Nothing was built.');

@@ -8,10 +8,11 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     .command('check')
     .description('load every file and follow every reference, and report what is wrong')
     .argument('<bundle...>', 'bundle folders, packs, or folders that hold bundles')
+    .option('--external <name...>', 'bundles that the app gets from elsewhere')
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nExits with 1 if there is an error.\n\nExample:\n  three-bundles check bundles')
-    .action(async (names: string[], { json }: { json?: boolean }) => {
-      const findings = await check(resolveTargets(names), terminal);
+    .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
+      const findings = await check(resolveTargets(names), terminal, external);
       const errors = errorsIn(findings);
       if (json) terminal.json({ errors, warnings: findings.length - errors, findings });
       else printFindings(terminal, findings);
@@ -19,9 +20,13 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     });
 }
 
-export async function check(targets: readonly string[], terminal: Terminal): Promise<Finding[]> {
+export async function check(
+  targets: readonly string[],
+  terminal: Terminal,
+  external?: string[],
+): Promise<Finding[]> {
   const { analyze } = await import('../analysis/analyze.js');
-  return (await analyze(targets, { onStep: terminal.progress('checking') })).flatMap(
+  return (await analyze(targets, { external, onStep: terminal.progress('checking') })).flatMap(
     ({ findings }) => findings,
   );
 }

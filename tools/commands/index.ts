@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { messageOf } from '../../lib/error.js';
+import { resolveTargets } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
 import { watchFolders } from '../bundle/watch.js';
@@ -9,12 +10,12 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
   program
     .command('index')
     .description("write each bundle's index.js")
-    .argument('<folder...>', 'bundle folders')
+    .argument('<folder...>', 'bundle folders, or folders that hold bundles')
     .option('--check', 'write nothing, and exit with 1 if an index is stale')
     .addOption(new Option('--watch', 'keep the indexes fresh until stopped').conflicts('check'))
     .addHelpText('after', '\nExample:\n  three-bundles index bundles/ships.bundle bundles/common.bundle')
     .action(async (names: string[], { check, watch }: { check?: boolean; watch?: boolean }) => {
-      const folders = names.map((name) => new BundleFolder(name));
+      const folders = resolveTargets(names).map((target) => new BundleFolder(target));
       const onError = (error: unknown): void => terminal.fail(messageOf(error));
       const run = async (folder: BundleFolder, quiet = false): Promise<void> => {
         const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { BakeReport } from '../bake/bake.js';
+import { resolveTargets } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { staleness } from '../bundle/indexer.js';
 import { packFolder, type PackOptions } from '../bundle/packer.js';
@@ -11,7 +12,7 @@ export function addPackCommand(program: Command, terminal: Terminal): void {
   program
     .command('pack')
     .description('write a bundle as one file, with its models baked')
-    .argument('<folder...>', 'bundle folders')
+    .argument('<folder...>', 'bundle folders, or folders that hold bundles')
     .option('-o, --out <file>', 'the file to write, in place of <folder>.prwb')
     .option('--raw', 'store the files untouched')
     .addOption(
@@ -26,11 +27,12 @@ export function addPackCommand(program: Command, terminal: Terminal): void {
       '\nExample:\n  three-bundles pack bundles/ships.bundle --quantize --out public/ships.bundle.prwb',
     )
     .action(async (names: string[], options: PackOptions & { out?: string }) => {
-      if (options.out && names.length > 1)
+      const folders = resolveTargets(names).map((target) => new BundleFolder(target));
+      if (options.out && folders.length > 1)
         throw new UsageError('--out names one file, so it takes one folder.');
       if (options.quantize && options.format === 'bndl')
         throw new UsageError('A BNDL pack is raw, so it cannot be quantised.');
-      for (const folder of names.map((name) => new BundleFolder(name))) {
+      for (const folder of folders) {
         const { bytes, index, report } = await packFolder(folder, options, terminal.progress(folder.name));
         const out = options.out ?? `${folder.root}.${options.format}`;
         if (index.state === 'stale')

@@ -72,7 +72,7 @@ export function modelMaterials(
       }
     }
     if (name) {
-      const remedy = `Add it to an MTL file, or add material/${name}.json to the bundle.`;
+      const remedy = `Add it to an MTL file, or index a material/${name}.json.`;
       scope.warn(
         'MISSING_MATERIAL',
         `uses the material "${name}", which is not defined, so it gets a default one. ${remedy}`,

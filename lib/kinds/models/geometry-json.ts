@@ -4,9 +4,9 @@ import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { isLegacyModel } from '../../formats/legacy-model.js';
 import { checkIndices } from '../../formats/model-data.js';
 import { lazy } from '../../lazy.js';
-import type { Limits } from '../../limits.js';
 import { didYouMean } from '../../names/nearest.js';
-import { typedArray } from '../fields.js';
+import { checkKeys, typedArray } from '../fields.js';
+import type { Scope } from '../scope.js';
 import { withBounds } from './geometry.js';
 import { objectLoader } from './object-loader.js';
 
@@ -24,8 +24,8 @@ export const isGeometryJson = (json: JsonObject): boolean =>
   String(json.type).endsWith('Geometry');
 
 export async function geometryFromJson(
+  scope: Pick<Scope, 'limits' | 'warn'>,
   json: JsonObject,
-  limits: Limits,
   shapes: object = {},
 ): Promise<three.BufferGeometry> {
   if (isLegacyModel(json)) return (await legacy()).legacyGeometry(json);
@@ -44,9 +44,12 @@ export async function geometryFromJson(
   );
   // A shape's vertices lie on surfaces, so its two largest counts bound them.
   const [first = 1, second = 1] = counts.sort((a, b) => b - a);
-  if (!(first * second * 100 <= limits.unpackedBytes))
-    throw overLimit('has too many segments', 'unpackedBytes', limits.unpackedBytes);
+  if (!(first * second * 100 <= scope.limits.unpackedBytes))
+    throw overLimit('has too many segments', 'unpackedBytes', scope.limits.unpackedBytes);
   const { shape } = objectLoader.parseGeometries([{ ...json, type, uuid: 'shape' }], shapes);
+  const { parameters = {} } = shape as { parameters?: object };
+  if (json.uuid === undefined)
+    checkKeys(scope, json, ['type', 'name', 'userData', ...Object.keys(parameters)]);
   shape.uuid = typeof json.uuid === 'string' ? json.uuid : three.MathUtils.generateUUID();
   return withBounds(shape);
 }

@@ -15,7 +15,7 @@ export async function readModel(scope: Scope): Promise<Model> {
   const json = await scope.json();
   if (isLegacyModel(json)) return (await legacy()).legacyModel(scope, json);
   if (json.geometry === undefined && isGeometryJson(json)) {
-    const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(json, scope.limits)));
+    const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(scope, json)));
     return { create: () => new Mesh(part.geometry, part.material), parts: () => [part] };
   }
   if (String(json.type).endsWith('Material')) throw badFile('is a material. Load it with material!.');
@@ -29,9 +29,8 @@ export async function readModel(scope: Scope): Promise<Model> {
     );
   }
   const root = await objectFromJson(scope, json);
-  return modelFromObject(
-    scope,
-    root,
-    !isObject(json.object) && (root as Mesh).isMesh && root.children.length === 0,
-  );
+  // A mesh may carry lights and the like. With other shapes under it, it has to be merged to be one mesh.
+  const shapes: object[] = [];
+  root.traverse((object) => 'geometry' in object && shapes.push(object));
+  return modelFromObject(scope, root, !isObject(json.object) && (root as Mesh).isMesh && shapes.length === 1);
 }

@@ -4,7 +4,7 @@ import { didYouMean } from '../../names/nearest.js';
 import { parseReference } from '../../names/reference.js';
 import { disposerOf } from '../attachments.js';
 import { copyObject } from '../copy.js';
-import { checkKeys, color } from '../fields.js';
+import { checkKeys, color, numbers } from '../fields.js';
 import { materialFromJson } from '../material.js';
 import { defaultMaterial } from '../materials/model-materials.js';
 import type { Scope } from '../scope.js';
@@ -17,8 +17,21 @@ const TYPES = Object.entries(three).flatMap(([name, value]) =>
   value === three.Object3D || Object(value).prototype instanceof three.Object3D ? name : [],
 );
 
-/** The keys of a mesh or a group that a person has written. Lights, cameras and `toJSON()` output have many more. */
+/** The keys that any node may have, besides its object's own properties. */
 const KEYS = [...PLACEMENT_KEYS, 'type', 'ref', 'geometry', 'material', 'children', 'instances', 'scripts'];
+
+const NUMBER_KEYS = [
+  'intensity',
+  'distance',
+  'decay',
+  'angle',
+  'penumbra',
+  'fov',
+  'aspect',
+  'zoom',
+  'near',
+  'far',
+];
 
 /** The hierarchy of `Object3D.toJSON()` output, or of one node at the top of the file. Either may hold references. */
 export async function objectFromJson(scope: Scope, file: JsonObject): Promise<three.Object3D> {
@@ -52,14 +65,15 @@ class ObjectReader {
     const at = (key: string): string => (field ? `${field}.${key}` : key);
     const { children = [] } = json;
     if (!Array.isArray(children)) throw wrongValue(at('children'), children, 'a list.');
-    if (json.uuid === undefined && /^(undefined|Mesh|Group|Object3D)$/.test(String(json.type)))
-      checkKeys(this.scope, json, KEYS);
 
     const [made, ...inner] = await Promise.all([
       json.ref === undefined ? this.create(json, at) : this.copy(json, field || 'ref', at),
       ...children.map((child, index) => this.read(child, at(`children[${index}]`))),
     ]);
-    const object = json.instances === undefined ? made : instancesOf(made, json.instances, at('instances'));
+    // What has a uuid was written by `toJSON()`, and not by hand.
+    if (json.uuid === undefined) checkKeys(this.scope, json, [...KEYS, ...Object.keys(made), 'levels']);
+    const object =
+      json.instances === undefined ? made : instancesOf(this.scope, made, json.instances, at('instances'));
     place(object, json, at);
     for (const child of inner) object.add(child);
     if (object instanceof three.LOD) {
@@ -131,6 +145,8 @@ class ObjectReader {
     for (const key of ['children', 'position', 'rotation', 'quaternion', 'scale', 'matrix']) delete data[key];
     for (const key of ['color', 'groundColor'])
       if (json[key] !== undefined) data[key] = color(at(key), json[key]);
+    for (const key of NUMBER_KEYS)
+      if (typeof (json[key] ?? 0) !== 'number') throw wrongValue(at(key), json[key], 'a number.');
     for (const key of textureKeys) data[key] = key;
     const named = Object.fromEntries(textureKeys.map((key, index) => [key, textures[index]]));
     const object = objectLoader.parseObject(
@@ -140,6 +156,12 @@ class ObjectReader {
       named,
       this.animations,
     );
+    if (json.target !== undefined && typeof json.target !== 'string') {
+      const target = new three.Object3D();
+      target.position.fromArray(numbers(at('target'), json.target, 3));
+      target.updateMatrixWorld();
+      Object.assign(object, { target });
+    }
     // Geometry that has no groups draws nothing under a list of materials.
     if (Array.isArray(material) && geometry?.groups.length === 0)
       (object as three.Mesh).material = material[0];
@@ -150,9 +172,7 @@ class ObjectReader {
     const json = isObject(value) ? value : this.listed.get(`geometries ${value}`);
     if (!json) return this.scope.load('geometry', value, field);
     return this.once(json, async () =>
-      this.scope.own(
-        await geometryFromJson(json, this.scope.limits, objectLoader.parseShapes(this.file.shapes)),
-      ),
+      this.scope.own(await geometryFromJson(this.scope, json, objectLoader.parseShapes(this.file.shapes))),
     );
   }
 

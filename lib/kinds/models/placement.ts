@@ -1,7 +1,9 @@
 import { InstancedMesh, Matrix4, Object3D, type EulerTuple, type Mesh } from 'three';
 import { isNumbers, isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { attachedScripts } from '../attachments.js';
-import { color, numbers } from '../fields.js';
+import { origins } from '../copy.js';
+import { checkKeys, color, numbers } from '../fields.js';
+import type { Scope } from '../scope.js';
 
 const PLAIN = {
   name: 'string',
@@ -13,14 +15,9 @@ const PLAIN = {
   userData: 'object',
 };
 
-export const PLACEMENT_KEYS = [
-  ...Object.keys(PLAIN),
-  'position',
-  'rotation',
-  'quaternion',
-  'scale',
-  'matrix',
-];
+const TRANSFORM_KEYS = ['position', 'rotation', 'quaternion', 'scale', 'matrix'];
+
+export const PLACEMENT_KEYS = [...Object.keys(PLAIN), ...TRANSFORM_KEYS];
 
 /** Sets the fields that any node may have. `at` gives a key's place in the file, for errors. */
 export function place(object: Object3D, json: JsonObject, at: (key: string) => string): void {
@@ -65,13 +62,14 @@ function transform(
 }
 
 /** Many copies of a mesh in one draw call. Each is a position, a matrix, or an object with a placement and a colour. */
-export function instancesOf(object: Object3D, list: unknown, field: string): InstancedMesh {
+export function instancesOf(scope: Scope, object: Object3D, list: unknown, field: string): InstancedMesh {
   const mesh = object as Mesh;
   if (!Array.isArray(list) || !mesh.isMesh)
     throw wrongValue(field, list, 'a list of placements, and only on a mesh.');
   const instanced = new InstancedMesh(mesh.geometry, mesh.material, list.length);
   Object3D.prototype.copy.call(instanced, mesh, false);
   attachedScripts(mesh)?.copyTo(instanced);
+  origins.set(instanced, mesh);
   const hasColors = list.some((item) => isObject(item) && item.color !== undefined);
   const probe = new Object3D();
   const identity = new Matrix4();
@@ -84,6 +82,7 @@ export function instancesOf(object: Object3D, list: unknown, field: string): Ins
         item,
         'a position, or an object with position, rotation and scale.',
       );
+    checkKeys(scope, json, [...TRANSFORM_KEYS, 'color']);
     probe.matrix.copy(identity).decompose(probe.position, probe.quaternion, probe.scale);
     probe.rotation.order = 'XYZ';
     transform(probe, json, at);

@@ -1,9 +1,10 @@
 import { badFile } from '../../error.js';
-import { decodeText, describeContent } from '../../formats/text.js';
+import { describeContent } from '../../formats/text.js';
+import { decodeXml } from '../../formats/xml-text.js';
 
 export function parseXml(bytes: Uint8Array): Document {
   // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
-  const text = decodeText(bytes).replace(/^(\s*)<\?xml[^>]*>/, '$1');
+  const text = decodeXml(bytes).replace(/^(\s*)<\?xml[^>]*>/, '$1');
   const document = new DOMParser().parseFromString(text, 'application/xml');
   const [failure] = Array.from(document.getElementsByTagName('parsererror'));
   if (!failure) return document;
