@@ -12,6 +12,9 @@ export const BAKED_TYPE = 'baked1';
 /** The type of a file with no bytes of its own, because they are part of a baked model. */
 export const ABSORBED_TYPE = 'absorbed';
 
+/** Whether baking has replaced the file's own bytes. */
+export const wasBaked = (type: string): boolean => type === BAKED_TYPE || type === ABSORBED_TYPE;
+
 /** The type of an MTL file's materials as JSON, kept beside it so that a baked pack needs no parser. */
 export const MATERIALS_TYPE = 'materials1';
 

@@ -16,7 +16,6 @@ export interface Model {
   /** The file describes one mesh, which `create` gives with its placement, instances and scripts. */
   readonly isMesh?: boolean;
   readonly animated?: boolean;
-  readonly name?: string;
 }
 
 export interface Part {
@@ -78,7 +77,7 @@ export async function buildMesh(scope: Scope): Promise<Mesh> {
     );
   }
   const mesh = new Mesh(faces.geometry, Array.isArray(faces.material) ? [...faces.material] : faces.material);
-  mesh.name = model.name || scope.label.replace(/^.*\/|\.\w+$/g, '');
+  mesh.name = scope.label.replace(/^.*\/|\.\w+$/g, '');
   return finish(scope, mesh);
 }
 

@@ -1,6 +1,6 @@
 import { BundleError } from '../error.js';
 import { lazy } from '../lazy.js';
-import { EXTENSIONS, FILE_KINDS, type FileKind } from '../names/kinds.js';
+import { EXTENSIONS, FILE_KINDS, MODEL_KINDS, isModelKind, type FileKind } from '../names/kinds.js';
 import type { Format } from './custom.js';
 import { IMAGE_DECODERS, type ImageDecoder } from './images/decoders.js';
 import { buildGeometry, buildMesh, buildObject } from './model.js';
@@ -25,8 +25,6 @@ const BUILDERS: Record<FileKind, Builder<unknown>> = {
   sound: async (scope) => (await sound()).buildSound(scope),
   texture: buildTexture,
 };
-
-const MODEL_KINDS = ['geometry', 'mesh', 'object'] as const;
 
 /** The kinds and formats of one library: ours, and the app's. */
 export class Registry {
@@ -86,7 +84,7 @@ export class Registry {
     if (isNew) this.builders.set(kind, new Map());
     this.extended = true;
     for (const extension of extensions.map((name: string) => name.replace(/^\./, '').toLowerCase())) {
-      if (MODEL_KINDS.some((name) => name === kind)) {
+      if (isModelKind(kind)) {
         this.models.set(extension, async (scope) => (await custom()).readModel(format, scope));
         for (const name of MODEL_KINDS) this.builders.get(name)?.set(extension, BUILDERS[name]);
       } else if (kind === 'texture') {

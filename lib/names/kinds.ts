@@ -18,6 +18,11 @@ export type FileKind = keyof typeof EXTENSIONS;
 
 export const FILE_KINDS = Object.keys(EXTENSIONS) as FileKind[];
 
+/** The plugins that read the same model files. */
+export const MODEL_KINDS: readonly FileKind[] = ['geometry', 'mesh', 'object'];
+
+export const isModelKind = (kind?: string): boolean => MODEL_KINDS.some((name) => name === kind);
+
 export const PLUGIN_NAMES: readonly string[] = [...FILE_KINDS, 'bundle'];
 
 const isFileKind = (name: string): name is FileKind => (FILE_KINDS as string[]).includes(name);

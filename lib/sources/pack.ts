@@ -2,7 +2,7 @@ import { BundleError, toBundleError } from '../error.js';
 import { decodeBlock } from '../formats/baked/decode.js';
 import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
-import { ABSORBED_TYPE, BAKED_TYPE, damaged, materialsId, type PackEntry } from '../formats/prwb.js';
+import { BAKED_TYPE, damaged, materialsId, wasBaked, type PackEntry } from '../formats/prwb.js';
 import { utf8, type Bytes } from '../formats/text.js';
 import { lazy } from '../lazy.js';
 import type { Limits } from '../limits.js';
@@ -81,7 +81,7 @@ class Pack {
   async read(path: string): Promise<Bytes> {
     const entry = this.entries.get(path);
     if (!entry) throw damaged(`its index names ${path}, which it does not hold`);
-    if (entry.type === BAKED_TYPE || entry.type === ABSORBED_TYPE) {
+    if (wasBaked(entry.type)) {
       throw new BundleError(
         'UNSUPPORTED',
         'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',

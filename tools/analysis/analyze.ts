@@ -11,7 +11,7 @@ import {
   type BundleError,
 } from '../../lib/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { ABSORBED_TYPE, BAKED_TYPE } from '../../lib/formats/prwb.js';
+import { wasBaked } from '../../lib/formats/prwb.js';
 import { findMentions, type Mentions } from '../../lib/formats/references.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
 import type { Node } from '../../lib/graph.js';
@@ -115,9 +115,10 @@ class Analysis {
     const { loader } = this.library.core;
     const isFolder = statSync(target).isDirectory();
     const name = isFolder ? basename(target) : bundleName(basename(target));
+    const folder = isFolder ? new BundleFolder(target) : undefined;
     const indexFile = {
       label: `${name}/${INDEX_FILE}`,
-      bytes: isFolder ? new BundleFolder(target).readIndex() : undefined,
+      bytes: folder?.readIndex(),
     };
     try {
       const index = isFolder ? await this.library.index(target) : undefined;
@@ -129,7 +130,7 @@ class Analysis {
           `${staleness(index)}. Run \`three-bundles index\`.`,
         );
       const contents =
-        index?.paths.map((id) => ({ id, type: '', content: new BundleFolder(target).read(id) })) ??
+        (folder && index?.paths.map((id) => ({ id, type: '', content: folder.read(id) }))) ??
         readPackFile(target);
       const address = placeAt(pathToFileURL(target + (isFolder ? sep : '')).href).url;
       loader.bundles.claim(address);
@@ -185,7 +186,7 @@ class Analysis {
     contents.forEach(({ id: path, type, content }, at) => {
       const place = placeIn(bundle, path);
       const hash = hashes[at];
-      const baked = type === BAKED_TYPE || type === ABSORBED_TYPE || undefined;
+      const baked = wasBaked(type) || undefined;
       const share = (bytes: number): number => Math.round(bytes / (baked ? (sharers.get(hash) ?? 1) : 1));
       if (this.options.compress && !compressedSizes.has(hash))
         compressedSizes.set(hash, Math.min(brotli(content, 6).length, content.length));

@@ -13,7 +13,7 @@ import {
 } from '../../lib/formats/prwb.js';
 import type { PackFile } from '../../lib/formats/prwb-writer.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
-import { kindOf } from '../../lib/names/kinds.js';
+import { isModelKind, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { FreshIndex } from '../bundle/indexer.js';
 import type { OnStep } from '../terminal.js';
@@ -42,7 +42,7 @@ export async function bake(
   const reader = new ModelReader(new Map(files.map(({ id, content }) => [id, content as Bytes])));
   const models = new Map<string, ModelData>();
   const raw: BakeReport['raw'] = [];
-  const candidates = files.filter(({ id }) => ['geometry', 'mesh', 'object'].includes(kindOf(id) ?? ''));
+  const candidates = files.filter(({ id }) => isModelKind(kindOf(id)));
   let steps = 0;
   for (const { id } of candidates) {
     try {

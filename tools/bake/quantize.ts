@@ -28,6 +28,7 @@ export class Quantizer {
     const model = this.models.get(path) as ModelData;
     const spaces = spacesOf(model);
     const touching = touchAcrossSpaces(model, spaces);
+    const uv = uvSteps(model);
     const extents = new Map<string, number>();
     const extentIn = (space: string): number =>
       extents.get(space) ?? extentOf(model.geometries.filter((_, at) => spaces[at].key === space));
@@ -38,8 +39,8 @@ export class Quantizer {
       const rounding = new Map([
         ['normal', DIRECTION_STEPS],
         ['tangent', DIRECTION_STEPS],
-        ['uv', uvSteps(model)],
-        ['uv1', uvSteps(model)],
+        ['uv', uv],
+        ['uv1', uv],
       ]);
       if (!touching) rounding.set('position', Math.min(Math.max(this.commonSteps, own / 2), own * 32));
       for (const { name, array, itemSize } of geometry.attributes) {

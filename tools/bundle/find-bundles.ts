@@ -2,7 +2,7 @@ import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { UsageError } from '../usage-error.js';
-import { isClutter } from './folder.js';
+import { BundleFolder, isClutter } from './folder.js';
 
 /** Many folders have an index.js. A bundle's defines an object with a revision, and has no function in it. */
 function isBundleFolder(folder: string): boolean {
@@ -34,3 +34,7 @@ export function resolveTargets(names: readonly string[]): string[] {
   });
   return [...new Set(targets)];
 }
+
+/** Likewise, for a command that takes no pack. */
+export const resolveFolders = (names: readonly string[]): BundleFolder[] =>
+  resolveTargets(names).map((target) => new BundleFolder(target));

@@ -6,6 +6,7 @@ import { listResources } from '../../lib/formats/resource-list.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { DEFAULT_LIMITS } from '../../lib/limits.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
+import { literal } from '../literal.js';
 import type { OnStep } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import { writeAtomically } from '../write-file.js';
@@ -117,17 +118,15 @@ const canonical = (json: unknown): string =>
 
 /** One file to a line, so that changes to different files merge cleanly. */
 function print(json: JsonObject): string {
-  const text = (value: unknown): string =>
-    JSON.stringify(value).replace(/[\u2028\u2029]/g, (odd) => `\\u${odd.charCodeAt(0).toString(16)}`);
   const block = (lines: string[], brackets: string): string =>
     lines.length === 0 ? brackets : `${brackets[0]}\n    ${lines.join(',\n    ')}\n  ${brackets[1]}`;
   const members = Object.entries(json).map(([key, value]) => {
     if (key === 'files')
       return `  "files": ${block(
-        Object.entries(value as JsonObject).map(([path, file]) => `${text(path)}: ${text(file)}`),
+        Object.entries(value as JsonObject).map(([path, file]) => `${literal(path)}: ${literal(file)}`),
         '{}',
       )}`;
-    return `  ${text(key)}: ${GENERATED.includes(key) && Array.isArray(value) ? block(value.map(text), '[]') : text(value)}`;
+    return `  ${literal(key)}: ${GENERATED.includes(key) && Array.isArray(value) ? block(value.map(literal), '[]') : literal(value)}`;
   });
   return `define([], {\n${members.join(',\n')}\n});\n`;
 }

@@ -2,8 +2,7 @@ import { join, resolve, sep } from 'node:path';
 import { Option, type Command } from 'commander';
 import { encodePath } from '../../lib/names/paths.js';
 import { brotli, gzip } from '../bundle/compress.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
-import { BundleFolder } from '../bundle/folder.js';
+import { resolveFolders } from '../bundle/find-bundles.js';
 import { contentHash } from '../bundle/indexer.js';
 import { packFolder, type PackOptions } from '../bundle/packer.js';
 import { formatBytes, type Terminal } from '../terminal.js';
@@ -25,7 +24,7 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
     )
     .addHelpText('after', '\nExample:\n  three-bundles build bundles --out public/assets')
     .action(async (names: string[], options: PackOptions & { out: string; external?: string[] }) => {
-      const folders = resolveTargets(names).map((target) => new BundleFolder(target));
+      const folders = resolveFolders(names);
       for (const folder of folders) {
         if (folders.some((other) => other !== folder && other.name === folder.name))
           throw new UsageError(`Two bundles are called ${folder.name}. Build them apart.`);

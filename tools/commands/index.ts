@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { messageOf } from '../../lib/error.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
-import { BundleFolder } from '../bundle/folder.js';
+import { resolveFolders } from '../bundle/find-bundles.js';
+import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
 import { watchFolders } from '../bundle/watch.js';
 import { plural, type Terminal } from '../terminal.js';
@@ -15,7 +15,7 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
     .addOption(new Option('--watch', 'keep the indexes fresh until stopped').conflicts('check'))
     .addHelpText('after', '\nExample:\n  three-bundles index bundles/ships.bundle bundles/common.bundle')
     .action(async (names: string[], { check, watch }: { check?: boolean; watch?: boolean }) => {
-      const folders = resolveTargets(names).map((target) => new BundleFolder(target));
+      const folders = resolveFolders(names);
       const onError = (error: unknown): void => terminal.fail(messageOf(error));
       const run = async (folder: BundleFolder, quiet = false): Promise<void> => {
         const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));

@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { BakeReport } from '../bake/bake.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
-import { BundleFolder } from '../bundle/folder.js';
+import { resolveFolders } from '../bundle/find-bundles.js';
 import { staleness } from '../bundle/indexer.js';
 import { packFolder, type PackOptions } from '../bundle/packer.js';
 import { formatBytes, plural, type Terminal } from '../terminal.js';
@@ -27,7 +26,7 @@ export function addPackCommand(program: Command, terminal: Terminal): void {
       '\nExample:\n  three-bundles pack bundles/ships.bundle --quantize --out public/ships.bundle.prwb',
     )
     .action(async (names: string[], options: PackOptions & { out?: string }) => {
-      const folders = resolveTargets(names).map((target) => new BundleFolder(target));
+      const folders = resolveFolders(names);
       if (options.out && folders.length > 1)
         throw new UsageError('--out names one file, so it takes one folder.');
       if (options.quantize && options.format === 'bndl')

@@ -1,14 +1,13 @@
 import type { Command } from 'commander';
 import { readIndex } from '../../lib/formats/bundle-index.js';
 import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { MODEL_KINDS, isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
-import { BundleFolder } from '../bundle/folder.js';
+import { resolveFolders } from '../bundle/find-bundles.js';
 import { computeIndex } from '../bundle/indexer.js';
+import { literal } from '../literal.js';
 import { plural, type Terminal } from '../terminal.js';
 import { writeAtomically } from '../write-file.js';
-
-const MODEL_KINDS = ['geometry', 'mesh', 'object'];
 
 export function addTypesCommand(program: Command, terminal: Terminal): void {
   program
@@ -19,12 +18,12 @@ export function addTypesCommand(program: Command, terminal: Terminal): void {
     .addHelpText('after', '\nExample:\n  three-bundles types bundles --out src/bundles.d.ts')
     .action(async (names: string[], { out }: { out: string }) => {
       const refs = new Set<string>();
-      for (const folder of resolveTargets(names).map((target) => new BundleFolder(target))) {
+      for (const folder of resolveFolders(names)) {
         refs.add(`bundle!${folder.name}`).add(`bundle!${folder.name}.prwb`);
         const { json } = await computeIndex(folder, terminal.progress(folder.name));
         for (const { kind, name, path } of readIndex(json, DEFAULT_LIMITS).resources) {
           // Any model is read by all three plugins, but a .json file's short name belongs to its own.
-          for (const plugin of MODEL_KINDS.includes(kind) ? MODEL_KINDS : [kind]) {
+          for (const plugin of isModelKind(kind) ? MODEL_KINDS : [kind]) {
             if (plugin === kind || extensionOf(path) !== 'json') refs.add(`${plugin}!${folder.name}/${name}`);
             refs.add(`${plugin}!${folder.name}/${path}`);
           }
@@ -36,20 +35,18 @@ export function addTypesCommand(program: Command, terminal: Terminal): void {
 }
 
 function declarations(refs: readonly string[]): string {
-  const quoted = (text: string): string =>
-    JSON.stringify(text).replace(/[\u2028\u2029]/g, (odd) => `\\u${odd.charCodeAt(0).toString(16)}`);
   // In a module's name, TypeScript takes an asterisk for a wildcard.
   const modules = refs
     .filter((ref) => !ref.includes('*'))
     .map(
       (ref) =>
-        `declare module ${quoted(ref)} { const value: import("three-bundles").ValueOf<"${ref.split('!')[0]}!">; export = value; }`,
+        `declare module ${literal(ref)} { const value: import("three-bundles").ValueOf<"${ref.split('!')[0]}!">; export = value; }`,
     );
   return [
     '// Written by `three-bundles types`.',
     '',
     'interface ThreeBundlesReferences {',
-    ...refs.map((ref) => `  ${quoted(ref)}: true;`),
+    ...refs.map((ref) => `  ${literal(ref)}: true;`),
     '}',
     '',
     ...modules,

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { ABSORBED_TYPE, BAKED_TYPE } from '../../lib/formats/prwb.js';
+import { wasBaked } from '../../lib/formats/prwb.js';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../bundle/folder.js';
 import { readPackFile, type PackedFile } from '../bundle/pack-file.js';
@@ -25,8 +25,8 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
       ) => {
         const target = out ?? join(dirname(pack), bundleName(pack.replaceAll('\\', '/')));
         const all = readPackFile(pack);
-        const lost = all.filter(({ type }) => type === BAKED_TYPE || type === ABSORBED_TYPE);
-        const files = all.filter(({ type }) => type !== BAKED_TYPE && type !== ABSORBED_TYPE);
+        const lost = all.filter(({ type }) => wasBaked(type));
+        const files = all.filter(({ type }) => !wasBaked(type));
         // Everything is checked first, so that a refusal leaves the folder as it was.
         const ids = new Set(files.map(({ id }) => id));
         for (const file of files) checkTarget(target, file, ids, force);
