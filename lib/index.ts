@@ -1,18 +1,18 @@
-import type { Host } from './host.js';
+import type { Host } from './load/host.js';
 import { LibraryCore, type Library } from './library.js';
 import type { Options } from './options.js';
 
-export type { BundleValue, ResourceFolder } from './bundle-value.js';
-export type { EventHandle } from './emitter.js';
-export { BundleError, type ErrorCode } from './error.js';
+export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
+export type { EventHandle } from './base/emitter.js';
+export { BundleError, type ErrorCode } from './base/error.js';
 export type { Format, FormatContext } from './kinds/custom.js';
-export type { Values } from './kinds/scope.js';
-export { applyShadowMaterials } from './kinds/shadows.js';
+export type { Values } from './kinds/scope/scope.js';
+export { applyShadowMaterials } from './kinds/object/shadows.js';
 export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './library.js';
-export type { Limits } from './limits.js';
+export type { Limits } from './base/limits.js';
 export type { Options } from './options.js';
-export type { Progress } from './progress.js';
-export type { Warning, WarningCode } from './warning.js';
+export type { Progress } from './sources/progress.js';
+export type { Warning, WarningCode } from './base/warning.js';
 
 export interface LibraryOptions extends Options {
   /** What a bundle's modules get for an id from outside the bundle. `three` is always there. */

@@ -1,24 +1,24 @@
 import type { Camera, Object3D } from 'three';
-import type { BundleValue } from './bundle-value.js';
-import { planner } from './bundles.js';
-import { Emitter, type EventHandle } from './emitter.js';
-import { BundleError, aborted, through } from './error.js';
-import { ignore, isolate, type Node } from './graph.js';
-import { Holds, type Hold } from './holds.js';
-import type { Host } from './host.js';
+import type { BundleValue } from './load/bundle-value.js';
+import { planner } from './locate/bundles.js';
+import { Emitter, type EventHandle } from './base/emitter.js';
+import { BundleError, aborted, through } from './base/error.js';
+import { ignore, isolate, type Node } from './graph/graph.js';
+import { Holds, type Hold } from './graph/holds.js';
+import type { Host } from './load/host.js';
 import type { Format } from './kinds/custom.js';
-import type { Renderer } from './kinds/renderer.js';
-import type { Values } from './kinds/scope.js';
-import { lazy } from './lazy.js';
-import { Loader, keyOf } from './loader.js';
-import type { Place } from './place.js';
-import { Meter, type Progress } from './progress.js';
+import type { Renderer } from './kinds/scope/renderer.js';
+import type { Values } from './kinds/scope/scope.js';
+import { lazy } from './base/lazy.js';
+import { Loader, keyOf } from './load/pipeline.js';
+import type { Place } from './locate/place.js';
+import { Meter, type Progress } from './sources/progress.js';
 import { EVENTS_HEADER } from './sources/request.js';
-import type { Warning } from './warning.js';
+import type { Warning } from './base/warning.js';
 
-const copying = lazy(() => import('./kinds/copy.js'));
+const copying = lazy(() => import('./kinds/object/copy.js'));
 const hotReload = lazy(() => import('./hot/hot-reload.js'));
-const warmUp = lazy(() => import('./warm-up.js'));
+const warmUp = lazy(() => import('./gpu/warm-up.js'));
 
 declare global {
   /** `three-bundles types` adds each real reference here as a key. */

@@ -1,4 +1,4 @@
-import type { Limits } from './limits.js';
+import type { Limits } from './base/limits.js';
 
 /** The `threeBundles` part of a RequireJS configuration, and the options of `createLibrary`. */
 export interface Options {

@@ -1,5 +1,5 @@
-import type { Host } from '../lib/host.js';
-import { lazy } from '../lib/lazy.js';
+import type { Host } from '../lib/load/host.js';
+import { lazy } from '../lib/base/lazy.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
 import type { Context } from './context.js';
 

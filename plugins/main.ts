@@ -1,7 +1,7 @@
 import amdModule from 'module';
-import { BundleError } from '../lib/error.js';
-import { applyShadowMaterials } from '../lib/kinds/shadows.js';
-import { onChunkFailure } from '../lib/lazy.js';
+import { BundleError } from '../lib/base/error.js';
+import { applyShadowMaterials } from '../lib/kinds/object/shadows.js';
+import { onChunkFailure } from '../lib/base/lazy.js';
 import { LibraryCore } from '../lib/library.js';
 import { PLUGIN_NAMES } from '../lib/names/kinds.js';
 import { contextOf, forgetFailures, type Plugin } from './context.js';

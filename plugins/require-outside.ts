@@ -1,4 +1,4 @@
-import { BundleError } from '../lib/error.js';
+import { BundleError } from '../lib/base/error.js';
 import type { Context } from './context.js';
 
 const LOOK_MS = 100;

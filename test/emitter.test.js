@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Emitter, STOP } from '../lib/emitter.js';
+import { Emitter, STOP } from '../lib/base/emitter.js';
 
 describe('the emitter', () => {
   let emitter, heard;

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../lib/error.js';
+import { messageOf } from '../lib/base/error.js';
 import { addBuildCommand } from './commands/build.js';
 import { addCheckCommand } from './commands/check.js';
 import { addIndexCommand } from './commands/index.js';

@@ -1,5 +1,5 @@
-import { BundleError, badFile, overLimit } from '../error.js';
-import type { Limits } from '../limits.js';
+import { BundleError, badFile, overLimit } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import { FILE_KINDS } from '../names/kinds.js';
 import { isInsidePath, joinPath } from '../names/paths.js';
 import { isObject, parseJson, wrongValue, type JsonObject } from './json.js';

@@ -1,4 +1,4 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import { decodePath } from '../names/paths.js';
 import { encodeText, type Bytes } from './text.js';
 

@@ -1,5 +1,5 @@
-import { BundleError, badFile } from '../error.js';
-import type { Limits } from '../limits.js';
+import { BundleError, badFile } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import { checkImageSize } from './image-header.js';
 import { ascii, describeContent, encodeText, viewOf } from './text.js';
 

@@ -1,5 +1,5 @@
-import { BundleError, badFile } from '../error.js';
-import type { Limits } from '../limits.js';
+import { BundleError, badFile } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import { decodePath } from '../names/paths.js';
 import { isObject, objectsIn, parseJson, type JsonObject } from './json.js';
 import { ascii, decodeText, describeContent, viewOf, type Bytes } from './text.js';

@@ -1,5 +1,5 @@
-import { overLimit } from '../error.js';
-import type { Limits } from '../limits.js';
+import { overLimit } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import { ascii, viewOf } from './text.js';
 
 export interface ImageSize {

@@ -1,5 +1,5 @@
-import { badFile, messageOf, overLimit } from '../error.js';
-import { lazy } from '../lazy.js';
+import { badFile, messageOf, overLimit } from '../base/error.js';
+import { lazy } from '../base/lazy.js';
 import { describeContent, encodeText } from './text.js';
 
 export type JsonObject = Record<string, unknown>;

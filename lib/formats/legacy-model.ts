@@ -1,4 +1,4 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from './json.js';
 import {
   floats,

@@ -1,4 +1,4 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import type { JsonObject } from './json.js';
 
 /** A static model as plain data: what our own parsers give, and what a pack bakes. */

@@ -1,4 +1,4 @@
-import { BundleError, badFile } from '../error.js';
+import { BundleError, badFile } from '../base/error.js';
 import {
   checkIndices,
   singleShape,

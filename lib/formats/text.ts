@@ -1,4 +1,4 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 
 /** Bytes that are known not to be shared between threads, as fetch, Blob and three's loaders need. */
 export type Bytes = Uint8Array<ArrayBuffer>;

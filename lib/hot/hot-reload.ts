@@ -1,10 +1,10 @@
-import { toBundleError, type BundleError } from '../error.js';
-import { fileKey, type File } from '../files.js';
-import type { Node } from '../graph.js';
+import { toBundleError, type BundleError } from '../base/error.js';
+import { fileKey, type File } from '../load/files.js';
+import type { Node } from '../graph/graph.js';
 import type { LibraryCore } from '../library.js';
-import type { Loader } from '../loader.js';
+import type { Loader } from '../load/pipeline.js';
 import { decodePath } from '../names/paths.js';
-import { placeAt, type Bundle } from '../place.js';
+import { placeAt, type Bundle } from '../locate/place.js';
 import { openFolder } from '../sources/folder.js';
 import { Overlay } from './overlay.js';
 import { applyValue, kindOf } from './patches.js';

@@ -1,7 +1,7 @@
 import type { InstancedMesh, Material, Mesh, Object3D } from 'three';
-import { attachedScripts, disposeObject } from '../kinds/attachments.js';
-import { copyObject, origins } from '../kinds/copy.js';
-import { applyShadowMaterials } from '../kinds/shadows.js';
+import { attachedScripts, disposeObject } from '../scripts/attachments.js';
+import { copyObject, origins } from '../kinds/object/copy.js';
+import { applyShadowMaterials } from '../kinds/object/shadows.js';
 
 /** For each live object, the object as its file last had it, before the app moved it. */
 const pristine = new WeakMap<Object3D, Object3D>();

@@ -1,12 +1,12 @@
 import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
-import type { Node } from '../graph.js';
-import { instancesOf, origins } from '../kinds/copy.js';
-import { compileError } from '../kinds/materials/compile-error.js';
-import type { Uniforms } from '../kinds/materials/uniforms.js';
-import { applyShadowMaterials } from '../kinds/shadows.js';
-import type { Loader } from '../loader.js';
+import type { Node } from '../graph/graph.js';
+import { instancesOf, origins } from '../kinds/object/copy.js';
+import { compileError } from '../gpu/compile-error.js';
+import type { Uniforms } from '../kinds/material/uniforms.js';
+import { applyShadowMaterials } from '../kinds/object/shadows.js';
+import type { Loader } from '../load/pipeline.js';
 import type { ScriptType } from '../scripts/script.js';
-import { valuesOf, wearing } from '../warm-up.js';
+import { valuesOf, wearing } from '../gpu/warm-up.js';
 import { patchObject } from './patch-object.js';
 
 /** Who has to be built again: nobody, the node's holders, or the cube textures that have an image as a face. */

@@ -6,18 +6,18 @@ import {
   type Object3D,
   type Texture,
 } from 'three';
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
 import { bufferOf, decodeText } from '../formats/text.js';
 import { kindOf } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
-import { flipByTransform } from './images/flip.js';
-import { defaultMaterial } from './materials/model-materials.js';
-import type { Model } from './model.js';
-import { adopt, modelFromObject } from './models/from-object.js';
-import { PlaceholderLoader } from './placeholders.js';
+import { flipByTransform } from './texture/flip.js';
+import { defaultMaterial } from './material/model-materials.js';
+import type { Model } from './model/plugins.js';
+import { adopt, modelFromObject } from './model/from-object.js';
+import { PlaceholderLoader } from './texture/placeholders.js';
 import type { Registry } from './registry.js';
-import type { Scope } from './scope.js';
+import type { Scope } from './scope/scope.js';
 
 /** A format of the app's own. */
 export interface Format<Value = unknown> {

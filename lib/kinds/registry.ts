@@ -1,18 +1,18 @@
-import { BundleError } from '../error.js';
-import { lazy } from '../lazy.js';
+import { BundleError } from '../base/error.js';
+import { lazy } from '../base/lazy.js';
 import { EXTENSIONS, FILE_KINDS, MODEL_KINDS, isModelKind, type FileKind } from '../names/kinds.js';
 import type { Format } from './custom.js';
-import { IMAGE_DECODERS, type ImageDecoder } from './images/decoders.js';
-import { buildGeometry, buildMesh, buildObject } from './model.js';
-import { MODEL_READERS, type ModelReader } from './models/readers.js';
-import type { Builder } from './scope.js';
+import { IMAGE_DECODERS, type ImageDecoder } from './image-formats.js';
+import { buildGeometry, buildMesh, buildObject } from './model/plugins.js';
+import { MODEL_READERS, type ModelReader } from './model-formats.js';
+import type { Builder } from './scope/scope.js';
 import type { attachScripts } from './script.js';
-import { buildTexture } from './texture.js';
+import { buildTexture } from './texture/texture.js';
 
 export const custom = lazy(() => import('./custom.js'));
-const material = lazy(() => import('./material.js'));
+const material = lazy(() => import('./material/material-json.js'));
 const script = lazy(() => import('./script.js'));
-const shader = lazy(() => import('./shader.js'));
+const shader = lazy(() => import('./shader/shader.js'));
 const sound = lazy(() => import('./sound.js'));
 
 const BUILDERS: Record<FileKind, Builder<unknown>> = {

@@ -1,13 +1,13 @@
 import type { Object3D } from 'three';
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import { isObject, wrongValue, type JsonObject } from '../formats/json.js';
-import { lazy } from '../lazy.js';
+import { lazy } from '../base/lazy.js';
 import { fileName } from '../names/paths.js';
 import { parseReference } from '../names/reference.js';
 import type { Script, ScriptType } from '../scripts/script.js';
 import type { ValueType } from '../scripts/value-types.js';
-import { checkKeys } from './fields.js';
-import type { Scope } from './scope.js';
+import { checkKeys } from './fields/fields.js';
+import type { Scope } from './scope/scope.js';
 
 /** What `three-bundles/scripts` exports. */
 const scriptsChunk = lazy(() => import('../scripts/index.js'));

@@ -1,6 +1,6 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import { bufferOf, describeContent } from '../formats/text.js';
-import type { Scope } from './scope.js';
+import type { Scope } from './scope/scope.js';
 
 /** Most devices play at this rate. An AudioBuffer plays in any context, whatever its own. */
 const SAMPLE_RATE = 48_000;

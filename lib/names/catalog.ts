@@ -1,4 +1,4 @@
-import { BundleError } from '../error.js';
+import { BundleError } from '../base/error.js';
 import { FILE_KINDS } from './kinds.js';
 import { extensionOf, fileName, foldName, joinPath, leavesTop } from './paths.js';
 

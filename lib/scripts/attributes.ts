@@ -1,4 +1,4 @@
-import { badFile, toBundleError } from '../error.js';
+import { badFile, toBundleError } from '../base/error.js';
 import { didYouMean } from '../names/nearest.js';
 import { readDeclaration } from './declaration.js';
 import { LIFECYCLE, labelOf } from './lifecycle.js';

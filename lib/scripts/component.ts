@@ -1,7 +1,7 @@
 import type { Object3D } from 'three';
-import { Emitter } from '../emitter.js';
-import { BundleError } from '../error.js';
-import { SCRIPTS, attachedScripts, type AttachedScripts } from '../kinds/attachments.js';
+import { Emitter } from '../base/emitter.js';
+import { BundleError } from '../base/error.js';
+import { SCRIPTS, attachedScripts, type AttachedScripts } from './attachments.js';
 import { didYouMean } from '../names/nearest.js';
 import { attributesOf } from './attributes.js';
 import { construct } from './construct.js';

@@ -1,4 +1,4 @@
-import { toBundleError } from '../error.js';
+import { toBundleError } from '../base/error.js';
 import { attributesOf } from './attributes.js';
 import type { ScriptComponent, ScriptOptions } from './component.js';
 import { Lifecycle, labelOf } from './lifecycle.js';

@@ -1,4 +1,4 @@
-import { badFile } from '../error.js';
+import { badFile } from '../base/error.js';
 import { didYouMean, nearest } from '../names/nearest.js';
 import {
   KINDS,

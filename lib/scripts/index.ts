@@ -1,4 +1,4 @@
-export { STOP } from '../emitter.js';
+export { STOP } from '../base/emitter.js';
 export { scriptsOf } from './component.js';
 export { ScriptRunner } from './runner.js';
 export { Script } from './script.js';

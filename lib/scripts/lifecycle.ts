@@ -1,5 +1,5 @@
-import type { EventHandle } from '../emitter.js';
-import { BundleError } from '../error.js';
+import type { EventHandle } from '../base/emitter.js';
+import { BundleError } from '../base/error.js';
 import type { ScriptComponent } from './component.js';
 import { Listening, type Listenable, type ScriptListenOptions } from './listening.js';
 import type { ScriptRunner } from './runner.js';

@@ -1,5 +1,5 @@
-import type { EventHandle, ListenOptions } from '../emitter.js';
-import { BundleError } from '../error.js';
+import type { EventHandle, ListenOptions } from '../base/emitter.js';
+import { BundleError } from '../base/error.js';
 
 export type Listenable =
   | { on(event: never, listener: never): unknown }

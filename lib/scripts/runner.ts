@@ -1,6 +1,6 @@
 import type { Object3D } from 'three';
-import { Emitter } from '../emitter.js';
-import { BundleError } from '../error.js';
+import { Emitter } from '../base/emitter.js';
+import { BundleError } from '../base/error.js';
 import type { ScriptComponent } from './component.js';
 import { LIFECYCLE, type Lifecycle } from './lifecycle.js';
 import type { Script } from './script.js';

@@ -1,5 +1,5 @@
 import type { Object3D } from 'three';
-import { Emitter, type EventHandle } from '../emitter.js';
+import { Emitter, type EventHandle } from '../base/emitter.js';
 import { attributesOf, type Attributes } from './attributes.js';
 import type { AttributeDeclaration } from './declaration.js';
 import { LIFECYCLE, Lifecycle } from './lifecycle.js';

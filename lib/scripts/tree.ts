@@ -1,5 +1,5 @@
 import type { Object3D } from 'three';
-import { attachedScripts } from '../kinds/attachments.js';
+import { attachedScripts } from './attachments.js';
 import type { ScriptComponent } from './component.js';
 import type { ScriptRunner } from './runner.js';
 

@@ -1,5 +1,5 @@
 import { Color, Vector2, Vector3, Vector4 } from 'three';
-import { badFile, type BundleError } from '../error.js';
+import { badFile, type BundleError } from '../base/error.js';
 import { didYouMean } from '../names/nearest.js';
 
 /** What an attribute may hold. */

@@ -1,4 +1,4 @@
-import { badFile, isMissing, toBundleError, BundleError } from '../error.js';
+import { badFile, isMissing, toBundleError, BundleError } from '../base/error.js';
 import { INDEX_FILE, parseIndexObject, readIndex, type FileRecord } from '../formats/bundle-index.js';
 import { describeContent, isHtmlPage, type Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';

@@ -1,7 +1,7 @@
-import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../error.js';
+import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../base/error.js';
 import type { Bytes } from '../formats/text.js';
-import type { Host } from '../host.js';
-import { DEFAULT_LIMITS, type Limits } from '../limits.js';
+import type { Host } from '../load/host.js';
+import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { ByteBuffer } from './byte-buffer.js';
 import { RequestQueue } from './request-queue.js';
 import { isCrossOrigin, request } from './request.js';

@@ -1,4 +1,4 @@
-import { BundleError, overLimit } from '../error.js';
+import { BundleError, overLimit } from '../base/error.js';
 import {
   DictionaryReader,
   HEADER_BYTES,
@@ -8,10 +8,10 @@ import {
   readHeader,
   verifyEntry,
   type PackEntry,
-} from '../formats/prwb.js';
+} from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
-import type { Limits } from '../limits.js';
-import type { Transfer } from '../progress.js';
+import type { Limits } from '../base/limits.js';
+import type { Transfer } from './progress.js';
 import { ByteBuffer } from './byte-buffer.js';
 import { refuseHtml } from './folder.js';
 import type { NextChunk } from './network.js';

@@ -1,13 +1,13 @@
-import { BundleError, toBundleError } from '../error.js';
+import { BundleError, toBundleError } from '../base/error.js';
 import { decodeBlock } from '../formats/baked/decode.js';
 import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
-import { BAKED_TYPE, damaged, materialsId, wasBaked, type PackEntry } from '../formats/prwb.js';
+import { BAKED_TYPE, damaged, materialsId, wasBaked, type PackEntry } from '../formats/pack/prwb.js';
 import { utf8, type Bytes } from '../formats/text.js';
-import { lazy } from '../lazy.js';
-import type { Limits } from '../limits.js';
+import { lazy } from '../base/lazy.js';
+import type { Limits } from '../base/limits.js';
 import { hasContentHash } from '../names/reference.js';
-import { paced } from '../pacing.js';
+import { paced } from '../base/pacing.js';
 import { PassingFault, type Network } from './network.js';
 import { PackStream } from './pack-stream.js';
 import type { ReadOptions, Source } from './source.js';

@@ -1,4 +1,4 @@
-import { bundlesUrl, type Host } from '../host.js';
+import { bundlesUrl, type Host } from '../load/host.js';
 import { isCrossOrigin, type Send } from './request.js';
 
 /** The app's `fetch` option, if this URL is on an origin that the app itself named. Files can name any other. */

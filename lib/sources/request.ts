@@ -1,5 +1,5 @@
-import type { Host } from '../host.js';
-import { lazy } from '../lazy.js';
+import type { Host } from '../load/host.js';
+import { lazy } from '../base/lazy.js';
 
 /** By this response header, `three-bundles serve` tells a page where to hear of saved files. */
 export const EVENTS_HEADER = 'Three-Bundles-Events';

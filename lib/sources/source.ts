@@ -1,7 +1,7 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
-import type { Transfer } from '../progress.js';
+import type { Transfer } from './progress.js';
 
 export interface ReadOptions {
   signal?: AbortSignal;

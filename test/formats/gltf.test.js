@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { parseDataUrl } from '../../lib/formats/data-url.js';
 import { gltfFiles, readGltf } from '../../lib/formats/gltf.js';
-import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { expectFault } from '../support/model-data.js';
 import { bytesOf, glb } from '../support/samples.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseMtl } from '../../lib/formats/mtl.js';
+import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { LINEAR_HALF, expectFault } from '../support/model-data.js';
 import { bytesOf } from '../support/samples.js';
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { parseObj } from '../../lib/formats/obj.js';
+import { parseObj } from '../../lib/formats/obj/obj.js';
 import {
   LINEAR_128,
   LINEAR_HALF,

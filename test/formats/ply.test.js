@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parsePly } from '../../lib/formats/ply.js';
+import { parsePly } from '../../lib/formats/ply/ply.js';
 import { LINEAR_128, expectFault, expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE, SQUARE_PLY, binaryPly, bytesOf } from '../support/samples.js';
 

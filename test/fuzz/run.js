@@ -4,7 +4,7 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Script, createContext } from 'node:vm';
-import { BundleError } from '../../lib/error.js';
+import { BundleError } from '../../lib/base/error.js';
 import { mutate, randomFrom } from './mutate.js';
 import { TARGETS } from './targets.js';
 

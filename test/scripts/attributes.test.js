@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Color, Object3D, Texture, Vector2, Vector3, Vector4 } from 'three';
-import { BundleError } from '../../lib/error.js';
+import { BundleError } from '../../lib/base/error.js';
 import { Script, scriptsOf } from '../../lib/scripts/index.js';
 
 const create = (type, attributes) => scriptsOf(new Object3D()).create(type, { attributes });

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { Texture, Vector3 } from 'three';
-import { SCRIPTS, disposeObject } from '../../lib/kinds/attachments.js';
+import { SCRIPTS, disposeObject } from '../../lib/scripts/attachments.js';
 import { scriptsOf } from '../../lib/scripts/index.js';
 import { running, stage, starting } from './stage.js';
 

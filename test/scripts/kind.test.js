@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Object3D, Texture } from 'three';
-import { BundleError } from '../../lib/error.js';
+import { BundleError } from '../../lib/base/error.js';
 import { attachScripts, buildScript } from '../../lib/kinds/script.js';
 import { Script, scriptsOf } from '../../lib/scripts/index.js';
 import { running, stage, starting } from './stage.js';

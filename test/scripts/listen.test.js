@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { expect } from 'chai';
 import { EventDispatcher } from 'three';
-import { Emitter } from '../../lib/emitter.js';
+import { Emitter } from '../../lib/base/emitter.js';
 import { STOP, scriptsOf } from '../../lib/scripts/index.js';
 import { stage } from './stage.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Emitter } from '../../lib/emitter.js';
+import { Emitter } from '../../lib/base/emitter.js';
 import { scriptsOf } from '../../lib/scripts/index.js';
 import { redefine } from '../../lib/scripts/redefine.js';
 import { running, stage, starting } from './stage.js';

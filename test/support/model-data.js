@@ -1,6 +1,6 @@
 // What the parsers' tests need to see of plain model data.
 import { expect } from 'chai';
-import { BundleError } from '../../lib/error.js';
+import { BundleError } from '../../lib/base/error.js';
 
 /** An attribute of a model's first geometry, to four decimals. */
 export function valuesOf(model, name) {

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { writePack } from '../../lib/formats/prwb-writer.js';
+import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { run } from '../../tools/cli.js';
 import { snapshot } from '../support/command.js';
 import { CORPUS, corpusFile, describeWithCorpus } from '../support/corpus.js';

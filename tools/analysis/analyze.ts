@@ -9,16 +9,16 @@ import {
   through,
   toBundleError,
   type BundleError,
-} from '../../lib/error.js';
+} from '../../lib/base/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { wasBaked } from '../../lib/formats/prwb.js';
-import { findMentions, type Mentions } from '../../lib/formats/references.js';
+import { wasBaked } from '../../lib/formats/pack/prwb.js';
+import { findMentions, type Mentions } from '../../lib/formats/mentions.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
-import type { Node } from '../../lib/graph.js';
-import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import type { Node } from '../../lib/graph/graph.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
-import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/place.js';
+import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/locate/place.js';
 import { brotli } from '../bundle/compress.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { contentHash, staleness } from '../bundle/indexer.js';

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { badFile } from '../../lib/error.js';
+import { badFile } from '../../lib/base/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { findMentions } from '../../lib/formats/references.js';
+import { findMentions } from '../../lib/formats/mentions.js';
 import { ascii, describeContent, encodeText, type Bytes } from '../../lib/formats/text.js';
-import type { Host } from '../../lib/host.js';
+import type { Host } from '../../lib/load/host.js';
 import { LibraryCore } from '../../lib/library.js';
 import { EXTENSIONS } from '../../lib/names/kinds.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';

@@ -1,6 +1,6 @@
-import type { BundleError } from '../../lib/error.js';
+import type { BundleError } from '../../lib/base/error.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
-import type { Warning } from '../../lib/warning.js';
+import type { Warning } from '../../lib/base/warning.js';
 import type { Finding } from './report.js';
 
 /** What the findings need to know of a file. */

@@ -1,7 +1,7 @@
 import { resolveObjectURL } from 'node:buffer';
 import { createContext, runInContext } from 'node:vm';
 import { DOMParser, XMLSerializer, type Document, type Element } from '@xmldom/xmldom';
-import { badFile, messageOf } from '../../lib/error.js';
+import { badFile, messageOf } from '../../lib/base/error.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
 import { ascii } from '../../lib/formats/text.js';
 

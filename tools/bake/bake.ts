@@ -1,17 +1,17 @@
-import { messageOf, BundleError } from '../../lib/error.js';
+import { messageOf, BundleError } from '../../lib/base/error.js';
 import { encodeBlock, encodeModel, type EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { JsonObject } from '../../lib/formats/json.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
-import { parseMtl } from '../../lib/formats/mtl.js';
+import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import {
   ABSORBED_TYPE,
   BAKED_TYPE,
   MATERIALS_TYPE,
   entryCheck,
   materialsId,
-} from '../../lib/formats/prwb.js';
-import type { PackFile } from '../../lib/formats/prwb-writer.js';
+} from '../../lib/formats/pack/prwb.js';
+import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { isModelKind, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';

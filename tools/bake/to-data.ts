@@ -18,7 +18,7 @@ import type {
   NumberArray,
   TextureUse,
 } from '../../lib/formats/model-data.js';
-import { MODEL_MATERIAL_TYPES } from '../../lib/kinds/materials/model-materials.js';
+import { MODEL_MATERIAL_TYPES } from '../../lib/kinds/material/model-materials.js';
 
 /** The model holds something that plain data does not. Its message finishes a sentence that starts with the file. */
 export class Unbakeable extends Error {}

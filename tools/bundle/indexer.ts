@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { toBundleError } from '../../lib/error.js';
+import { toBundleError } from '../../lib/base/error.js';
 import { INDEX_FILE, INDEX_FORMAT, parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
 import { isObject, type JsonObject } from '../../lib/formats/json.js';
 import { listResources } from '../../lib/formats/resource-list.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
-import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
 import { literal } from '../literal.js';
 import type { OnStep } from '../terminal.js';

@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { toBundleError } from '../../lib/error.js';
+import { toBundleError } from '../../lib/base/error.js';
 import {
   DictionaryReader,
   MATERIALS_TYPE,
@@ -9,9 +9,9 @@ import {
   readHeader,
   verifyEntry,
   type PackEntry,
-} from '../../lib/formats/prwb.js';
+} from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { readBytes } from './folder.js';
 
 export type PackedFile = PackEntry & { content: Bytes };

@@ -1,5 +1,5 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { writePack, type PackFile } from '../../lib/formats/prwb-writer.js';
+import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { EXTENSIONS, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { BakeReport } from '../bake/bake.js';

@@ -1,9 +1,9 @@
-import { BundleError } from '../../lib/error.js';
+import { BundleError } from '../../lib/base/error.js';
 import type { MaterialValues } from '../../lib/formats/model-data.js';
-import { parseMtl } from '../../lib/formats/mtl.js';
-import { findMentions, type Mentions } from '../../lib/formats/references.js';
+import { parseMtl } from '../../lib/formats/obj/mtl.js';
+import { findMentions, type Mentions } from '../../lib/formats/mentions.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { DEFAULT_LIMITS } from '../../lib/limits.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { Catalog, candidates, companionPath } from '../../lib/names/catalog.js';
 import { kindOf } from '../../lib/names/kinds.js';
 import { extensionOf, folderOf, isRelative, joinPath, leavesTop } from '../../lib/names/paths.js';

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { messageOf } from '../../lib/error.js';
+import { messageOf } from '../../lib/base/error.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';

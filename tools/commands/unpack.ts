@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { wasBaked } from '../../lib/formats/prwb.js';
+import { wasBaked } from '../../lib/formats/pack/prwb.js';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../bundle/folder.js';
 import { readPackFile, type PackedFile } from '../bundle/pack-file.js';

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
 import { basename, dirname, join } from 'node:path';
-import { messageOf } from '../../lib/error.js';
+import { messageOf } from '../../lib/base/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { decodePath } from '../../lib/names/paths.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';

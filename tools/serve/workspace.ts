@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, relative, sep } from 'node:path';
-import { messageOf } from '../../lib/error.js';
+import { messageOf } from '../../lib/base/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { encodePath } from '../../lib/names/paths.js';
 import type { BundleReport } from '../analysis/report.js';

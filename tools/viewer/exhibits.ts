@@ -11,8 +11,8 @@ import {
   type Material,
   type Texture,
 } from 'three';
-import { applyShadowMaterials } from '../../lib/kinds/shadows.js';
-import { wearing } from '../../lib/warm-up.js';
+import { applyShadowMaterials } from '../../lib/kinds/object/shadows.js';
+import { wearing } from '../../lib/gpu/warm-up.js';
 import type { Exhibit } from './stage.js';
 
 const CHECKERBOARD = `void main() {

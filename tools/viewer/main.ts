@@ -1,4 +1,4 @@
-import { messageOf } from '../../lib/error.js';
+import { messageOf } from '../../lib/base/error.js';
 import type { Library } from '../../lib/library.js';
 import { fileName } from '../../lib/names/paths.js';
 import { Bundles, urlOf, type Bundle, type File } from './bundles.js';

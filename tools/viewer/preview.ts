@@ -1,5 +1,5 @@
 import { Material, Object3D, Texture, Vector3 } from 'three';
-import { messageOf } from '../../lib/error.js';
+import { messageOf } from '../../lib/base/error.js';
 import type { Library } from '../../lib/library.js';
 import { COMPANION, urlOf, type File } from './bundles.js';
 import { byId, isPressed, onToggle } from './dom.js';

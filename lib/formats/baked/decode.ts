@@ -1,5 +1,5 @@
-import { BundleError, overLimit } from '../../error.js';
-import type { Limits } from '../../limits.js';
+import { BundleError, overLimit } from '../../base/error.js';
+import type { Limits } from '../../base/limits.js';
 import {
   indexArrayFor,
   type AttributeData,
@@ -8,7 +8,7 @@ import {
   type NumberArray,
 } from '../model-data.js';
 import { computeNormals } from '../normals.js';
-import { damaged } from '../prwb.js';
+import { damaged } from '../pack/prwb.js';
 import { utf8, viewOf } from '../text.js';
 import * as layout from './layout.js';
 import { Topology, refineNormal } from './topology.js';

@@ -1,0 +1,244 @@
+import { badFile } from '../../base/error.js';
+import { srgbToLinear, type ModelData, type NodeData } from '../model-data.js';
+import { ObjScanner } from './obj-scanner.js';
+import { ShapeBuilder, type Pools } from './obj-shape.js';
+import { forEachStatement, parseDecimal, type Statement } from './statements.js';
+import { decodeText, describeContent } from '../text.js';
+import { triangulate } from '../triangulate.js';
+
+type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
+
+/** Stands for white until the file has shown whether its colours go up to 1 or to 255. */
+const NO_COLOR = -Infinity;
+
+/** A Wavefront OBJ file: one node for the faces, the lines and the points of each object or group. */
+export function parseObj(bytes: Uint8Array): ModelData {
+  const text = decodeText(bytes);
+  const reader = new ObjReader(text);
+  forEachStatement(
+    text,
+    (statement) => reader.read(statement),
+    (start, end, line) => reader.scan(start, end, line),
+  );
+  const model = reader.finish();
+  if (model.geometries.length === 0) {
+    throw badFile(`has no faces, lines or vertices, so it is not an OBJ model. ${describeContent(bytes)}`);
+  }
+  return model;
+}
+
+class ObjReader {
+  private readonly pools: Pools = { positions: [], colors: [], uvs: [], normals: [] };
+  private readonly shapes = new Map<string, { type: ShapeType; name: string; builder: ShapeBuilder }>();
+  private readonly materials = new Map<string, number>();
+  private readonly libraries = new Set<string>();
+  /** Elements may name vertices that come later in the file, so they are built once it is all read. */
+  private readonly elements: Element[] = [];
+  private state: State = { name: '', material: '', smoothing: 0 };
+  private objectName = '';
+  private readonly scanner: ObjScanner;
+
+  constructor(private readonly text: string) {
+    this.scanner = new ObjScanner(text);
+  }
+
+  /** Returns whether the line was one of the plain kinds, and has been read. */
+  scan(start: number, end: number, line: number): boolean {
+    const { text, scanner, pools } = this;
+    if (text.startsWith('vt ', start)) return scanner.decimals(start + 3, end, 2, pools.uvs);
+    if (text.startsWith('vn ', start)) return scanner.decimals(start + 3, end, 3, pools.normals);
+    if (text.startsWith('v ', start)) return scanner.decimals(start + 2, end, 3, pools.positions);
+    const corners = text.startsWith('f ', start) && scanner.corners(start + 2, end);
+    if (corners) this.elements.push({ type: 'Mesh', corners, state: this.state, line });
+    return Boolean(corners);
+  }
+
+  read(statement: Statement): void {
+    const { pools, state } = this;
+    switch (statement.keyword) {
+      case 'v':
+        return this.readVertex(statement);
+      case 'vt':
+        pools.uvs.push(lenient(statement, 1), statement.count > 1 ? lenient(statement, 2) : 0);
+        return;
+      case 'vn':
+        pools.normals.push(lenient(statement, 1), lenient(statement, 2), lenient(statement, 3));
+        return;
+      case 'f':
+      case 'fo':
+        return this.readElement('Mesh', statement);
+      case 'l':
+        return this.readElement('LineSegments', statement);
+      case 'p':
+        return this.readElement('Points', statement);
+      case 'o':
+        this.objectName = statement.rest;
+        this.state = { ...state, name: statement.rest };
+        return;
+      case 'g':
+        this.state = { ...state, name: statement.rest || this.objectName };
+        return;
+      case 's':
+        // Blender writes this before every face.
+        this.state = {
+          name: state.name,
+          material: state.material,
+          smoothing: Number(statement.words[1]) || Number(/^on$/i.test(statement.rest)),
+        };
+        return;
+      case 'usemtl':
+        // Blender writes "(null)" for a face with no material.
+        this.state = { ...state, material: statement.rest === '(null)' ? '' : statement.rest };
+        return;
+      case 'mtllib':
+        for (const library of splitLibraries(statement.rest)) this.libraries.add(library);
+        return;
+      case 'surf':
+        throw statement.fault('free-form surfaces are not read; export the model as polygons');
+    }
+  }
+
+  private readVertex(statement: Statement): void {
+    const { positions, colors } = this.pools;
+    if (statement.count >= 6) {
+      while (colors.length < positions.length) colors.push(NO_COLOR);
+      colors.push(statement.number(4), statement.number(5), statement.number(6));
+    }
+    positions.push(statement.number(1), statement.number(2), statement.number(3));
+  }
+
+  private readElement(type: ShapeType, statement: Statement): void {
+    const { positions, uvs, normals } = this.pools;
+    const counts = [positions.length / 3, uvs.length / 2, normals.length / 3];
+    const corners: number[] = [];
+    for (let place = 1, count = statement.count; place <= count; place++) {
+      let word = statement.words[place];
+      if (word.includes('#')) [word, count] = [word.split('#')[0], place];
+      const parts = word.split('/');
+      for (let part = 0; part < 3; part++) {
+        const number = parts[part] ? Number(parts[part]) : 0;
+        if (!Number.isInteger(number) || number < -counts[part] || (part === 0 && number === 0)) {
+          throw statement.fault(`"${word}" names no vertex`);
+        }
+        corners.push(number < 0 ? counts[part] + number : number - 1);
+      }
+    }
+    if (type === 'Mesh' && corners.length < 9) throw statement.fault('a face needs three vertices');
+    this.elements.push({ type, corners, state: this.state, line: statement.line });
+  }
+
+  finish(): ModelData {
+    const { positions, colors } = this.pools;
+    if (colors.length > 0) {
+      const scale = colors.some((value) => value > 1.5) ? 255 : 1;
+      colors.forEach((value, at) => (colors[at] = value === NO_COLOR ? 1 : srgbToLinear(value / scale)));
+      while (colors.length < positions.length) colors.push(1);
+    }
+    if (this.elements.length === 0 && positions.length > 0) this.addPointCloud();
+    this.elements.forEach((element, at) => this.build(element, at));
+
+    const shapes = [...this.shapes.values()].map(({ type, name, builder }) => ({
+      type,
+      name,
+      ...builder.finish(),
+    }));
+    const nodes = shapes.map(({ type, name, materials }, geometry): NodeData => ({
+      type,
+      name,
+      parent: 0,
+      geometry,
+      materials,
+    }));
+    return {
+      nodes: [{ type: 'Group' }, ...nodes],
+      geometries: shapes.map(({ geometry }) => geometry),
+      materials: [...this.materials.keys()],
+      libraries: [...this.libraries],
+    };
+  }
+
+  private addPointCloud(): void {
+    const corners: number[] = [];
+    for (let vertex = 0; vertex * 3 < this.pools.positions.length; vertex++) corners.push(vertex, -1, -1);
+    this.elements.push({ type: 'Points', corners, state: this.state, line: 1 });
+  }
+
+  private build(element: Element, number: number): void {
+    const { type, corners, state } = element;
+    const points = this.pointsOf(element);
+    const key = `${type} ${state.name}`;
+    let shape = this.shapes.get(key);
+    if (!shape)
+      this.shapes.set(
+        key,
+        (shape = { type, name: state.name, builder: new ShapeBuilder(this.pools, type === 'Mesh') }),
+      );
+    if (!this.materials.has(state.material)) this.materials.set(state.material, this.materials.size);
+
+    let order: readonly number[];
+    if (type === 'Mesh') order = triangulate(this.pools.positions, points);
+    else if (type === 'Points') order = points.map((_, place) => place);
+    else order = points.slice(1).flatMap((_, place) => [place, place + 1]);
+    // A face outside every smoothing group is a group of its own.
+    const smoothing = state.smoothing > 0 ? state.smoothing : -1 - number;
+    shape.builder.add(this.materials.get(state.material) ?? 0, corners, order, smoothing);
+  }
+
+  private pointsOf({ corners, line }: Element): number[] {
+    const { positions, uvs, normals } = this.pools;
+    const points: number[] = [];
+    for (let at = 0; at < corners.length; at += 3) {
+      // Some exporters number UVs and normals that they never write at all.
+      if (uvs.length === 0) corners[at + 1] = -1;
+      if (normals.length === 0) corners[at + 2] = -1;
+      if (
+        corners[at] * 3 >= positions.length ||
+        corners[at + 1] * 2 >= Math.max(uvs.length, 1) ||
+        corners[at + 2] * 3 >= Math.max(normals.length, 1)
+      ) {
+        const corner = corners
+          .slice(at, at + 3)
+          .map((place) => place + 1 || '')
+          .join('/')
+          .replace(/\/+$/, '');
+        const counts = `${positions.length / 3} vertices, ${uvs.length / 2} UVs and ${normals.length / 3} normals`;
+        throw badFile(`has a fault at line ${line}: it uses ${corner}, but the file has ${counts}.`, {
+          line,
+        });
+      }
+      points.push(corners[at]);
+    }
+    return points;
+  }
+}
+
+interface State {
+  name: string;
+  material: string;
+  smoothing: number;
+}
+
+interface Element {
+  type: ShapeType;
+  /** Position, UV and normal of each corner, from 0; -1 for none. */
+  corners: number[];
+  state: State;
+  line: number;
+}
+
+/** Exporters write `nan` or `-1.#IND` for the UV or normal of a face with no area. That is no reason to fail. */
+function lenient(statement: Statement, place: number): number {
+  const word = statement.words[place] ?? '';
+  const value = parseDecimal(word);
+  if (!Number.isNaN(value)) return value;
+  return /nan|in[fd]/i.test(word) ? 0 : statement.number(place);
+}
+
+/** `mtllib` separates names with spaces, and exporters write names with spaces in them. */
+export function splitLibraries(names: string): string[] {
+  return names
+    .replace(/(\.mtl"?)\s+/gi, '$1\n')
+    .split('\n')
+    .map((name) => name.replace(/^"(.*)"$/, '$1'))
+    .filter(Boolean);
+}

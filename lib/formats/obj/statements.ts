@@ -1,0 +1,80 @@
+import { badFile, type BundleError } from '../../base/error.js';
+
+/** One line of an OBJ or MTL file. */
+export class Statement {
+  constructor(
+    /** In lower case. */
+    readonly keyword: string,
+    /** The keyword and its arguments. */
+    readonly words: readonly string[],
+    private readonly text: string,
+    readonly line: number,
+  ) {}
+
+  /** All after the keyword. A `#` starts a comment only before a space, because names like `Material #25` are common. */
+  get rest(): string {
+    // A copy, because a slice would keep the whole file in memory for as long as the name is used.
+    return [
+      ...this.text
+        .slice(this.keyword.length)
+        .replace(/\s#(\s.*)?$/, '')
+        .trim(),
+    ].join('');
+  }
+
+  /** How many arguments there are before any comment. */
+  get count(): number {
+    const comment = this.text.includes('#') ? this.words.findIndex((word) => word[0] === '#') : -1;
+    return (comment < 0 ? this.words.length : comment) - 1;
+  }
+
+  /** The argument at `place`, from 1. */
+  number(place: number): number {
+    const value = parseDecimal(this.words[place] ?? '');
+    if (Number.isNaN(value))
+      throw this.fault(place > this.count ? 'a number is missing' : `"${this.words[place]}" is not a number`);
+    return value;
+  }
+
+  fault(problem: string): BundleError {
+    return badFile(`has a fault at line ${this.line}: ${problem}, in "${this.text.slice(0, 80)}".`, {
+      line: this.line,
+    });
+  }
+}
+
+/** A finite number, or NaN. An exporter in another locale writes `0,01`. */
+export function parseDecimal(word: string): number {
+  let value = word === '' ? NaN : Number(word);
+  if (Number.isNaN(value) && word !== '') value = Number(word.replace(/(\d)#.*$/, '$1').replace(',', '.'));
+  return Number.isFinite(value) ? value : NaN;
+}
+
+/** `shortcut` is offered each line first, by its place in the text, and returns whether it has dealt with it. */
+export function forEachStatement(
+  text: string,
+  visit: (statement: Statement) => void,
+  shortcut?: (start: number, end: number, line: number) => boolean,
+): void {
+  let [start, end, number] = [0, -1, 0];
+  const advance = (): boolean => {
+    start = end + 1;
+    end = text.indexOf('\n', start);
+    if (end < 0) end = text.length;
+    number++;
+    return start <= text.length;
+  };
+  while (advance()) {
+    const first = number;
+    if (shortcut?.(start, end, first)) continue;
+    const parts = [text.slice(start, end).trim()];
+    if (parts[0] === '' || parts[0][0] === '#') continue;
+    for (let last = 0; parts[last].endsWith('\\') && end < text.length && advance(); last++) {
+      parts[last] = parts[last].slice(0, -1);
+      parts.push(text.slice(start, end).trim());
+    }
+    const line = parts.join(' ').trim();
+    const words = line.split(/\s+/);
+    visit(new Statement(words[0].toLowerCase(), words, line, first));
+  }
+}

@@ -1,0 +1,158 @@
+import { badFile } from '../../base/error.js';
+import {
+  checkIndices,
+  floats,
+  indexArrayFor,
+  singleShape,
+  srgbToLinear,
+  type AttributeData,
+  type ModelData,
+} from '../model-data.js';
+import { completeNormals, computeNormals } from '../normals.js';
+import { readPlyElements, type PlyElement } from './ply-elements.js';
+import { triangulate } from '../triangulate.js';
+
+/** The names that exporters give to each attribute's columns. */
+const COLUMNS = {
+  position: ['x y z', 'px py pz', 'posx posy posz'],
+  normal: ['nx ny nz', 'normalx normaly normalz', 'normal_x normal_y normal_z'],
+  uv: ['s t', 'u v', 'texture_u texture_v', 'texture_s texture_t', 'tx ty'],
+  color: ['red green blue', 'diffuse_red diffuse_green diffuse_blue', 'r g b'],
+};
+
+/** A corner of a triangle: its vertex, its face, and its place in that face. */
+interface Corners {
+  vertices: number[];
+  faces: number[];
+  places: number[];
+}
+
+/**
+ * A Stanford PLY file. three's PLYLoader drops faces of five or more corners and strips, and takes a file that
+ * is cut off for a whole one. To tidy a binary file for it would be to parse it, so this does.
+ */
+export function parsePly(bytes: Uint8Array): ModelData {
+  const { elements, comments } = readPlyElements(bytes);
+  const vertices = elements.get('vertex');
+  const position = attribute(vertices, 'position');
+  if (!vertices || !position || vertices.count === 0)
+    throw badFile('is a PLY file with no vertex positions.');
+  const given = [
+    position,
+    ...(['normal', 'uv', 'color'] as const).flatMap((name) => attribute(vertices, name) ?? []),
+  ];
+  const faces = elements.get('face');
+  const corners = triangleCorners(elements, position, vertices.count);
+  if (corners.vertices.length === 0) return withoutFaces(given, elements.get('edge'), vertices.count);
+
+  const index = indexArrayFor(vertices.count).from(corners.vertices);
+  const normals = (given.find(({ name }) => name === 'normal')?.array ??
+    new Float32Array(position.array.length)) as Float32Array;
+  const normal = floats(
+    'normal',
+    completeNormals(normals, () => computeNormals(position.array, index)),
+    3,
+  );
+  const attributes = [position, normal, ...given.filter(({ name }) => name === 'uv' || name === 'color')];
+  const ofFaces = faceAttributes(faces, corners);
+  const shared = attributes.filter(({ name }) => !ofFaces.some((other) => other.name === name));
+  const model = singleShape(
+    ofFaces.length === 0
+      ? { attributes, index }
+      : { attributes: [...shared.map((one) => spread(one, index)), ...ofFaces] },
+  );
+
+  const path = comments.map((comment) => /^TextureFile\s+(.+)/i.exec(comment)?.[1]).find(Boolean);
+  if (path) {
+    model.nodes[0].materials = [0];
+    model.materials = [{ type: 'MeshStandardMaterial', values: {}, maps: { map: { path } } }];
+  }
+  return model;
+}
+
+function attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS): AttributeData | undefined {
+  const columns = COLUMNS[name]
+    .map((names) => names.split(' ').map((column) => element?.properties.get(column)))
+    .find((found) => found.every((column) => column && !column.countType))
+    ?.flatMap((column) => column ?? []);
+  if (!element || !columns) return undefined;
+  const array = new Float32Array(element.count * columns.length);
+  const most =
+    columns[0].type === 'Uint16'
+      ? 65535
+      : columns.some(({ type, values }) => !type.startsWith('Float') || values.some((value) => value > 1.5))
+        ? 255
+        : 1;
+  columns.forEach(({ values }, axis) => {
+    values.forEach((value, row) => {
+      array[row * columns.length + axis] =
+        name === 'color' ? srgbToLinear(value / most) : name === 'position' ? value : value || 0;
+    });
+  });
+  return { name, array, itemSize: columns.length };
+}
+
+const listsOf = (element?: PlyElement): number[][] =>
+  (element?.properties.get('vertex_indices') ?? element?.properties.get('vertex_index'))?.lists ?? [];
+
+function triangleCorners(
+  elements: Map<string, PlyElement>,
+  position: AttributeData,
+  vertexCount: number,
+): Corners {
+  const corners: Corners = { vertices: [], faces: [], places: [] };
+  const faces = elements.get('face');
+  if (faces && listsOf(faces).length < faces.count)
+    throw badFile('is a PLY file whose faces have no vertex_indices.');
+  listsOf(faces).forEach((list, face) => {
+    checkIndices(list, vertexCount);
+    for (const place of triangulate(position.array, list)) {
+      corners.vertices.push(list[place]);
+      corners.faces.push(face);
+      corners.places.push(place);
+    }
+  });
+  for (const list of listsOf(elements.get('tristrips'))) {
+    // -1 starts a new strip, and every second triangle of a strip is wound backwards.
+    let length = 0;
+    list.forEach((vertex, at) => {
+      length = vertex === -1 ? 0 : length + 1;
+      if (length >= 3)
+        corners.vertices.push(list[at - (length % 2 ? 2 : 1)], list[at - (length % 2 ? 1 : 2)], vertex);
+    });
+  }
+  checkIndices(corners.vertices, vertexCount);
+  return corners;
+}
+
+/** Colours and UVs that are given for each face, as values for each corner. */
+function faceAttributes(faces: PlyElement | undefined, corners: Corners): AttributeData[] {
+  if (corners.faces.length !== corners.vertices.length) return [];
+  const color = attribute(faces, 'color');
+  const uvs = faces?.properties.get('texcoord')?.lists;
+  const uv =
+    uvs &&
+    corners.faces.flatMap((face, at) =>
+      [0, 1].map((axis) => uvs[face]?.[corners.places[at] * 2 + axis] || 0),
+    );
+  return [...(uv ? [floats('uv', uv, 2)] : []), ...(color ? [spread(color, corners.faces)] : [])];
+}
+
+function spread({ name, array, itemSize }: AttributeData, rows: ArrayLike<number>): AttributeData {
+  const values = new Float32Array(rows.length * itemSize);
+  for (let at = 0; at < values.length; at++)
+    values[at] = array[rows[Math.floor(at / itemSize)] * itemSize + (at % itemSize)];
+  return { name, array: values, itemSize };
+}
+
+function withoutFaces(
+  attributes: AttributeData[],
+  edges: PlyElement | undefined,
+  vertexCount: number,
+): ModelData {
+  const [from, to] = ['vertex1', 'vertex2'].map((name) => edges?.properties.get(name)?.values ?? []);
+  if (from.length === 0) return singleShape({ attributes }, 'Points');
+  const ends = from.flatMap((vertex, at) => [vertex, to[at]]);
+  checkIndices(ends, vertexCount);
+  return singleShape({ attributes, index: indexArrayFor(vertexCount).from(ends) }, 'LineSegments');
+}

@@ -1,0 +1,95 @@
+import {
+  BoxGeometry,
+  Camera,
+  Mesh,
+  Points,
+  Line,
+  Sprite,
+  type Material,
+  type Object3D,
+  type SpriteMaterial,
+  type Texture,
+} from 'three';
+import type { Node } from '../graph/graph.js';
+import { compileError } from './compile-error.js';
+import type { Renderer } from '../kinds/scope/renderer.js';
+import { paced } from '../base/pacing.js';
+
+export interface Stage {
+  scene?: Object3D;
+  camera?: Camera;
+}
+
+const uploaded = new WeakMap<Renderer, WeakSet<object>>();
+
+/** Uploads the textures and compiles the programs of all that `root` holds, so that the first frame need not. */
+export async function warmUp(
+  renderer: Renderer,
+  { scene, camera = new Camera() }: Stage,
+  root: Node,
+): Promise<void> {
+  const done = uploaded.get(renderer) ?? new WeakSet();
+  uploaded.set(renderer, done);
+  // Only a resource has its kind's name first in its key. The nodes under it are parts that are never drawn.
+  const nodes = [...root.reach()].filter(
+    ({ key = '', state }) => state === 'built' && /^(texture|material|mesh|object) /.test(key),
+  );
+  const objects = nodes.flatMap(({ value }) => ((value as Object3D).isObject3D ? (value as Object3D) : []));
+  const materials = new Set(objects.flatMap(materialsOf));
+  for (const { value } of nodes) {
+    if (!(value as Material).isMaterial || materials.has(value as Material)) continue;
+    materials.add(value as Material);
+    objects.push(wearing(value as Material));
+  }
+
+  const textures = new Set(
+    [...nodes.map(({ value }) => value), ...[...materials].flatMap(valuesOf)].filter(isTexture),
+  );
+  await Promise.all(
+    [...textures]
+      .filter((texture) => !done.has(texture))
+      .map((texture) => paced(() => renderer.initTexture(texture))),
+  );
+  for (const texture of textures) done.add(texture);
+
+  const fresh = objects.filter((object) => !done.has(object));
+  if (root.state === 'closed') return;
+  // three polls a material until its program is ready, and would fail if that were disposed meanwhile.
+  const guard = root.graph.root();
+  for (const node of root.held) guard.keep(node);
+  try {
+    await Promise.all(
+      fresh.map((object) => paced(() => renderer.compileAsync(object, camera, scene as never))),
+    );
+    for (const material of materials) {
+      const error = compileError(renderer, material, root);
+      if (error) throw error;
+    }
+    for (const object of fresh) done.add(object);
+  } finally {
+    guard.close();
+  }
+}
+
+const isTexture = (value: unknown): value is Texture =>
+  (value as Texture | undefined)?.isTexture === true && Boolean((value as Texture).image);
+
+export function valuesOf(material: Material): unknown[] {
+  const { uniforms = {} } = material as { uniforms?: Record<string, { value: unknown }> };
+  return [...Object.values(material), ...Object.values(uniforms).flatMap(({ value }) => value)];
+}
+
+function materialsOf(root: Object3D): Material[] {
+  const materials: Material[] = [];
+  root.traverse((object) => materials.push(...[(object as Mesh).material ?? []].flat()));
+  return materials;
+}
+
+/** A program depends on what it draws, so a material that is loaded alone is compiled for the likeliest object. */
+export function wearing(material: Material): Object3D {
+  if (material.type === 'SpriteMaterial') return new Sprite(material as SpriteMaterial);
+  if (material.type === 'PointsMaterial') return new Points(new BoxGeometry(), material);
+  return material.type.startsWith('Line')
+    ? new Line(new BoxGeometry(), material)
+    : new Mesh(new BoxGeometry(), material);
+}

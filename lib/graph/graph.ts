@@ -1,0 +1,187 @@
+import { BundleError, aborted } from '../base/error.js';
+import { Transfer, type Meter } from '../sources/progress.js';
+
+export type Build<T> = (node: Node<T>) => Promise<T>;
+
+/**
+ * Something that is loaded once and shared: a file's bytes, an open bundle, a parsed model, a resource.
+ * It lives while another node holds it. A node without a key is a root, and lives until it is closed.
+ */
+export class Node<T = unknown> {
+  state: 'building' | 'built' | 'closed' = 'building';
+  value?: T;
+  promise?: Promise<T>;
+  build?(node: Node<T>): Promise<T>;
+  readonly held = new Set<Node>();
+  holders = 0;
+  /** How many references lie between this node and the load that first asked for it. */
+  depth = 0;
+  /** Only `prefetch` has asked for it. */
+  background = false;
+  /** Work that goes on after the value is there, and must succeed too: the rest of a pack's download. */
+  remainder?: Promise<void>;
+  private transfer?: Transfer;
+  private meters?: Set<Meter>;
+  private cleanups?: (() => void)[];
+  private controller?: AbortController;
+
+  constructor(
+    readonly graph: Graph,
+    readonly key?: string,
+  ) {}
+
+  /** Aborts when the node closes. */
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.state === 'closed') this.controller.abort();
+    return this.controller.signal;
+  }
+
+  /** Holds the node of this key, building it if nobody has. Its failure ends the hold. */
+  async need<Value>(key: string, build: Build<Value>, depth = this.depth): Promise<Value> {
+    const node = this.hold(key, build, depth);
+    try {
+      return (await node.promise) as Value;
+    } catch (error) {
+      this.release(node);
+      throw error;
+    }
+  }
+
+  /** Like `need`, but the hold outlasts a failure, so that nobody repeats it meanwhile. */
+  hold<Value>(key: string, build: Build<Value>, depth = this.depth): Node<Value> {
+    if (this.state === 'closed') throw aborted();
+    const known = this.graph.nodes.get(key) as Node<Value> | undefined;
+    if (known?.waitsFor(this, new Set())) {
+      throw new BundleError('CYCLE', 'needs itself. Remove one of the references below.');
+    }
+    const node = known ?? new Node<Value>(this.graph, key);
+    this.keep(node);
+    if (!known) {
+      node.background = this.background;
+      node.start(key, build, depth);
+    } else if (known.background && !this.background) {
+      known.background = false;
+      this.graph.onWanted();
+    }
+    return node;
+  }
+
+  /** A node of this one's own, for holds that can be released together. */
+  child(): Node {
+    const node = new Node(this.graph);
+    this.keep(node);
+    if (this.state === 'closed') node.close();
+    return node;
+  }
+
+  /** Holds a node that is there already. */
+  keep(node: Node): void {
+    if (this.state === 'closed' || this.held.has(node)) return;
+    this.held.add(node);
+    node.holders++;
+    if (this.meters) for (const meter of this.meters) node.watch(meter);
+  }
+
+  release(node: Node): void {
+    if (!this.held.delete(node) || --node.holders > 0) return;
+    if (node.key !== undefined) this.graph.nodes.delete(node.key);
+    node.close();
+  }
+
+  /** Runs `cleanup` when the node closes, or at once if it has: a build can outlive its last holder. */
+  own(cleanup: () => void): void {
+    if (this.state === 'closed') cleanup();
+    else (this.cleanups ??= []).push(cleanup);
+  }
+
+  close(): void {
+    if (this.state === 'closed') return;
+    this.state = 'closed';
+    this.value = undefined;
+    this.controller?.abort();
+    for (const cleanup of this.cleanups?.splice(0) ?? []) isolate(cleanup);
+    for (const node of this.held) this.release(node);
+  }
+
+  /** The download that this node stands for, counted by `overall` and by whoever watches the node. */
+  download(overall: Meter): Transfer {
+    this.transfer = new Transfer();
+    for (const meter of [overall, ...(this.meters ?? [])]) this.transfer.attach(meter);
+    return this.transfer;
+  }
+
+  /** Adds every download under this node, now and later, to a meter. */
+  watch(meter: Meter): void {
+    if (this.meters?.has(meter)) return;
+    (this.meters ??= new Set()).add(meter);
+    this.transfer?.attach(meter);
+    for (const node of this.held) node.watch(meter);
+  }
+
+  unwatch(meter: Meter): void {
+    if (!this.meters?.delete(meter)) return;
+    this.transfer?.detach(meter);
+    for (const node of this.held) node.unwatch(meter);
+  }
+
+  /** This node and all that it holds, directly or not. */
+  reach(): Set<Node> {
+    const found = new Set<Node>([this]);
+    for (const node of found) for (const next of node.held) found.add(next);
+    return found;
+  }
+
+  private start(key: string, build: Build<T>, depth: number): void {
+    this.graph.nodes.set(key, this);
+    this.depth = depth;
+    this.build = build;
+    this.promise = this.settle(build);
+    // Whoever waits for the node hears of its failure. When all have left, nobody needs to.
+    this.promise.catch(ignore);
+  }
+
+  private async settle(build: Build<T>): Promise<T> {
+    try {
+      const value = await build(this);
+      if (this.state === 'closed') throw aborted();
+      this.state = 'built';
+      return (this.value = value);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  private waitsFor(target: Node, seen: Set<Node>): boolean {
+    if (this === target) return true;
+    if (this.state !== 'building' || seen.has(this)) return false;
+    seen.add(this);
+    for (const node of this.held) if (node.waitsFor(target, seen)) return true;
+    return false;
+  }
+}
+
+export class Graph {
+  readonly nodes = new Map<string, Node>();
+
+  /** `onWanted` hears that a load now waits for something that was in the background. */
+  constructor(readonly onWanted: () => void) {}
+
+  root(): Node {
+    return new Node(this);
+  }
+}
+
+export function ignore(): void {}
+
+/** Calls into the app. What it throws is reported as uncaught, and cannot derail a load or an unload. */
+export function isolate(call: () => void): void {
+  try {
+    call();
+  } catch (error) {
+    queueMicrotask(() => {
+      throw error;
+    });
+  }
+}

@@ -1,0 +1,72 @@
+import { LoadingManager } from 'three';
+import { BundleError, badFile, messageOf } from '../../base/error.js';
+import { describeContent } from '../../formats/text.js';
+import type { Scope } from '../scope/scope.js';
+
+/**
+ * Sets up one of three's loaders that decode in a worker, once for the page. Those loaders wait for ever when
+ * their files are wrong or a worker may not start, so this tries both first, and hands them the files from memory.
+ */
+export function workerDecoder<T>(
+  files: () => Record<string, string>,
+  create: (manager: LoadingManager) => T,
+): (scope: Scope) => Promise<T> {
+  let decoder: Promise<T> | undefined;
+  const prepare = async (scope: Scope): Promise<T> => {
+    const blobs = await Promise.all(
+      Object.entries(files()).map(async ([name, url]) => [name, await checkedBlob(scope, name, url)]),
+    );
+    const urls = new Map(blobs as [string, string][]);
+    return create(new LoadingManager().setURLModifier((url) => urls.get(url.replace(/^.*\//, '')) ?? url));
+  };
+  return (scope) =>
+    (decoder ??= prepare(scope).catch((error: unknown) => {
+      decoder = undefined;
+      throw error;
+    }));
+}
+
+async function checkedBlob(scope: Scope, name: string, url: string): Promise<string> {
+  const bytes = await scope.asset(url);
+  const isWasm = name.endsWith('.wasm');
+  const damaged = (cause?: unknown): BundleError =>
+    badFile(`needs the decoder ${url}, which is damaged. Deploy it again. ${describeContent(bytes)}`, {
+      cause,
+    });
+  if (bytes.length === 0 || (isWasm && !WebAssembly.validate(bytes))) throw damaged();
+  const blob = URL.createObjectURL(new Blob([bytes]));
+  try {
+    await fetch(blob);
+    if (isWasm) await WebAssembly.compile(bytes);
+    else await startWorker('');
+  } catch (cause) {
+    throw couldNotStart(cause, 'worker-src blob:', 'connect-src blob:');
+  }
+  if (!isWasm) await startWorker(bytes).catch((cause: unknown) => Promise.reject(damaged(cause)));
+  return blob;
+}
+
+/** `directives` are what the decoder needs besides WebAssembly. */
+export function couldNotStart(cause: unknown, ...directives: string[]): BundleError {
+  const needs = [...directives, "script-src 'wasm-unsafe-eval'"].join('; ');
+  return new BundleError(
+    'UNSUPPORTED',
+    `needs a decoder that could not start (${messageOf(cause)}). A Content-Security-Policy must allow ${needs}.`,
+    { cause },
+  );
+}
+
+function startWorker(code: BlobPart): Promise<void> {
+  const url = URL.createObjectURL(new Blob([code, '\n;postMessage(0)']));
+  const worker = new Worker(url);
+  return new Promise<void>((resolve, reject) => {
+    worker.onmessage = () => resolve();
+    worker.onerror = (event) => {
+      event.preventDefault();
+      reject(new Error(event.message || 'a worker was refused'));
+    };
+  }).finally(() => {
+    worker.terminate();
+    URL.revokeObjectURL(url);
+  });
+}

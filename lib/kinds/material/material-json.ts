@@ -1,0 +1,164 @@
+import * as three from 'three';
+import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
+import { lazy } from '../../base/lazy.js';
+import { didYouMean } from '../../names/nearest.js';
+import { color, constant, isNote, numbers, warnOfKey } from '../fields/fields.js';
+import { isTextureSlot } from '../texture/slots.js';
+import { readDefines, readUniforms } from './uniforms.js';
+import type { Scope } from '../scope/scope.js';
+import { expand, shaderField } from '../shader/shader.js';
+import { textureFields, type TextureField } from '../texture/texture-json.js';
+
+const chunks = lazy(() => import('./chunks.js'));
+
+export type MaterialType = new () => three.Material;
+
+const TYPES = new Map(
+  Object.entries(three).filter(
+    ([name, value]) => /^[A-Z]\w+Material$/.test(name) && typeof value === 'function',
+  ) as [string, MaterialType][],
+);
+
+/** Keys that are read apart from the material's plain properties. */
+const SPECIAL = [
+  'type',
+  'chunks',
+  'uniforms',
+  'defines',
+  'vertexShader',
+  'fragmentShader',
+  'textures',
+  'images',
+];
+
+export async function buildMaterial(scope: Scope): Promise<three.Material> {
+  const json = await scope.json();
+  return materialFromJson(scope, json, textureFields(scope, json));
+}
+
+/** Our own reading of a material: three's MaterialLoader drops a misspelt key, and turns "#ff0000" black. */
+export async function materialFromJson(
+  scope: Scope,
+  json: JsonObject,
+  texture: TextureField,
+): Promise<three.Material> {
+  const Type = TYPES.get(String(json.type).replace(/^THREE\./, ''));
+  if (!Type) {
+    const hint = didYouMean(String(json.type), TYPES.keys());
+    throw wrongValue('type', json.type, `a material of three, such as "MeshStandardMaterial".${hint}`);
+  }
+  const isShader = Type === three.ShaderMaterial || Type.prototype instanceof three.ShaderMaterial;
+  const extension = !isShader && (json.chunks ?? json.uniforms) !== undefined ? await chunks() : undefined;
+  const material = scope.own(new (extension?.withChunks(Type) ?? Type)());
+  const defines = readDefines(json.defines);
+  if (defines) material.defines = { ...material.defines, ...defines };
+  for (const key of isShader ? ['chunks'] : ['vertexShader', 'fragmentShader']) {
+    if (json[key] !== undefined)
+      throw wrongValue(
+        key,
+        json[key],
+        `nothing on a ${json.type}. ${isShader ? 'Its shaders can #include files.' : 'Use "chunks", or a ShaderMaterial.'}`,
+      );
+  }
+  await Promise.all([
+    ...Object.entries(json).map(([key, value]) => setProperty(scope, material, key, value, texture)),
+    isShader
+      ? setShaders(scope, material as three.ShaderMaterial, json, texture)
+      : extension?.setChunks(scope, material, json, texture),
+  ]);
+  return material;
+}
+
+async function setShaders(
+  scope: Scope,
+  material: three.ShaderMaterial,
+  json: JsonObject,
+  texture: TextureField,
+): Promise<void> {
+  const stages = (['vertexShader', 'fragmentShader'] as const).map(async (key) => {
+    if (json[key] !== undefined) material[key] = expand(await shaderField(scope, json[key], key));
+  });
+  const [uniforms] = await Promise.all([readUniforms(json.uniforms, texture), ...stages]);
+  const code = material.vertexShader + material.fragmentShader;
+  for (const [name, uniform] of Object.entries(uniforms)) {
+    // Three numbers are a vector, unless the shader declares an array.
+    const { toArray } = Object(uniform.value) as { toArray?(): number[] };
+    if (toArray && new RegExp(`\\buniform[^;]*\\b${name}\\s*\\[`).test(code))
+      uniform.value = toArray.call(uniform.value);
+  }
+  const { fog, lights } = three.UniformsLib;
+  material.uniforms = {
+    ...three.UniformsUtils.merge([json.fog ? fog : {}, json.lights ? lights : {}]),
+    ...uniforms,
+  };
+}
+
+/** The properties that a file may set, found on the material itself so that they fit the app's revision of three. */
+function propertiesOf(material: three.Material): string[] {
+  const names = new Set<string>();
+  for (let owner = material; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const [name, { set, writable, value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      const settable = set ?? (writable && typeof value !== 'function');
+      if (settable && !/^(_|is[A-Z]|version$|needsUpdate$)/.test(name)) names.add(name);
+    }
+  }
+  return [...names];
+}
+
+const properties = new WeakMap<object, string[]>();
+
+async function setProperty(
+  scope: Scope,
+  material: three.Material,
+  key: string,
+  value: unknown,
+  texture: TextureField,
+): Promise<void> {
+  if (SPECIAL.includes(key) || isNote(key)) return;
+  const known = properties.get(material.constructor) ?? propertiesOf(material);
+  properties.set(material.constructor, known);
+  if (!known.includes(key)) return warnOfKey(scope, key, [...known, ...SPECIAL], material.type);
+  if (value === null) return;
+  const target = material as unknown as JsonObject;
+  target[key] = isTextureSlot(key) ? await texture(value, key, key) : converted(key, value, target[key]);
+}
+
+/** A field's value, as the type that the property has. */
+function converted(key: string, value: unknown, current: unknown): unknown {
+  if (current instanceof three.Color) return color(key, value);
+  if (current instanceof three.Vector2)
+    return current.fromArray(typeof value === 'number' ? [value, value] : numbers(key, value, 2));
+  if (current instanceof three.Euler)
+    return current.fromArray([
+      ...numbers(key, Array.isArray(value) ? value.slice(0, 3) : value, 3),
+      (value as unknown[])[3],
+    ] as never);
+  if (key === 'clippingPlanes' && Array.isArray(value)) return value.map(planeOf);
+  // Before 2020, three had the numbers 0, 1 and 2 for vertex colours.
+  if (typeof current === 'boolean' && typeof value === 'number') return value !== 0;
+  const result = constant(key, value) ?? value;
+  if (isObject(current) && isObject(result)) return { ...current, ...result };
+  const unset = current === null || current === undefined;
+  if (
+    unset
+      ? typeof result === 'object'
+      : typeof result !== typeof current ||
+        Array.isArray(current) !== Array.isArray(result) ||
+        Number.isNaN(result)
+  ) {
+    throw wrongValue(
+      key,
+      value,
+      unset ? 'a number or a name.' : `a ${Array.isArray(current) ? 'list' : typeof current}.`,
+    );
+  }
+  return result;
+}
+
+function planeOf(json: unknown): three.Plane {
+  const { normal, constant: distance } = Object(json) as JsonObject;
+  return new three.Plane(
+    new three.Vector3().fromArray(numbers('clippingPlanes', normal, 3)),
+    Number(distance ?? 0),
+  );
+}

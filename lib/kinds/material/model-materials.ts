@@ -1,0 +1,147 @@
+import {
+  LineBasicMaterial,
+  MeshBasicMaterial,
+  MeshLambertMaterial,
+  MeshPhongMaterial,
+  MeshPhysicalMaterial,
+  MeshStandardMaterial,
+  PointsMaterial,
+  type BufferGeometry,
+  type Material,
+} from 'three';
+import { badFile, isMissing } from '../../base/error.js';
+import type { JsonObject } from '../../formats/json.js';
+import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
+import { lazy } from '../../base/lazy.js';
+import { extensionOf, foldName } from '../../names/paths.js';
+import { materialPath } from '../../names/reference.js';
+import type { Part } from '../model/plugins.js';
+import type { Scope } from '../scope/scope.js';
+import { modelTexture } from '../texture/texture.js';
+import { isTextureSlot } from '../texture/slots.js';
+
+export const mtl = lazy(() => import('../../formats/obj/mtl.js'));
+
+/** What a geometry asks of its material. */
+type Look = { shape: Part['shape']; colors: boolean; flat: boolean };
+
+export const MODEL_MATERIAL_TYPES = new Map<string, new () => Material>(
+  Object.entries({
+    LineBasicMaterial,
+    MeshBasicMaterial,
+    MeshLambertMaterial,
+    MeshPhongMaterial,
+    MeshPhysicalMaterial,
+    MeshStandardMaterial,
+    PointsMaterial,
+  }),
+);
+
+/** For a model that names none: light grey and matt, so that it shows under any light. */
+const DEFAULT: MaterialValues = { type: 'MeshStandardMaterial', values: {} };
+
+export const lookOf = (geometry: BufferGeometry, shape: Part['shape'] = 'faces'): Look => ({
+  shape,
+  colors: geometry.hasAttribute('color'),
+  flat: !geometry.hasAttribute('normal'),
+});
+
+export const defaultMaterial = (scope: Scope, geometry: BufferGeometry, shape?: Part['shape']): Material =>
+  untextured(scope, DEFAULT, lookOf(geometry, shape));
+
+/** Gives the materials of one model, each once for each look. `libraries` are its MTL files. */
+export function modelMaterials(
+  scope: Scope,
+  libraries: readonly string[],
+): (data: MaterialData, look: Look) => Promise<Material> {
+  const made = new Map<MaterialData, Map<string, Promise<Material>>>();
+  let parsed: Promise<(MaterialLibrary | undefined)[]> | undefined;
+
+  async function named(name: string, look: Look): Promise<Material> {
+    const ref = name && overridingReference(scope, name);
+    if (ref) return scope.load('material', ref, `usemtl ${name}`);
+    const found = await (parsed ??= Promise.all(libraries.map((library) => readLibrary(scope, library))));
+    for (const same of [
+      (other: string) => other === name,
+      (other: string) => foldName(other) === foldName(name),
+    ]) {
+      for (const [at, library] of found.entries()) {
+        const key = library?.has(name) ? name : [...(library?.keys() ?? [])].find(same);
+        if (key !== undefined)
+          return scope.companion(libraries[at], 'mtl material', buildMtlMaterial, { key, ...look });
+      }
+    }
+    if (name) {
+      const remedy = `Add it to an MTL file, or index a material/${name}.json.`;
+      scope.warn(
+        'MISSING_MATERIAL',
+        `uses the material "${name}", which is not defined, so it gets a default one. ${remedy}`,
+        `usemtl ${name}`,
+      );
+    }
+    return createMaterial(scope, { ...DEFAULT, values: { name } }, look);
+  }
+
+  return (data, look) => {
+    const key = `${look.shape} ${look.colors} ${look.flat}`;
+    const looks = made.get(data) ?? new Map<string, Promise<Material>>();
+    const material =
+      looks.get(key) ?? (typeof data === 'string' ? named(data, look) : createMaterial(scope, data, look));
+    made.set(data, looks.set(key, material));
+    return material;
+  };
+}
+
+/** `usemtl steel` is `material!./steel.json` where there is such a file. */
+function overridingReference(scope: Scope, name: string): string | undefined {
+  const path = materialPath(name);
+  if (path.includes('/') && scope.namesBundle(path)) return `material!${path}`;
+  const isThere = scope.indexed ? scope.has('material', `./${path}`) : extensionOf(name) === 'json';
+  return isThere ? `material!./${path}` : undefined;
+}
+
+const buildLibrary = async (scope: Scope): Promise<MaterialLibrary> =>
+  scope.bakedMaterials() ?? (await mtl()).parseMtl(await scope.bytes());
+
+async function readLibrary(scope: Scope, library: string): Promise<MaterialLibrary | undefined> {
+  try {
+    return await scope.companion(library, 'mtl', buildLibrary);
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    scope.warn('MISSING_FILE', `names the material library ${library}, which ${error.problem}`, library);
+    return undefined;
+  }
+}
+
+async function buildMtlMaterial(scope: Scope, variant?: JsonObject): Promise<Material> {
+  const { key, ...look } = variant as Look & { key: string };
+  return createMaterial(scope, (await scope.share('mtl', buildLibrary)).get(key) ?? DEFAULT, look);
+}
+
+async function createMaterial(scope: Scope, data: MaterialValues, look: Look): Promise<Material> {
+  const { maps = {} } = data;
+  const material = untextured(scope, data, look);
+  const slots = Object.keys(maps).filter((slot) => slot in material && isTextureSlot(slot));
+  const textures = await Promise.all(
+    slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),
+  );
+  slots.forEach((slot, at) => ((material as unknown as JsonObject)[slot] = textures[at]));
+  return material;
+}
+
+function untextured(scope: Scope, { type, values }: MaterialValues, look: Look): Material {
+  const Type = MODEL_MATERIAL_TYPES.get(
+    { faces: type, lines: 'LineBasicMaterial', points: 'PointsMaterial' }[look.shape],
+  );
+  if (!Type) throw badFile(`has a material of the unknown type ${type}.`);
+  const material = scope.own(new Type());
+  const properties = material as unknown as JsonObject;
+  const all = { vertexColors: look.colors, flatShading: look.flat, sizeAttenuation: false, ...values };
+  for (const [key, value] of Object.entries(all)) {
+    if (value === undefined || !(key in material) || key in Object.prototype) continue;
+    const current = properties[key] as { fromArray?(values: unknown): void } | null;
+    if (current?.fromArray) current.fromArray(value);
+    else properties[key] = value;
+  }
+  return material;
+}

@@ -1,0 +1,82 @@
+import {
+  Matrix4,
+  type BufferGeometry,
+  type InstancedMesh,
+  type Line,
+  type Material,
+  type Mesh,
+  type Object3D,
+  type Points,
+  type SkinnedMesh,
+} from 'three';
+import { copyObject } from '../object/copy.js';
+import type { Model, Part } from './plugins.js';
+import type { Scope } from '../scope/scope.js';
+import { withBounds } from './geometry.js';
+import { posed, skinsOnlySlide } from './pose.js';
+
+const IDENTITY = new Matrix4();
+
+/** A model of a hierarchy that one of three's loaders has built. The app only ever gets copies of it. */
+export function modelFromObject(scope: Scope, template: Object3D, isMesh = false): Model {
+  let animated = false;
+  template.traverse((object) => {
+    animated ||= object.animations.length > 0 || (object as SkinnedMesh).isSkinnedMesh === true;
+  });
+  return {
+    isMesh,
+    animated,
+    create: () => copyObject(template, { keepIds: true }),
+    parts() {
+      const parts: Part[] = [];
+      template.updateMatrixWorld(true);
+      const drawn: Mesh[] = [];
+      template.traverseVisible((object) => 'geometry' in object && drawn.push(object as Mesh));
+      const asModelled = skinsOnlySlide(drawn);
+      for (const object of drawn) addParts(scope, object, parts, asModelled);
+      return parts;
+    },
+  };
+}
+
+/** Gives the geometries under `root` their bounds, and has them and the materials disposed with the model. */
+export function adopt(scope: Scope, root: Object3D): Set<Material> {
+  const geometries = new Set<BufferGeometry>();
+  const materials = new Set<Material>();
+  root.traverse((object) => {
+    const { geometry, material } = object as Partial<Mesh>;
+    if (geometry && !(object as { isSprite?: boolean }).isSprite) geometries.add(geometry);
+    for (const one of [material ?? []].flat()) materials.add(one);
+  });
+  for (const geometry of geometries) withBounds(scope.own(geometry));
+  for (const material of materials) scope.own(material);
+  return materials;
+}
+
+function addParts(scope: Scope, object: Object3D, parts: Part[], asModelled: boolean): void {
+  const mesh = object as Mesh;
+  const shape = mesh.isMesh
+    ? 'faces'
+    : (object as Points).isPoints
+      ? 'points'
+      : (object as Line).isLine && 'lines';
+  if (!shape || !mesh.geometry.attributes.position) return;
+  const isPosed =
+    (mesh as SkinnedMesh).isSkinnedMesh || (mesh.isMesh && mesh.morphTargetInfluences?.some(Boolean));
+  const part = {
+    shape,
+    geometry: isPosed && !asModelled ? scope.own(posed(mesh)) : mesh.geometry,
+    material: mesh.material,
+  } as const;
+  const instanced = mesh as InstancedMesh;
+  if (!instanced.isInstancedMesh) {
+    parts.push({ ...part, matrix: mesh.matrixWorld.equals(IDENTITY) ? undefined : mesh.matrixWorld });
+    return;
+  }
+  for (let at = 0; at < instanced.count; at++) {
+    parts.push({
+      ...part,
+      matrix: new Matrix4().fromArray(instanced.instanceMatrix.array, at * 16).premultiply(mesh.matrixWorld),
+    });
+  }
+}

@@ -1,0 +1,80 @@
+import { Box3, BufferAttribute, BufferGeometry, Sphere, Vector3 } from 'three';
+import { badFile } from '../../base/error.js';
+import type { GeometryData } from '../../formats/model-data.js';
+
+export function geometryFromData({
+  attributes,
+  index,
+  groups = [],
+  name = '',
+  userData,
+}: GeometryData): BufferGeometry {
+  const geometry = new BufferGeometry();
+  for (const attribute of attributes) {
+    setAttribute(
+      geometry,
+      attribute.name,
+      new BufferAttribute(attribute.array, attribute.itemSize, attribute.normalized),
+    );
+  }
+  if (index) geometry.setIndex(new BufferAttribute(index, 1));
+  for (const group of groups) geometry.addGroup(...group);
+  geometry.name = name;
+  if (userData) geometry.userData = userData;
+  return withBounds(geometry);
+}
+
+export function setAttribute(geometry: BufferGeometry, name: string, attribute: BufferAttribute): void {
+  if (name === '__proto__')
+    throw badFile('has an attribute called __proto__, which three cannot hold. Rename it.');
+  geometry.setAttribute(name, attribute);
+}
+
+/** Gives a geometry the box and sphere that three would, several times sooner where the positions are plain floats. */
+export function withBounds(geometry: BufferGeometry): BufferGeometry {
+  const position = geometry.attributes.position as BufferAttribute | undefined;
+  if (
+    position?.isBufferAttribute &&
+    position.itemSize === 3 &&
+    position.array instanceof Float32Array &&
+    position.count > 0 &&
+    !geometry.morphAttributes.position
+  ) {
+    const box = (geometry.boundingBox = boxAround(position.array));
+    const center = box.getCenter(new Vector3());
+    geometry.boundingSphere = new Sphere(center, radiusAround(position.array, center.x, center.y, center.z));
+  } else {
+    geometry.computeBoundingBox();
+    geometry.computeBoundingSphere();
+  }
+  if (!Number.isFinite(geometry.boundingSphere?.radius))
+    throw badFile('has positions that are not numbers. Export it again.');
+  return geometry;
+}
+
+function boxAround(positions: Float32Array): Box3 {
+  const box = new Box3();
+  for (let axis = 0; axis < 3; axis++) {
+    let least = positions[axis];
+    let most = least;
+    for (let at = axis; at < positions.length; at += 3) {
+      const value = positions[at];
+      if (value < least) least = value;
+      else if (value > most) most = value;
+    }
+    box.min.setComponent(axis, least);
+    box.max.setComponent(axis, most);
+  }
+  return box;
+}
+
+function radiusAround(positions: Float32Array, x: number, y: number, z: number): number {
+  let most = 0;
+  for (let at = 0; at < positions.length; at += 3) {
+    const dx = positions[at] - x;
+    const dy = positions[at + 1] - y;
+    const dz = positions[at + 2] - z;
+    most = Math.max(most, dx * dx + dy * dy + dz * dz);
+  }
+  return Math.sqrt(most);
+}

@@ -1,0 +1,36 @@
+import { Mesh } from 'three';
+import { badFile } from '../../../base/error.js';
+import { isObject } from '../../../formats/json.js';
+import { isLegacyModel } from '../../../formats/legacy-model.js';
+import { didYouMean } from '../../../names/nearest.js';
+import type { Model } from '../plugins.js';
+import type { Scope } from '../../scope/scope.js';
+import { PlainPart } from '../from-data.js';
+import { modelFromObject } from '../from-object.js';
+import { geometryFromJson, isGeometryJson, legacy } from './geometry-json.js';
+import { objectFromJson } from './object-json.js';
+
+/** A JSON file can be a geometry, a mesh or a hierarchy. Its keys tell which. */
+export async function readModel(scope: Scope): Promise<Model> {
+  const json = await scope.json();
+  if (isLegacyModel(json)) return (await legacy()).legacyModel(scope, json);
+  if (json.geometry === undefined && isGeometryJson(json)) {
+    const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(scope, json)));
+    return { create: () => new Mesh(part.geometry, part.material), parts: () => [part] };
+  }
+  if (String(json.type).endsWith('Material')) throw badFile('is a material. Load it with material!.');
+  if ((json.object ?? json.geometry ?? json.children ?? json.ref ?? json.type) === undefined) {
+    const slip =
+      Object.keys(json)
+        .map((key) => didYouMean(key, ['geometry', 'children']))
+        .find(Boolean) ?? '';
+    throw badFile(
+      `is not a geometry, a mesh or an object: it has no "data", "geometry", "children" or "object".${slip}`,
+    );
+  }
+  const root = await objectFromJson(scope, json);
+  // A mesh may carry lights and the like. With other shapes under it, it has to be merged to be one mesh.
+  const shapes: object[] = [];
+  root.traverse((object) => 'geometry' in object && shapes.push(object));
+  return modelFromObject(scope, root, !isObject(json.object) && (root as Mesh).isMesh && shapes.length === 1);
+}

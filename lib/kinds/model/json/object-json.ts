@@ -1,0 +1,205 @@
+import * as three from 'three';
+import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
+import { didYouMean } from '../../../names/nearest.js';
+import { parseReference } from '../../../names/reference.js';
+import { disposerOf } from '../../../scripts/attachments.js';
+import { copyObject } from '../../object/copy.js';
+import { checkKeys, color, numbers } from '../../fields/fields.js';
+import { materialFromJson } from '../../material/material-json.js';
+import { defaultMaterial } from '../../material/model-materials.js';
+import type { Scope } from '../../scope/scope.js';
+import { textureFields, type TextureField } from '../../texture/texture-json.js';
+import { geometryFromJson } from './geometry-json.js';
+import { objectLoader } from './object-loader.js';
+import { PLACEMENT_KEYS, instancesOf, place } from './placement.js';
+
+const TYPES = Object.entries(three).flatMap(([name, value]) =>
+  value === three.Object3D || Object(value).prototype instanceof three.Object3D ? name : [],
+);
+
+/** The keys that any node may have, besides its object's own properties. */
+const KEYS = [...PLACEMENT_KEYS, 'type', 'ref', 'geometry', 'material', 'children', 'instances', 'scripts'];
+
+const NUMBER_KEYS = [
+  'intensity',
+  'distance',
+  'decay',
+  'angle',
+  'penumbra',
+  'fov',
+  'aspect',
+  'zoom',
+  'near',
+  'far',
+];
+
+/** The hierarchy of `Object3D.toJSON()` output, or of one node at the top of the file. Either may hold references. */
+export async function objectFromJson(scope: Scope, file: JsonObject): Promise<three.Object3D> {
+  const reader = new ObjectReader(scope, file);
+  const root = await reader.read(isObject(file.object) ? file.object : file, '');
+  scope.own(disposerOf(root));
+  reader.bind(root);
+  return root;
+}
+
+class ObjectReader {
+  private readonly texture: TextureField;
+  private readonly animations: Record<string, three.AnimationClip>;
+  private readonly listed = new Map<unknown, JsonObject>();
+  private readonly built = new Map<unknown, Promise<unknown>>();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly file: JsonObject,
+  ) {
+    this.texture = textureFields(scope, file);
+    this.animations = objectLoader.parseAnimations(isObject(file.object) ? file.animations : undefined);
+    for (const list of ['geometries', 'materials']) {
+      for (const json of objectsIn(file[list], list)) this.listed.set(`${list} ${json.uuid}`, json);
+    }
+  }
+
+  async read(value: unknown, field: string): Promise<three.Object3D> {
+    const json = typeof value === 'string' ? { ref: value } : value;
+    if (!isObject(json)) throw wrongValue(field, value, 'a node, or a mesh! or object! reference.');
+    const at = (key: string): string => (field ? `${field}.${key}` : key);
+    const { children = [] } = json;
+    if (!Array.isArray(children)) throw wrongValue(at('children'), children, 'a list.');
+
+    const [made, ...inner] = await Promise.all([
+      json.ref === undefined ? this.create(json, at) : this.copy(json, field || 'ref', at),
+      ...children.map((child, index) => this.read(child, at(`children[${index}]`))),
+    ]);
+    // What has a uuid was written by `toJSON()`, and not by hand.
+    if (json.uuid === undefined) checkKeys(this.scope, json, [...KEYS, ...Object.keys(made), 'levels']);
+    const object =
+      json.instances === undefined ? made : instancesOf(this.scope, made, json.instances, at('instances'));
+    place(object, json, at);
+    for (const child of inner) object.add(child);
+    if (object instanceof three.LOD) {
+      for (const level of objectsIn(json.levels, at('levels'))) {
+        const child = inner.find(({ uuid }) => uuid === level.object);
+        if (child) object.addLevel(child, Number(level.distance), Number(level.hysteresis ?? 0));
+      }
+    }
+    if (json.scripts !== undefined)
+      await this.scope.registry.attachScripts(this.scope, object, json.scripts, at('scripts'));
+    return object;
+  }
+
+  /** Links what `toJSON()` wrote as uuids of other nodes. */
+  bind(root: three.Object3D): void {
+    objectLoader.bindSkeletons(root, objectLoader.parseSkeletons(this.file.skeletons, root));
+    root.traverse((object) => {
+      const light = object as three.DirectionalLight;
+      if (typeof light.target === 'string')
+        light.target = root.getObjectByProperty('uuid', light.target) ?? new three.Object3D();
+    });
+  }
+
+  /** An object has one parent, so each mention of a resource places a copy. */
+  private async copy(json: JsonObject, field: string, at: (key: string) => string): Promise<three.Object3D> {
+    const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
+    const [original, material] = await Promise.all([
+      this.scope.load(kind, json.ref, field),
+      this.materials(json.material, at('material')),
+    ]);
+    const copy = copyObject(original);
+    if (material)
+      copy.traverse((object) => (object as three.Mesh).isMesh && Object.assign(object, { material }));
+    return copy;
+  }
+
+  /** three's ObjectLoader builds each node, from its own fields and the resources that were loaded for it here. */
+  private async create(json: JsonObject, at: (key: string) => string): Promise<three.Object3D> {
+    const type = String(json.type ?? (json.geometry === undefined ? 'Group' : 'Mesh'));
+    if (!TYPES.includes(type))
+      throw wrongValue(
+        at('type'),
+        type,
+        `an object of three, such as "Mesh" or "Group".${didYouMean(type, TYPES)}`,
+      );
+    const shape = /Mesh$/.test(type)
+      ? 'faces'
+      : type === 'Points'
+        ? 'points'
+        : type.startsWith('Line') && 'lines';
+    const textureKeys = ['background', 'environment'].filter(
+      (key) => type === 'Scene' && json[key] !== undefined && !Number.isInteger(json[key]),
+    );
+    const [geometry, given, ...textures] = await Promise.all([
+      shape ? this.geometry(json.geometry, at('geometry')) : undefined,
+      this.materials(json.material, at('material')),
+      ...textureKeys.map((key) => this.texture(json[key], at(key), 'envMap')),
+    ]);
+    const material = given ?? (shape && geometry ? defaultMaterial(this.scope, geometry, shape) : undefined);
+
+    const data: JsonObject = {
+      ...json,
+      type,
+      uuid: json.uuid ?? three.MathUtils.generateUUID(),
+      geometry: 'own',
+      material: material && 'own',
+      levels: [],
+    };
+    for (const key of ['children', 'position', 'rotation', 'quaternion', 'scale', 'matrix']) delete data[key];
+    for (const key of ['color', 'groundColor'])
+      if (json[key] !== undefined) data[key] = color(at(key), json[key]);
+    for (const key of NUMBER_KEYS)
+      if (typeof (json[key] ?? 0) !== 'number') throw wrongValue(at(key), json[key], 'a number.');
+    for (const key of textureKeys) data[key] = key;
+    const named = Object.fromEntries(textureKeys.map((key, index) => [key, textures[index]]));
+    const object = objectLoader.parseObject(
+      data,
+      { own: geometry },
+      { own: material },
+      named,
+      this.animations,
+    );
+    if (json.target !== undefined && typeof json.target !== 'string') {
+      const target = new three.Object3D();
+      target.position.fromArray(numbers(at('target'), json.target, 3));
+      target.updateMatrixWorld();
+      Object.assign(object, { target });
+    }
+    // Geometry that has no groups draws nothing under a list of materials.
+    if (Array.isArray(material) && geometry?.groups.length === 0)
+      (object as three.Mesh).material = material[0];
+    return object;
+  }
+
+  private geometry(value: unknown, field: string): Promise<three.BufferGeometry> {
+    const json = isObject(value) ? value : this.listed.get(`geometries ${value}`);
+    if (!json) return this.scope.load('geometry', value, field);
+    return this.once(json, async () =>
+      this.scope.own(await geometryFromJson(this.scope, json, objectLoader.parseShapes(this.file.shapes))),
+    );
+  }
+
+  private async materials(
+    value: unknown,
+    field: string,
+  ): Promise<three.Material | three.Material[] | undefined> {
+    if (value === undefined) return undefined;
+    if (Array.isArray(value)) {
+      if (value.length === 0 || value.some(Array.isArray))
+        throw wrongValue(field, value, 'a material or a list of them.');
+      return Promise.all(
+        value.map((one, index) => this.materials(one, `${field}[${index}]`) as Promise<three.Material>),
+      );
+    }
+    const json = isObject(value) ? value : this.listed.get(`materials ${value}`);
+    if (!json) return this.scope.load('material', value, field);
+    // three had these two types for a list until r85.
+    if (json.type === 'MultiMaterial' || json.type === 'MeshFaceMaterial')
+      return this.materials(objectsIn(json.materials, field), field);
+    return this.once(json, () =>
+      materialFromJson(this.scope, json, json.textures ? textureFields(this.scope, json) : this.texture),
+    );
+  }
+
+  private once<T>(json: JsonObject, build: () => Promise<T>): Promise<T> {
+    if (!this.built.has(json)) this.built.set(json, build());
+    return this.built.get(json) as Promise<T>;
+  }
+}

@@ -1,0 +1,121 @@
+import {
+  CompressedCubeTexture,
+  LinearFilter,
+  LinearMipmapLinearFilter,
+  NearestFilter,
+  RepeatWrapping,
+  SRGBColorSpace,
+  UVMapping,
+  type CompressedTexture,
+  type CubeTexture,
+  type Texture,
+} from 'three';
+import { isMissing, isUnreadable } from '../../base/error.js';
+import type { JsonObject } from '../../formats/json.js';
+import { lazy } from '../../base/lazy.js';
+import { decodeBitmap } from './bitmap.js';
+import { slotSettings } from './slots.js';
+import type { Embedded, Scope } from '../scope/scope.js';
+
+const textureJson = lazy(() => import('./texture-json.js'));
+
+/** What can be set on a texture, each with the value that a plain `texture!` has. */
+export const TEXTURE_DEFAULTS = {
+  anisotropy: 1,
+  center: [0, 0],
+  channel: 0,
+  colorSpace: SRGBColorSpace,
+  flipY: true,
+  generateMipmaps: true,
+  magFilter: LinearFilter,
+  mapping: UVMapping,
+  matrix: null,
+  minFilter: LinearMipmapLinearFilter,
+  offset: [0, 0],
+  repeat: [1, 1],
+  rotation: 0,
+  wrapS: RepeatWrapping,
+  wrapT: RepeatWrapping,
+};
+
+/** The settings that differ from a plain `texture!`, in one order: equal settings then give one object. */
+export function variantOf(settings: JsonObject): JsonObject | undefined {
+  let variant: JsonObject | undefined;
+  for (const [key, usual] of Object.entries(TEXTURE_DEFAULTS)) {
+    if (settings[key] !== undefined && String(settings[key]) !== String(usual))
+      (variant ??= {})[key] = settings[key];
+  }
+  return variant;
+}
+
+export async function buildTexture(scope: Scope, settings: JsonObject = {}): Promise<Texture> {
+  if (scope.extension === 'json') return (await textureJson()).buildTextureJson(scope, settings);
+  // Rejects what is no image, for a file that a model has named.
+  scope.registry.builder('texture', scope.extension);
+  const image = await scope.share('image', decode, settings.flipY === false ? { flipY: false } : undefined);
+  return configure(scope, image, settings);
+}
+
+/** three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation. */
+async function decode(scope: Scope, variant?: JsonObject): Promise<Texture> {
+  const texture = await (scope.registry.images.get(scope.extension) ?? decodeBitmap)(scope, !variant);
+  texture.name = scope.label;
+  texture.wrapS = texture.wrapT = RepeatWrapping;
+  return texture;
+}
+
+/** A texture that shares `original`'s image, and so its copy on the GPU wherever their settings allow. */
+export function configure(scope: Scope, original: Texture, settings: JsonObject): Texture {
+  const isCompressedCube = (original as CompressedCubeTexture).isCompressedCubeTexture;
+  const blank = isCompressedCube && new CompressedCubeTexture(original.image as never);
+  const texture = scope.own(blank ? blank.copy(original as CompressedCubeTexture) : original.clone());
+  const properties = texture as unknown as JsonObject;
+  for (const key of Object.keys(TEXTURE_DEFAULTS)) {
+    const current = properties[key] as { fromArray?(values: unknown): void };
+    if (settings[key] === undefined || key === 'flipY' || !suits(original, key, settings[key])) continue;
+    if (current.fromArray) current.fromArray(settings[key]);
+    else properties[key] = settings[key];
+  }
+  if (settings.matrix) texture.matrixAutoUpdate = false;
+  if (texture.minFilter === LinearFilter || texture.minFilter === NearestFilter)
+    texture.generateMipmaps = false;
+  else if (settings.minFilter && texture.mipmaps.length === 0 && !isCompressedCube)
+    texture.generateMipmaps = true;
+  // An image whose rows could not be turned over is turned by its UV transform, which must stay so.
+  if (original.repeat.y < 0) {
+    if (settings.repeat) texture.repeat.y *= -1;
+    if (settings.offset || settings.center)
+      texture.offset.y = 1 - 2 * texture.center.y - ((settings.offset as number[])?.[1] ?? 0);
+  }
+  return texture;
+}
+
+/** A cube has its own mappings, and compressed data has only the mipmaps that came with it. */
+function suits(texture: Texture, key: string, value: unknown): boolean {
+  if (key === 'mapping') return !(texture as CubeTexture).isCubeTexture || value === 301 || value === 302;
+  if (!(texture as CompressedTexture).isCompressedTexture) return true;
+  return key === 'minFilter'
+    ? texture.minFilter !== LinearFilter || value === NearestFilter
+    : key !== 'generateMipmaps';
+}
+
+/** A texture that a model names. The model is still of use without it, so a missing one is only a warning. */
+export async function modelTexture(
+  scope: Scope,
+  slot: string,
+  file: string | Embedded,
+  settings?: JsonObject,
+): Promise<Texture | null> {
+  try {
+    return await scope.companion(
+      file,
+      'texture',
+      buildTexture,
+      variantOf({ ...slotSettings(slot), ...settings }),
+    );
+  } catch (error) {
+    if (!isMissing(error) && !isUnreadable(error)) throw error;
+    scope.warn('MISSING_FILE', `has no ${slot}: ${error.ref} ${error.problem}`, error.ref);
+    return null;
+  }
+}
