@@ -13,7 +13,7 @@ import { copyObject } from '../object/copy.js';
 import type { Model, Part } from './plugins.js';
 import type { Scope } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
-import { posed, skinsOnlySlide } from './pose.js';
+import { posed } from './pose.js';
 
 const IDENTITY = new Matrix4();
 
@@ -30,10 +30,7 @@ export function modelFromObject(scope: Scope, template: Object3D, isMesh = false
     parts() {
       const parts: Part[] = [];
       template.updateMatrixWorld(true);
-      const drawn: Mesh[] = [];
-      template.traverseVisible((object) => 'geometry' in object && drawn.push(object as Mesh));
-      const asModelled = skinsOnlySlide(drawn);
-      for (const object of drawn) addParts(scope, object, parts, asModelled);
+      template.traverseVisible((object) => addParts(scope, object, parts));
       return parts;
     },
   };
@@ -53,7 +50,7 @@ export function adopt(scope: Scope, root: Object3D): Set<Material> {
   return materials;
 }
 
-function addParts(scope: Scope, object: Object3D, parts: Part[], asModelled: boolean): void {
+function addParts(scope: Scope, object: Object3D, parts: Part[]): void {
   const mesh = object as Mesh;
   const shape = mesh.isMesh
     ? 'faces'
@@ -65,7 +62,7 @@ function addParts(scope: Scope, object: Object3D, parts: Part[], asModelled: boo
     (mesh as SkinnedMesh).isSkinnedMesh || (mesh.isMesh && mesh.morphTargetInfluences?.some(Boolean));
   const part = {
     shape,
-    geometry: isPosed && !asModelled ? scope.own(posed(mesh)) : mesh.geometry,
+    geometry: isPosed ? scope.own(posed(mesh)) : mesh.geometry,
     material: mesh.material,
   } as const;
   const instanced = mesh as InstancedMesh;

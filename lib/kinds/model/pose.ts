@@ -10,27 +10,6 @@ import {
 } from 'three';
 import { withBounds } from './geometry.js';
 
-/**
- * Whether the skins at rest do no more than slide the whole model. Its rest pose is then the shape as modelled,
- * where its nodes put it, as importers that apply no skin have it. Any other skin sets size, turn or shape.
- */
-export function skinsOnlySlide(meshes: readonly Mesh[]): boolean {
-  const [slide, modelled, drawn] = [new Vector3(NaN), new Vector3(), new Vector3()];
-  return meshes.every((mesh) => {
-    const { position } = mesh.geometry.attributes;
-    const tolerance =
-      (mesh.geometry.boundingSphere?.radius ?? 0) * mesh.matrixWorld.getMaxScaleOnAxis() * 1e-4;
-    if (!(mesh as SkinnedMesh).isSkinnedMesh || !position) return false;
-    for (let vertex = 0; vertex < position.count; vertex++) {
-      modelled.fromBufferAttribute(position, vertex).applyMatrix4(mesh.matrixWorld);
-      mesh.getVertexPosition(vertex, drawn).applyMatrix4(mesh.matrixWorld).sub(modelled);
-      if (Number.isNaN(slide.x)) slide.copy(drawn);
-      if (drawn.distanceTo(slide) > tolerance) return false;
-    }
-    return true;
-  });
-}
-
 /** The geometry as it is drawn before any animation plays: with the file's morph weights and bone poses. */
 export function posed(mesh: Mesh): BufferGeometry {
   const geometry = new BufferGeometry().copy(mesh.geometry);
