@@ -3,6 +3,7 @@ import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
 import { minify as squeeze } from 'terser';
+import { withNotices } from './tools/dev/notices.js';
 
 /** The r.js optimizer parses nothing newer. */
 const AMD_TARGET = 'es2017';
@@ -132,4 +133,4 @@ export default [
     output: { ...amd, dir: 'dist/viewer' },
     plugins: [...compile(), minified(), copy(folder('tools/viewer', '', /\.(html|css)$/))],
   },
-];
+].map(withNotices);
