@@ -182,9 +182,10 @@ describe('A glTF model', () => {
     });
   }
 
-  it('stays where it was modelled when its skin only slides it', async () => {
+  it('is where its skin draws it through mesh! as through object!, even if the skin only slides it', async () => {
     const page = await openLoose({ 'a.gltf': skinned({ translation: [5, 0, 0] }) });
-    expectShape(await page.measure('mesh!a.gltf'), SQUARE_SHAPE);
+    for (const kind of ['object', 'mesh'])
+      expectShape(await page.measure(`${kind}!a.gltf`), { area: 4, min: [4, -1, 0], max: [6, 1, 0] }, kind);
   });
 
   it('gives mesh! its default morph weights, and each of its GPU instances', async () => {

@@ -20,7 +20,7 @@ window.probe = {
       }),
     ),
 
-  /** Triangles, area and box, in world space, before any skin or morph. */
+  /** Triangles, area and box, in world space, as drawn: after skinning and morphing. */
   measure(root) {
     const box = new THREE.Box3();
     const triangle = new THREE.Triangle();
@@ -32,8 +32,8 @@ window.probe = {
       for (let at = 0; at < (index ?? attributes.position).count; at += 3) {
         [triangle.a, triangle.b, triangle.c].forEach((point, corner) => {
           box.expandByPoint(
-            point
-              .fromBufferAttribute(attributes.position, index ? index.getX(at + corner) : at + corner)
+            mesh
+              .getVertexPosition(index ? index.getX(at + corner) : at + corner, point)
               .applyMatrix4(mesh.matrixWorld),
           );
         });
