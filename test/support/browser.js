@@ -30,7 +30,7 @@ export const launchBrowser = (args = []) =>
 
 let shared;
 
-/** One Chromium for the whole run. Each test gets a context of its own, and so a cold cache. */
+/** One Chromium for the whole run, or for each job of a parallel run. Tests get their pages from tabs.js. */
 export const sharedBrowser = () => (shared ??= launchBrowser());
 
 export async function closeSharedBrowser() {

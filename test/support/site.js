@@ -4,9 +4,10 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
-import { sharedBrowser } from './browser.js';
 import { afterTest } from './cleanup.js';
 import { startServer } from './server.js';
+import { borrowPage } from './tabs.js';
+import { runTool } from './tools.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -74,8 +75,11 @@ export class Site {
   /** Writes `bundles/<name>/` and indexes it. With `pack`, a list of flags, packs it too. */
   async bundle(name, files = {}, { pack } = {}) {
     this.write(files, `bundles/${name}`);
-    await this.run('index', `bundles/${name}`);
-    if (pack) await this.run('pack', `bundles/${name}`, ...pack);
+    const commands = [['index'], ...(pack ? [['pack', ...pack]] : [])];
+    for (const [command, ...flags] of commands) {
+      const { code, output } = await runTool(this.root, [command, `bundles/${name}`, ...flags]);
+      expect(code, output).to.equal(0);
+    }
     return this;
   }
 
@@ -95,17 +99,10 @@ export class Site {
     return (this.server = server);
   }
 
-  /** A page with RequireJS and `probe`, and nothing configured. An uncaught error in it fails the test. */
+  /** A page with RequireJS and `probe`, and nothing configured, or `url` in a new context. An uncaught error fails the test. */
   async blank(url) {
     const { origin } = url ? {} : (this.server ?? (await this.serve()));
-    const context = await (await sharedBrowser()).newContext();
-    const page = await context.newPage();
-    page.uncaught = [];
-    page.on('pageerror', (error) => page.uncaught.push(error.message));
-    afterTest(async () => {
-      await context.close();
-      expect(page.uncaught, 'uncaught errors').to.deep.equal([]);
-    });
+    const page = await borrowPage({ fresh: url !== undefined });
     await page.goto(url ?? `${origin}/blank.html`);
     return page;
   }

@@ -1,0 +1,14 @@
+// The child process of tools.js. Each message is a command line, and each answer its exit code and output.
+import { run } from '../../tools/cli.js';
+
+process.on('message', async ({ cwd, args }) => {
+  let output = '';
+  const stream = { write: (text) => (output += text) };
+  const home = process.cwd();
+  process.chdir(cwd);
+  const code = await run(args, { stdout: stream, stderr: stream });
+  process.chdir(home);
+  process.send({ code, output });
+});
+
+process.on('disconnect', () => process.exit());
