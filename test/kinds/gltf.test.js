@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import { expect } from 'chai';
-import { pack } from 'gltfpack';
-import { CORPUS, describeWithCorpus } from '../support/corpus.js';
+import { dracoSquare, gltfpack } from '../support/encoders.js';
 import { SQUARE_SHAPE, allOver, expectNear, expectShape, openBundle, openLoose } from '../support/loading.js';
 import { BLUE, GREEN, RED, quadrants, solid } from '../support/png.js';
 import {
@@ -36,15 +34,6 @@ function embedding(bytes, mimeType, extension) {
   json.buffers = [{ byteLength: SQUARE_BIN.length + bytes.length }];
   json.bufferViews.push({ buffer: 0, byteOffset: SQUARE_BIN.length, byteLength: bytes.length });
   return glb(json, bytesOf(SQUARE_BIN, bytes));
-}
-
-async function gltfpack(bytes, ...flags) {
-  let packed;
-  await pack(['-i', 'in.glb', '-o', 'out.glb', ...flags], {
-    read: () => bytes,
-    write: (_, data) => (packed = data.slice()),
-  });
-  return packed;
 }
 
 /** The square with more accessors, numbered from 4. Each is its type and its values. */
@@ -186,6 +175,28 @@ describe('A glTF model', () => {
     const page = await openLoose({ 'a.gltf': skinned({ translation: [5, 0, 0] }) });
     for (const kind of ['object', 'mesh'])
       expectShape(await page.measure(`${kind}!a.gltf`), { area: 4, min: [4, -1, 0], max: [6, 1, 0] }, kind);
+  });
+
+  it('is instantiated as copies whose skeletons move on their own, over shared geometry, until one unload', async () => {
+    const page = await openLoose({ 'a.gltf': skinned() });
+    const { corners, ...facts } = await page.evaluate(async () => {
+      const ref = 'object!a.bundle/a.gltf';
+      const copies = [await lib.instantiate(ref), await lib.instantiate(ref)];
+      new THREE.AnimationMixer(copies[0]).clipAction(copies[0].animations[0]).play().getMixer().update(0.5);
+      const [a, b] = copies.map((copy) => (probe.draw(copy), copy.getObjectByName('body')));
+      const { memory } = probe.renderer.info;
+      const { textures } = memory;
+      const corners = [a, b].flatMap((mesh) => mesh.getVertexPosition(0, new THREE.Vector3()).toArray());
+      lib.unload(ref);
+      return {
+        corners,
+        shared: a.geometry === b.geometry && a.material === b.material,
+        boneTexturesFreed: textures - memory.textures,
+        geometries: memory.geometries,
+      };
+    });
+    expectNear(corners, [0, -1, 0, -1, -1, 0]);
+    expect(facts).to.deep.equal({ shared: true, boneTexturesFreed: 2, geometries: 0 });
   });
 
   it('gives mesh! its default morph weights, and each of its GPU instances', async () => {
@@ -330,13 +341,23 @@ describe('A glTF model', () => {
   });
 });
 
-describeWithCorpus('A Draco model', () => {
-  const openDraco = async () => {
-    const page = await openLoose({});
-    page.site.copy(join(CORPUS, 'gltf/draco'), 'bundles/a.bundle');
-    return page;
-  };
-  const REF = 'mesh!2CylinderEngine.gltf';
+describe('A Draco model', () => {
+  const openDraco = async () => openLoose(await dracoSquare());
+  const REF = 'mesh!draco.gltf';
+
+  for (const form of FORMS) {
+    it(`has its shape, normals and UVs, ${form.title}`, async () => {
+      const files = await dracoSquare(textured({ uri: 'a.png' }));
+      const page = await openBundle({ ...files, 'a.png': quadrants() }, form);
+      for (const ref of [REF, 'object!draco.gltf']) {
+        expectShape(await page.measure(ref), SQUARE_SHAPE, ref);
+        expectColors(await page.draw(ref), DRAWN_QUADRANTS);
+      }
+      const normals = await page.inspect(REF, ({ geometry }) => [...geometry.attributes.normal.array]);
+      expectNear(normals, Array(4).fill([0, 0, 1]).flat());
+      expect(await page.warnings()).to.deep.equal([]);
+    });
+  }
 
   it('fails while its decoder is missing or damaged, and loads once that is back', async () => {
     const page = await openDraco();
@@ -349,7 +370,7 @@ describeWithCorpus('A Draco model', () => {
       await page.expectFailure(REF, 'BAD_FILE', new RegExp(`${file}, which is damaged`));
     }
     page.site.server.intercept = undefined;
-    expect((await page.measure(REF)).triangles).to.be.above(0);
+    expectShape(await page.measure(REF), SQUARE_SHAPE);
   });
 
   it('fails when its compressed data is damaged', async () => {

@@ -102,7 +102,27 @@ describe('A model in JSON format 3', () => {
   });
 });
 
-describeWithCorpus('A bundle from 2015', () => {
+describe('A bundle from 2015', () => {
+  it('loads unchanged, with a geometry, a material and a texture from the folders of their kinds', async () => {
+    const lists = { geometry: ['a.json'], material: ['a.json'], mesh: ['a.json'], texture: ['a.png'] };
+    const files = {
+      'index.js': `/* Generated */ define([],${JSON.stringify({ name: 'old.bundle', revision: 1, ...lists })});`,
+      'geometry/a.json': legacySquare({ morphTargets: [{ name: 'rest_001', vertices: SQUARE }] }),
+      'material/a.json': { type: 'MeshLambertMaterial', map: 'texture!old.bundle/a.png', transparent: true },
+      'mesh/a.json': { geometry: 'geometry!old.bundle/a.json', material: 'material!old.bundle/a.json' },
+      'texture/a.png': quadrants(),
+    };
+    const page = await new Site().write(files, 'bundles/old.bundle').open();
+    const { colors, ...facts } = await page.evaluate(async () => {
+      const mesh = (await probe.require('bundle!old.bundle')).RESOURCES.mesh['a.json'];
+      return { colors: probe.draw(mesh), morphs: mesh.geometry.morphAttributes.position.length, warnings };
+    });
+    expectColors(colors, DRAWN_QUADRANTS);
+    expect(facts).to.deep.equal({ morphs: 1, warnings: [] });
+  });
+});
+
+describeWithCorpus('A real bundle from 2015', () => {
   it('loads unchanged, with the pale teeth of its texture in the mouth', async () => {
     const lists = {
       geometry: ['monster.json'],

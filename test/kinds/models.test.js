@@ -18,6 +18,7 @@ import {
   SQUARE_STL,
   binaryPly,
   binaryStl,
+  bndl,
   collada,
   dataUrl,
   fixture,
@@ -186,25 +187,77 @@ describe('A model in a format that is not read', () => {
   });
 });
 
-describeWithCorpus('OBJ files from many exporters', () => {
-  const drawn = (root) => {
-    const counts = { Mesh: 0, LineSegments: 0, Points: 0 };
-    root.traverse(
-      ({ type, geometry }) =>
-        geometry && (counts[type] += (geometry.index ?? geometry.attributes.position).count),
-    );
-    return [counts.Mesh / 3, counts.LineSegments / 2, counts.Points];
-  };
+/** In the page: the numbers of triangles, line segments and points. */
+const countDrawn = (root) => {
+  const counts = { Mesh: 0, LineSegments: 0, Points: 0 };
+  root.traverse(
+    ({ type, geometry }) =>
+      geometry && (counts[type] += (geometry.index ?? geometry.attributes.position).count),
+  );
+  return [counts.Mesh / 3, counts.LineSegments / 2, counts.Points];
+};
 
+describe('An OBJ file', () => {
+  for (const form of FORMS) {
+    it(`keeps its lines, its points and the image of each material that it uses, ${form.title}`, async () => {
+      const corners = 'v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n';
+      const page = await openBundle(
+        {
+          'lines.obj': `${corners}l 1 2 3 4`,
+          'points.obj': `${corners}p 1 2 3`,
+          'mixed.obj': `${corners}f 1 2 3 4\nl 1 2\np 1 2 3 4`,
+          'two.obj': `mtllib three.mtl\n${corners}vt 0 0\nusemtl a\nf 1/1 2/1 3/1\nusemtl b\nf 1/1 3/1 4/1`,
+          'three.mtl': [...'abc'].map((name) => `newmtl ${name}\nmap_Kd .\\${name}.png\n`).join(''),
+          'a.png': solid(RED),
+          'b.png': solid(GREEN),
+          'c.png': solid(BLUE),
+          'bare.obj': `${corners}g side\nmtllib gone.mtl\nusemtl a\nf 1 2 3 4`,
+        },
+        form,
+      );
+      const maps = await page.inspect('mesh!two.obj', ({ material }) => material.map(({ map }) => map.name));
+      expect(maps).to.deep.equal(['a.bundle/a.png', 'a.bundle/b.png']);
+      expect(await page.inspect('object!lines.obj', countDrawn)).to.deep.equal([0, 3, 0]);
+      expect(await page.inspect('object!points.obj', countDrawn)).to.deep.equal([0, 0, 3]);
+      expect(await page.inspect('object!mixed.obj', countDrawn)).to.deep.equal([2, 1, 4]);
+      await page.expectFailure('mesh!lines.obj', 'UNSUPPORTED', /object! gives its lines/);
+      expect(await page.warnings()).to.deep.equal([]);
+
+      expect((await page.measure('mesh!bare.obj')).triangles).to.equal(2);
+      expect(await page.warningCodes()).to.include('MISSING_FILE');
+    });
+  }
+});
+
+describe('A BNDL from another tool, with no index', () => {
+  it('gives its images and models', async () => {
+    const pack = bndl([
+      ['images/a.png', 'img', quadrants()],
+      ['models/a.prwm', 'prwm', prwm()],
+    ]);
+    const page = await new Site().write({ 'bundles/a.bndl': pack }).open();
+    const { colors, shape } = await page.evaluate(async () => {
+      const { texture, mesh } = (await probe.require('bundle!a.bndl')).RESOURCES;
+      return {
+        colors: probe.drawTexture(texture.images['a.png']),
+        shape: probe.measure(mesh.models['a.prwm']),
+      };
+    });
+    expectColors(colors, DRAWN_QUADRANTS);
+    expectShape(shape, SQUARE_SHAPE);
+  });
+});
+
+describeWithCorpus('OBJ files from many exporters', () => {
   for (const form of FORMS) {
     it(`keep their lines, points and images, ${form.title}`, async () => {
       const site = await new Site()
         .copy(join(CORPUS, 'obj'), 'bundles/a.bundle')
         .bundle('a.bundle', {}, form);
       const page = withLoading(await site.open(form.options), site);
-      expect(await page.inspect('object!testline.obj', drawn)).to.deep.equal([0, 18, 0]);
-      expect(await page.inspect('object!testpoints.obj', drawn)).to.deep.equal([0, 0, 24]);
-      expect(await page.inspect('object!testmixed.obj', drawn)).to.deep.equal([12, 18, 24]);
+      expect(await page.inspect('object!testline.obj', countDrawn)).to.deep.equal([0, 18, 0]);
+      expect(await page.inspect('object!testpoints.obj', countDrawn)).to.deep.equal([0, 0, 24]);
+      expect(await page.inspect('object!testmixed.obj', countDrawn)).to.deep.equal([12, 18, 24]);
       await page.expectFailure('mesh!testline.obj', 'UNSUPPORTED', /object! gives its lines/);
 
       await page.evaluate(() => warnings.splice(0));

@@ -296,25 +296,40 @@ describe('texture!', () => {
   });
 });
 
+const [DXT1, DXT5] = [0x83f0, 0x83f3];
+
+/** The format, width, height and number of mipmaps, and WebGL's error after drawing it. */
+const ddsFacts = (page, name) =>
+  page.inspect(`texture!${name}.dds`, (one) => {
+    probe.drawTexture(one);
+    return [
+      one.format,
+      one.image.width,
+      one.image.height,
+      one.mipmaps.length,
+      probe.renderer.getContext().getError(),
+    ];
+  });
+
+describe('A DDS image with mipmaps down to one pixel', () => {
+  it('has its encoding, size and mipmaps, square or not', async () => {
+    const blocks = (encoding, count) => Array(count).fill(BLOCKS[encoding](RED));
+    const page = await openLoose({
+      'square.dds': dds({ code: 'DXT1', levels: 5 }, ...blocks('BC1', 16 + 4 + 1 + 1 + 1)),
+      'wide.dds': dds({ code: 'DXT5', height: 8, levels: 5 }, ...blocks('BC3', 8 + 2 + 1 + 1 + 1)),
+    });
+    expect(await ddsFacts(page, 'square')).to.deep.equal([DXT1, 16, 16, 5, 0]);
+    expect(await ddsFacts(page, 'wide')).to.deep.equal([DXT5, 16, 8, 5, 0]);
+  });
+});
+
 describeWithCorpus('DDS files from a real exporter', () => {
   it('have their encoding, size and mipmaps', async () => {
     const page = await openLoose({
       'eye.dds': corpusFile('dds/James_Eye_Green.dds'),
       'lash.dds': corpusFile('dds/James_EyeLashTopTran.dds'),
     });
-    const facts = (name) =>
-      page.inspect(`texture!${name}.dds`, (one) => {
-        probe.drawTexture(one);
-        return [
-          one.format,
-          one.image.width,
-          one.image.height,
-          one.mipmaps.length,
-          probe.renderer.getContext().getError(),
-        ];
-      });
-    const [DXT1, DXT5] = [0x83f0, 0x83f3];
-    expect(await facts('eye')).to.deep.equal([DXT1, 256, 256, 9, 0]);
-    expect(await facts('lash')).to.deep.equal([DXT5, 256, 128, 9, 0]);
+    expect(await ddsFacts(page, 'eye')).to.deep.equal([DXT1, 256, 256, 9, 0]);
+    expect(await ddsFacts(page, 'lash')).to.deep.equal([DXT5, 256, 128, 9, 0]);
   });
 });

@@ -1,13 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { CORPUS, describeWithCorpus, expectedModels, mismatch } from '../support/corpus.js';
-import { FORMS, Site } from '../support/site.js';
-
-const ALL_FORMS = [
-  ...FORMS,
-  { title: 'from a raw pack', options: { packed: true }, pack: ['--raw'] },
-  { title: 'from a quantised, gzipped pack', options: { packed: true }, pack: ['--quantize', '--gzip'] },
-];
+import { ALL_FORMS, FORMS, Site } from '../support/site.js';
 
 describeWithCorpus('A real game kit', () => {
   for (const form of ALL_FORMS) {
@@ -47,19 +41,7 @@ describeWithCorpus('A real game kit', () => {
         .copy(join(CORPUS, 'dungeon/gltf'), 'bundles/kit.bundle/mesh')
         .bundle('kit.bundle', {}, form);
       const page = await site.open(form.options);
-      const result = await page.evaluate(async () => {
-        let decodes = 0;
-        const decode = createImageBitmap;
-        window.createImageBitmap = (...args) => (decodes++, decode(...args));
-        const meshes = Object.values((await lib.load('bundle!kit.bundle')).RESOURCES.mesh);
-        // three has textures of its own for a standard material.
-        probe.drawMaterial(new THREE.MeshStandardMaterial());
-        const before = probe.renderer.info.memory.textures;
-        probe.draw(
-          new THREE.Group().add(...meshes.map((mesh) => Object.assign(mesh, { frustumCulled: false }))),
-        );
-        return { meshes: meshes.length, decodes, textures: probe.renderer.info.memory.textures - before };
-      });
+      const result = await page.evaluate(() => probe.countImageWork('bundle!kit.bundle'));
       expect(result).to.deep.equal({ meshes: 203, decodes: 1, textures: 1 });
     });
   }

@@ -71,6 +71,19 @@ window.probe = {
     return [0.25, 0.75].flatMap((y) => [0.25, 0.75].map((x) => this.pixel(x, y)));
   },
 
+  /** Loads a bundle and draws all its meshes. Counts them, the images decoded, and the textures put on the GPU. */
+  async countImageWork(ref) {
+    let decodes = 0;
+    const decode = createImageBitmap;
+    window.createImageBitmap = (...args) => (decodes++, decode(...args));
+    const meshes = Object.values((await lib.load(ref)).RESOURCES.mesh);
+    // three has textures of its own for a standard material.
+    this.drawMaterial(new THREE.MeshStandardMaterial());
+    const before = this.renderer.info.memory.textures;
+    this.draw(new THREE.Group().add(...meshes.map((mesh) => Object.assign(mesh, { frustumCulled: false }))));
+    return { meshes: meshes.length, decodes, textures: this.renderer.info.memory.textures - before };
+  },
+
   drawMaterial(material) {
     const geometry = new THREE.PlaneGeometry(2, 2);
     const colors = this.draw(new THREE.Mesh(geometry, material));

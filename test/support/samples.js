@@ -152,6 +152,23 @@ export function prwm({
   return index ? bytesOf(padded(bytes), ordered(index)) : bytes;
 }
 
+/** Each entry is its id, its type and its bytes. */
+export function bndl(entries) {
+  const head = (starts) =>
+    bytesOf(
+      'BNDL',
+      Uint32Array.of(1 + entries.length * 256),
+      ...entries.flatMap(([id, type, bytes], at) => [
+        `${id}\0${type}\0`,
+        Uint32Array.of(starts[at], bytes.length),
+      ]),
+    );
+  let pack = head([]);
+  const starts = entries.map(([, , bytes]) => (pack = bytesOf(padded(pack), bytes)).length - bytes.length);
+  pack.set(head(starts));
+  return pack;
+}
+
 /** The square in JSON model format 3.1, as one quad with a material and corner UVs. */
 export const legacySquare = (fields) => ({
   metadata: { formatVersion: 3.1 },

@@ -134,6 +134,13 @@ export const FORMS = [
   { title: 'from a pack', options: { packed: true }, pack: [] },
 ];
 
+/** `FORMS`, and the packs that flags give. */
+export const ALL_FORMS = [
+  ...FORMS,
+  { title: 'from a raw pack', options: { packed: true }, pack: ['--raw'] },
+  { title: 'from a quantised, gzipped pack', options: { packed: true }, pack: ['--quantize', '--gzip'] },
+];
+
 /** Asserts that drawn colours are the expected ones, give or take a little in each channel. */
 export function expectColors(drawn, expected, tolerance = 3) {
   const close = [drawn].flat(2).every((value, at) => Math.abs(value - expected.flat()[at]) <= tolerance);

@@ -4,6 +4,8 @@ import { run } from '../../tools/cli.js';
 process.on('message', async ({ cwd, args }) => {
   let output = '';
   const stream = { write: (text) => (output += text) };
+  // three's loaders remark on files through the console.
+  console.warn = (...parts) => stream.write(`${parts.join(' ')}\n`);
   const home = process.cwd();
   process.chdir(cwd);
   const code = await run(args, { stdout: stream, stderr: stream });

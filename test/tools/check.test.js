@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { CORPUS, describeWithCorpus } from '../support/corpus.js';
+import { dracoSquare, gltfpack } from '../support/encoders.js';
 import { RED, solid } from '../support/png.js';
+import { binaryPly, binaryStl, collada, fixture, glb, gltfSquare, prwm } from '../support/samples.js';
 import { COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site } from '../support/site.js';
 
@@ -165,6 +167,28 @@ describe('three-bundles inspect', () => {
       'a.bundle/texture/hull.png\n  needed by a.bundle/material/hull.json\n  needed, through those, by a.bundle/mesh/ship.json\n',
     );
     expect((await site.cli('inspect', FOLDER, 'hul.png')).stderr).to.include('Did you mean hull.png?');
+  });
+});
+
+describe('The tools', () => {
+  it('read every format in Node, compressed ones included', async () => {
+    const draco = await dracoSquare();
+    const models = {
+      'a.dae': collada(),
+      'a.stl': binaryStl(),
+      'a.ply': binaryPly(),
+      'a.prwm': prwm(),
+      'a.gltf': gltfSquare(),
+      'draco.gltf': draco['draco.gltf'],
+      'meshopt.glb': await gltfpack(glb(gltfSquare()), '-cc'),
+    };
+    const images = { 'a.dds': fixture('quadrants.dds'), 'a.ktx2': fixture('etc1s.ktx2') };
+    const site = new Site().write({ ...draco, ...models, ...images }, FOLDER);
+    const [{ files, findings }] = JSON.parse(await site.run('inspect', '--json', FOLDER)).bundles;
+    const factsOf = (path) => files.find((file) => file.path === path);
+    for (const path of Object.keys(models)) expect(factsOf(path), path).to.include({ triangles: 2 });
+    for (const path of Object.keys(images)) expect(factsOf(path), path).to.include({ width: 16, height: 16 });
+    expect(findings.filter(({ severity }) => severity === 'error')).to.deep.equal([]);
   });
 });
 

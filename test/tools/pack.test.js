@@ -6,6 +6,18 @@ import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { run } from '../../tools/cli.js';
 import { snapshot } from '../support/command.js';
 import { CORPUS, corpusFile, describeWithCorpus } from '../support/corpus.js';
+import { quadrants } from '../support/png.js';
+import {
+  SQUARE_OBJ,
+  SQUARE_PLY,
+  SQUARE_STL,
+  binaryPly,
+  binaryStl,
+  bndl,
+  dataUrl,
+  glb,
+  gltfSquare,
+} from '../support/samples.js';
 import { ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
 
@@ -154,6 +166,123 @@ describe('three-bundles pack and unpack', () => {
   }
 });
 
+/** Packs the site's bundle, and compares each baked model with its file. Gives their paths, and how many loads failed. */
+async function expectBakedAsLoose(site) {
+  await site.run('index', FOLDER);
+  await site.run('pack', FOLDER);
+  const paths = dictionaryOf(readFileSync(site.path(`${FOLDER}.prwb`)))
+    .filter(({ type }) => type.startsWith('baked1'))
+    .map(({ id }) => id);
+  const describeAll = (names) =>
+    Promise.all(
+      names.flatMap((name) =>
+        ['object', 'mesh'].map(async (kind) => {
+          const nodes = [];
+          (await lib.load(`${kind}!a.bundle/${name}`).catch(() => new THREE.Bone())).traverse(
+            ({ type, name, matrix, userData, geometry, material, position, quaternion, scale }) => {
+              const corners = Object.entries(
+                (geometry?.index ? geometry.toNonIndexed() : geometry)?.attributes ?? {},
+              )
+                .sort()
+                .map(([key, one]) => [
+                  key,
+                  Array.from({ length: one.count * one.itemSize }, (_, at) =>
+                    one.getComponent(Math.floor(at / one.itemSize), at % one.itemSize),
+                  ).join(),
+                ]);
+              const materials = [material ?? []].flat().map((one) =>
+                Object.entries(one)
+                  .filter(([key]) => !/uuid|version/.test(key))
+                  .map(([key, value]) => [
+                    key,
+                    value?.isTexture
+                      ? [
+                          value.image.width,
+                          value.colorSpace,
+                          value.wrapS,
+                          value.minFilter,
+                          value.repeat,
+                          value.offset,
+                          value.rotation,
+                        ]
+                      : value,
+                  ]),
+              );
+              nodes.push(
+                JSON.stringify([
+                  type,
+                  name,
+                  matrix.compose(position, quaternion, scale),
+                  userData,
+                  geometry?.groups,
+                  materials,
+                  corners,
+                ]),
+              );
+            },
+          );
+          return nodes;
+        }),
+      ),
+    );
+  const [loose, baked] = [
+    await (await site.open()).evaluate(describeAll, paths),
+    await (await site.open({ packed: true })).evaluate(describeAll, paths),
+  ];
+  expect(
+    paths.filter(
+      (_, at) => String(loose.slice(2 * at, 2 * at + 2)) !== String(baked.slice(2 * at, 2 * at + 2)),
+    ),
+  ).to.deep.equal([]);
+  return { paths, failures: baked.filter(([first]) => first.startsWith('["Bone"')).length };
+}
+
+describe('Packs of every format', () => {
+  it('BNDL has the layout of its specification, with no checksums', () => {
+    const entries = [
+      ['a.png', 'img', Uint8Array.of(1, 2, 3, 4, 5)],
+      ['deep/b.prwm', 'prwm', Uint8Array.of(6, 7)],
+    ];
+    const files = entries.map(([id, type, content]) => ({ id, type, content }));
+    expect(writePack(files, 'BNDL')).to.deep.equal(bndl(entries));
+  });
+
+  it('a baked model equals its loose file: nodes, corners and materials', async () => {
+    const transform = { KHR_texture_transform: { offset: [0.25, 0.5], scale: [2, 3], rotation: 1 } };
+    const textured = (uri) =>
+      gltfSquare({
+        extensionsUsed: Object.keys(transform),
+        nodes: [
+          { name: 'arm', children: [1], translation: [1, 2, 3], extras: { weight: 4 } },
+          { name: 'hand', mesh: 0, scale: [1, -2, 1] },
+        ],
+        materials: [{ pbrMetallicRoughness: { baseColorTexture: { index: 0, extensions: transform } } }],
+        textures: [{ source: 0, sampler: 0 }],
+        samplers: [{ minFilter: 9728, wrapS: 33071 }],
+        images: [{ uri }],
+      });
+    const models = {
+      'square.obj': SQUARE_OBJ,
+      'lines.obj': 'v 0 0 0\nv 1 0 0\nv 1 1 0\nl 1 2 3\np 1',
+      'beside.gltf': textured('a.png'),
+      'embedded.glb': glb(textured(dataUrl('image/png', quadrants(8)))),
+      'text.stl': SQUARE_STL,
+      'binary.stl': binaryStl(),
+      'text.ply': SQUARE_PLY,
+      'binary.ply': binaryPly(),
+    };
+    const companions = {
+      'square.mtl': 'newmtl décor\nKd 1 0.5 0\nmap_Kd -s 2 3 a.png',
+      'a.png': quadrants(),
+    };
+    const { paths, failures } = await expectBakedAsLoose(
+      new Site().write({ ...models, ...companions }, FOLDER),
+    );
+    expect(paths).to.include.members(Object.keys(models));
+    expect(failures, 'only the OBJ file with no faces fails, as a mesh').to.equal(1);
+  });
+});
+
 describeWithCorpus('Packs of real files', () => {
   it("BNDL is written byte for byte as the format's reference encoder writes it", async () => {
     const site = new Site();
@@ -172,66 +301,7 @@ describeWithCorpus('Packs of real files', () => {
       site.copy(join(CORPUS, folder), `${FOLDER}/${folder}`);
     for (const file of ['obj/chest.obj', 'obj/chest.mtl', 'obj/dungeon_texture.png', 'gltf/chest.glb'])
       site.write({ [`${FOLDER}/kit/${file}`]: corpusFile(`dungeon/${file}`) });
-    await site.bundle('a.bundle', {}, { pack: [] });
-    const paths = dictionaryOf(readFileSync(site.path(`${FOLDER}.prwb`)))
-      .filter(({ type }) => type.startsWith('baked1'))
-      .map(({ id }) => id);
-    const describeAll = (names) =>
-      Promise.all(
-        names.flatMap((name) =>
-          ['object', 'mesh'].map(async (kind) => {
-            const nodes = [];
-            (await lib.load(`${kind}!a.bundle/${name}`).catch(() => new THREE.Bone())).traverse(
-              ({ type, name, matrix, userData, geometry, material, position, quaternion, scale }) => {
-                const corners = Object.entries(
-                  (geometry?.index ? geometry.toNonIndexed() : geometry)?.attributes ?? {},
-                )
-                  .sort()
-                  .map(([key, one]) => [
-                    key,
-                    Array.from({ length: one.count * one.itemSize }, (_, at) =>
-                      one.getComponent(Math.floor(at / one.itemSize), at % one.itemSize),
-                    ).join(),
-                  ]);
-                const materials = [material ?? []].flat().map((one) =>
-                  Object.entries(one)
-                    .filter(([key]) => !/uuid|version/.test(key))
-                    .map(([key, value]) => [
-                      key,
-                      value?.isTexture
-                        ? [
-                            value.image.width,
-                            value.colorSpace,
-                            value.wrapS,
-                            value.minFilter,
-                            value.repeat,
-                            value.offset,
-                            value.rotation,
-                          ]
-                        : value,
-                    ]),
-                );
-                nodes.push(
-                  JSON.stringify([
-                    type,
-                    name,
-                    matrix.compose(position, quaternion, scale),
-                    userData,
-                    geometry?.groups,
-                    materials,
-                    corners,
-                  ]),
-                );
-              },
-            );
-            return nodes;
-          }),
-        ),
-      );
-    const [loose, baked] = [
-      await (await site.open()).evaluate(describeAll, paths),
-      await (await site.open({ packed: true })).evaluate(describeAll, paths),
-    ];
+    const { paths, failures } = await expectBakedAsLoose(site);
     expect(paths).to.include.members([
       'gltf/BoxTextured.glb',
       'gltf/texture-transform/TextureTransformTest.gltf',
@@ -240,14 +310,6 @@ describeWithCorpus('Packs of real files', () => {
       'ply/cube_uv.ply',
       'obj/spider.obj',
     ]);
-    expect(
-      paths.filter(
-        (_, at) => String(loose.slice(2 * at, 2 * at + 2)) !== String(baked.slice(2 * at, 2 * at + 2)),
-      ),
-    ).to.deep.equal([]);
-    expect(
-      baked.filter(([first]) => first.startsWith('["Bone"')),
-      'only the two OBJ files with no faces fail, as meshes',
-    ).to.have.length(2);
+    expect(failures, 'only the two OBJ files with no faces fail, as meshes').to.equal(2);
   });
 });
