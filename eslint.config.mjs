@@ -1,20 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-
-/** What each layer may not import. docs/architecture.md says why. */
-const forbid = (files, ...patterns) => ({
-  files,
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: patterns.map((regex) => ({ regex, allowTypeImports: true })) },
-    ],
-  },
-});
-const THREE = '^three($|/)';
-const GRAPH = '/(library|loader|locator|graph|files|bundles|file-scope)\\.js$';
-const OUTSIDE = '/(plugins|tools)/|^node:';
+import layers from './tools/dev/layers.js';
 
 export default tseslint.config(
   { ignores: ['dist', 'test/fixtures'] },
@@ -46,9 +33,10 @@ export default tseslint.config(
     },
   },
   { files: ['**/*.cjs'], languageOptions: { globals: globals.commonjs } },
-  forbid(['lib/**'], OUTSIDE),
-  forbid(['lib/names/**'], OUTSIDE, THREE, GRAPH, '/(formats|sources|kinds|modules|scripts)/'),
-  forbid(['lib/formats/**'], OUTSIDE, THREE, GRAPH, '/(sources|kinds|modules|scripts)/'),
-  forbid(['lib/sources/**', 'lib/modules/**'], OUTSIDE, THREE, GRAPH, '/(kinds|scripts)/'),
-  forbid(['lib/kinds/**', 'lib/scripts/**'], OUTSIDE, GRAPH, '/(sources|modules)/'),
+  {
+    files: ['{lib,plugins,tools}/**/*.{ts,tsx,js,cjs}'],
+    plugins: { layers },
+    rules: { 'layers/imports': 'error' },
+  },
+  { files: ['lib/{names,formats}/**/*.ts'], rules: { 'layers/pure': 'error' } },
 );
