@@ -9,8 +9,8 @@ import { addPackCommand } from './commands/pack.js';
 import { addServeCommand } from './commands/serve.js';
 import { addTypesCommand } from './commands/types.js';
 import { addUnpackCommand } from './commands/unpack.js';
-import { packageVersion } from './package.js';
-import { Terminal, type Streams } from './terminal.js';
+import { packageVersion } from './system/package.js';
+import { Terminal, type Streams } from './system/terminal.js';
 
 const COMMANDS = [
   addInitCommand,

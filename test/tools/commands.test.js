@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { Terminal } from '../../tools/terminal.js';
+import { Terminal } from '../../tools/system/terminal.js';
 import { snapshot } from '../support/command.js';
 import { ALL_GREEN, COMMON, SHIP } from '../support/ship.js';
 import { Site, expectColors } from '../support/site.js';

@@ -23,7 +23,7 @@ import { brotli } from '../bundle/compress.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { contentHash, staleness } from '../bundle/indexer.js';
 import { readPackFile } from '../bundle/pack-file.js';
-import type { OnStep } from '../terminal.js';
+import type { OnStep } from '../system/terminal.js';
 import { DiskLibrary } from './disk-library.js';
 import { Findings, type Subject } from './findings.js';
 import { measure } from './measure.js';

@@ -10,7 +10,7 @@ import { LibraryCore } from '../../lib/library.js';
 import { EXTENSIONS } from '../../lib/names/kinds.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
-import { PACKAGE_ROOT } from '../package.js';
+import { PACKAGE_ROOT } from '../system/package.js';
 import { installStandIns } from './stand-ins.js';
 
 /**

@@ -16,7 +16,7 @@ import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { isModelKind, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { FreshIndex } from '../bundle/indexer.js';
-import type { OnStep } from '../terminal.js';
+import type { OnStep } from '../system/terminal.js';
 import { Quantizer } from './quantize.js';
 import { ModelReader, Unbakeable } from './read-model.js';
 

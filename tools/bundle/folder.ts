@@ -3,7 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { isInsidePath } from '../../lib/names/paths.js';
-import { UsageError } from '../usage-error.js';
+import { UsageError } from '../system/usage-error.js';
 
 /** What systems and editors leave beside a file, and the sources that assets are exported from. */
 const CLUTTER =

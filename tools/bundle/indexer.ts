@@ -6,10 +6,10 @@ import { listResources } from '../../lib/formats/resource-list.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
-import { literal } from '../literal.js';
-import type { OnStep } from '../terminal.js';
-import { UsageError } from '../usage-error.js';
-import { writeAtomically } from '../write-file.js';
+import { literal } from '../system/literal.js';
+import type { OnStep } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
+import { writeAtomically } from '../system/write-file.js';
 import type { BundleFolder } from './folder.js';
 import { RefFinder } from './refs.js';
 

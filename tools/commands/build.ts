@@ -4,10 +4,10 @@ import { encodePath } from '../../lib/names/paths.js';
 import { brotli, gzip } from '../bundle/compress.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { contentHash } from '../bundle/indexer.js';
-import { packFolder, type PackOptions } from '../bundle/packer.js';
-import { formatBytes, type Terminal } from '../terminal.js';
-import { UsageError } from '../usage-error.js';
-import { writeAtomically } from '../write-file.js';
+import { packFolder, type PackOptions } from '../bake/packer.js';
+import { formatBytes, type Terminal } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
+import { writeAtomically } from '../system/write-file.js';
 import { check, errorsIn, printFindings } from './check.js';
 import { printReport } from './pack.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
-import { plural, type Terminal } from '../terminal.js';
+import { plural, type Terminal } from '../system/terminal.js';
 
 export function addCheckCommand(program: Command, terminal: Terminal): void {
   program

@@ -1,9 +1,9 @@
 import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { PACKAGE_ROOT, requireJsPath } from '../package.js';
-import type { Terminal } from '../terminal.js';
-import { UsageError } from '../usage-error.js';
+import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
+import type { Terminal } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
 
 export function addInitCommand(program: Command, terminal: Terminal): void {
   program

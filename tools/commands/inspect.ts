@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
-import { formatBytes, plural, type Terminal } from '../terminal.js';
-import { UsageError } from '../usage-error.js';
+import { formatBytes, plural, type Terminal } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
 import { errorsIn } from './check.js';
 
 export function addInspectCommand(program: Command, terminal: Terminal): void {

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { VIEWER_PATH, serve, type ServeOptions } from '../serve/server.js';
-import type { Terminal } from '../terminal.js';
+import type { Terminal } from '../system/terminal.js';
 
 export function addServeCommand(program: Command, terminal: Terminal): void {
   program

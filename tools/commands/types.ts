@@ -5,9 +5,9 @@ import { MODEL_KINDS, isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { computeIndex } from '../bundle/indexer.js';
-import { literal } from '../literal.js';
-import { plural, type Terminal } from '../terminal.js';
-import { writeAtomically } from '../write-file.js';
+import { literal } from '../system/literal.js';
+import { plural, type Terminal } from '../system/terminal.js';
+import { writeAtomically } from '../system/write-file.js';
 
 export function addTypesCommand(program: Command, terminal: Terminal): void {
   program

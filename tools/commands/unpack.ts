@@ -5,8 +5,8 @@ import { wasBaked } from '../../lib/formats/pack/prwb.js';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../bundle/folder.js';
 import { readPackFile, type PackedFile } from '../bundle/pack-file.js';
-import { plural, type Terminal } from '../terminal.js';
-import { UsageError } from '../usage-error.js';
+import { plural, type Terminal } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
 
 export function addUnpackCommand(program: Command, terminal: Terminal): void {
   program

@@ -7,7 +7,7 @@ import type { BundleReport } from '../analysis/report.js';
 import { findBundles } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { computeIndex } from '../bundle/indexer.js';
-import { writeAtomically } from '../write-file.js';
+import { writeAtomically } from '../system/write-file.js';
 import { isInside } from './static-files.js';
 
 /** The bundles under a server's root, with their indexes and reports kept up to date. */

@@ -2,11 +2,11 @@ import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { EXTENSIONS, kindOf } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import type { BakeReport } from '../bake/bake.js';
-import type { OnStep } from '../terminal.js';
-import { gzip } from './compress.js';
-import type { BundleFolder } from './folder.js';
-import { computeIndex, type FreshIndex } from './indexer.js';
+import type { BakeReport } from './bake.js';
+import type { OnStep } from '../system/terminal.js';
+import { gzip } from '../bundle/compress.js';
+import type { BundleFolder } from '../bundle/folder.js';
+import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 
 export interface PackOptions {
   raw?: boolean;
@@ -39,7 +39,7 @@ export async function packFolder(
   let report;
   if (!options.raw && options.format !== 'bndl') {
     ({ files, report } = await (
-      await import('../bake/bake.js')
+      await import('./bake.js')
     ).bake(files, index, options.quantize ?? false, onStep));
   }
   const pack = writePack(
