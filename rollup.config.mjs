@@ -73,12 +73,39 @@ const amd = {
   generatedCode: 'es2015',
   esModule: false,
 };
-const chunks = { chunkFileNames: 'chunks/[name]-[hash:6].js' };
+const chunks = { chunkFileNames: 'chunks/[name]-[hash:6].js', onlyExplicitManualChunks: true };
 /** As a function, or the helpers that esbuild puts before `define` would be globals. */
 const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
 
-/** All that the package needs from the start is one file, though the scripts use a little of it too. */
-const oneCore = (id) => (/plugins[\\/]main\.ts$/.test(id) ? 'core' : undefined);
+/**
+ * The files of a build, each with the sources that it is made of. The core has all that a baked pack needs, and
+ * every other chunk is one feature. A format's own code, which is not listed, is one chunk by itself.
+ */
+const CHUNKS = {
+  'json-files': /kinds\/(model\/json|material\/(?!model-materials)|texture\/texture-json)|legacy-model/,
+  'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
+  json5: /node_modules\/json5/,
+  scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,
+  modules: /lib\/load\/module/,
+  gpu: /lib\/gpu\//,
+  'hot-reload': /lib\/hot\//,
+  polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
+  obj: /formats\/obj\//,
+  'three-loaders': /kinds\/(custom|model\/(from-object|pose)|texture\/(placeholders|pixels|flip)|decoders\/)/,
+};
+
+/** The core is whatever `core`, an entry, needs from the start. */
+const chunkOf =
+  (core) =>
+  (id, { getModuleInfo }) => {
+    const path = id.replaceAll('\\', '/');
+    const named = Object.keys(CHUNKS).find((name) => CHUNKS[name].test(path));
+    if (named) return named;
+    const reached = new Set([id]);
+    for (const module of reached)
+      for (const importer of getModuleInfo(module).importers) reached.add(importer);
+    return [...reached].some((module) => module.replaceAll('\\', '/').endsWith(core)) ? 'core' : undefined;
+  };
 
 /** terser is slower than esbuild, and takes a few more percent off the one file that every app downloads. */
 const squeezeCore = {
@@ -94,7 +121,7 @@ export default [
   {
     input: { main: 'plugins/main.ts', scripts: 'lib/scripts/index.ts' },
     external,
-    output: { ...amd, ...chunks, manualChunks: oneCore, minifyInternalExports: true },
+    output: { ...amd, ...chunks, manualChunks: chunkOf('plugins/main.ts'), minifyInternalExports: true },
     plugins: [...compile(), decoders, minified(), squeezeCore],
   },
   {
@@ -112,7 +139,7 @@ export default [
   {
     input: { index: 'lib/index.ts', scripts: 'lib/scripts/index.ts' },
     external,
-    output: { dir: 'dist/esm', ...chunks },
+    output: { dir: 'dist/esm', ...chunks, manualChunks: chunkOf('lib/index.ts') },
     plugins: [...compile(), decoders],
   },
   {

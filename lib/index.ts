@@ -1,5 +1,6 @@
+import type { Library } from './api.js';
+import { LibraryCore } from './library.js';
 import type { Host } from './load/host.js';
-import { LibraryCore, type Library } from './library.js';
 import type { Options } from './options.js';
 
 export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
@@ -8,7 +9,7 @@ export { BundleError, type ErrorCode } from './base/error.js';
 export type { Format, FormatContext } from './kinds/custom.js';
 export type { Values } from './kinds/scope/scope.js';
 export { applyShadowMaterials } from './kinds/object/shadows.js';
-export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './library.js';
+export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
 export type { Limits } from './base/limits.js';
 export type { Options } from './options.js';
 export type { Progress } from './sources/progress.js';
@@ -29,6 +30,8 @@ export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOpti
     options: () => options,
     baseUrl: () => base,
     async require(id) {
+      // A bundle's code may use any part of three, so this one line keeps a bundler from dropping the rest of it.
+      if (id === 'three') return import('three');
       const value = await (typeof modules === 'function'
         ? modules(id)
         : Object.hasOwn(modules, id)

@@ -1,9 +1,7 @@
 import type { Host } from '../lib/load/host.js';
-import { lazy } from '../lib/base/lazy.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
 import type { Context } from './context.js';
-
-const outside = lazy(() => import('./require-outside.js'));
+import { requireOutside } from './require-outside.js';
 
 /** RequireJS's rules for names and URLs, as the library's surroundings. */
 export function requireJsHost(context: Context, addKind: (kind: string) => void): Host {
@@ -34,6 +32,6 @@ export function requireJsHost(context: Context, addKind: (kind: string) => void)
       Object.values(config.paths)
         .flat()
         .map((path) => new URL(path, baseUrl()).href),
-    require: async (...args) => (await outside()).requireOutside(context, ...args),
+    require: (...args) => requireOutside(context, ...args),
   };
 }

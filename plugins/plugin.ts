@@ -5,8 +5,7 @@ import { exemptFromTimeout, forget, type Context, type OnLoad, type Plugin } fro
 /** Hands the ids of one kind to the library. `prefix` is the plugin's module id, which differs under `map`. */
 export function createPlugin(core: LibraryCore, context: Context, kind: string, prefix = kind): Plugin {
   return {
-    normalize: (name, resolve) =>
-      normalizeName(kind, name, resolve, (segment) => core.loader.bundles.isName(segment)),
+    normalize: (name, resolve) => normalizeName(kind, name, resolve, (segment) => core.isBundleName(segment)),
     load(name, _require, onLoad, _config, { standIns = [], written = name } = {}) {
       const id = `${prefix}!${name}`;
       const waiting = [...standIns, context.registry[id] ?? []].flat();

@@ -2,7 +2,7 @@ export type ErrorCode =
   'NOT_FOUND' | 'NETWORK' | 'STALLED' | 'ABORTED' | 'BAD_FILE' | 'UNSUPPORTED' | 'CYCLE' | 'LIMIT';
 
 /** A file that holds a reference on the way to a failure. */
-export interface Referrer {
+export interface ChainLink {
   /** The file as people name it: `ships.bundle/mesh/ship.json`. */
   label: string;
   url: string;
@@ -17,13 +17,19 @@ export interface ErrorDetails {
   cause?: unknown;
   chain?: readonly string[];
   /** Innermost first. */
-  referrers?: readonly Referrer[];
+  links?: readonly ChainLink[];
   /** The line of `url` at fault, from 1. */
   line?: number;
   /** No such file exists, whatever the host sent in its place. */
   missing?: boolean;
   /** Nothing is wrong with the file, but this plugin has no way to read it. */
   unreadable?: boolean;
+  /** No reader has its extension, though an app could register one. */
+  unregistered?: boolean;
+  /** The file ends early, as it also does when a download breaks off unnoticed. */
+  cutOff?: boolean;
+  /** The JSON field at fault, such as `children[2].position`. */
+  field?: string;
 }
 
 /** Every failure of three-bundles. */
@@ -52,10 +58,10 @@ export class BundleError extends Error {
   }
 }
 
-function compose(problem: string, { ref, url, referrers = [] }: ErrorDetails): string {
+function compose(problem: string, { ref, url, links = [] }: ErrorDetails): string {
   const lines = [`${shorten(ref ?? url ?? 'The file')} ${problem}`];
   if (ref && url) lines.push(`at ${shorten(url)}`);
-  for (const { label, field } of referrers) lines.push(`needed by ${label}${field ? ` (${field})` : ''}`);
+  for (const { label, field } of links) lines.push(`needed by ${label}${field ? ` (${field})` : ''}`);
   return lines.join('\n  ');
 }
 
@@ -94,14 +100,14 @@ export function toBundleError(thrown: unknown, defaults?: ErrorDetails): BundleE
 }
 
 /** The error as it looks from the other side of the reference `ref`. */
-export function through(thrown: unknown, ref: string, referrer?: Referrer): BundleError {
+export function addChainLink(thrown: unknown, ref: string, link?: ChainLink): BundleError {
   const { code, problem, details } = thrown instanceof BundleError ? thrown : toBundleError(thrown);
   return new BundleError(code, problem, {
     ...details,
     ...(details.ref === undefined
       ? { ref }
       : { chain: [ref, ...(details.chain ?? [])], missing: false, unreadable: false }),
-    referrers: referrer ? [...(details.referrers ?? []), referrer] : details.referrers,
+    links: link ? [...(details.links ?? []), link] : details.links,
   });
 }
 
@@ -110,3 +116,9 @@ export const isMissing = (thrown: unknown): thrown is BundleError =>
 
 export const isUnreadable = (thrown: unknown): thrown is BundleError =>
   thrown instanceof BundleError && thrown.details.unreadable === true;
+
+/** For `catch`: a file that is missing gives nothing, and any other failure goes on. */
+export function unlessMissing(error: unknown): undefined {
+  if (!isMissing(error)) throw error;
+  return undefined;
+}

@@ -7,6 +7,16 @@ export type WarningCode =
   | 'REST_POSE'
   | 'SKIPPED';
 
+/** What the tools need in order to grade a warning, and to find its line. */
+export interface WarningDetails {
+  /** The words of the file that caused it. */
+  written?: string;
+  /** A known key that the written one is probably a slip for. */
+  suggestion?: string;
+  /** The path of the file that was used in place of the written one. */
+  found?: string;
+}
+
 /** Something that loaded, but perhaps not as its author meant. */
 export interface Warning {
   code: WarningCode;
@@ -14,8 +24,9 @@ export interface Warning {
   message: string;
   /** The file that the warning is about. */
   url: string;
-  /** @internal The words of that file that caused it, by which `check` finds the line. */
-  written?: string;
+  /** @internal `problem` is the message without the name of the file that it starts with. */
+  details?: WarningDetails & { problem?: string };
 }
 
-export type Warn = (code: WarningCode, problem: string, written?: string) => void;
+/** `problem` finishes a sentence that starts with the file's name. */
+export type Warn = (code: WarningCode, problem: string, details?: WarningDetails) => void;

@@ -57,7 +57,7 @@ function checkDepth(root: object, maxDepth: number): void {
 
 export function wrongValue(field: string, value: unknown, expected: string): Error {
   const shown = String(JSON.stringify(value) ?? 'nothing').slice(0, 80);
-  return badFile(`has ${shown} for "${field}", which takes ${expected}`);
+  return badFile(`has ${shown} for "${field}", which takes ${expected}`, { field });
 }
 
 /** The objects of an optional list. */

@@ -1,5 +1,8 @@
 import { badFile } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import type { JsonObject } from './json.js';
+import type { FindMentions } from './mentions.js';
+import type { Bytes } from './text.js';
 
 /** A static model as plain data: what our own parsers give, and what a pack bakes. */
 export interface ModelData {
@@ -89,3 +92,9 @@ export function checkIndices(index: ArrayLike<number>, vertexCount: number): voi
 /** OBJ, MTL and PLY colours are as picked on a screen; three lights in linear values. */
 export const srgbToLinear = (value: number): number =>
   value < 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+
+/** A format that we parse to plain data, with no I/O. */
+export interface DataReader {
+  parse(bytes: Bytes, limits: Limits): ModelData;
+  mentions?: FindMentions;
+}

@@ -3,6 +3,7 @@ import {
   checkIndices,
   singleShape,
   type AttributeData,
+  type DataReader,
   type ModelData,
   type NumberArray,
 } from './model-data.js';
@@ -62,3 +63,5 @@ export function parsePrwm(bytes: Uint8Array): ModelData {
   checkIndices(index, vertexCount);
   return singleShape({ attributes, index });
 }
+
+export const reader: DataReader = { parse: parsePrwm };

@@ -14,18 +14,17 @@ interface Program {
   fragmentShader: WebGLShader;
 }
 
+const isWebGL = (renderer: Renderer): renderer is WebGLRenderer => 'isWebGLRenderer' in renderer;
+
 /** Why a material's own shader code did not compile, at the file and line where its author wrote it. */
 export function compileError(
   renderer: Renderer,
   material: Material,
   holder: Holder,
 ): BundleError | undefined {
-  const { properties, isWebGLRenderer } = renderer as unknown as WebGLRenderer & {
-    isWebGLRenderer?: boolean;
-  };
-  if (!isWebGLRenderer || !('uniforms' in material)) return undefined;
-  const gl = (renderer as unknown as WebGLRenderer).getContext();
-  const { currentProgram: compiled } = properties.get(material) as { currentProgram?: Program };
+  if (!isWebGL(renderer) || !('uniforms' in material)) return undefined;
+  const gl = renderer.getContext();
+  const { currentProgram: compiled } = renderer.properties.get(material) as { currentProgram?: Program };
   if (!compiled || gl.isContextLost() || gl.getProgramParameter(compiled.program, gl.LINK_STATUS))
     return undefined;
 

@@ -1,45 +1,46 @@
 import {
   BoxGeometry,
   Camera,
+  Line,
   Mesh,
   Points,
-  Line,
   Sprite,
   type Material,
   type Object3D,
   type SpriteMaterial,
   type Texture,
 } from 'three';
-import type { Node } from '../graph/graph.js';
-import { compileError } from './compile-error.js';
-import type { Renderer } from '../kinds/scope/renderer.js';
 import { paced } from '../base/pacing.js';
+import type { GraphNode } from '../graph/graph.js';
+import type { Renderer } from '../kinds/scope/renderer.js';
+import { compileError } from './compile-error.js';
 
-export interface Stage {
+/** What `setRenderer` was given. */
+export interface Rendering {
+  renderer: Renderer;
   scene?: Object3D;
   camera?: Camera;
 }
+
+const DRAWN_KINDS = new Set<string | undefined>(['texture', 'material', 'mesh', 'object']);
 
 const uploaded = new WeakMap<Renderer, WeakSet<object>>();
 
 /** Uploads the textures and compiles the programs of all that `root` holds, so that the first frame need not. */
 export async function warmUp(
-  renderer: Renderer,
-  { scene, camera = new Camera() }: Stage,
-  root: Node,
+  { renderer, scene, camera = new Camera() }: Rendering,
+  root: GraphNode,
 ): Promise<void> {
   const done = uploaded.get(renderer) ?? new WeakSet();
   uploaded.set(renderer, done);
-  // Only a resource has its kind's name first in its key. The nodes under it are parts that are never drawn.
-  const nodes = [...root.reach()].filter(
-    ({ key = '', state }) => state === 'built' && /^(texture|material|mesh|object) /.test(key),
-  );
+  // The nodes under a resource are parts, which are never drawn.
+  const nodes = [...root.reach()].filter(({ id, state }) => state === 'built' && DRAWN_KINDS.has(id?.role));
   const objects = nodes.flatMap(({ value }) => ((value as Object3D).isObject3D ? (value as Object3D) : []));
   const materials = new Set(objects.flatMap(materialsOf));
   for (const { value } of nodes) {
     if (!(value as Material).isMaterial || materials.has(value as Material)) continue;
     materials.add(value as Material);
-    objects.push(wearing(value as Material));
+    objects.push(sampleObjectFor(value as Material));
   }
 
   const textures = new Set(
@@ -58,9 +59,7 @@ export async function warmUp(
   const guard = root.graph.root();
   for (const node of root.held) guard.keep(node);
   try {
-    await Promise.all(
-      fresh.map((object) => paced(() => renderer.compileAsync(object, camera, scene as never))),
-    );
+    await Promise.all(fresh.map((object) => paced(() => renderer.compileAsync(object, camera, scene))));
     for (const material of materials) {
       const error = compileError(renderer, material, root);
       if (error) throw error;
@@ -86,7 +85,7 @@ function materialsOf(root: Object3D): Material[] {
 }
 
 /** A program depends on what it draws, so a material that is loaded alone is compiled for the likeliest object. */
-export function wearing(material: Material): Object3D {
+export function sampleObjectFor(material: Material): Object3D {
   if (material.type === 'SpriteMaterial') return new Sprite(material as SpriteMaterial);
   if (material.type === 'PointsMaterial') return new Points(new BoxGeometry(), material);
   return material.type.startsWith('Line')

@@ -1,25 +1,38 @@
 import { BundleError, aborted } from '../base/error.js';
+import { ignore, isolate } from '../base/isolate.js';
 import { Transfer, type Meter } from '../sources/progress.js';
 
-export type Build<T> = (node: Node<T>) => Promise<T>;
+/** What tells one node from every other. */
+export interface NodeId {
+  /** What is made of the file: a plugin's name for a resource, and else several words, such as `decoded image`. */
+  readonly role: string;
+  readonly url: string;
+  /** Settings, where one role makes several values of a file. */
+  readonly variant?: object;
+}
+
+export const nodeKey = ({ role, url, variant }: NodeId): string =>
+  variant ? `${role} ${url} ${JSON.stringify(variant)}` : `${role} ${url}`;
+
+export type Build<T> = (node: GraphNode<T>) => Promise<T>;
 
 /**
  * Something that is loaded once and shared: a file's bytes, an open bundle, a parsed model, a resource.
- * It lives while another node holds it. A node without a key is a root, and lives until it is closed.
+ * It lives while another node holds it. A node without an id is a root, and lives until it is closed.
  */
-export class Node<T = unknown> {
+export class GraphNode<T = unknown> {
   state: 'building' | 'built' | 'closed' = 'building';
   value?: T;
   promise?: Promise<T>;
-  build?(node: Node<T>): Promise<T>;
-  readonly held = new Set<Node>();
+  build?(node: GraphNode<T>): Promise<T>;
+  readonly held = new Set<GraphNode>();
   holders = 0;
   /** How many references lie between this node and the load that first asked for it. */
   depth = 0;
   /** Only `prefetch` has asked for it. */
   background = false;
   /** Work that goes on after the value is there, and must succeed too: the rest of a pack's download. */
-  remainder?: Promise<void>;
+  pendingDownload?: Promise<void>;
   private transfer?: Transfer;
   private meters?: Set<Meter>;
   private cleanups?: (() => void)[];
@@ -27,7 +40,7 @@ export class Node<T = unknown> {
 
   constructor(
     readonly graph: Graph,
-    readonly key?: string,
+    readonly id?: NodeId,
   ) {}
 
   /** Aborts when the node closes. */
@@ -37,9 +50,9 @@ export class Node<T = unknown> {
     return this.controller.signal;
   }
 
-  /** Holds the node of this key, building it if nobody has. Its failure ends the hold. */
-  async need<Value>(key: string, build: Build<Value>, depth = this.depth): Promise<Value> {
-    const node = this.hold(key, build, depth);
+  /** Holds the node of this id, building it if nobody has. Its failure ends the hold. */
+  async need<Value>(id: NodeId, build: Build<Value>, depth = this.depth): Promise<Value> {
+    const node = this.hold(id, build, depth);
     try {
       return (await node.promise) as Value;
     } catch (error) {
@@ -49,17 +62,18 @@ export class Node<T = unknown> {
   }
 
   /** Like `need`, but the hold outlasts a failure, so that nobody repeats it meanwhile. */
-  hold<Value>(key: string, build: Build<Value>, depth = this.depth): Node<Value> {
+  hold<Value>(id: NodeId, build: Build<Value>, depth = this.depth): GraphNode<Value> {
     if (this.state === 'closed') throw aborted();
-    const known = this.graph.nodes.get(key) as Node<Value> | undefined;
+    const known = this.graph.find(id) as GraphNode<Value> | undefined;
     if (known?.waitsFor(this, new Set())) {
       throw new BundleError('CYCLE', 'needs itself. Remove one of the references below.');
     }
-    const node = known ?? new Node<Value>(this.graph, key);
+    const node = known ?? new GraphNode<Value>(this.graph, id);
     this.keep(node);
     if (!known) {
       node.background = this.background;
-      node.start(key, build, depth);
+      this.graph.add(id, node);
+      node.start(build, depth);
     } else if (known.background && !this.background) {
       known.background = false;
       this.graph.onWanted();
@@ -68,24 +82,24 @@ export class Node<T = unknown> {
   }
 
   /** A node of this one's own, for holds that can be released together. */
-  child(): Node {
-    const node = new Node(this.graph);
+  child(): GraphNode {
+    const node = new GraphNode(this.graph);
     this.keep(node);
     if (this.state === 'closed') node.close();
     return node;
   }
 
   /** Holds a node that is there already. */
-  keep(node: Node): void {
+  keep(node: GraphNode): void {
     if (this.state === 'closed' || this.held.has(node)) return;
     this.held.add(node);
     node.holders++;
     if (this.meters) for (const meter of this.meters) node.watch(meter);
   }
 
-  release(node: Node): void {
+  release(node: GraphNode): void {
     if (!this.held.delete(node) || --node.holders > 0) return;
-    if (node.key !== undefined) this.graph.nodes.delete(node.key);
+    if (node.id) this.graph.remove(node.id);
     node.close();
   }
 
@@ -126,14 +140,13 @@ export class Node<T = unknown> {
   }
 
   /** This node and all that it holds, directly or not. */
-  reach(): Set<Node> {
-    const found = new Set<Node>([this]);
+  reach(): Set<GraphNode> {
+    const found = new Set<GraphNode>([this]);
     for (const node of found) for (const next of node.held) found.add(next);
     return found;
   }
 
-  private start(key: string, build: Build<T>, depth: number): void {
-    this.graph.nodes.set(key, this);
+  private start(build: Build<T>, depth: number): void {
     this.depth = depth;
     this.build = build;
     this.promise = this.settle(build);
@@ -153,7 +166,7 @@ export class Node<T = unknown> {
     }
   }
 
-  private waitsFor(target: Node, seen: Set<Node>): boolean {
+  private waitsFor(target: GraphNode, seen: Set<GraphNode>): boolean {
     if (this === target) return true;
     if (this.state !== 'building' || seen.has(this)) return false;
     seen.add(this);
@@ -163,25 +176,28 @@ export class Node<T = unknown> {
 }
 
 export class Graph {
-  readonly nodes = new Map<string, Node>();
+  private readonly nodes = new Map<string, GraphNode>();
 
   /** `onWanted` hears that a load now waits for something that was in the background. */
   constructor(readonly onWanted: () => void) {}
 
-  root(): Node {
-    return new Node(this);
+  root(): GraphNode {
+    return new GraphNode(this);
   }
-}
 
-export function ignore(): void {}
+  find(id: NodeId): GraphNode | undefined {
+    return this.nodes.get(nodeKey(id));
+  }
 
-/** Calls into the app. What it throws is reported as uncaught, and cannot derail a load or an unload. */
-export function isolate(call: () => void): void {
-  try {
-    call();
-  } catch (error) {
-    queueMicrotask(() => {
-      throw error;
-    });
+  all(): GraphNode[] {
+    return [...this.nodes.values()];
+  }
+
+  add(id: NodeId, node: GraphNode): void {
+    this.nodes.set(nodeKey(id), node);
+  }
+
+  remove(id: NodeId): void {
+    this.nodes.delete(nodeKey(id));
   }
 }

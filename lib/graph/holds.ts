@@ -1,57 +1,69 @@
-import type { Node } from './graph.js';
+import { nodeKey, type GraphNode, type NodeId } from './graph.js';
 
 /** One load's claim on a resource. */
 export interface Hold {
   readonly ref: string;
-  readonly root: Node;
-  /** The resource's key in the graph, once the reference has been followed. */
-  key?: string;
+  readonly root: GraphNode;
+  /** Known once the reference has been followed. */
+  resource?: NodeId;
 }
+
+/** Holds by a name that they share. Each leaves when its root closes. */
+class HoldIndex {
+  private readonly holds = new Map<string | undefined, Set<Hold>>();
+
+  add(name: string, hold: Hold): void {
+    const holds = this.holds.get(name) ?? new Set();
+    this.holds.set(name, holds.add(hold));
+    hold.root.own(() => {
+      holds.delete(hold);
+      if (holds.size === 0) this.holds.delete(name);
+    });
+  }
+
+  get(name?: string): Hold[] {
+    return [...(this.holds.get(name) ?? [])];
+  }
+}
+
+const isFinished = ({ root }: Hold): boolean => root.state === 'built';
 
 /** The app's holds, found by how a reference was written or by what it names. */
 export class Holds {
-  private readonly byName = new Map<string, Set<Hold>>();
+  private readonly byRef = new HoldIndex();
+  private readonly byResource = new HoldIndex();
 
   /** The hold lasts until `root` closes. */
-  take(ref: string, root: Node): Hold {
+  take(ref: string, root: GraphNode): Hold {
     const hold = { ref, root };
-    this.file(hold, `ref ${ref}`);
+    this.byRef.add(ref, hold);
     return hold;
   }
 
-  name(hold: Hold, key: string): void {
-    hold.key = key;
-    this.file(hold, `key ${key}`);
+  identify(hold: Hold, resource: NodeId): void {
+    hold.resource = resource;
+    this.byResource.add(nodeKey(resource), hold);
   }
 
   /** What a reference named when it was loaded. Bundles that were opened since cannot change that. */
-  keyOf(ref: string): string | undefined {
-    return this.list(`ref ${ref}`).find(({ key }) => key !== undefined)?.key;
+  resourceOf(ref: string): NodeId | undefined {
+    return this.byRef.get(ref).find(({ resource }) => resource)?.resource;
   }
 
-  count(key?: string): number {
-    return this.list(`key ${key}`).filter(({ root }) => root.state === 'built').length;
+  count(resource?: NodeId): number {
+    return this.on(resource).filter(isFinished).length;
   }
 
   /** Drops one hold: a finished load's before one that is under way, and one taken by this spelling before another. */
-  drop(key?: string, ref?: string): boolean {
-    const holds = [...this.list(`key ${key}`), ...this.list(`ref ${ref}`)];
-    const finished = holds.filter(({ root }) => root.state === 'built');
+  drop(resource?: NodeId, ref?: string): boolean {
+    const holds = [...this.on(resource), ...this.byRef.get(ref)];
+    const finished = holds.filter(isFinished);
     const hold = finished.findLast((other) => other.ref === ref) ?? finished.pop() ?? holds.pop();
     hold?.root.close();
     return hold !== undefined;
   }
 
-  private list(name: string): Hold[] {
-    return [...(this.byName.get(name) ?? [])];
-  }
-
-  private file(hold: Hold, name: string): void {
-    const holds = this.byName.get(name) ?? new Set();
-    this.byName.set(name, holds.add(hold));
-    hold.root.own(() => {
-      holds.delete(hold);
-      if (holds.size === 0) this.byName.delete(name);
-    });
+  private on(resource?: NodeId): Hold[] {
+    return this.byResource.get(resource && nodeKey(resource));
   }
 }

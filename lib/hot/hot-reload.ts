@@ -1,27 +1,33 @@
 import { toBundleError, type BundleError } from '../base/error.js';
-import { fileKey, type File } from '../load/files.js';
-import type { Node } from '../graph/graph.js';
-import type { LibraryCore } from '../library.js';
-import type { Loader } from '../load/pipeline.js';
+import type { GraphNode } from '../graph/graph.js';
+import { fileId } from '../load/files.js';
+import type { Stages } from '../load/stages.js';
+import { MODULE } from '../load/task.js';
+import { placeAt } from '../locate/place.js';
 import { decodePath } from '../names/paths.js';
-import { placeAt, type Bundle } from '../locate/place.js';
-import { openFolder } from '../sources/folder.js';
 import { Overlay } from './overlay.js';
-import { applyValue, kindOf } from './patches.js';
+import { applyValue } from './patches.js';
+
+export interface ReloadListener {
+  onReload(file: { url: string; label: string }): void;
+  onError(error: BundleError): void;
+}
+
+type Reloadable = Pick<Stages, 'graph' | 'bundles' | 'files'>;
 
 /** Applies each file that `three-bundles serve` reports as saved to the objects that were built from it. */
-export function listen({ loader, events }: LibraryCore, source: URL): void {
+export function listen(source: URL, stages: Reloadable, listener: ReloadListener): void {
   const overlay = new Overlay();
   const apply = async (url: string): Promise<void> => {
     const label = decodePath(new URL(url).pathname);
     try {
-      if (!(await reload(loader, url))) return;
+      if (!(await reload(stages, url))) return;
       overlay.clear(url);
-      events.fire('reload', { url, label });
+      listener.onReload({ url, label });
     } catch (thrown) {
       const error: BundleError = toBundleError(thrown, { ref: label, url });
       overlay.show(url, error.message);
-      events.fire('error', error);
+      listener.onError(error);
     }
   };
   let queue = Promise.resolve();
@@ -33,19 +39,18 @@ export function listen({ loader, events }: LibraryCore, source: URL): void {
 }
 
 /** Returns whether anything live was built from the file. */
-async function reload(loader: Loader, url: string): Promise<boolean> {
-  const { nodes } = loader.graph;
-  await refreshIndexes(loader, url);
+async function reload({ graph, bundles, files }: Reloadable, url: string): Promise<boolean> {
+  await bundles.refresh(url);
   // A build that is under way may have read the old file, so it is waited for and then done again.
-  await Promise.allSettled([...nodes.values()].map(({ promise }) => promise));
-  const file = nodes.get(fileKey({ url }));
-  if (file?.value) (file.value as File).bytes = undefined;
-  const holdersOf = (held?: Node): Node[] =>
-    [...nodes.values()].filter((node) => held && node.held.has(held));
+  await Promise.allSettled(graph.all().map(({ promise }) => promise));
+  const file = graph.find(fileId(url));
+  files.discard(url);
+  const holdersOf = (held?: GraphNode): GraphNode[] =>
+    graph.all().filter((node) => held && node.held.has(held));
   // Code cannot be run again under whoever has its exports, except for a script, which is made to be swapped.
-  const isReloadable = (node: Node, seen = new Set<Node>()): boolean =>
-    kindOf(node) !== 'bundle' &&
-    (kindOf(node) !== 'module' ||
+  const isReloadable = (node: GraphNode, seen = new Set<GraphNode>()): boolean =>
+    node.id?.role !== 'bundle' &&
+    (node.id?.role !== MODULE ||
       (!seen.has(node) && holdersOf(node).some((holder) => isReloadable(holder, seen.add(node)))));
 
   const readers = new Set(holdersOf(file).filter((node) => isReloadable(node)));
@@ -54,29 +59,16 @@ async function reload(loader: Loader, url: string): Promise<boolean> {
     // Taken out, so that a node with two changed parts is built again after the second.
     due.delete(node);
     if (node.state !== 'built' || !node.build) continue;
-    const reach = await applyValue(loader, node, await node.build(node), readers.has(node));
+    const reach = await applyValue(node, await node.build(node), readers.has(node));
     const next =
       reach === 'holders'
         ? holdersOf(node)
         : reach === 'cubes'
           ? holdersOf(node)
               .flatMap(holdersOf)
-              .filter((holder) => kindOf(holder) === 'texture')
+              .filter((holder) => holder.id?.role === 'texture')
           : [];
     for (const holder of next) if (isReloadable(holder)) due.add(holder);
   }
   return readers.size > 0;
-}
-
-/** A saved file has a new hash, and may be new. */
-async function refreshIndexes({ graph, network }: Loader, url: string): Promise<void> {
-  for (const node of [...graph.nodes.values()]) {
-    const bundle = kindOf(node) === 'index' ? (node.value as Bundle | undefined) : undefined;
-    if (!bundle || bundle.source.pack || !url.startsWith(bundle.address)) continue;
-    const { index } = await openFolder(network, bundle.address, node.signal);
-    for (const [path, record] of index.files) {
-      bundle.index.files.set(path, record);
-      bundle.catalog.add(path);
-    }
-  }
 }

@@ -1,36 +1,29 @@
 import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
-import type { Node } from '../graph/graph.js';
-import { instancesOf, origins } from '../kinds/object/copy.js';
 import { compileError } from '../gpu/compile-error.js';
+import { sampleObjectFor, valuesOf } from '../gpu/warm-up.js';
+import type { Graph, GraphNode } from '../graph/graph.js';
 import type { Uniforms } from '../kinds/material/uniforms.js';
+import { instancesOf, origins } from '../kinds/object/copy.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
-import type { Loader } from '../load/pipeline.js';
+import { DECODED_IMAGE } from '../kinds/texture/texture.js';
 import type { ScriptType } from '../scripts/script.js';
-import { valuesOf, wearing } from '../gpu/warm-up.js';
 import { patchObject } from './patch-object.js';
 
 /** Who has to be built again: nobody, the node's holders, or the cube textures that have an image as a face. */
 type Reach = 'nobody' | 'holders' | 'cubes';
 
-export const kindOf = ({ key = '' }: Node): string => key.slice(0, key.indexOf(' '));
-
 /** Brings a node up to date: by changing the object that the app has where that can be done, else by replacing it. */
-export async function applyValue(
-  loader: Loader,
-  node: Node,
-  value: unknown,
-  fileChanged: boolean,
-): Promise<Reach> {
+export async function applyValue(node: GraphNode, value: unknown, fileChanged: boolean): Promise<Reach> {
   const old = node.value;
   const replace = (): void => void Object.assign(node, { value, promise: Promise.resolve(value) });
   if (old === value) return 'nobody';
-  if (old instanceof Texture) return patchTexture(loader, node, old, value as Texture);
+  if (old instanceof Texture) return patchTexture(node, old, value as Texture);
   if (old instanceof Material) {
     const material = value as Material;
     checkCompiles(material, node);
     if (old.constructor === material.constructor) patchMaterial(old, material, fileChanged);
     else replace();
-    for (const mesh of liveObjects(loader) as Set<Mesh>) {
+    for (const mesh of liveObjects(node.graph) as Set<Mesh>) {
       if (![mesh.material].flat().includes(old)) continue;
       const current = (one: Material): Material => (one === old ? (node.value as Material) : one);
       mesh.material = Array.isArray(mesh.material) ? mesh.material.map(current) : current(mesh.material);
@@ -40,20 +33,20 @@ export async function applyValue(
     old.dispose();
     old.copy(value as BufferGeometry);
   } else if (old instanceof Object3D) {
-    patchObject(old, value as Object3D, liveObjects(loader));
+    patchObject(old, value as Object3D, liveObjects(node.graph));
   } else {
-    if (kindOf(node) === 'script')
+    if (node.id?.role === 'script')
       (await import('../scripts/redefine.js')).redefine(node.value as ScriptType, value as ScriptType);
     replace();
-    return kindOf(node) === 'script' ? 'nobody' : 'holders';
+    return node.id?.role === 'script' ? 'nobody' : 'holders';
   }
   return 'nobody';
 }
 
 /** The objects of every resource, the copies that were made of them, and what they were copied from. */
-function liveObjects({ graph }: Loader): Set<Object3D> {
+function liveObjects(graph: Graph): Set<Object3D> {
   const objects = new Set<Object3D>();
-  for (const node of graph.nodes.values()) {
+  for (const node of graph.all()) {
     if (node.value instanceof Object3D) node.value.traverse((object) => objects.add(object));
     for (const object of instancesOf(node)) objects.add(object);
   }
@@ -61,15 +54,15 @@ function liveObjects({ graph }: Loader): Set<Object3D> {
   return objects;
 }
 
-function patchTexture(loader: Loader, node: Node, old: Texture, fresh: Texture): Reach {
-  if (kindOf(node) !== 'image') {
+function patchTexture(node: GraphNode, old: Texture, fresh: Texture): Reach {
+  if (node.id?.role !== DECODED_IMAGE) {
     old.dispose();
     old.copy(fresh);
     return 'nobody';
   }
   // Every texture of an image shares its source. Each must let go of its GPU copy, whose size is fixed.
-  const materials = [...liveObjects(loader)].flatMap((object) => (object as Mesh).material ?? []);
-  const values = [...[...loader.graph.nodes.values()].map(({ value }) => value), ...materials];
+  const materials = [...liveObjects(node.graph)].flatMap((object) => (object as Mesh).material ?? []);
+  const values = [...node.graph.all().map(({ value }) => value), ...materials];
   const users = values.flatMap((value) => (value instanceof Material ? valuesOf(value) : value));
   const { format, type, mipmaps, image } = fresh;
   for (const texture of new Set(users as Texture[])) {
@@ -99,10 +92,10 @@ function patchMaterial(
 let testRenderer: WebGLRenderer | undefined;
 
 /** A renderer of our own, so that a broken shader is found before it replaces one that works, `setRenderer` or not. */
-function checkCompiles(material: Material, node: Node): void {
+function checkCompiles(material: Material, node: GraphNode): void {
   if (!('uniforms' in material)) return;
   testRenderer ??= new WebGLRenderer();
-  testRenderer.compile(wearing(material), new Camera());
+  testRenderer.compile(sampleObjectFor(material), new Camera());
   const error = compileError(testRenderer, material, node);
   material.dispose();
   if (error) throw error;

@@ -7,17 +7,14 @@ import {
   type Texture,
 } from 'three';
 import { badFile } from '../base/error.js';
-import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
 import { bufferOf, decodeText } from '../formats/text.js';
-import { kindOf } from '../names/kinds.js';
-import { extensionOf } from '../names/paths.js';
-import { flipByTransform } from './texture/flip.js';
 import { defaultMaterial } from './material/model-materials.js';
-import type { Model } from './model/plugins.js';
 import { adopt, modelFromObject } from './model/from-object.js';
-import { PlaceholderLoader } from './texture/placeholders.js';
-import type { Registry } from './registry.js';
+import type { Model } from './model/model.js';
+import { sceneScopeOf } from './model/readers.js';
 import type { Scope } from './scope/scope.js';
+import { flipByTransform } from './texture/flip.js';
+import { PlaceholderLoader } from './texture/placeholders.js';
 
 /** A format of the app's own. */
 export interface Format<Value = unknown> {
@@ -48,14 +45,14 @@ export async function buildValue(
   scope: Scope,
   textures = new PlaceholderLoader(),
 ): Promise<unknown> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   const value = await format.parse(bufferOf(bytes), {
-    url: scope.url,
+    url: scope.file.url,
     signal: scope.signal,
     manager: textures.asManager(),
     text: () => decodeText(bytes),
-    load: (ref) => scope.loadAny(ref),
-    read: async (path) => bufferOf(await scope.read(path)),
+    load: (ref) => scope.references.loadAny(ref),
+    read: async (path) => bufferOf(await scope.parts.bytes(path)),
   });
   const { isMaterial, dispose } = Object(value) as { isMaterial?: boolean; dispose?(): void };
   scope.own({ dispose: () => (format.dispose ? format.dispose(value) : isMaterial && dispose?.call(value)) });
@@ -68,7 +65,7 @@ export async function readModel(format: Format, scope: Scope): Promise<Model> {
   if (!value.isObject3D && !value.isBufferGeometry)
     throw badFile('was parsed by a registered format that gave no Object3D or BufferGeometry.');
   const root = value.isObject3D ? value : new Mesh(value, defaultMaterial(scope, value));
-  await textures.replaceIn(scope, adopt(scope, root));
+  await textures.replaceIn(sceneScopeOf(scope), adopt(scope, root));
   return modelFromObject(scope, root);
 }
 
@@ -78,16 +75,4 @@ export async function decodeImage(format: Format, scope: Scope, flipY: boolean):
   if (!flipY && (texture as CompressedTexture).isCompressedTexture) flipByTransform(texture);
   else if (!flipY) texture.flipY = !texture.flipY;
   return scope.own(texture);
-}
-
-/** The tools cannot know the formats that an app registers, so the index has such files as companions. */
-export function registeredResources(registry: Registry, index: BundleIndex): IndexedResource[] {
-  const listed = new Set(index.resources.map(({ path }) => path));
-  return [...index.files.keys()].flatMap((path) => {
-    const [kind] = path.split('/');
-    const unlisted = !listed.has(path) && kindOf(path) === undefined && path !== kind;
-    return unlisted && registry.reads(kind, extensionOf(path))
-      ? { kind, name: path.slice(kind.length + 1), path }
-      : [];
-  });
 }

@@ -1,45 +1,47 @@
+import type { Object3D } from 'three';
 import { BundleError } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
-import { EXTENSIONS, FILE_KINDS, MODEL_KINDS, isModelKind, type FileKind } from '../names/kinds.js';
+import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
+import { FILE_KINDS, isModelKind } from '../names/kinds.js';
+import { extensionOf } from '../names/paths.js';
 import type { Format } from './custom.js';
-import { IMAGE_DECODERS, type ImageDecoder } from './image-formats.js';
-import { buildGeometry, buildMesh, buildObject } from './model/plugins.js';
-import { MODEL_READERS, type ModelReader } from './model-formats.js';
-import type { Builder } from './scope/scope.js';
-import type { attachScripts } from './script.js';
-import { buildTexture } from './texture/texture.js';
+import { EXTENSIONS, kindOf } from './file-kinds.js';
+import { MODEL_FORMATS } from './model-formats.js';
+import type { Model } from './model/model.js';
+import { modelBuilders } from './model/plugins.js';
+import { readWith } from './model/readers.js';
+import type { Builder, Scope } from './scope/scope.js';
+import { buildSound } from './sound.js';
+import { IMAGE_FORMATS } from './texture/image-formats.js';
+import { textureBuilder } from './texture/texture.js';
 
-export const custom = lazy(() => import('./custom.js'));
+const custom = lazy(() => import('./custom.js'));
 const material = lazy(() => import('./material/material-json.js'));
 const script = lazy(() => import('./script.js'));
 const shader = lazy(() => import('./shader/shader.js'));
-const sound = lazy(() => import('./sound.js'));
+const textureJson = lazy(() => import('./texture/texture-json.js'));
 
-const BUILDERS: Record<FileKind, Builder<unknown>> = {
-  geometry: buildGeometry,
-  material: async (scope) => (await material()).buildMaterial(scope),
-  mesh: buildMesh,
-  object: buildObject,
-  script: async (scope) => (await script()).buildScript(scope),
-  shader: async (scope) => (await shader()).buildShader(scope),
-  sound: async (scope) => (await sound()).buildSound(scope),
-  texture: buildTexture,
-};
+export type AttachScripts = (scope: Scope, object: Object3D, json: unknown, field: string) => Promise<void>;
 
-/** The kinds and formats of one library: ours, and the app's. */
+export const attachListedScripts: AttachScripts = async (...args) => (await script()).attachScripts(...args);
+
+/** Which builder reads which file: ours, and those that the app has registered. */
 export class Registry {
-  readonly models = new Map<string, ModelReader>(Object.entries(MODEL_READERS));
-  readonly images = new Map<string, ImageDecoder>(Object.entries(IMAGE_DECODERS));
-  /** The tools put another here, because they run none of a bundle's code. */
-  attachScripts: typeof attachScripts = async (...args) => (await script()).attachScripts(...args);
-  /** Whether the app has added anything. */
-  extended = false;
   private readonly builders = new Map<string, Map<string, Builder<unknown>>>(
-    FILE_KINDS.map((kind) => [
-      kind,
-      new Map(EXTENSIONS[kind].map((extension) => [extension, BUILDERS[kind]])),
-    ]),
+    FILE_KINDS.map((kind) => [kind, new Map()]),
   );
+
+  constructor() {
+    for (const { extensions, load } of MODEL_FORMATS)
+      this.setModel(extensions, (scope) => readWith(load(), scope));
+    for (const { extensions, decode } of IMAGE_FORMATS)
+      this.set('texture', extensions, textureBuilder(decode));
+    this.set('texture', ['json'], async (...args) => (await textureJson()).buildTextureJson(...args));
+    this.set('material', EXTENSIONS.material, async (scope) => (await material()).buildMaterial(scope));
+    this.set('script', EXTENSIONS.script, async (scope) => (await script()).buildScript(scope));
+    this.set('shader', EXTENSIONS.shader, async (scope) => (await shader()).buildShader(scope));
+    this.set('sound', EXTENSIONS.sound, buildSound);
+  }
 
   kinds(): Iterable<string> {
     return this.builders.keys();
@@ -64,6 +66,7 @@ export class Registry {
     const what = extension ? `is a .${extension} file` : 'has no extension';
     throw new BundleError('UNSUPPORTED', `${what}, and ${kind}! reads ${list}. ${advice}`, {
       unreadable: true,
+      unregistered: !other,
     });
   }
 
@@ -82,20 +85,36 @@ export class Registry {
     }
     const isNew = !this.has(kind);
     if (isNew) this.builders.set(kind, new Map());
-    this.extended = true;
-    for (const extension of extensions.map((name: string) => name.replace(/^\./, '').toLowerCase())) {
-      if (isModelKind(kind)) {
-        this.models.set(extension, async (scope) => (await custom()).readModel(format, scope));
-        for (const name of MODEL_KINDS) this.builders.get(name)?.set(extension, BUILDERS[name]);
-      } else if (kind === 'texture') {
-        this.images.set(extension, async (scope, flipY) =>
-          (await custom()).decodeImage(format, scope, flipY),
-        );
-        this.builders.get(kind)?.set(extension, buildTexture);
-      } else {
-        this.builders.get(kind)?.set(extension, async (scope) => (await custom()).buildValue(format, scope));
-      }
-    }
+    const names = extensions.map((name: string) => name.replace(/^\./, '').toLowerCase());
+    if (isModelKind(kind)) this.setModel(names, async (scope) => (await custom()).readModel(format, scope));
+    else if (kind !== 'texture')
+      this.set(kind, names, async (scope) => (await custom()).buildValue(format, scope));
+    else
+      this.set(
+        kind,
+        names,
+        textureBuilder(async (...args) => (await custom()).decodeImage(format, ...args)),
+      );
     return isNew;
+  }
+
+  /** The tools cannot know the formats that an app registers, so an index has such files as companions. */
+  unlistedResources(index: BundleIndex): IndexedResource[] {
+    const listed = new Set(index.resources.map(({ path }) => path));
+    return [...index.files.keys()].flatMap((path) => {
+      if (listed.has(path) || kindOf(path)) return [];
+      const [kind] = path.split('/');
+      return path !== kind && this.reads(kind, extensionOf(path))
+        ? { kind, name: path.slice(kind.length + 1), path }
+        : [];
+    });
+  }
+
+  private setModel(extensions: readonly string[], read: Builder<Model>): void {
+    for (const [kind, builder] of Object.entries(modelBuilders(read))) this.set(kind, extensions, builder);
+  }
+
+  private set(kind: string, extensions: readonly string[], builder: Builder<unknown>): void {
+    for (const extension of extensions) this.builders.get(kind)?.set(extension, builder);
   }
 }

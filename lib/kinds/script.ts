@@ -1,10 +1,10 @@
 import type { Object3D } from 'three';
 import { badFile } from '../base/error.js';
-import { isObject, wrongValue, type JsonObject } from '../formats/json.js';
 import { lazy } from '../base/lazy.js';
+import { isObject, wrongValue, type JsonObject } from '../formats/json.js';
 import { fileName } from '../names/paths.js';
 import { parseReference } from '../names/reference.js';
-import type { Script, ScriptType } from '../scripts/script.js';
+import { Script, type ScriptType } from '../scripts/script.js';
 import type { ValueType } from '../scripts/value-types.js';
 import { checkKeys } from './fields/fields.js';
 import type { Scope } from './scope/scope.js';
@@ -19,7 +19,7 @@ interface Entry {
 }
 
 export async function buildScript(scope: Scope): Promise<ScriptType> {
-  const [exported, { Script }] = await Promise.all([scope.run(), scriptsChunk()]);
+  const [exported, { Script }] = await Promise.all([scope.services.run(), scriptsChunk()]);
   // A compiler's AMD output has the class under `default`.
   const type = (isObject(exported) && exported.default ? exported.default : exported) as
     ScriptType | undefined;
@@ -27,7 +27,8 @@ export async function buildScript(scope: Scope): Promise<ScriptType> {
     const example = "define(['three-bundles/scripts'], ({ Script }) => class Spin extends Script { … })";
     throw badFile(`should export a class that extends Script, as in ${example}.`);
   }
-  if (!type.name) Object.defineProperty(type, 'name', { value: fileName(scope.label).replace(/\.js$/i, '') });
+  if (!type.name)
+    Object.defineProperty(type, 'name', { value: fileName(scope.file.label).replace(/\.js$/i, '') });
   await Promise.all(
     Array.from(Script.declaredBy(type).all.values(), async (attribute) => {
       // A base class that script! loaded has resolved its defaults against its own file.
@@ -82,7 +83,7 @@ async function loadEntry(scope: Scope, json: unknown, field: string): Promise<En
     throw wrongValue(`${field}.enabled`, enabled, 'true or false.');
 
   const [type, { Script }] = await Promise.all([
-    scope.load('script', script, entry === json ? `${field}.script` : field),
+    scope.references.load('script', script, entry === json ? `${field}.script` : field),
     scriptsChunk(),
   ]);
   const values = Object.entries(attributes).map(async ([name, written]) => {
@@ -120,5 +121,5 @@ async function loadResources(
   if (!reference || (kind && reference.kind !== kind && !(kind === 'object' && reference.kind === 'mesh'))) {
     throw wrongValue(field, value, `a reference, such as "${kind || 'texture'}!./name", or null.`);
   }
-  return scope.loadAny(value as string, field);
+  return scope.references.loadAny(value as string, field);
 }

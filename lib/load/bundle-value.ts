@@ -1,12 +1,14 @@
-import { isUnreadable, through } from '../base/error.js';
-import type { FileScope } from './file-scope.js';
-import type { IndexedResource } from '../formats/bundle-index.js';
-import { custom } from '../kinds/registry.js';
-import { FILE_KINDS } from '../names/kinds.js';
+import { addChainLink, isUnreadable } from '../base/error.js';
 import { paced } from '../base/pacing.js';
-import { placeIn, type Bundle } from '../locate/place.js';
+import type { Warning } from '../base/warning.js';
+import type { IndexedResource } from '../formats/bundle-index.js';
+import type { Registry } from '../kinds/registry.js';
+import { placeIn, type Bundle, type Place } from '../locate/place.js';
+import { FILE_KINDS } from '../names/kinds.js';
+import type { Pipeline } from './pipeline.js';
+import { following, type Task } from './task.js';
 
-export const MAIN_MODULE = 'main.js';
+const MAIN_MODULE = 'main.js';
 
 export interface ResourceFolder {
   [name: string]: unknown;
@@ -18,15 +20,24 @@ export interface BundleValue {
   [exported: string]: unknown;
 }
 
+/** What `bundle!` uses of the library. */
+export interface BundleSupplies {
+  pipeline: Pipeline;
+  registry: Registry;
+  warn(warning: Warning): void;
+  runMain(task: Task, place: Place): Promise<unknown>;
+}
+
 /** `bundle!`: the bundles that the index lists, every resource in it, and then main.js. */
-export async function loadBundle(scope: FileScope): Promise<BundleValue> {
-  const bundle = scope.place.bundle as Bundle;
-  const { registry } = scope;
-  const added = registry.extended ? (await custom()).registeredResources(registry, bundle.index) : [];
-  const resources = [...bundle.index.resources, ...added];
+export async function loadBundle(task: Task, supplies: BundleSupplies): Promise<BundleValue> {
+  const { node, place } = task;
+  const { pipeline, registry, runMain } = supplies;
+  const bundle = place.bundle as Bundle;
+  const resources = [...bundle.index.resources, ...registry.unlistedResources(bundle.index)];
+  const listed = bundle.index.bundles.map((name) => `bundle!${name}`);
   const [values] = await Promise.all([
-    Promise.all(resources.map((resource) => paced(() => loadResource(scope, bundle, resource)))),
-    ...bundle.index.bundles.map((name) => scope.loadAny(`bundle!${name}`, 'bundle')),
+    Promise.all(resources.map((resource) => paced(() => loadResource(task, bundle, resource, supplies)))),
+    ...listed.map((ref) => following(place, ref, 'bundle', () => pipeline.load(node, ref, place))),
   ]);
 
   const RESOURCES: Record<string, ResourceFolder> = Object.fromEntries(FILE_KINDS.map((kind) => [kind, {}]));
@@ -35,7 +46,7 @@ export async function loadBundle(scope: FileScope): Promise<BundleValue> {
   });
 
   const hasMain = bundle.index.files.has(MAIN_MODULE) || !bundle.index.complete;
-  const exported = hasMain ? await scope.loader.runModule(scope, placeIn(bundle, MAIN_MODULE)) : undefined;
+  const exported = hasMain ? await runMain(task, placeIn(bundle, MAIN_MODULE)) : undefined;
   // A frozen export cannot take a property, and another bundle's value must not. An object that inherits from it can.
   const value = Object(exported ?? {}) as object;
   const target =
@@ -44,23 +55,24 @@ export async function loadBundle(scope: FileScope): Promise<BundleValue> {
 }
 
 async function loadResource(
-  scope: FileScope,
+  { node, place }: Task,
   bundle: Bundle,
   { kind, name, path }: IndexedResource,
+  { pipeline, warn }: BundleSupplies,
 ): Promise<unknown> {
   const ref = `${kind}!${bundle.name}/${name}`;
   try {
-    return await scope.loader.loadAt(scope.node, placeIn(bundle, path), ref);
+    return await pipeline.loadAt(node, placeIn(bundle, path), ref);
   } catch (error) {
     if (!isUnreadable(error) || error.ref) {
-      throw through(error, ref, {
+      throw addChainLink(error, ref, {
         label: `${bundle.name}/index.js`,
-        url: scope.url,
+        url: place.url,
         written: name,
         field: kind,
       });
     }
-    scope.loader.warn({
+    warn({
       code: 'SKIPPED',
       ref,
       url: placeIn(bundle, path).url,

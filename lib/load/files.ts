@@ -1,85 +1,92 @@
 import { badFile } from '../base/error.js';
-import type { Bytes } from '../formats/text.js';
-import type { Node } from '../graph/graph.js';
-import { labelOf, type Place } from '../locate/place.js';
-import type { Meter } from '../sources/progress.js';
-import { readUrl } from '../sources/folder.js';
-import type { Network } from '../sources/network.js';
 import type { Warning } from '../base/warning.js';
+import type { Bytes } from '../formats/text.js';
+import type { Graph, GraphNode, NodeId } from '../graph/graph.js';
+import { labelOf, type Place } from '../locate/place.js';
+import type { Downloads } from '../locate/probing.js';
+import type { Network } from '../sources/network.js';
+import type { Meter } from '../sources/progress.js';
+import { readUrl } from '../sources/read-url.js';
+import type { FileRequest } from '../sources/source.js';
 
-/** A download, kept so that each file is requested once however many resources are built from it. */
-export interface File {
+/** Kept so that each file is requested once, however many resources are built from it. */
+interface Download {
   /** Gone once the file has been parsed into something that is kept in its stead. */
   bytes?: Bytes;
 }
 
-export const fileKey = (place: Pick<Place, 'url'>): string => `file ${place.url}`;
+export const fileId = (url: string): NodeId => ({ role: 'downloaded file', url });
 
-const inMemory = (place: Place): boolean => Boolean(place.bytes ?? place.bundle?.source.pack);
-
-/** The bytes at a place. */
-export class Files {
+/** From a place to its bytes. */
+export class Files implements Downloads {
   constructor(
+    private readonly graph: Graph,
     private readonly network: Network,
     private readonly meter: Meter,
     private readonly warn: (warning: Warning) => void,
   ) {}
 
-  async read(holder: Node, place: Place): Promise<Bytes> {
-    const { bundle, path } = place;
-    if (place.bytes) return place.bytes;
-    if (bundle?.source.pack) return bundle.source.read(path);
-    const file = await holder.need<File>(fileKey(place), (node) => this.download(node, place));
-    return (file.bytes ??= (await this.download(holder, place)).bytes);
+  async read(holder: GraphNode, place: Place): Promise<Bytes> {
+    const { bundle, path, url, bytes } = place;
+    const downloadOnce = async (request: FileRequest): Promise<Bytes> => {
+      const file = await holder.need<Download>(fileId(url), (node) => this.download(node, place, request));
+      return (file.bytes ??= (await this.download(holder, place, request)).bytes);
+    };
+    return bytes ?? bundle?.source.read(path, downloadOnce) ?? downloadOnce({ url });
   }
 
   /** Starts a download that `holder` keeps. A failure is left for whoever reads the file. */
-  start(holder: Node, place: Place): Promise<unknown> | undefined {
-    if (inMemory(place)) return undefined;
-    return holder.hold(fileKey(place), (node) => this.download(node, place)).promise;
+  start(holder: GraphNode, place: Place): Promise<unknown> | undefined {
+    const request = requestFor(place);
+    return request && holder.hold(fileId(place.url), (node) => this.download(node, place, request)).promise;
   }
 
-  stop(holder: Node, place: Place): void {
-    const node = holder.graph.nodes.get(fileKey(place));
+  stop(holder: GraphNode, place: Place): void {
+    const node = this.graph.find(fileId(place.url));
     if (node) holder.release(node);
   }
 
-  /** Frees the bytes, and remembers only that the file need not be downloaded again. */
-  discard(holder: Node, place: Place): void {
-    const file = holder.graph.nodes.get(fileKey(place))?.value as File | undefined;
+  /** Frees the bytes. Whoever still reads the file downloads it again. */
+  discard(url: string): void {
+    const file = this.graph.find(fileId(url))?.value as Download | undefined;
     if (file) file.bytes = undefined;
   }
 
-  private async download(node: Node, place: Place): Promise<Required<File>> {
-    const { bundle, path, url } = place;
-    const options = {
+  private async download(node: GraphNode, place: Place, request: FileRequest): Promise<Required<Download>> {
+    const { path, url } = place;
+    const { size } = request;
+    const bytes = await readUrl(this.network, request.url, {
+      size,
+      // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
+      cache: path.endsWith('.js') ? 'no-store' : request.cache,
       signal: node.signal,
       transfer: node.download(this.meter),
       background: () => node.background,
-      // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
-      ...(path.endsWith('.js') && ({ cache: 'no-store' } as const)),
-    };
-    const bytes = await (bundle ? bundle.source.read(path, options) : readUrl(this.network, url, options));
-    const size = bundle?.index.files.get(path)?.size;
+    });
     // Code, and a list of materials, may have nothing in them, unless the index knows better.
     if (bytes.length === 0 && size !== 0 && (size !== undefined || !/\.(js|mtl)$/i.test(path))) {
       throw badFile('arrived as an empty file. Check that it was exported and uploaded whole.', { url });
     }
-    if (
-      bundle?.index.complete &&
-      size !== bytes.length &&
-      (size !== undefined || !bundle.index.files.has(path))
-    ) {
-      const how =
-        size === undefined ? 'is not in its index' : `has ${bytes.length} bytes, and its index says ${size}`;
+    const fault = staleness(place, bytes.length, size);
+    if (fault) {
       const ref = labelOf(place);
       this.warn({
         code: 'STALE_INDEX',
         ref,
         url,
-        message: `${ref} ${how}. Run \`three-bundles index\` again.`,
+        message: `${ref} ${fault}. Run \`three-bundles index\` again.`,
       });
     }
     return { bytes };
   }
+}
+
+/** The download that a file needs, if it has one of its own. */
+export const requestFor = ({ bundle, path, url, bytes }: Place): FileRequest | undefined =>
+  bundle ? bundle.source.requestFor(path) : bytes ? undefined : { url };
+
+function staleness({ bundle, path }: Place, length: number, listed?: number): string | undefined {
+  if (!bundle?.index.complete) return undefined;
+  if (listed === undefined) return bundle.index.files.has(path) ? undefined : 'is not in its index';
+  return listed === length ? undefined : `has ${length} bytes, and its index says ${listed}`;
 }

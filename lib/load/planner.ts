@@ -1,51 +1,65 @@
-import type { Node } from '../graph/graph.js';
-import type { Loader } from './pipeline.js';
-import { extensionOf } from '../names/paths.js';
-import { parseReference } from '../names/reference.js';
+import { ignore } from '../base/isolate.js';
+import type { GraphNode } from '../graph/graph.js';
+import type { Locator } from '../locate/locator.js';
 import { placeIn, type Place } from '../locate/place.js';
+import { extensionOf } from '../names/paths.js';
+import { parseReference, type Reference } from '../names/reference.js';
+import type { Files } from './files.js';
 
-/**
- * Starts every download that a resource will need at once, from the `refs` in the indexes. `holder` keeps them.
- * Returns a list of them that grows as other bundles' indexes arrive. A failure is left for whoever reads the file.
- */
-export function startDownloads(
-  { locator, bundles, files }: Loader,
-  holder: Node,
-  start: Place,
-): Promise<unknown>[] {
-  const downloads: Promise<unknown>[] = [];
-  const seen = new Set<string>();
-  const track = (download?: Promise<unknown>): void => {
-    download?.catch(() => {});
-    if (download) downloads.push(download);
-  };
-  const visit = (first: Place): void => {
-    const queue = [first];
-    for (const place of queue) {
-      const { bundle, path, url } = place;
-      if (seen.has(url) || holder.state === 'closed') continue;
-      seen.add(url);
-      if (bundle?.node.remainder) track(bundle.node.remainder);
-      if (bundle && path === '') {
-        for (const name of bundle.index.bundles) {
-          const opening = bundles.open(holder, locator.bundleAddresses(name, place));
-          track(opening.then((other) => visit(placeIn(other, ''))));
+/** Downloads ahead: starts all that a resource will need at once, from the `refs` in the indexes. */
+export class Planner {
+  constructor(
+    private readonly locator: Locator,
+    private readonly files: Files,
+  ) {}
+
+  /**
+   * `holder` keeps the downloads. Returns a list of them that grows as other bundles' indexes arrive.
+   * A failure is left for whoever reads the file.
+   */
+  start(holder: GraphNode, first: Place): Promise<unknown>[] {
+    const downloads: Promise<unknown>[] = [];
+    const seen = new Set<string>();
+    const track = (download?: Promise<unknown>): void => {
+      download?.catch(ignore);
+      if (download) downloads.push(download);
+    };
+    const visit = (start: Place): void => {
+      track(start.bundle?.source.whole);
+      const queue = [start];
+      for (const place of queue) {
+        if (seen.has(place.url) || holder.state === 'closed') continue;
+        seen.add(place.url);
+        // A folder's code runs from a script element, which makes its own request.
+        if (!isBundleItself(place) && extensionOf(place.path) !== 'js')
+          track(this.files.start(holder, place));
+        for (const need of needsOf(place)) {
+          if ('url' in need) queue.push(need);
+          else track(this.locator.locate(holder, need, place).then(visit));
         }
-        if (bundle.source.pack) continue;
-        for (const resource of bundle.index.resources) queue.push(placeIn(bundle, resource.path));
-        continue;
       }
-      // A folder's code runs from a script element, which makes its own request.
-      if (extensionOf(path) !== 'js') track(files.start(holder, place));
-      // A model lists the textures that it uses. Its MTL file may have more.
-      if (!bundle || extensionOf(path) === 'mtl') continue;
-      for (const ref of bundle.index.files.get(path)?.refs ?? []) {
-        const reference = parseReference(ref);
-        if (bundle.index.files.has(ref)) queue.push(placeIn(bundle, ref));
-        else if (reference) track(locator.locate(holder, reference, place).then(visit));
-      }
-    }
-  };
-  visit(start);
-  return downloads;
+    };
+    visit(first);
+    return downloads;
+  }
+}
+
+const isBundleItself = ({ bundle, path }: Place): boolean => bundle !== undefined && path === '';
+
+/** What the index says that a file needs: places in its bundle, and references into others. */
+function needsOf(place: Place): (Place | Reference)[] {
+  const { bundle, path } = place;
+  // A model lists the textures that it uses. Its MTL file may have more.
+  if (!bundle || extensionOf(path) === 'mtl') return [];
+  const { bundles, resources, files } = bundle.index;
+  if (isBundleItself(place)) {
+    return [
+      ...bundles.map((name) => ({ kind: 'bundle', path: name })),
+      ...resources.map((resource) => placeIn(bundle, resource.path)),
+    ];
+  }
+  const refs = files.get(path)?.refs ?? [];
+  return refs.flatMap<Place | Reference>((ref) =>
+    files.has(ref) ? placeIn(bundle, ref) : (parseReference(ref) ?? []),
+  );
 }

@@ -1,6 +1,6 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { Bytes } from '../formats/text.js';
-import type { Node } from '../graph/graph.js';
+import type { GraphNode } from '../graph/graph.js';
 import type { Catalog } from '../names/catalog.js';
 import { decodePath, encodePath } from '../names/paths.js';
 import type { Source } from '../sources/source.js';
@@ -13,8 +13,11 @@ export interface Bundle {
   readonly index: BundleIndex;
   readonly catalog: Catalog;
   readonly source: Source;
-  readonly node: Node;
+  readonly node: GraphNode;
 }
+
+/** Who wrote a reference: a file, the app, or a module whose loader has already normalised the name. */
+export type Referrer = Place | 'app' | 'module';
 
 /** Where a name has led: one file, however it was spelled. */
 export interface Place {
@@ -27,8 +30,13 @@ export interface Place {
   readonly bytes?: Bytes;
 }
 
+export interface Located extends Place {
+  /** The name did not fit exactly, and this is the only file that it can have meant. */
+  readonly guessed?: boolean;
+}
+
 export const placeIn = (bundle: Bundle, path: string): Place => ({
-  url: `${bundle.address}${bundle.source.pack ? '/' : ''}${encodePath(path)}`,
+  url: bundle.source.urlOf(path),
   path,
   bundle,
 });

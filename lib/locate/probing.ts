@@ -1,23 +1,27 @@
 import { BundleError, isMissing } from '../base/error.js';
-import type { Files } from '../load/files.js';
-import type { Node } from '../graph/graph.js';
-import type { Located } from './locator.js';
+import type { GraphNode } from '../graph/graph.js';
 import { fileName } from '../names/paths.js';
-import { beside, placeAt, type Place } from './place.js';
+import { beside, placeAt, type Located, type Place } from './place.js';
+
+/** Downloads that a holder keeps. */
+export interface Downloads {
+  /** Nothing for a file that has no download of its own. */
+  start(holder: GraphNode, place: Place): Promise<unknown> | undefined;
+  stop(holder: GraphNode, place: Place): void;
+}
 
 /** Where no index can tell, the host is asked for each place in turn. `holder` keeps the download that succeeds. */
 export async function firstThatExists<P extends Place>(
-  files: Files,
-  holder: Node,
+  downloads: Downloads,
+  holder: GraphNode,
   places: readonly P[],
 ): Promise<P> {
   let firstError: unknown;
   for (const place of places) {
     try {
-      await files.start(holder, place);
-      return place;
+      if (await downloads.start(holder, place)) return place;
     } catch (error) {
-      files.stop(holder, place);
+      downloads.stop(holder, place);
       if (!isMissing(error)) throw error;
       firstError ??= error;
     }

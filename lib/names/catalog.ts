@@ -1,13 +1,7 @@
 import { BundleError } from '../base/error.js';
 import { FILE_KINDS } from './kinds.js';
+import { didYouMean } from './nearest.js';
 import { extensionOf, fileName, foldName, joinPath, leavesTop } from './paths.js';
-
-/** The code for a hint is downloaded only when something is missing, and the error does not depend on it. */
-const suggest = (name: string, known: readonly string[]): Promise<string> =>
-  import('./nearest.js').then(
-    ({ didYouMean }) => didYouMean(name, known),
-    () => '',
-  );
 
 export interface Match {
   path: string;
@@ -76,12 +70,12 @@ export class Catalog {
     return this.guess([wanted]) ?? this.only(sameCase.length > 0 ? sameCase : namesakes, true);
   }
 
-  async notFound(path: string): Promise<BundleError> {
+  notFound(path: string): BundleError {
     const elsewhere = this.namesakes(path);
     const hint =
       elsewhere.length > 0
         ? ` It has ${elsewhere.join(' and ')}.`
-        : await suggest(fileName(path), [...this.paths].map(fileName));
+        : didYouMean(fileName(path), [...this.paths].map(fileName));
     return new BundleError('NOT_FOUND', `was not found in ${this.name}.${hint}`, { missing: true });
   }
 

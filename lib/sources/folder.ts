@@ -1,50 +1,67 @@
-import { badFile, isMissing, toBundleError, BundleError } from '../base/error.js';
-import { INDEX_FILE, parseIndexObject, readIndex, type FileRecord } from '../formats/bundle-index.js';
-import { describeContent, isHtmlPage, type Bytes } from '../formats/text.js';
+import { BundleError, isMissing, toBundleError } from '../base/error.js';
+import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
+import type { Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';
-import type { DownloadOptions, Network } from './network.js';
-import type { Source } from './source.js';
+import type { Network } from './network.js';
+import { readUrl } from './read-url.js';
+import type { FileRequest, Source } from './source.js';
 
-/** A file that stands by itself at a URL. */
-export async function readUrl(network: Network, url: string, options: DownloadOptions): Promise<Bytes> {
-  const bytes = await network.download(url, options);
-  if (!/\.html?(\?|$)/i.test(url)) refuseHtml(bytes, url);
-  return bytes;
-}
+type ReadIndex = (signal: AbortSignal) => Promise<BundleIndex>;
 
-/** Hosts of single-page apps answer every unknown path with the app's page, and status 200. */
-export function refuseHtml(bytes: Uint8Array, url: string): void {
-  if (!isHtmlPage(bytes)) return;
-  const problem = `arrived as an HTML page, as some hosts answer for a missing file. ${describeContent(bytes)}`;
-  throw badFile(problem, { url, missing: true });
-}
+/** A bundle whose files are each at a URL. */
+export class FolderSource implements Source {
+  readonly aliases = [];
+  readonly whole = Promise.resolve();
 
-/** The hash in the query makes a changed file a new URL to every cache. */
-export const versionedUrl = (url: string, record?: FileRecord): string =>
-  record?.hash ? `${url}?v=${encodeURIComponent(record.hash)}` : url;
+  /** `address` ends in a slash. */
+  constructor(
+    private readonly address: string,
+    readonly index: BundleIndex,
+    private readonly readIndexAgain?: ReadIndex,
+  ) {}
 
-/** `folderUrl` ends in a slash. */
-export async function openFolder(network: Network, folderUrl: string, signal: AbortSignal): Promise<Source> {
-  const url = folderUrl + INDEX_FILE;
-  try {
-    const bytes = await readUrl(network, url, { signal, cache: 'no-cache' });
-    const index = readIndex(await parseIndexObject(bytes, network.limits), network.limits);
-    return {
-      index,
-      read(path, options) {
-        const record = index.files.get(path);
-        const fileUrl = versionedUrl(folderUrl + encodePath(path), record);
-        return readUrl(network, fileUrl, {
-          size: record?.size,
-          cache: record?.hash ? undefined : 'no-cache',
-          ...options,
-        });
-      },
-    };
-  } catch (error) {
-    if (!isMissing(error) || error.code !== 'NOT_FOUND') throw toBundleError(error, { url });
-    const problem =
-      'needs a bundle whose index.js was not found. Check baseUrl, and run `three-bundles index` on the folder.';
-    throw new BundleError('NOT_FOUND', problem, error.details);
+  urlOf(path: string): string {
+    return this.address + encodePath(path);
   }
+
+  formsOfSibling(url: string): string[] {
+    return [url];
+  }
+
+  requestFor(path: string): FileRequest {
+    const { size, hash } = this.index.files.get(path) ?? {};
+    // The hash in the query makes a changed file a new URL to every cache.
+    return hash
+      ? { url: `${this.urlOf(path)}?v=${encodeURIComponent(hash)}`, size }
+      : { url: this.urlOf(path), size, cache: 'no-cache' };
+  }
+
+  read(path: string, download: (request: FileRequest) => Promise<Bytes>): Promise<Bytes> {
+    return download(this.requestFor(path));
+  }
+
+  model(): undefined {}
+
+  materials(): undefined {}
+
+  async refresh(url: string, signal: AbortSignal): Promise<void> {
+    const fresh = url.startsWith(this.address) ? await this.readIndexAgain?.(signal) : undefined;
+    for (const [path, record] of fresh?.files ?? []) this.index.files.set(path, record);
+  }
+}
+
+export async function openFolder(network: Network, address: string, signal?: AbortSignal): Promise<Source> {
+  const fetchIndex = async (until?: AbortSignal): Promise<BundleIndex> => {
+    const url = address + INDEX_FILE;
+    try {
+      const bytes = await readUrl(network, url, { signal: until, cache: 'no-cache' });
+      return readIndex(await parseIndexObject(bytes, network.limits), network.limits);
+    } catch (error) {
+      if (!isMissing(error) || error.code !== 'NOT_FOUND') throw toBundleError(error, { url });
+      const problem =
+        'needs a bundle whose index.js was not found. Check baseUrl, and run `three-bundles index` on the folder.';
+      throw new BundleError('NOT_FOUND', problem, error.details);
+    }
+  };
+  return new FolderSource(address, await fetchIndex(signal), fetchIndex);
 }

@@ -1,18 +1,20 @@
 import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../base/error.js';
-import type { Bytes } from '../formats/text.js';
-import type { Host } from '../load/host.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
+import type { Bytes } from '../formats/text.js';
 import { ByteBuffer } from './byte-buffer.js';
+import type { Transfer } from './progress.js';
+import { isCrossOrigin, type NetworkHost, type Sender } from './request.js';
 import { RequestQueue } from './request-queue.js';
-import { isCrossOrigin, request } from './request.js';
-import type { ReadOptions } from './source.js';
+import type { FileRequest } from './source.js';
 
 const FIRST_PAUSE_MS = 150;
 const LONGEST_PAUSE_MS = 30_000;
 
-export interface DownloadOptions extends ReadOptions {
-  /** What an index says that the file's size is. */
-  size?: number;
+export interface DownloadOptions extends Omit<FileRequest, 'url'> {
+  signal?: AbortSignal;
+  transfer?: Transfer;
+  /** Nobody is waiting for it yet. */
+  background?: () => boolean;
 }
 
 /** Gives the body's next chunk, or nothing at its end. */
@@ -33,11 +35,14 @@ export class PassingFault extends Error {
 /** Downloads, with retries, a watch for stalls, and a bound on how many run at once. */
 export class Network {
   readonly queue = new RequestQueue();
-  /** Hears of each response. A development server announces itself in a header. */
-  onResponse?: (response: Response) => void;
   private lastActivity = 0;
 
-  constructor(private readonly host: Host) {}
+  /** `onResponse` hears of each response. A development server announces itself in a header. */
+  constructor(
+    private readonly host: NetworkHost,
+    private readonly sender: Sender,
+    private readonly onResponse: (response: Response) => void,
+  ) {}
 
   get limits(): Limits {
     const { limits } = this.host.options();
@@ -149,13 +154,15 @@ export class Network {
 
     signal?.addEventListener('abort', abort);
     try {
-      const response = await request(this.host, this.host.decorate?.(url) ?? url, {
-        signal: controller.signal,
-        cache,
-        priority: background?.() ? 'low' : 'auto',
-      }).catch((cause: unknown) => Promise.reject(passing('the request failed', cause)));
+      const response = await this.sender
+        .send(url, {
+          signal: controller.signal,
+          cache,
+          priority: background?.() ? 'low' : 'auto',
+        })
+        .catch((cause: unknown) => Promise.reject(passing('the request failed', cause)));
       heard();
-      this.onResponse?.(response);
+      this.onResponse(response);
       if (!response.ok) throw statusFault(response);
       const reader = response.body?.getReader();
       return await consume(async () => {

@@ -1,4 +1,5 @@
 import { BundleError, overLimit } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
 import {
   DictionaryReader,
   HEADER_BYTES,
@@ -10,11 +11,10 @@ import {
   type PackEntry,
 } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
-import type { Limits } from '../base/limits.js';
-import type { Transfer } from './progress.js';
 import { ByteBuffer } from './byte-buffer.js';
-import { refuseHtml } from './folder.js';
 import type { NextChunk } from './network.js';
+import type { Transfer } from './progress.js';
+import { refuseHtml } from './read-url.js';
 
 /** Enough of a file to say what it is, when it is no pack. */
 const TELLING_BYTES = 256;
@@ -111,6 +111,6 @@ async function gunzipIfNeeded(body: NextChunk): Promise<NextChunk> {
   return () =>
     reader.read().then(
       ({ value }) => value,
-      () => Promise.reject(networkFault ?? damaged('its gzip data is cut off or corrupt')),
+      () => Promise.reject(networkFault ?? damaged('its gzip data is cut off or corrupt', { cutOff: true })),
     );
 }

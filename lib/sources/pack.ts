@@ -1,19 +1,25 @@
 import { BundleError, toBundleError } from '../base/error.js';
+import type { Limits } from '../base/limits.js';
+import { paced } from '../base/pacing.js';
 import { decodeBlock } from '../formats/baked/decode.js';
-import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
+import {
+  INDEX_FILE,
+  parseIndexObject,
+  readIndex,
+  type BundleIndex,
+  type IndexedResource,
+} from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import { BAKED_TYPE, damaged, materialsId, wasBaked, type PackEntry } from '../formats/pack/prwb.js';
 import { utf8, type Bytes } from '../formats/text.js';
-import { lazy } from '../base/lazy.js';
-import type { Limits } from '../base/limits.js';
-import { hasContentHash } from '../names/reference.js';
-import { paced } from '../base/pacing.js';
-import { PassingFault, type Network } from './network.js';
-import { PackStream } from './pack-stream.js';
-import type { ReadOptions, Source } from './source.js';
+import { encodePath } from '../names/paths.js';
+import { isPackAddress } from '../names/reference.js';
+import type { DownloadOptions, Network } from './network.js';
+import { PackDownload } from './pack-download.js';
+import type { Source } from './source.js';
 
-/** For a pack with no index, such as another tool's BNDL. */
-const resourceLists = lazy(() => import('../formats/resource-list.js'));
+/** Tells which of these files are resources, for a pack with no index, such as another tool's BNDL. */
+export type ListResources = (paths: readonly string[]) => IndexedResource[];
 
 /** The models that share a range of bytes. They are decoded together, and each is handed out once. */
 interface Block {
@@ -22,64 +28,78 @@ interface Block {
 }
 
 /** Resolves as soon as the index is there. The files follow, while the first ones are already being built. */
-export async function openPack(network: Network, url: string, options: ReadOptions): Promise<Source> {
-  const pack = new Pack(network, url, options);
-  const index = await pack
-    .readIndex()
-    .catch((error: unknown) => Promise.reject(toBundleError(error, { url })));
-  return { index, pack, read: (path) => pack.read(path) };
+export async function openPack(
+  network: Network,
+  url: string,
+  options: DownloadOptions,
+  listResources: ListResources,
+): Promise<Source> {
+  const download = new PackDownload(network, url, options);
+  try {
+    return new PackSource(
+      url,
+      await indexOf(download, network.limits, listResources),
+      download,
+      network.limits,
+    );
+  } catch (error) {
+    throw toBundleError(error, { url });
+  }
 }
 
-class Pack {
+async function indexOf(
+  download: PackDownload,
+  limits: Limits,
+  listResources: ListResources,
+): Promise<BundleIndex> {
+  await download.arrival('dictionary');
+  const files = new Map([...download.entries.keys()].map((id) => [id, {}]));
+  const entry = download.entries.get(INDEX_FILE);
+  if (!entry) return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
+  files.delete(INDEX_FILE);
+  await download.arrival(entry);
+  const index = readIndex(await parseIndexObject(download.content(entry), limits), limits);
+  // The dictionary says which files there are, and the index what each refers to.
+  for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);
+  return { ...index, files, complete: true };
+}
+
+/** A bundle whose files all come in one download, and stay in memory. */
+class PackSource implements Source {
+  readonly aliases: readonly string[];
   readonly whole: Promise<void>;
-  private readonly limits: Limits;
-  private readonly stream: PackStream;
-  private readonly entries = new Map<string, PackEntry>();
   private readonly blocks = new Map<number, Block>();
   private readonly libraries = new Map<string, Promise<MaterialLibrary>>();
-  private readonly arrived = new Set<PackEntry | 'dictionary'>();
-  private readonly awaited = new Map<PackEntry | 'dictionary', Promise<void>>();
-  private readonly resolvers = new Map<PackEntry | 'dictionary', () => void>();
 
-  constructor(network: Network, url: string, options: ReadOptions) {
-    this.limits = network.limits;
-    this.stream = new PackStream(
-      url,
-      this.limits,
-      { dictionary: (entries) => this.list(entries), entry: (entry) => this.arrive(entry) },
-      options.transfer,
-    );
-    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked.
-    const cache = hasContentHash(url) ? undefined : 'no-cache';
-    let tries = 0;
-    this.whole = network.stream(url, { ...options, cache }, (next, headers) =>
-      this.stream.consume(next).catch((error: BundleError) => {
-        // With no declared length, only a second try can tell a body that was cut short from a file that was.
-        const mayPass = !headers.has('Content-Length') && error.problem?.includes('cut off') && tries++ === 0;
-        throw mayPass && network.retries > 0 ? new PassingFault(error.problem) : error;
-      }),
-    );
-  }
-
-  async readIndex(): Promise<BundleIndex> {
-    await this.arrival('dictionary');
-    const files = new Map([...this.entries.keys()].map((id) => [id, {}]));
-    if (!files.delete(INDEX_FILE)) {
-      return {
-        bundles: [],
-        resources: (await resourceLists()).listResources([...files.keys()]),
-        files,
-        complete: true,
-      };
+  constructor(
+    private readonly address: string,
+    readonly index: BundleIndex,
+    private readonly download: PackDownload,
+    private readonly limits: Limits,
+  ) {
+    // A pack may have been renamed, while references to it still use the name of its folder.
+    this.aliases = index.name ? [index.name] : [];
+    this.whole = download.whole;
+    for (const { id, type, start } of download.entries.values()) {
+      if (type !== BAKED_TYPE) continue;
+      if (!this.blocks.has(start)) this.blocks.set(start, { ids: [], models: [] });
+      this.blocks.get(start)?.ids.push(id);
     }
-    const index = readIndex(await parseIndexObject(await this.read(INDEX_FILE), this.limits), this.limits);
-    // The dictionary says which files there are, and the index what each refers to.
-    for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);
-    return { ...index, files, complete: true };
   }
+
+  /** As if the pack were a folder. */
+  urlOf(path: string): string {
+    return `${this.address}/${encodePath(path)}`;
+  }
+
+  formsOfSibling(url: string): string[] {
+    return isPackAddress(url) ? [url] : [url, `${url}.prwb`];
+  }
+
+  requestFor(): undefined {}
 
   async read(path: string): Promise<Bytes> {
-    const entry = this.entries.get(path);
+    const entry = this.download.entries.get(path);
     if (!entry) throw damaged(`its index names ${path}, which it does not hold`);
     if (wasBaked(entry.type)) {
       throw new BundleError(
@@ -87,30 +107,21 @@ class Pack {
         'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
       );
     }
-    await this.arrival(entry);
-    return this.stream.content(entry);
+    await this.download.arrival(entry);
+    return this.download.content(entry);
   }
 
-  baked(path: string): Promise<ModelData> | undefined {
-    const entry = this.entries.get(path);
+  model(path: string): Promise<ModelData> | undefined {
+    const entry = this.download.entries.get(path);
     const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
     if (!block) return undefined;
-    const take = (): ModelData => {
-      // Equal blocks share their bytes, and then the ids go round the block's models more than once.
-      const slot = (): number => block.ids.indexOf(path) % block.models.length;
-      if (!block.models[slot()]) block.models = decodeBlock(this.stream.content(entry), this.limits);
-      const model = block.models[slot()];
-      if (!model || block.ids.length % block.models.length)
-        throw damaged(`the block of ${path} has other models`);
-      block.models[slot()] = undefined;
-      return model;
-    };
-    return this.arrival(entry).then(() => paced(take));
+    return this.download.arrival(entry).then(() => paced(() => this.take(block, entry)));
   }
 
   materials(path: string): Promise<MaterialLibrary> | undefined {
-    const id = materialsId(this.entries.get(path)?.check);
-    if (this.entries.has(id) && !this.libraries.has(id)) {
+    const { entries } = this.download;
+    const id = materialsId(entries.get(path)?.check);
+    if (entries.has(id) && !this.libraries.has(id)) {
       this.libraries.set(
         id,
         this.read(id).then((bytes) => new Map(JSON.parse(utf8.decode(bytes)))),
@@ -119,32 +130,16 @@ class Pack {
     return this.libraries.get(id);
   }
 
-  private list(entries: readonly PackEntry[]): void {
-    for (const entry of entries) {
-      this.entries.set(entry.id, entry);
-      if (entry.type !== BAKED_TYPE) continue;
-      if (!this.blocks.has(entry.start)) this.blocks.set(entry.start, { ids: [], models: [] });
-      this.blocks.get(entry.start)?.ids.push(entry.id);
-    }
-    this.arrive('dictionary');
-  }
+  async refresh(): Promise<void> {}
 
-  private arrive(part: PackEntry | 'dictionary'): void {
-    this.arrived.add(part);
-    this.resolvers.get(part)?.();
-    this.resolvers.delete(part);
-    this.awaited.delete(part);
-  }
-
-  private arrival(part: PackEntry | 'dictionary'): Promise<void> {
-    if (this.arrived.has(part)) return Promise.resolve();
-    const promise =
-      this.awaited.get(part) ??
-      new Promise<void>((resolve, reject) => {
-        this.resolvers.set(part, resolve);
-        this.whole.catch(reject);
-      });
-    this.awaited.set(part, promise);
-    return promise;
+  private take(block: Block, entry: PackEntry): ModelData {
+    // Equal blocks share their bytes, and then the ids go round the block's models more than once.
+    const slot = (): number => block.ids.indexOf(entry.id) % block.models.length;
+    if (!block.models[slot()]) block.models = decodeBlock(this.download.content(entry), this.limits);
+    const model = block.models[slot()];
+    if (!model || block.ids.length % block.models.length)
+      throw damaged(`the block of ${entry.id} has other models`);
+    block.models[slot()] = undefined;
+    return model;
   }
 }

@@ -1,17 +1,52 @@
-import type { Host } from '../load/host.js';
-import { lazy } from '../base/lazy.js';
+import type { Limits } from '../base/limits.js';
 
 /** By this response header, `three-bundles serve` tells a page where to hear of saved files. */
 export const EVENTS_HEADER = 'Three-Bundles-Events';
 
-export type Send = (settings?: RequestInit) => Promise<Response>;
+export interface NetworkOptions {
+  retries?: number;
+  stallSeconds?: number;
+  limits?: Partial<Limits>;
+  fetch?: { credentials?: RequestCredentials; headers?: HeadersInit };
+}
 
-const privateRequests = lazy(() => import('./private-request.js'));
+/** What requests need of their surroundings. */
+export interface NetworkHost {
+  options(): NetworkOptions;
+  /** Last changes to a URL before it is requested. */
+  decorate?(url: string): string;
+  fetch?: typeof fetch;
+}
 
 export const isCrossOrigin = (url: string): boolean =>
   /^http/.test(url) && new URL(url).origin !== globalThis.location?.origin;
 
-export async function request(host: Host, url: string, init: RequestInit): Promise<Response> {
-  const send: Send = (settings) => (host.fetch ?? fetch)(url, { ...init, ...settings });
-  return host.options().fetch ? (await privateRequests()).sendPrivately(host, url, send) : send();
+/** Sends requests, with the app's headers and credentials on those that may have them. */
+export class Sender {
+  /** `namedUrls` gives every address that the app has configured. */
+  constructor(
+    private readonly host: NetworkHost,
+    private readonly namedUrls: () => string[],
+  ) {}
+
+  /** The app's `fetch` option, if this URL is on an origin that the app itself named. Files can name any other. */
+  privateSettings(url: string): RequestInit | undefined {
+    const settings = this.host.options().fetch;
+    if (!settings) return undefined;
+    const { origin } = new URL(url);
+    const trusted = !isCrossOrigin(url) || this.namedUrls().some((named) => new URL(named).origin === origin);
+    return trusted ? { credentials: settings.credentials, headers: settings.headers } : undefined;
+  }
+
+  async send(plainUrl: string, init: RequestInit): Promise<Response> {
+    const url = this.host.decorate?.(plainUrl) ?? plainUrl;
+    const send = (more?: RequestInit): Promise<Response> =>
+      (this.host.fetch ?? fetch)(url, { ...init, ...more });
+    const settings = this.privateSettings(url);
+    if (!settings?.headers) return send(settings);
+    // A browser carries headers along a redirect to any origin, and does not tell scripts where one leads.
+    const response = await send({ ...settings, redirect: 'manual' });
+    if (response.type !== 'opaqueredirect') return response;
+    return isCrossOrigin(url) ? send() : send({ ...settings, mode: 'same-origin' }).catch(() => send());
+  }
 }

@@ -1,27 +1,34 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
-import type { Transfer } from './progress.js';
 
-export interface ReadOptions {
-  signal?: AbortSignal;
-  transfer?: Transfer;
+/** The download of one file by itself. */
+export interface FileRequest {
+  url: string;
+  /** What an index says that the file's size is. */
+  size?: number;
   cache?: RequestCache;
-  /** Nobody is waiting for it yet. */
-  background?: () => boolean;
 }
 
 /** A bundle's files, in a folder or in a pack. */
 export interface Source {
   readonly index: BundleIndex;
-  read(path: string, options?: ReadOptions): Promise<Bytes>;
-  /** A pack holds its files in memory, so that reading one costs nothing and none can be unlisted. */
-  readonly pack?: {
-    /** Settles when the last byte has arrived and passed its checks. */
-    readonly whole: Promise<void>;
-    /** A new copy of the model, if this file was baked. */
-    baked(path: string): Promise<ModelData> | undefined;
-    /** What this MTL file defines, if the pack has that ready. */
-    materials(path: string): Promise<MaterialLibrary> | undefined;
-  };
+  /** Names that the bundle answers to, besides that of its address. */
+  readonly aliases: readonly string[];
+  /** Settles when what opening the bundle set off has all arrived, and passed its checks. */
+  readonly whole: Promise<void>;
+  /** What identifies a file. */
+  urlOf(path: string): string;
+  /** The forms in which a bundle that lies beside this one is likely to be there. */
+  formsOfSibling(url: string): string[];
+  /** The download that a file needs, listed or not. Nothing where files have no address of their own. */
+  requestFor(path: string): FileRequest | undefined;
+  /** `download` makes a request, once for all who need it. */
+  read(path: string, download: (request: FileRequest) => Promise<Bytes>): Promise<Bytes>;
+  /** A new copy of the model, if the file was baked. */
+  model(path: string): Promise<ModelData> | undefined;
+  /** What an MTL file defines, if it was parsed ahead. */
+  materials(path: string): Promise<MaterialLibrary> | undefined;
+  /** Takes in the changes to a file that has been saved, if it is one of this bundle's. */
+  refresh(url: string, signal: AbortSignal): Promise<void>;
 }

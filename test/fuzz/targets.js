@@ -12,7 +12,7 @@ import { parsePly } from '../../lib/formats/ply/ply.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, readHeader } from '../../lib/formats/pack/prwb.js';
 import { parsePrwm } from '../../lib/formats/prwm.js';
-import { findMentions } from '../../lib/formats/mentions.js';
+import { findMentions } from '../../tools/bundle/mentions.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { parseStl } from '../../lib/kinds/model/stl.js';
 import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
@@ -126,7 +126,7 @@ export const TARGETS = {
   ...Object.fromEntries(
     Object.entries(MENTIONING).map(([extension, sample]) => [
       `references-${extension}`,
-      [(bytes) => findMentions(`a.${extension}`, bytes, limits), sample],
+      [(bytes) => findMentions(`a.${extension}`, bytes), sample],
     ]),
   ),
 };

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Catalog, candidates } from '../../lib/names/catalog.js';
-import { kindOf } from '../../lib/names/kinds.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isInsidePath, joinPath } from '../../lib/names/paths.js';
 import { bundleName, normalizeName } from '../../lib/names/reference.js';
 

@@ -219,7 +219,7 @@ describe('RequireJS', () => {
     expect(
       site.server
         .requested('/dist/amd/')
-        .filter((path) => !path.startsWith('chunks/') || path.includes('/main-')),
+        .filter((path) => !path.startsWith('chunks/') || path.includes('/core-')),
     ).to.deep.equal([]);
   });
 
@@ -227,7 +227,7 @@ describe('RequireJS', () => {
     const site = new Site({ 'app/q.obj': QUAD_OBJ });
     const page = await site.open();
     site.server.intercept = ({ path, response }) =>
-      path.includes('/chunks/triangulate-') && response.writeHead(404).end();
+      path.includes('/chunks/polygons-') && response.writeHead(404).end();
     expect(await page.evaluate(() => probe.failure(lib.load('mesh!q.obj')))).to.include({
       ours: true,
       code: 'NETWORK',

@@ -9,7 +9,12 @@ import { running, stage, starting } from './stage.js';
 function scopeOf(label, { exported, values = {} } = {}) {
   const loadAny = async (ref) =>
     (await values[ref]) ?? Object.assign(new Texture(), { name: `${label} ${ref}` });
-  return { label, loadAny, run: async () => exported, load: (_, ref) => loadAny(ref), warn: () => {} };
+  return {
+    file: { label },
+    references: { loadAny, load: (_, ref) => loadAny(ref) },
+    services: { run: async () => exported },
+    warn: () => {},
+  };
 }
 
 const failureOf = (promise) =>

@@ -1,27 +1,25 @@
 import { statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Script } from 'node:vm';
 import {
-  badFile,
+  addChainLink,
   isUnreadable,
   messageOf,
-  through,
   toBundleError,
   type BundleError,
 } from '../../lib/base/error.js';
+import type { Warning } from '../../lib/base/warning.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { wasBaked } from '../../lib/formats/pack/prwb.js';
-import { findMentions, type Mentions } from '../../lib/formats/mentions.js';
-import { decodeText, type Bytes } from '../../lib/formats/text.js';
-import type { Node } from '../../lib/graph/graph.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import type { Bytes } from '../../lib/formats/text.js';
+import type { GraphNode } from '../../lib/graph/graph.js';
+import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/locate/place.js';
 import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
-import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/locate/place.js';
 import { brotli } from '../bundle/compress.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { contentHash, staleness } from '../bundle/indexer.js';
+import { findMentions } from '../bundle/mentions.js';
 import { readPackFile } from '../bundle/pack-file.js';
 import type { OnStep } from '../system/terminal.js';
 import { DiskLibrary } from './disk-library.js';
@@ -38,7 +36,7 @@ export interface AnalysisOptions {
   onStep?: OnStep;
 }
 
-interface File extends Subject {
+interface CheckedFile extends Subject {
   place: Place;
   report: FileReport;
 }
@@ -61,9 +59,9 @@ export async function analyze(
 }
 
 class Analysis {
-  readonly root: Node;
+  readonly root: GraphNode;
   private readonly library: DiskLibrary;
-  private readonly files = new Map<string, File>();
+  private readonly files = new Map<string, CheckedFile>();
   private readonly links = new Set<string>();
   private readonly findings = new Findings(
     (url) => this.files.get(url),
@@ -74,9 +72,12 @@ class Analysis {
     private readonly targets: readonly string[],
     private readonly options: AnalysisOptions,
   ) {
-    this.library = new DiskLibrary(targets, (from, to) => this.link(from, to), options.mayRead);
-    this.library.core.api.on('warning', (warning) => this.findings.addWarning(warning));
-    this.root = this.library.core.loader.graph.root();
+    const listener = {
+      onFollow: (from: Place, to: Place) => this.link(from, to),
+      onWarning: (warning: Warning) => this.findings.addWarning(warning),
+    };
+    this.library = new DiskLibrary(targets, listener, options.mayRead);
+    this.root = this.library.stages.graph.root();
   }
 
   async run(): Promise<BundleReport[]> {
@@ -112,7 +113,7 @@ class Analysis {
 
   /** Gives the bundle's name. */
   private async open(target: string): Promise<string> {
-    const { loader } = this.library.core;
+    const { addresses, bundles } = this.library.stages;
     const isFolder = statSync(target).isDirectory();
     const name = isFolder ? basename(target) : bundleName(basename(target));
     const folder = isFolder ? new BundleFolder(target) : undefined;
@@ -133,8 +134,8 @@ class Analysis {
         (folder && index?.paths.map((id) => ({ id, type: '', content: folder.read(id) }))) ??
         readPackFile(target);
       const address = placeAt(pathToFileURL(target + (isFolder ? sep : '')).href).url;
-      loader.bundles.claim(address);
-      const bundle = await loader.bundles.open(this.root, [address]);
+      addresses.claim(address);
+      const bundle = await bundles.open(this.root, [address]);
       if (!isFolder) this.library.siblings[name] = this.library.siblings[bundle.index.name ?? name] = address;
       this.list(
         bundle,
@@ -160,7 +161,7 @@ class Analysis {
     const reached = new Set([start]);
     for (const bundle of reached) {
       for (const listed of bundle.index.bundles) {
-        const place = await this.library.core.loader
+        const place = await this.library.stages.resolver
           .locate(this.root, `bundle!${listed}`, placeIn(bundle, INDEX_FILE))
           .catch(() => undefined);
         if (place?.bundle === start)
@@ -216,22 +217,22 @@ class Analysis {
     });
   }
 
-  private async examine(file: File): Promise<void> {
+  private async examine(file: CheckedFile): Promise<void> {
     const { place, report, bytes } = file;
-    const { loader } = this.library.core;
+    const { pipeline } = this.library.stages;
     const holder = this.root.child();
     // `object!` reads every model whole, and has no warning for one that is animated.
     const kind = report.kind === 'mesh' || report.kind === 'geometry' ? 'object' : report.kind;
     try {
       // A load stops at a file's first bad reference, so each is also followed by itself.
-      const mentions =
-        bytes && (kind || extensionOf(place.path) === 'js')
-          ? await findMentions(place.path, bytes, DEFAULT_LIMITS).catch(() => undefined)
-          : undefined;
-      for (const ref of mentions?.references ?? []) await this.follow(ref, file);
-      if (bytes && mentions && extensionOf(place.path) === 'js')
-        await this.examineModule(file, bytes, mentions);
-      if (kind) Object.assign(report, measure(await loader.loadAt(holder, place, `${kind}!${file.label}`)));
+      const isCode = extensionOf(place.path) === 'js';
+      const finding = bytes && (kind || isCode) ? findMentions(place.path, bytes) : undefined;
+      // Any other file's own fault is reported by the load below. Code is never loaded.
+      const { references = [], modules = [] } =
+        (await (isCode ? finding : finding?.catch(() => undefined))) ?? {};
+      for (const ref of references) await this.follow(ref, file);
+      for (const id of modules.filter(isRelative)) await this.followModule(id, file);
+      if (kind) Object.assign(report, measure(await pipeline.loadAt(holder, place, `${kind}!${file.label}`)));
     } catch (error) {
       if (isUnreadable(error) && !error.ref)
         this.findings.add('warning', 'SKIPPED', file, `It ${error.problem}`);
@@ -241,30 +242,19 @@ class Analysis {
     }
   }
 
-  private async examineModule(file: File, bytes: Bytes, { modules }: Mentions): Promise<void> {
-    for (const id of modules.filter(isRelative)) {
-      await this.library.core.loader.locator
-        .locate(this.root, { kind: 'js', path: id.replace(/(\.js)?$/, '.js') }, file.place)
-        .then(
-          (place) => this.link(file.place, place),
-          (error: unknown) => this.findings.addError(through(error, id), file),
-        );
-    }
+  private async followModule(id: string, from: CheckedFile): Promise<void> {
     try {
-      // This compiles the code, and does not run it.
-      new Script(decodeText(bytes), { filename: 'module' });
+      this.link(from.place, await this.library.stages.locator.locateModule(this.root, id, from.place));
     } catch (error) {
-      throw badFile(`is not valid JavaScript: ${messageOf(error)}.`, {
-        line: Number(/^module:(\d+)/.exec((error as Error).stack ?? '')?.[1]) || undefined,
-      });
+      this.findings.addError(addChainLink(error, id), from);
     }
   }
 
   private async follow(ref: string, from: Subject & { place: Place }): Promise<void> {
-    const { loader } = this.library.core;
+    const { resolver } = this.library.stages;
     const { kind = '', path = '' } = parseReference(ref) ?? {};
     // The app may register other kinds, and RequireJS has other plugins.
-    if (kind !== 'bundle' && !loader.registry.has(kind)) return;
+    if (!resolver.knows(ref)) return;
     const [first] = path.split('/');
     const isListed = from.place.bundle?.index.bundles.some((listed) => bundleName(listed) === first);
     if (
@@ -283,22 +273,21 @@ class Analysis {
       );
     }
     try {
-      await loader.locate(this.root, ref, from.place);
+      await resolver.locate(this.root, ref, from.place);
     } catch (error) {
-      this.findings.addError(through(error, ref), from);
+      this.findings.addError(addChainLink(error, ref), from);
     }
   }
 
   /** Some failures here say nothing of what a browser will find, because the app has a part in it. */
-  private whyUnchecked({ code, ref, url, problem }: BundleError): string | undefined {
+  private whyUnchecked({ code, ref, url, details }: BundleError): string | undefined {
     const { kind, path = '' } = parseReference(ref) ?? {};
     const segments = path.split('/');
     if (!/^(file|embedded):|^$/.test(url)) return 'is on another host';
     if (segments.some((segment) => this.options.external?.includes(segment)))
       return 'is in an external bundle';
     if (
-      code === 'UNSUPPORTED' &&
-      problem.includes('register()') &&
+      details.unregistered &&
       [...this.files.values()].some(({ label }) => label.endsWith(`/${segments.at(-1)}`))
     ) {
       return 'is in a format that the app must register';
@@ -306,7 +295,7 @@ class Analysis {
     const isBundled =
       kind === 'bundle' ||
       isRelative(path) ||
-      segments.some((segment) => this.library.core.loader.bundles.isName(segment));
+      segments.some((segment) => this.library.stages.addresses.isName(segment));
     return code === 'NOT_FOUND' && kind && !isBundled
       ? "is found by the app's configuration, as it does not start with ./ or a bundle's name"
       : undefined;

@@ -2,12 +2,13 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { badFile } from '../../lib/base/error.js';
+import { ignore } from '../../lib/base/isolate.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { findMentions } from '../../lib/formats/mentions.js';
-import { ascii, describeContent, encodeText, type Bytes } from '../../lib/formats/text.js';
+import { mentionsInJson } from '../../lib/formats/mentions.js';
+import { ascii, describeContent, type Bytes } from '../../lib/formats/text.js';
+import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import type { Host } from '../../lib/load/host.js';
-import { LibraryCore } from '../../lib/library.js';
-import { EXTENSIONS } from '../../lib/names/kinds.js';
+import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 import { PACKAGE_ROOT } from '../system/package.js';
@@ -18,7 +19,7 @@ import { installStandIns } from './stand-ins.js';
  * It sees each folder as if it had just been indexed, makes no network request, and runs none of a bundle's code.
  */
 export class DiskLibrary {
-  readonly core: LibraryCore;
+  readonly stages: Stages;
   /** The folders beside the given bundles that have an index. */
   readonly siblings: Record<string, string>;
   private readonly indexes = new Map<string, Promise<FreshIndex>>();
@@ -26,7 +27,7 @@ export class DiskLibrary {
   /** `targets` are the absolute paths of folders and packs. `mayRead` keeps a server's reports inside its root. */
   constructor(
     private readonly targets: readonly string[],
-    onFollow: Host['onFollow'],
+    listener: Pick<Host, 'onFollow'> & Pick<Client, 'onWarning'>,
     private readonly mayRead: (file: string) => boolean = () => true,
   ) {
     installStandIns();
@@ -40,27 +41,31 @@ export class DiskLibrary {
     this.siblings = Object.fromEntries(
       folders.map((folder) => [basename(folder), pathToFileURL(folder + sep).href]),
     );
-    this.core = new LibraryCore({
+    const host: Host = {
       options: () => ({ bundles: this.siblings, retries: 0, stallSeconds: 0 }),
       baseUrl: () => pathToFileURL(dirname(targets[0]) + sep).href,
       require: async () => undefined,
       fetch: (url) => this.fetch(String(url)),
-      onFollow,
+      onFollow: listener.onFollow,
+      async attachScripts(scope, _object, json, field) {
+        await Promise.all(mentionsInJson(json).references.map((ref) => scope.references.loadAny(ref, field)));
+      },
+    };
+    const { onWarning } = listener;
+    this.stages = joinStages(host, {
+      api: {},
+      onWarning,
+      onProgress: ignore,
+      onLive: ignore,
+      renderer: () => undefined,
     });
-    this.core.api.register({ kind: 'script', extensions: EXTENSIONS.script, parse: () => ({}) });
-    this.core.api.register({
+    const { registry } = this.stages;
+    registry.add({ kind: 'script', extensions: EXTENSIONS.script, parse: () => ({}) });
+    registry.add({
       kind: 'sound',
       extensions: EXTENSIONS.sound,
       parse: (buffer) => checkSound(new Uint8Array(buffer)),
     });
-    this.core.loader.registry.attachScripts = async (scope, _object, json, field) => {
-      const { references } = await findMentions(
-        'scripts.json',
-        encodeText(JSON.stringify({ json })),
-        scope.limits,
-      );
-      await Promise.all(references.map((ref) => scope.loadAny(ref, field)));
-    };
   }
 
   index(folder: string): Promise<FreshIndex> {

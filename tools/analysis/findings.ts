@@ -1,6 +1,7 @@
 import type { BundleError } from '../../lib/base/error.js';
-import { decodeText, type Bytes } from '../../lib/formats/text.js';
 import type { Warning } from '../../lib/base/warning.js';
+import { decodeText, type Bytes } from '../../lib/formats/text.js';
+import { fileName } from '../../lib/names/paths.js';
 import type { Finding } from './report.js';
 
 /** What the findings need to know of a file. */
@@ -33,16 +34,17 @@ export class Findings {
   /** `from` is the file that was being loaded, or that wrote the reference. */
   addError(error: BundleError, from: Subject): void {
     const { code, ref, url, problem, details } = error;
-    const [referrer] = details.referrers ?? [];
-    const writer = (referrer && this.subjectAt(referrer.url)) ?? from;
+    const [link] = details.links ?? [];
+    const writer = (link && this.subjectAt(link.url)) ?? from;
     const reason = this.whyUnchecked(error);
     if (reason)
       return this.add('warning', 'NOT_CHECKED', writer, `${ref} is not checked: it ${reason}.`, ref);
     const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.subjectAt(url);
-    if (atFault) return this.add('error', code, atFault, `It ${problem}`, details.line ?? quotedIn(problem));
+    if (atFault)
+      return this.add('error', code, atFault, `It ${problem}`, details.line ?? lastKeyOf(details.field));
     const cycle =
       code === 'CYCLE'
-        ? details.referrers
+        ? details.links
             ?.map(({ label }) => label)
             .reverse()
             .join(' → ')
@@ -50,15 +52,14 @@ export class Findings {
     this.add('error', code, writer, cycle ? `${ref} closes a cycle: ${cycle}.` : `${ref} ${problem}`, ref);
   }
 
-  addWarning({ code, url, message, written }: Warning): void {
+  addWarning({ code, url, message, details = {} }: Warning): void {
+    const { written, suggestion, found, problem } = details;
     const subject = this.subjectAt(url);
     if (!subject || code === 'REST_POSE' || code === 'STALE_INDEX') return;
     // What a browser forgives is still an error here, where it is surely not what the author meant.
-    const isSlip = code === 'UNKNOWN_KEY' && message.includes('Did you mean');
-    const isCase = code === 'GUESSED_PATH' && differsInCase(message, written);
-    const text = message.startsWith(`${subject.label} `)
-      ? `It${message.slice(subject.label.length)}`
-      : message;
+    const isSlip = code === 'UNKNOWN_KEY' && suggestion !== undefined;
+    const isCase = code === 'GUESSED_PATH' && differsInCase(found, written);
+    const text = problem ? `It ${problem}` : message;
     const severity = isSlip || isCase || code === 'MISSING_FILE' ? 'error' : 'warning';
     this.add(
       severity,
@@ -77,14 +78,13 @@ export class Findings {
   }
 }
 
-function differsInCase(message: string, written = ''): boolean {
-  const name = `/${written.replace(/^.*[/\\!]/, '')} is used instead`;
-  return !message.includes(name) && message.toLowerCase().includes(name.toLowerCase());
+function differsInCase(found = '', written = ''): boolean {
+  const [real, name] = [fileName(found), written.replace(/^.*[/\\!]/, '')];
+  return real !== name && real.toLowerCase() === name.toLowerCase();
 }
 
-/** The field that a message is about is the last step of its last quoted path: `for "children[2].position"`. */
-const quotedIn = (problem: string): string | undefined =>
-  /(?:for|chunk|uniform) "(?:[^"]*\.)?([^".[]+)/.exec(problem)?.[1];
+/** `position`, of `children[2].position`. */
+const lastKeyOf = (field?: string): string | undefined => field?.split('.').at(-1)?.split('[')[0];
 
 function lineOf({ bytes }: Subject, words: string): number | undefined {
   let lines: string[];

@@ -1,4 +1,4 @@
-import { messageOf, BundleError } from '../../lib/base/error.js';
+import { BundleError, messageOf } from '../../lib/base/error.js';
 import { encodeBlock, encodeModel, type EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { JsonObject } from '../../lib/formats/json.js';
@@ -13,12 +13,13 @@ import {
 } from '../../lib/formats/pack/prwb.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
-import { isModelKind, kindOf } from '../../lib/names/kinds.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { FreshIndex } from '../bundle/indexer.js';
 import type { OnStep } from '../system/terminal.js';
 import { Quantizer } from './quantize.js';
-import { ModelReader, Unbakeable } from './read-model.js';
+import { ModelFiles, Unbakeable } from './read-model.js';
 
 /** Larger blocks compress a little better. Smaller ones leave less to decode after the last byte has arrived. */
 const BLOCK_BYTES = 96_000;
@@ -39,7 +40,7 @@ export async function bake(
   quantize: boolean,
   onStep?: OnStep,
 ): Promise<{ files: PackFile[]; report: BakeReport }> {
-  const reader = new ModelReader(new Map(files.map(({ id, content }) => [id, content as Bytes])));
+  const reader = new ModelFiles(new Map(files.map(({ id, content }) => [id, content as Bytes])));
   const models = new Map<string, ModelData>();
   const raw: BakeReport['raw'] = [];
   const candidates = files.filter(({ id }) => isModelKind(kindOf(id)));

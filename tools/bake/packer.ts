@@ -1,12 +1,12 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { EXTENSIONS, kindOf } from '../../lib/names/kinds.js';
+import { EXTENSIONS, kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import type { BakeReport } from './bake.js';
-import type { OnStep } from '../system/terminal.js';
 import { gzip } from '../bundle/compress.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import type { OnStep } from '../system/terminal.js';
+import type { BakeReport } from './bake.js';
 
 export interface PackOptions {
   raw?: boolean;

@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
 import { Texture } from 'three';
+import { ignore } from '../../lib/base/isolate.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { checksum } from '../../lib/formats/checksum.js';
 import { parseDataUrl } from '../../lib/formats/data-url.js';
 import { readGltf } from '../../lib/formats/gltf.js';
@@ -8,14 +10,14 @@ import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy-model.
 import { singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
+import { modelFormatOf, type ModelFormat } from '../../lib/kinds/model-formats.js';
 import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { geometryFromJson } from '../../lib/kinds/model/json/geometry-json.js';
-import { readScene } from '../../lib/kinds/model/gltf/gltf.js';
-import { MODEL_PARSERS } from '../../lib/kinds/model-formats.js';
-import type { Embedded, Scope } from '../../lib/kinds/scope/scope.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { Catalog, companionPath } from '../../lib/names/catalog.js';
+import type { SceneReader, SceneScope } from '../../lib/kinds/scope/scene-scope.js';
+import { slotSettings } from '../../lib/kinds/texture/slots.js';
+import { variantOf } from '../../lib/kinds/texture/texture.js';
 import { extensionOf, folderOf } from '../../lib/names/paths.js';
+import { LoneBundle } from '../bundle/lone-bundle.js';
 import { Unbakeable, geometryToData, objectToData } from './to-data.js';
 
 export { Unbakeable };
@@ -24,22 +26,22 @@ export { Unbakeable };
 const IMAGE_FOLDER = '.images';
 
 /** Reads a bundle's models to plain data, with the very code that reads them in a browser. */
-export class ModelReader {
-  private readonly catalog: Catalog;
+export class ModelFiles {
+  private readonly bundle: LoneBundle;
   private readonly images = new Map<string, PackFile[]>();
 
   constructor(private readonly files: ReadonlyMap<string, Bytes>) {
-    this.catalog = new Catalog('the bundle', files.keys());
+    this.bundle = new LoneBundle('the bundle', files.keys());
   }
 
   /** Nothing for a file that has no geometry of its own to bake. */
   async read(path: string): Promise<ModelData | undefined> {
     const bytes = this.files.get(path) as Bytes;
-    const extension = extensionOf(path);
-    if (extension === 'gltf' || extension === 'glb') return this.readGltf(path, bytes);
-    if (extension === 'json') return readJson(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth));
-    if (extension === 'dae') throw new Unbakeable('is Collada, which is not baked');
-    const model = (await MODEL_PARSERS[extension]())(bytes, DEFAULT_LIMITS);
+    const { reader } = await (modelFormatOf(path) as ModelFormat).load();
+    if ('readModel' in reader)
+      return jsonToData(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth));
+    if ('readScene' in reader) return this.readScene(reader, path, bytes);
+    const model = reader.parse(bytes, DEFAULT_LIMITS);
     // A model that would fail to load fails in the same way from the pack.
     model.geometries.forEach(geometryFromData);
     return model;
@@ -54,50 +56,44 @@ export class ModelReader {
     ];
   }
 
-  private async readGltf(path: string, bytes: Bytes): Promise<ModelData> {
+  private async readScene(reader: SceneReader, path: string, bytes: Bytes): Promise<ModelData> {
+    if (extensionOf(path) === 'dae') throw new Unbakeable('is Collada, which is not baked');
     const { json } = await readGltf(bytes, DEFAULT_LIMITS);
     if (/draco|meshopt/.test(String(json.extensionsUsed))) throw new Unbakeable('is compressed already');
     const uses = new Map<Texture, TextureUse>();
     const images: PackFile[] = [];
-    const companion = async (
-      file: string | Embedded,
-      _name: string,
-      _build: unknown,
-      settings?: JsonObject,
-    ): Promise<Texture> => {
+    const texture: SceneScope['texture'] = async (slot, file, settings) => {
       const embedded = typeof file === 'string' ? parseDataUrl(file) : file;
       const id = embedded && `${IMAGE_FOLDER}/${checksum(embedded.bytes)}.${embedded.extension}`;
       if (embedded && id) images.push({ id, type: embedded.extension, content: embedded.bytes });
-      const texture = new Texture();
-      uses.set(texture, {
+      const standIn = new Texture();
+      uses.set(standIn, {
         path: id ? posix.relative(`/${folderOf(path)}`, `/${id}`) : (file as string),
-        settings,
+        settings: variantOf({ ...slotSettings(slot), ...settings }),
       });
-      return texture;
+      return standIn;
     };
-    const scope = {
+    const scope: SceneScope = {
       limits: DEFAULT_LIMITS,
-      bytes: async () => bytes,
-      read: async (uri: string) => this.readBuffer(uri, path),
-      own: (resource: unknown) => resource,
-      companion,
+      warn: ignore,
+      own: (resource) => resource,
+      read: async (uri) => this.readBuffer(uri, path),
+      texture,
+      asset: () => Promise.reject(new Unbakeable('is compressed already')),
     };
-    const model = objectToData(await readScene(scope as unknown as Scope), uses);
+    const model = objectToData(await reader.readScene(bytes, scope), uses);
     this.images.set(path, images);
     return model;
   }
 
   private readBuffer(uri: string, from: string): Bytes {
-    const match = uri.startsWith('data:')
-      ? undefined
-      : this.catalog.findCompanion(companionPath(uri, folderOf(from)).wanted);
-    const bytes = match ? this.files.get(match.path) : parseDataUrl(uri)?.bytes;
+    const bytes = parseDataUrl(uri)?.bytes ?? this.files.get(this.bundle.companion(uri, from) ?? '');
     if (!bytes) throw new Unbakeable(`needs ${uri}, which is not in the bundle`);
     return bytes;
   }
 }
 
-async function readJson(json: JsonObject): Promise<ModelData | undefined> {
+async function jsonToData(json: JsonObject): Promise<ModelData | undefined> {
   if (isLegacyModel(json)) {
     const { morphTargets, ...model } = parseLegacyModel(json);
     const { bones } = isObject(json.data) ? json.data : json;

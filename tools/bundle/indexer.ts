@@ -1,17 +1,18 @@
 import { createHash } from 'node:crypto';
 import { toBundleError } from '../../lib/base/error.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE, INDEX_FORMAT, parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
 import { isObject, type JsonObject } from '../../lib/formats/json.js';
-import { listResources } from '../../lib/formats/resource-list.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { listResources } from '../../lib/kinds/file-kinds.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
 import { literal } from '../system/literal.js';
 import type { OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';
 import type { BundleFolder } from './folder.js';
-import { RefFinder } from './refs.js';
+import { LoneBundle } from './lone-bundle.js';
+import { refsOf } from './refs.js';
 
 export interface FreshIndex {
   /** What index.js should hold: its present bytes, unless it is stale. */
@@ -32,14 +33,14 @@ export async function computeIndex(folder: BundleFolder, onStep?: OnStep): Promi
   const previous = present && (await readPrevious(folder, present));
   const paths = folder.paths();
   const bundles = (previous?.bundle ?? []) as string[];
-  const finder = new RefFinder(folder.name, paths, bundles, (path) => folder.read(path));
+  const bundle = new LoneBundle(folder.name, paths, bundles);
   const before = new Map(
     Object.entries(isObject(previous?.files) ? previous.files : {}) as [string, JsonObject][],
   );
   const files = new Map<string, JsonObject>();
   for (const path of paths) {
     const bytes = folder.read(path);
-    const refs = await finder.refsOf(path, bytes);
+    const refs = await refsOf(bundle, path, bytes, (other) => folder.read(other));
     const { size: _size, hash: _hash, refs: _refs, ...usersOwn } = before.get(path) ?? {};
     files.set(path, {
       size: bytes.length,

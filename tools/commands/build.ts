@@ -1,10 +1,10 @@
 import { join, resolve, sep } from 'node:path';
 import { Option, type Command } from 'commander';
 import { encodePath } from '../../lib/names/paths.js';
+import { packFolder, type PackOptions } from '../bake/packer.js';
 import { brotli, gzip } from '../bundle/compress.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { contentHash } from '../bundle/indexer.js';
-import { packFolder, type PackOptions } from '../bake/packer.js';
 import { formatBytes, type Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import type { BakeReport } from '../bake/bake.js';
+import { packFolder, type PackOptions } from '../bake/packer.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { staleness } from '../bundle/indexer.js';
-import { packFolder, type PackOptions } from '../bake/packer.js';
 import { formatBytes, plural, type Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';

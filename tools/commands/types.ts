@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { readIndex } from '../../lib/formats/bundle-index.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { readIndex } from '../../lib/formats/bundle-index.js';
 import { MODEL_KINDS, isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { resolveFolders } from '../bundle/find-bundles.js';

@@ -11,8 +11,8 @@ import {
   type Material,
   type Texture,
 } from 'three';
+import { sampleObjectFor } from '../../lib/gpu/warm-up.js';
 import { applyShadowMaterials } from '../../lib/kinds/object/shadows.js';
-import { wearing } from '../../lib/gpu/warm-up.js';
 import type { Exhibit } from './stage.js';
 
 const CHECKERBOARD = `void main() {
@@ -31,7 +31,7 @@ const CUBE_FACES = [
 ] as const;
 
 export function materialExhibit(material: Material): Exhibit {
-  const object = applyShadowMaterials(wearing(material));
+  const object = applyShadowMaterials(sampleObjectFor(material));
   if (object instanceof Sprite) return { object };
   const geometry = new SphereGeometry(1, 96, 48);
   // Under `vertexColors`, a shape with none would be black.

@@ -1,5 +1,5 @@
+import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
-import type { Library } from '../../lib/library.js';
 import { fileName } from '../../lib/names/paths.js';
 import { Bundles, urlOf, type Bundle, type File } from './bundles.js';
 import { byId, html } from './dom.js';

@@ -1,6 +1,6 @@
 import { Material, Object3D, Texture, Vector3 } from 'three';
+import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
-import type { Library } from '../../lib/library.js';
 import { COMPANION, urlOf, type File } from './bundles.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { materialExhibit, textureExhibit } from './exhibits.js';

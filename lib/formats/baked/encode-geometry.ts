@@ -112,7 +112,7 @@ function pushVarint(stream: number[], value: number): void {
   stream.push(value);
 }
 
-const keyOf = (integers: Int32Array, size: number, vertex: number): string =>
+const valuesAsText = (integers: Int32Array, size: number, vertex: number): string =>
   integers.subarray(vertex * size, (vertex + 1) * size).join();
 
 /** Returns, for each vertex in its new order, its old number. */
@@ -129,7 +129,7 @@ function encodeCorners(
   const ranks: number[] = [];
 
   const fresh = (corner: number): number => {
-    const key = keyOf(positions, 3, corners[corner]);
+    const key = valuesAsText(positions, 3, corners[corner]);
     const place = known.get(key) ?? { position: topology.positions, vertices: 0 };
     const stream = streams[corner % 3 === 0 ? layout.FIRST_POSITIONS : layout.LATER_POSITIONS];
     const vertex = numbers.get(corners[corner]);

@@ -1,9 +1,10 @@
 import { badFile } from '../../base/error.js';
 import { fileName } from '../../names/paths.js';
+import { parseDecimal } from '../decimal.js';
 import type { JsonObject } from '../json.js';
 import { srgbToLinear, type MaterialValues, type TextureUse } from '../model-data.js';
-import { forEachStatement, parseDecimal, type Statement } from './statements.js';
 import { decodeText, describeContent } from '../text.js';
+import { forEachStatement, type Statement } from './statements.js';
 
 const CLAMP_TO_EDGE = 1001;
 

@@ -1,10 +1,12 @@
 import { badFile } from '../../base/error.js';
-import { srgbToLinear, type ModelData, type NodeData } from '../model-data.js';
-import { ObjScanner } from './obj-scanner.js';
-import { ShapeBuilder, type Pools } from './obj-shape.js';
-import { forEachStatement, parseDecimal, type Statement } from './statements.js';
+import { parseDecimal } from '../decimal.js';
+import type { Mentions } from '../mentions.js';
+import { srgbToLinear, type DataReader, type ModelData, type NodeData } from '../model-data.js';
 import { decodeText, describeContent } from '../text.js';
 import { triangulate } from '../triangulate.js';
+import { ObjScanner } from './obj-scanner.js';
+import { ShapeBuilder, type Pools } from './obj-shape.js';
+import { forEachStatement, type Statement } from './statements.js';
 
 type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
 
@@ -235,10 +237,23 @@ function lenient(statement: Statement, place: number): number {
 }
 
 /** `mtllib` separates names with spaces, and exporters write names with spaces in them. */
-export function splitLibraries(names: string): string[] {
+function splitLibraries(names: string): string[] {
   return names
     .replace(/(\.mtl"?)\s+/gi, '$1\n')
     .split('\n')
     .map((name) => name.replace(/^"(.*)"$/, '$1'))
     .filter(Boolean);
 }
+
+function mentions(bytes: Uint8Array): Mentions {
+  const paths: string[] = [];
+  const materials = new Set<string>();
+  const lines = decodeText(bytes).match(/^[^\S\n]*(mtllib|usemtl)\b(.*\\\n)*.*/gim) ?? [];
+  forEachStatement(lines.join('\n'), ({ keyword, rest }) => {
+    if (keyword === 'mtllib') paths.push(...splitLibraries(rest));
+    else if (rest) materials.add(rest);
+  });
+  return { paths, materials: [...materials] };
+}
+
+export const reader: DataReader = { parse: parseObj, mentions };

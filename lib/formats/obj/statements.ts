@@ -1,4 +1,5 @@
 import { badFile, type BundleError } from '../../base/error.js';
+import { parseDecimal } from '../decimal.js';
 
 /** One line of an OBJ or MTL file. */
 export class Statement {
@@ -41,13 +42,6 @@ export class Statement {
       line: this.line,
     });
   }
-}
-
-/** A finite number, or NaN. An exporter in another locale writes `0,01`. */
-export function parseDecimal(word: string): number {
-  let value = word === '' ? NaN : Number(word);
-  if (Number.isNaN(value) && word !== '') value = Number(word.replace(/(\d)#.*$/, '$1').replace(',', '.'));
-  return Number.isFinite(value) ? value : NaN;
 }
 
 /** `shortcut` is offered each line first, by its place in the text, and returns whether it has dealt with it. */

@@ -1,4 +1,4 @@
-import { BundleError, badFile, overLimit } from '../../base/error.js';
+import { BundleError, badFile, overLimit, type ErrorDetails } from '../../base/error.js';
 import type { Limits } from '../../base/limits.js';
 import { isInsidePath } from '../../names/paths.js';
 import { checksum } from '../checksum.js';
@@ -32,8 +32,8 @@ export interface PackEntry {
 
 export const entryCheck = (bytes: Uint8Array): string => checksum(bytes).slice(0, 8);
 
-export const damaged = (how: string): BundleError =>
-  badFile(`is a damaged pack: ${how}. Upload it again, or rebuild it with \`three-bundles pack\`.`);
+export const damaged = (how: string, details?: ErrorDetails): BundleError =>
+  badFile(`is a damaged pack: ${how}. Upload it again, or rebuild it with \`three-bundles pack\`.`, details);
 
 /** How many files the pack holds. `bytes` has the header, or else all that there is. */
 export function readHeader(bytes: Uint8Array, limits: Limits): number {
@@ -115,6 +115,8 @@ export function verifyEntry({ id, check }: PackEntry, content: Uint8Array): void
 }
 
 export const cutOff = (length: number, size?: number): BundleError =>
-  damaged(`it is cut off after ${length} ${size === undefined ? 'bytes' : `of its ${size} bytes`}`);
+  damaged(`it is cut off after ${length} ${size === undefined ? 'bytes' : `of its ${size} bytes`}`, {
+    cutOff: true,
+  });
 
 export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;

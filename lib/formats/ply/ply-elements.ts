@@ -1,5 +1,5 @@
 import { badFile } from '../../base/error.js';
-import { parseDecimal } from '../obj/statements.js';
+import { parseDecimal } from '../decimal.js';
 import { ascii, decodeText, describeContent, viewOf } from '../text.js';
 
 /** One of a PLY file's tables, by column. A list property has a list in each row. */

@@ -1,4 +1,5 @@
 import { badFile } from '../../base/error.js';
+import type { Mentions } from '../mentions.js';
 import {
   checkIndices,
   floats,
@@ -6,11 +7,13 @@ import {
   singleShape,
   srgbToLinear,
   type AttributeData,
+  type DataReader,
   type ModelData,
 } from '../model-data.js';
 import { completeNormals, computeNormals } from '../normals.js';
-import { readPlyElements, type PlyElement } from './ply-elements.js';
+import { ascii, decodeText } from '../text.js';
 import { triangulate } from '../triangulate.js';
+import { readPlyElements, type PlyElement } from './ply-elements.js';
 
 /** The names that exporters give to each attribute's columns. */
 const COLUMNS = {
@@ -156,3 +159,10 @@ function withoutFaces(
   checkIndices(ends, vertexCount);
   return singleShape({ attributes, index: indexArrayFor(vertexCount).from(ends) }, 'LineSegments');
 }
+
+function mentions(bytes: Uint8Array): Mentions {
+  const header = bytes.subarray(0, Math.max(ascii(bytes, 0, 32_768).indexOf('end_header'), 0));
+  return { paths: /^comment\s+TextureFile\s+(.*\S)/im.exec(decodeText(header))?.slice(1) };
+}
+
+export const reader: DataReader = { parse: parsePly, mentions };

@@ -1,7 +1,9 @@
 import { LoadingManager } from 'three';
 import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { describeContent } from '../../formats/text.js';
-import type { Scope } from '../scope/scope.js';
+import type { Services } from '../scope/scope.js';
+
+type Assets = Pick<Services, 'asset'>;
 
 /**
  * Sets up one of three's loaders that decode in a worker, once for the page. Those loaders wait for ever when
@@ -10,24 +12,24 @@ import type { Scope } from '../scope/scope.js';
 export function workerDecoder<T>(
   files: () => Record<string, string>,
   create: (manager: LoadingManager) => T,
-): (scope: Scope) => Promise<T> {
+): (assets: Assets) => Promise<T> {
   let decoder: Promise<T> | undefined;
-  const prepare = async (scope: Scope): Promise<T> => {
+  const prepare = async (assets: Assets): Promise<T> => {
     const blobs = await Promise.all(
-      Object.entries(files()).map(async ([name, url]) => [name, await checkedBlob(scope, name, url)]),
+      Object.entries(files()).map(async ([name, url]) => [name, await checkedBlob(assets, name, url)]),
     );
     const urls = new Map(blobs as [string, string][]);
     return create(new LoadingManager().setURLModifier((url) => urls.get(url.replace(/^.*\//, '')) ?? url));
   };
-  return (scope) =>
-    (decoder ??= prepare(scope).catch((error: unknown) => {
+  return (assets) =>
+    (decoder ??= prepare(assets).catch((error: unknown) => {
       decoder = undefined;
       throw error;
     }));
 }
 
-async function checkedBlob(scope: Scope, name: string, url: string): Promise<string> {
-  const bytes = await scope.asset(url);
+async function checkedBlob(assets: Assets, name: string, url: string): Promise<string> {
+  const bytes = await assets.asset(url);
   const isWasm = name.endsWith('.wasm');
   const damaged = (cause?: unknown): BundleError =>
     badFile(`needs the decoder ${url}, which is damaged. Deploy it again. ${describeContent(bytes)}`, {

@@ -1,68 +1,23 @@
-import * as three from 'three';
-import { isNumbers, wrongValue, type JsonObject } from '../../formats/json.js';
+import { Color } from 'three';
+import { isNumbers, parseJson, wrongValue, type JsonObject } from '../../formats/json.js';
 import type { NumberArray } from '../../formats/model-data.js';
-import { didYouMean } from '../../names/nearest.js';
+import { decodeText } from '../../formats/text.js';
+import { didYouMean, nearest } from '../../names/nearest.js';
 import type { Scope } from '../scope/scope.js';
 
-/** The fields that hold one of three's constants, each with the ending of those constants' names. */
-const CONSTANTS: [field: RegExp, names: RegExp][] = [
-  [/^(side|shadowSide)$/, /Side$/],
-  [/^blending$/, /Blending$/],
-  [/^blend(Src|Dst)/, /Factor$/],
-  [/^blendEquation/, /Equation$/],
-  [/^depthFunc$/, /Depth$/],
-  [/^stencilFunc$/, /StencilFunc$/],
-  [/^stencil(Fail|ZFail|ZPass)$/, /StencilOp$/],
-  [/^combine$/, /Operation$/],
-  [/^normalMapType$/, /NormalMap$/],
-  [/^depthPacking$/, /DepthPacking$/],
-  [/^glslVersion$/, /^GLSL(?=\d)/],
-  [/^wrap[ST]$/, /Wrapping$/],
-  [/^(min|mag)Filter$/, /(?<!MipMap.*)Filter$/],
-  [/^mapping$/, /Mapping(?<!ToneMapping)$/],
-  [/^colorSpace$/, /ColorSpace$/],
-];
-
-const ALIASES = new Map([
-  ['linear', 'LinearSRGBColorSpace'],
-  ['clamp', 'ClampToEdgeWrapping'],
-  ['mirror', 'MirroredRepeatWrapping'],
-]);
-
-/** The value of a field that takes a constant: `2`, `"DoubleSide"` or `"double"`. Nothing for any other field. */
-export function constant(field: string, value: unknown): number | string | undefined {
-  const ending = CONSTANTS.find(([fields]) => fields.test(field))?.[1];
-  if (!ending) return undefined;
-  const known = Object.entries(three).filter(
-    ([name, own]) => ending.test(name) && /number|string/.test(typeof own),
-  );
-  const written = String(value).replace(/^THREE\./, '');
-  const names = [written, ALIASES.get(written) ?? ''].map((name) => name.toLowerCase());
-  const match = known.find(
-    ([name, own]) =>
-      own === value ||
-      names.includes(name.toLowerCase()) ||
-      names[0] === name.replace(ending, '').toLowerCase(),
-  );
-  if (match) return match[1] as number | string;
-  const all = known.map(([name]) => name);
-  throw wrongValue(field, value, `one of ${all.join(', ')}.${didYouMean(written, all)}`);
-}
-
-/** `0xff0000`, `"#ff0000"`, `"red"` and `"rgb(255, 0, 0)"` are sRGB. `[1, 0, 0]` is linear, as in three. */
-export function color(field: string, value: unknown): three.Color {
+/** `0xff0000`, `"#ff0000"`, `"red"` and `"rgb(255, 0, 0)"` are sRGB. `[1, 0, 0]` is linear, as in  */
+export function color(field: string, value: unknown): Color {
   const text = typeof value === 'string' ? value.trim().toLowerCase() : '';
   const hex = /^(0x[\da-f]{1,6}|\d{1,8})$/.test(text) ? Number(text) : value;
-  if (typeof hex === 'number' && Number.isInteger(hex) && hex >= 0 && hex <= 0xffffff)
-    return new three.Color(hex);
-  if (isNumbers(value, 3)) return new three.Color().fromArray(value);
-  if (isColorText(text)) return new three.Color(text);
-  const hint = text && didYouMean(text, Object.keys(three.Color.NAMES));
+  if (typeof hex === 'number' && Number.isInteger(hex) && hex >= 0 && hex <= 0xffffff) return new Color(hex);
+  if (isNumbers(value, 3)) return new Color().fromArray(value);
+  if (isColorText(text)) return new Color(text);
+  const hint = text && didYouMean(text, Object.keys(Color.NAMES));
   throw wrongValue(field, value, `a colour, such as 0xff0000, "#ff0000" or "red".${hint}`);
 }
 
 export const isColorText = (text: string): boolean =>
-  Object.hasOwn(three.Color.NAMES, text) ||
+  Object.hasOwn(Color.NAMES, text) ||
   /^(#([\da-f]{3}){1,2}|rgb\((\s*\d+\s*,){2}\s*\d+\s*\)|rgb\((\s*\d+%\s*,){2}\s*\d+%\s*\)|hsl\(\s*[\d.]+\s*(,\s*[\d.]+%\s*){2}\))$/i.test(
     text,
   );
@@ -100,16 +55,20 @@ export const isNote = (key: string): boolean =>
 export function warnOfKey(
   scope: Pick<Scope, 'warn'>,
   key: string,
-  known: Iterable<string>,
+  known: readonly string[],
   owner = 'it',
 ): void {
+  const [suggestion] = nearest(key, known);
   scope.warn(
     'UNKNOWN_KEY',
     `has the key "${key}", which ${owner} does not take, so it is ignored.${didYouMean(key, known)}`,
-    key,
+    { written: key, suggestion },
   );
 }
 
 export function checkKeys(scope: Pick<Scope, 'warn'>, json: JsonObject, known: readonly string[]): void {
   for (const key of Object.keys(json)) if (!known.includes(key) && !isNote(key)) warnOfKey(scope, key, known);
 }
+
+export const readJson = async ({ file, limits }: Pick<Scope, 'file' | 'limits'>): Promise<JsonObject> =>
+  parseJson(decodeText(await file.bytes()), limits.jsonDepth);

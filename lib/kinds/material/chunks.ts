@@ -7,15 +7,16 @@ import {
 } from 'three';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { checkKeys } from '../fields/fields.js';
-import type { MaterialType } from './material-json.js';
+import { provideShadows } from '../object/shadows.js';
 import type { Scope } from '../scope/scope.js';
 import { shaderField } from '../shader/shader.js';
-import { provideShadows } from '../object/shadows.js';
 import type { TextureField } from '../texture/texture-json.js';
 import { assignShadow, type CastsOwnShadow } from './assign-shadow.js';
 import type { ChunkEdit, Stages } from './chunk-edit.js';
 import { ShaderPatch } from './shader-patch.js';
 import { readUniforms, type Uniforms } from './uniforms.js';
+
+export type MaterialType = new () => Material;
 
 /** A built-in material with chunks of its own. */
 export interface ChunkMaterial extends Material, CastsOwnShadow {

@@ -1,22 +1,64 @@
-import * as three from 'three';
-import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
+import {
+  Color,
+  Euler,
+  LineBasicMaterial,
+  LineDashedMaterial,
+  MeshBasicMaterial,
+  MeshDepthMaterial,
+  MeshDistanceMaterial,
+  MeshLambertMaterial,
+  MeshMatcapMaterial,
+  MeshNormalMaterial,
+  MeshPhongMaterial,
+  MeshPhysicalMaterial,
+  MeshStandardMaterial,
+  MeshToonMaterial,
+  Plane,
+  PointsMaterial,
+  RawShaderMaterial,
+  ShaderMaterial,
+  ShadowMaterial,
+  SpriteMaterial,
+  UniformsLib,
+  UniformsUtils,
+  Vector2,
+  Vector3,
+  type Material,
+} from 'three';
 import { lazy } from '../../base/lazy.js';
+import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { didYouMean } from '../../names/nearest.js';
-import { color, constant, isNote, numbers, warnOfKey } from '../fields/fields.js';
-import { isTextureSlot } from '../texture/slots.js';
-import { readDefines, readUniforms } from './uniforms.js';
+import { constant } from '../fields/constants.js';
+import { color, isNote, numbers, readJson, warnOfKey } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
 import { expand, shaderField } from '../shader/shader.js';
+import { isTextureSlot } from '../texture/slots.js';
 import { textureFields, type TextureField } from '../texture/texture-json.js';
+import type { MaterialType } from './chunks.js';
+import { readDefines, readUniforms } from './uniforms.js';
 
 const chunks = lazy(() => import('./chunks.js'));
 
-export type MaterialType = new () => three.Material;
-
-const TYPES = new Map(
-  Object.entries(three).filter(
-    ([name, value]) => /^[A-Z]\w+Material$/.test(name) && typeof value === 'function',
-  ) as [string, MaterialType][],
+const TYPES = new Map<string, MaterialType>(
+  Object.entries({
+    LineBasicMaterial,
+    LineDashedMaterial,
+    MeshBasicMaterial,
+    MeshDepthMaterial,
+    MeshDistanceMaterial,
+    MeshLambertMaterial,
+    MeshMatcapMaterial,
+    MeshNormalMaterial,
+    MeshPhongMaterial,
+    MeshPhysicalMaterial,
+    MeshStandardMaterial,
+    MeshToonMaterial,
+    PointsMaterial,
+    RawShaderMaterial,
+    ShaderMaterial,
+    ShadowMaterial,
+    SpriteMaterial,
+  }),
 );
 
 /** Keys that are read apart from the material's plain properties. */
@@ -31,8 +73,8 @@ const SPECIAL = [
   'images',
 ];
 
-export async function buildMaterial(scope: Scope): Promise<three.Material> {
-  const json = await scope.json();
+export async function buildMaterial(scope: Scope): Promise<Material> {
+  const json = await readJson(scope);
   return materialFromJson(scope, json, textureFields(scope, json));
 }
 
@@ -41,13 +83,13 @@ export async function materialFromJson(
   scope: Scope,
   json: JsonObject,
   texture: TextureField,
-): Promise<three.Material> {
+): Promise<Material> {
   const Type = TYPES.get(String(json.type).replace(/^THREE\./, ''));
   if (!Type) {
     const hint = didYouMean(String(json.type), TYPES.keys());
     throw wrongValue('type', json.type, `a material of three, such as "MeshStandardMaterial".${hint}`);
   }
-  const isShader = Type === three.ShaderMaterial || Type.prototype instanceof three.ShaderMaterial;
+  const isShader = Type === ShaderMaterial || Type.prototype instanceof ShaderMaterial;
   const extension = !isShader && (json.chunks ?? json.uniforms) !== undefined ? await chunks() : undefined;
   const material = scope.own(new (extension?.withChunks(Type) ?? Type)());
   const defines = readDefines(json.defines);
@@ -63,7 +105,7 @@ export async function materialFromJson(
   await Promise.all([
     ...Object.entries(json).map(([key, value]) => setProperty(scope, material, key, value, texture)),
     isShader
-      ? setShaders(scope, material as three.ShaderMaterial, json, texture)
+      ? setShaders(scope, material as ShaderMaterial, json, texture)
       : extension?.setChunks(scope, material, json, texture),
   ]);
   return material;
@@ -71,7 +113,7 @@ export async function materialFromJson(
 
 async function setShaders(
   scope: Scope,
-  material: three.ShaderMaterial,
+  material: ShaderMaterial,
   json: JsonObject,
   texture: TextureField,
 ): Promise<void> {
@@ -86,15 +128,15 @@ async function setShaders(
     if (toArray && new RegExp(`\\buniform[^;]*\\b${name}\\s*\\[`).test(code))
       uniform.value = toArray.call(uniform.value);
   }
-  const { fog, lights } = three.UniformsLib;
+  const { fog, lights } = UniformsLib;
   material.uniforms = {
-    ...three.UniformsUtils.merge([json.fog ? fog : {}, json.lights ? lights : {}]),
+    ...UniformsUtils.merge([json.fog ? fog : {}, json.lights ? lights : {}]),
     ...uniforms,
   };
 }
 
 /** The properties that a file may set, found on the material itself so that they fit the app's revision of three. */
-function propertiesOf(material: three.Material): string[] {
+function propertiesOf(material: Material): string[] {
   const names = new Set<string>();
   for (let owner = material; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
     for (const [name, { set, writable, value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
@@ -109,7 +151,7 @@ const properties = new WeakMap<object, string[]>();
 
 async function setProperty(
   scope: Scope,
-  material: three.Material,
+  material: Material,
   key: string,
   value: unknown,
   texture: TextureField,
@@ -125,10 +167,10 @@ async function setProperty(
 
 /** A field's value, as the type that the property has. */
 function converted(key: string, value: unknown, current: unknown): unknown {
-  if (current instanceof three.Color) return color(key, value);
-  if (current instanceof three.Vector2)
+  if (current instanceof Color) return color(key, value);
+  if (current instanceof Vector2)
     return current.fromArray(typeof value === 'number' ? [value, value] : numbers(key, value, 2));
-  if (current instanceof three.Euler)
+  if (current instanceof Euler)
     return current.fromArray([
       ...numbers(key, Array.isArray(value) ? value.slice(0, 3) : value, 3),
       (value as unknown[])[3],
@@ -155,10 +197,7 @@ function converted(key: string, value: unknown, current: unknown): unknown {
   return result;
 }
 
-function planeOf(json: unknown): three.Plane {
+function planeOf(json: unknown): Plane {
   const { normal, constant: distance } = Object(json) as JsonObject;
-  return new three.Plane(
-    new three.Vector3().fromArray(numbers('clippingPlanes', normal, 3)),
-    Number(distance ?? 0),
-  );
+  return new Plane(new Vector3().fromArray(numbers('clippingPlanes', normal, 3)), Number(distance ?? 0));
 }

@@ -10,20 +10,20 @@ import {
   type Material,
 } from 'three';
 import { badFile, isMissing } from '../../base/error.js';
+import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
-import { lazy } from '../../base/lazy.js';
-import { extensionOf, foldName } from '../../names/paths.js';
-import { materialPath } from '../../names/reference.js';
-import type { Part } from '../model/plugins.js';
-import type { Scope } from '../scope/scope.js';
-import { modelTexture } from '../texture/texture.js';
+import { foldName } from '../../names/paths.js';
+import type { Owner, Scope } from '../scope/scope.js';
 import { isTextureSlot } from '../texture/slots.js';
+import { modelTexture } from '../texture/texture.js';
 
-export const mtl = lazy(() => import('../../formats/obj/mtl.js'));
+const mtl = lazy(() => import('../../formats/obj/mtl.js'));
+
+export type Shape = 'faces' | 'lines' | 'points';
 
 /** What a geometry asks of its material. */
-type Look = { shape: Part['shape']; colors: boolean; flat: boolean };
+type Look = { shape: Shape; colors: boolean; flat: boolean };
 
 export const MODEL_MATERIAL_TYPES = new Map<string, new () => Material>(
   Object.entries({
@@ -40,13 +40,13 @@ export const MODEL_MATERIAL_TYPES = new Map<string, new () => Material>(
 /** For a model that names none: light grey and matt, so that it shows under any light. */
 const DEFAULT: MaterialValues = { type: 'MeshStandardMaterial', values: {} };
 
-export const lookOf = (geometry: BufferGeometry, shape: Part['shape'] = 'faces'): Look => ({
+export const lookOf = (geometry: BufferGeometry, shape: Shape = 'faces'): Look => ({
   shape,
   colors: geometry.hasAttribute('color'),
   flat: !geometry.hasAttribute('normal'),
 });
 
-export const defaultMaterial = (scope: Scope, geometry: BufferGeometry, shape?: Part['shape']): Material =>
+export const defaultMaterial = (scope: Owner, geometry: BufferGeometry, shape?: Shape): Material =>
   untextured(scope, DEFAULT, lookOf(geometry, shape));
 
 /** Gives the materials of one model, each once for each look. `libraries` are its MTL files. */
@@ -58,8 +58,8 @@ export function modelMaterials(
   let parsed: Promise<(MaterialLibrary | undefined)[]> | undefined;
 
   async function named(name: string, look: Look): Promise<Material> {
-    const ref = name && overridingReference(scope, name);
-    if (ref) return scope.load('material', ref, `usemtl ${name}`);
+    const ref = name && scope.references.materialFile(name);
+    if (ref) return scope.references.load('material', ref, `usemtl ${name}`);
     const found = await (parsed ??= Promise.all(libraries.map((library) => readLibrary(scope, library))));
     for (const same of [
       (other: string) => other === name,
@@ -68,7 +68,7 @@ export function modelMaterials(
       for (const [at, library] of found.entries()) {
         const key = library?.has(name) ? name : [...(library?.keys() ?? [])].find(same);
         if (key !== undefined)
-          return scope.companion(libraries[at], 'mtl material', buildMtlMaterial, { key, ...look });
+          return scope.parts.ofCompanion(libraries[at], 'mtl material', buildMtlMaterial, { key, ...look });
       }
     }
     if (name) {
@@ -76,7 +76,7 @@ export function modelMaterials(
       scope.warn(
         'MISSING_MATERIAL',
         `uses the material "${name}", which is not defined, so it gets a default one. ${remedy}`,
-        `usemtl ${name}`,
+        { written: `usemtl ${name}` },
       );
     }
     return createMaterial(scope, { ...DEFAULT, values: { name } }, look);
@@ -92,30 +92,28 @@ export function modelMaterials(
   };
 }
 
-/** `usemtl steel` is `material!./steel.json` where there is such a file. */
-function overridingReference(scope: Scope, name: string): string | undefined {
-  const path = materialPath(name);
-  if (path.includes('/') && scope.namesBundle(path)) return `material!${path}`;
-  const isThere = scope.indexed ? scope.has('material', `./${path}`) : extensionOf(name) === 'json';
-  return isThere ? `material!./${path}` : undefined;
-}
-
 const buildLibrary = async (scope: Scope): Promise<MaterialLibrary> =>
-  scope.bakedMaterials() ?? (await mtl()).parseMtl(await scope.bytes());
+  scope.file.materials() ?? (await mtl()).parseMtl(await scope.file.bytes());
 
 async function readLibrary(scope: Scope, library: string): Promise<MaterialLibrary | undefined> {
   try {
-    return await scope.companion(library, 'mtl', buildLibrary);
+    return await scope.parts.ofCompanion(library, 'parsed mtl', buildLibrary);
   } catch (error) {
     if (!isMissing(error)) throw error;
-    scope.warn('MISSING_FILE', `names the material library ${library}, which ${error.problem}`, library);
+    scope.warn('MISSING_FILE', `names the material library ${library}, which ${error.problem}`, {
+      written: library,
+    });
     return undefined;
   }
 }
 
 async function buildMtlMaterial(scope: Scope, variant?: JsonObject): Promise<Material> {
   const { key, ...look } = variant as Look & { key: string };
-  return createMaterial(scope, (await scope.share('mtl', buildLibrary)).get(key) ?? DEFAULT, look);
+  return createMaterial(
+    scope,
+    (await scope.parts.ofFile('parsed mtl', buildLibrary)).get(key) ?? DEFAULT,
+    look,
+  );
 }
 
 async function createMaterial(scope: Scope, data: MaterialValues, look: Look): Promise<Material> {
@@ -129,7 +127,7 @@ async function createMaterial(scope: Scope, data: MaterialValues, look: Look): P
   return material;
 }
 
-function untextured(scope: Scope, { type, values }: MaterialValues, look: Look): Material {
+function untextured(scope: Owner, { type, values }: MaterialValues, look: Look): Material {
   const Type = MODEL_MATERIAL_TYPES.get(
     { faces: type, lines: 'LineBasicMaterial', points: 'PointsMaterial' }[look.shape],
   );

@@ -54,7 +54,9 @@ export class ShaderPatch {
           withChunks(original.vertexShader + original.fragmentShader),
         )
       ) {
-        throw badFile(`has the uniform "${name}", a name that ${type} already uses. Rename it.`);
+        throw badFile(`has the uniform "${name}", a name that ${type} already uses. Rename it.`, {
+          field: name,
+        });
       }
     }
     const patched = { ...original };
@@ -124,6 +126,7 @@ function checkName({ name, stage }: ChunkEdit, type: string, shader: Stages): vo
   const near = nearest(name, known, Infinity).slice(0, 3).join(', ');
   throw badFile(
     `has the chunk "${name}", which ${type} lacks in three r${REVISION}. The nearest are ${near}.`,
+    { field: name },
   );
 }
 

@@ -12,9 +12,9 @@ import {
 } from 'three';
 import type { ModelData, NodeData } from '../../formats/model-data.js';
 import { defaultMaterial, lookOf, modelMaterials } from '../material/model-materials.js';
-import type { Model, Part } from './plugins.js';
 import type { Scope } from '../scope/scope.js';
 import { geometryFromData } from './geometry.js';
+import type { Model, Part } from './model.js';
 
 const SHAPES = { Mesh: 'faces', LineSegments: 'lines', Points: 'points' } as const;
 const CLASSES = { Group, Object3D, Mesh, LineSegments, Points };

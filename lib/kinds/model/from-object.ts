@@ -10,15 +10,15 @@ import {
   type SkinnedMesh,
 } from 'three';
 import { copyObject } from '../object/copy.js';
-import type { Model, Part } from './plugins.js';
-import type { Scope } from '../scope/scope.js';
+import type { Owner } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
+import type { Model, Part } from './model.js';
 import { posed } from './pose.js';
 
 const IDENTITY = new Matrix4();
 
 /** A model of a hierarchy that one of three's loaders has built. The app only ever gets copies of it. */
-export function modelFromObject(scope: Scope, template: Object3D, isMesh = false): Model {
+export function modelFromObject(scope: Owner, template: Object3D, isMesh = false): Model {
   let animated = false;
   template.traverse((object) => {
     animated ||= object.animations.length > 0 || (object as SkinnedMesh).isSkinnedMesh === true;
@@ -37,7 +37,7 @@ export function modelFromObject(scope: Scope, template: Object3D, isMesh = false
 }
 
 /** Gives the geometries under `root` their bounds, and has them and the materials disposed with the model. */
-export function adopt(scope: Scope, root: Object3D): Set<Material> {
+export function adopt(scope: Owner, root: Object3D): Set<Material> {
   const geometries = new Set<BufferGeometry>();
   const materials = new Set<Material>();
   root.traverse((object) => {
@@ -50,7 +50,7 @@ export function adopt(scope: Scope, root: Object3D): Set<Material> {
   return materials;
 }
 
-function addParts(scope: Scope, object: Object3D, parts: Part[]): void {
+function addParts(scope: Owner, object: Object3D, parts: Part[]): void {
   const mesh = object as Mesh;
   const shape = mesh.isMesh
     ? 'faces'

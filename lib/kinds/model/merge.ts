@@ -2,9 +2,9 @@ import { BufferAttribute, BufferGeometry, Matrix3, type Material, type MeshStand
 import { overLimit } from '../../base/error.js';
 import { indexArrayFor } from '../../formats/model-data.js';
 import { completeNormals, computeNormals } from '../../formats/normals.js';
-import type { Part } from './plugins.js';
 import type { Scope } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
+import type { Part } from './model.js';
 
 export type Merged = Pick<Part, 'geometry' | 'material'>;
 
@@ -17,7 +17,7 @@ interface Run {
 }
 
 /** The parts as one geometry, with their transforms applied and one group for each material. */
-export function merge(scope: Scope, parts: readonly Part[]): Merged | undefined {
+export function merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Part[]): Merged | undefined {
   const [first] = parts;
   if (parts.length === 0) return undefined;
   if (parts.length === 1 && !first.matrix && !repeatsMaterial(first)) return first;

@@ -1,29 +1,11 @@
-import { Mesh, type BufferGeometry, type Material, type Matrix4, type Object3D } from 'three';
+import { Mesh, type BufferGeometry, type Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
 import { disposerOf } from '../../scripts/attachments.js';
+import { applyShadowMaterials } from '../object/shadows.js';
+import type { Builder, Scope } from '../scope/scope.js';
 import { modelFromData } from './from-data.js';
 import { merge, type Merged } from './merge.js';
-import type { ModelReader } from '../model-formats.js';
-import type { Scope } from '../scope/scope.js';
-import { applyShadowMaterials } from '../object/shadows.js';
-
-/** A mesh file, parsed once for `geometry!`, `mesh!` and `object!` alike. */
-export interface Model {
-  /** A new hierarchy, which shares the model's geometries and materials. */
-  create(): Object3D;
-  /** Everything that is drawn, in the model's own space. */
-  parts(): Part[];
-  /** The file describes one mesh, which `create` gives with its placement, instances and scripts. */
-  readonly isMesh?: boolean;
-  readonly animated?: boolean;
-}
-
-export interface Part {
-  shape: 'faces' | 'lines' | 'points';
-  geometry: BufferGeometry;
-  material: Material | Material[];
-  matrix?: Matrix4;
-}
+import type { Model, Part } from './model.js';
 
 interface Parsed {
   model: Model;
@@ -31,37 +13,36 @@ interface Parsed {
   merged(shape?: Part['shape']): Merged | undefined;
 }
 
-const parsed = (scope: Scope): Promise<Parsed> => scope.share('model', parse);
+/** The three model plugins, for the files that `read` reads. They share one parsed model. */
+export function modelBuilders(
+  read: Builder<Model>,
+): Record<'geometry' | 'mesh' | 'object', Builder<unknown>> {
+  const parseFile: Builder<Parsed> = (scope) => parse(scope, read);
+  const parsed = (scope: Scope): Promise<Parsed> => scope.parts.ofFile('parsed model', parseFile);
+  return {
+    geometry: async (scope) => geometryOf(await parsed(scope)),
+    mesh: async (scope) => finish(scope, meshOf(await parsed(scope), scope)),
+    object: async (scope) => finish(scope, (await parsed(scope)).model.create()),
+  };
+}
 
-async function parse(scope: Scope): Promise<Parsed> {
-  const baked = scope.baked();
-  const read = scope.registry.models.get(scope.extension) as ModelReader;
+async function parse(scope: Scope, read: Builder<Model>): Promise<Parsed> {
+  const baked = scope.file.model();
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
-  scope.discardBytes();
+  scope.file.discard();
   const results = new Map<string, Merged | undefined>();
   return {
     model,
     merged(shape = 'faces') {
-      if (!results.has(shape))
-        results.set(
-          shape,
-          merge(
-            scope,
-            model.parts().filter((part) => part.shape === shape),
-          ),
-        );
+      const parts = (): Part[] => model.parts().filter((part) => part.shape === shape);
+      if (!results.has(shape)) results.set(shape, merge(scope, parts()));
       return results.get(shape);
     },
   };
 }
 
-export async function buildObject(scope: Scope): Promise<Object3D> {
-  return finish(scope, (await parsed(scope)).model.create());
-}
-
-export async function buildMesh(scope: Scope): Promise<Mesh> {
-  const { model, merged } = await parsed(scope);
-  if (model.isMesh) return finish(scope, model.create() as Mesh);
+function meshOf({ model, merged }: Parsed, scope: Scope): Mesh {
+  if (model.isMesh) return model.create() as Mesh;
   const faces = merged();
   if (!faces) {
     throw new BundleError(
@@ -77,12 +58,11 @@ export async function buildMesh(scope: Scope): Promise<Mesh> {
     );
   }
   const mesh = new Mesh(faces.geometry, Array.isArray(faces.material) ? [...faces.material] : faces.material);
-  mesh.name = scope.label.replace(/^.*\/|\.\w+$/g, '');
-  return finish(scope, mesh);
+  mesh.name = scope.file.label.replace(/^.*\/|\.\w+$/g, '');
+  return mesh;
 }
 
-export async function buildGeometry(scope: Scope): Promise<BufferGeometry> {
-  const { model, merged } = await parsed(scope);
+function geometryOf({ model, merged }: Parsed): BufferGeometry {
   const found = model.isMesh ? (model.create() as Mesh) : (merged() ?? merged('lines') ?? merged('points'));
   if (!found)
     throw new BundleError('UNSUPPORTED', 'has no geometry. object! gives what it has.', { unreadable: true });

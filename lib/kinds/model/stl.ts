@@ -1,6 +1,6 @@
 import { STLLoader } from 'three/addons/loaders/STLLoader.js';
 import { badFile } from '../../base/error.js';
-import { floats, singleShape, type ModelData } from '../../formats/model-data.js';
+import { floats, singleShape, type DataReader, type ModelData } from '../../formats/model-data.js';
 import { completeNormals, computeNormals } from '../../formats/normals.js';
 import { ascii, decodeText, describeContent, encodeText, viewOf, type Bytes } from '../../formats/text.js';
 
@@ -54,3 +54,5 @@ function tidyText(bytes: Bytes): ArrayBuffer {
   }
   return encodeText(`solid ${' '.repeat(HEADER_BYTES)}\n${facets}\nendsolid`).buffer;
 }
+
+export const reader: DataReader = { parse: parseStl };

@@ -6,7 +6,7 @@ import type { Scope } from '../scope/scope.js';
 
 /** The browser's own formats, decoded off the main thread. */
 export async function decodeBitmap(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   checkImageSize(readImageSize(bytes), scope.limits);
   const options: ImageBitmapOptions = {
     premultiplyAlpha: 'none',

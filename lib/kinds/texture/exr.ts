@@ -8,7 +8,7 @@ import { pixelTexture } from './pixels.js';
 const WINDOW = 'dataWindow\0box2i\0';
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   const found = ascii(bytes, 0, 16_384).indexOf(WINDOW);
   // After the attribute's name and type come its length, and the left, top, right and bottom pixels.
   const box = found + WINDOW.length + 4;

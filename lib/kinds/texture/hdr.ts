@@ -6,7 +6,7 @@ import type { Scope } from '../scope/scope.js';
 import { pixelTexture } from './pixels.js';
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   const size = /^-Y +(\d+) +\+X +(\d+).*\n/m.exec(ascii(bytes, 0, 8192));
   if (size) checkImageSize({ width: Number(size[2]), height: Number(size[1]) }, scope.limits);
   return pixelTexture('Radiance HDR', bytes, flipY, (buffer) => {

@@ -11,8 +11,8 @@ import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { ascii, bufferOf, describeContent, viewOf } from '../../formats/text.js';
 import { basisFiles } from '../decoders/decoder-files.js';
-import type { Scope } from '../scope/scope.js';
 import { couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
+import type { Scope } from '../scope/scope.js';
 import { flipByTransform } from './flip.js';
 
 const ZSTANDARD = 2;
@@ -22,7 +22,7 @@ const transcoder = workerDecoder(basisFiles, (manager) =>
 );
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   const buffer = bufferOf(bytes);
   if (ascii(bytes, 0, 7) !== '\xabKTX 20' || bytes.length < 104)
     throw badFile(`is not a KTX2 image. ${describeContent(bytes)}`);
@@ -34,13 +34,14 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
   const startsAtTop = !/KTXorientation\0.u/.test(ascii(bytes, word(56), Math.min(word(60), 4096)));
 
   // A format of 0 is Basis Universal. Any other is ready for the GPU, except UASTC HDR, which passes as ASTC.
-  const loader = word(12) === 0 || word(12) > 1000 ? await transcoder(scope) : new KTX2Loader();
+  const loader = word(12) === 0 || word(12) > 1000 ? await transcoder(scope.services) : new KTX2Loader();
   // KTX2Loader would wait for ever on a Zstandard decoder that may not start. The transcoder has its own.
   if (word(12) !== 0 && word(44) === ZSTANDARD)
     await new ZSTDDecoder()
       .init()
       .catch((cause: unknown) => Promise.reject(couldNotStart(cause, 'connect-src data:')));
-  if (!loader.workerConfig) loader.detectSupport((scope.renderer ?? standInRenderer()) as WebGLRenderer);
+  if (!loader.workerConfig)
+    loader.detectSupport((scope.services.renderer() ?? standInRenderer()) as WebGLRenderer);
   const texture = await new Promise<CompressedTexture>((resolve, reject) =>
     loader.parse(buffer, resolve, reject),
   ).catch((cause: unknown) => {

@@ -1,8 +1,6 @@
 import { Loader, LoadingManager, RepeatWrapping, Texture, type Material } from 'three';
-import type { JsonObject } from '../../formats/json.js';
 import { decodePath } from '../../names/paths.js';
-import type { Scope } from '../scope/scope.js';
-import { modelTexture } from './texture.js';
+import type { SceneScope } from '../scope/scene-scope.js';
 
 /** Stands in for TextureLoader inside one of three's loaders, so that a model's textures load through the library. */
 export class PlaceholderLoader extends Loader<Texture> {
@@ -23,7 +21,7 @@ export class PlaceholderLoader extends Loader<Texture> {
   }
 
   /** Puts real textures in the placeholders' slots, with the settings that the loader gave them. */
-  async replaceIn(scope: Scope, materials: Iterable<Material>): Promise<void> {
+  async replaceIn(scope: SceneScope, materials: Iterable<Material>): Promise<void> {
     const slots = [...materials].flatMap((material) =>
       Object.entries(material).flatMap(([slot, value]) =>
         value instanceof Texture ? { material, slot, texture: value } : [],
@@ -44,7 +42,7 @@ export class PlaceholderLoader extends Loader<Texture> {
           offset: texture.offset.toArray(),
         };
         const written = /^(https?|data|blob):/.test(path) ? path : decodePath(path.trim());
-        (material as unknown as JsonObject)[slot] = await modelTexture(scope, slot, written, settings);
+        Object.assign(material, { [slot]: await scope.texture(slot, written, settings) });
       }),
     );
   }

@@ -9,16 +9,17 @@ import {
 import { badFile } from '../../base/error.js';
 import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from '../../formats/json.js';
 import { parseReference } from '../../names/reference.js';
-import { checkKeys, constant, typedArray } from '../fields/fields.js';
-import { slotSettings } from './slots.js';
+import { constant } from '../fields/constants.js';
+import { checkKeys, readJson, typedArray } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
+import { slotSettings } from './slots.js';
 import { TEXTURE_DEFAULTS, configure, modelTexture, variantOf } from './texture.js';
 
 const SETTINGS = Object.keys(TEXTURE_DEFAULTS).filter((key) => key !== 'matrix');
 const KEYS = [...SETTINGS, 'image', 'faces', 'name', 'wrap', 'userData'];
 
-export async function buildTextureJson(scope: Scope, usage: JsonObject): Promise<Texture> {
-  const json = await scope.json();
+export async function buildTextureJson(scope: Scope, usage: JsonObject = {}): Promise<Texture> {
+  const json = await readJson(scope);
   if (json.images !== undefined) return savedTexture(scope, json, objectsIn(json.images, 'images'), usage);
   return describedTexture(scope, json, usage);
 }
@@ -30,7 +31,7 @@ async function describedTexture(scope: Scope, json: JsonObject, usage: JsonObjec
   const images = json[field];
   const settings = { ...(Array.isArray(images) && { flipY: false }), ...usage, ...readSettings(json) };
   const load = (ref: unknown): Promise<Texture> =>
-    scope.load('texture', ref, field, variantOf({ flipY: settings.flipY }));
+    scope.references.load('texture', ref, field, variantOf({ flipY: settings.flipY }));
   const original = Array.isArray(images) ? cubeOf(await Promise.all(images.map(load))) : await load(images);
   return named(configure(scope, original, settings), json);
 }
@@ -46,7 +47,7 @@ async function savedTexture(
   const url = parseReference(json.image) ? json.image : images.find(({ uuid }) => uuid === json.image)?.url;
   const load = async (image: unknown): Promise<Texture | null> => {
     const variant = { flipY: settings.flipY };
-    if (parseReference(image)) return scope.load('texture', image, 'images', variantOf(variant));
+    if (parseReference(image)) return scope.references.load('texture', image, 'images', variantOf(variant));
     if (typeof image === 'string') return modelTexture(scope, 'map', image, variant);
     if (!isObject(image)) throw wrongValue('image', json.image, 'the uuid of one of its "images".');
     const texture = new DataTexture(
@@ -84,7 +85,7 @@ export function textureFields(scope: Scope, file: JsonObject): TextureField {
     const usage = slot ? slotSettings(slot) : {};
     if (isObject(value)) return describedTexture(scope, value, usage);
     const json = saved.get(value);
-    if (!json) return scope.load('texture', value, field, variantOf(usage));
+    if (!json) return scope.references.load('texture', value, field, variantOf(usage));
     const texture = made.get(value) ?? savedTexture(scope, json, objectsIn(file.images, 'images'), usage);
     made.set(value, texture);
     return texture;

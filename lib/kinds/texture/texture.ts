@@ -1,5 +1,7 @@
 import {
   CompressedCubeTexture,
+  CubeReflectionMapping,
+  CubeRefractionMapping,
   LinearFilter,
   LinearMipmapLinearFilter,
   NearestFilter,
@@ -12,12 +14,8 @@ import {
 } from 'three';
 import { isMissing, isUnreadable } from '../../base/error.js';
 import type { JsonObject } from '../../formats/json.js';
-import { lazy } from '../../base/lazy.js';
-import { decodeBitmap } from './bitmap.js';
+import type { Builder, Embedded, Owner, Scope } from '../scope/scope.js';
 import { slotSettings } from './slots.js';
-import type { Embedded, Scope } from '../scope/scope.js';
-
-const textureJson = lazy(() => import('./texture-json.js'));
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
@@ -48,24 +46,28 @@ export function variantOf(settings: JsonObject): JsonObject | undefined {
   return variant;
 }
 
-export async function buildTexture(scope: Scope, settings: JsonObject = {}): Promise<Texture> {
-  if (scope.extension === 'json') return (await textureJson()).buildTextureJson(scope, settings);
-  // Rejects what is no image, for a file that a model has named.
-  scope.registry.builder('texture', scope.extension);
-  const image = await scope.share('image', decode, settings.flipY === false ? { flipY: false } : undefined);
-  return configure(scope, image, settings);
-}
+export const DECODED_IMAGE = 'decoded image';
 
-/** three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation. */
-async function decode(scope: Scope, variant?: JsonObject): Promise<Texture> {
-  const texture = await (scope.registry.images.get(scope.extension) ?? decodeBitmap)(scope, !variant);
-  texture.name = scope.label;
-  texture.wrapS = texture.wrapT = RepeatWrapping;
-  return texture;
+/** With `flipY`, the image's top row is at v = 1, as TextureLoader has it. Without, it is at v = 0, as in glTF. */
+export type DecodeImage = (scope: Scope, flipY: boolean) => Promise<Texture>;
+
+/** `texture!` for the files that this decoder reads. */
+export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
+  // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
+  const decode: Builder<Texture> = async (scope, variant) => {
+    const texture = await decodeImage(scope, !variant);
+    texture.name = scope.file.label;
+    texture.wrapS = texture.wrapT = RepeatWrapping;
+    return texture;
+  };
+  return async (scope, settings = {}) => {
+    const orientation = settings.flipY === false ? { flipY: false } : undefined;
+    return configure(scope, await scope.parts.ofFile(DECODED_IMAGE, decode, orientation), settings);
+  };
 }
 
 /** A texture that shares `original`'s image, and so its copy on the GPU wherever their settings allow. */
-export function configure(scope: Scope, original: Texture, settings: JsonObject): Texture {
+export function configure(scope: Owner, original: Texture, settings: JsonObject): Texture {
   const isCompressedCube = (original as CompressedCubeTexture).isCompressedCubeTexture;
   const blank = isCompressedCube && new CompressedCubeTexture(original.image as never);
   const texture = scope.own(blank ? blank.copy(original as CompressedCubeTexture) : original.clone());
@@ -92,7 +94,12 @@ export function configure(scope: Scope, original: Texture, settings: JsonObject)
 
 /** A cube has its own mappings, and compressed data has only the mipmaps that came with it. */
 function suits(texture: Texture, key: string, value: unknown): boolean {
-  if (key === 'mapping') return !(texture as CubeTexture).isCubeTexture || value === 301 || value === 302;
+  if (key === 'mapping')
+    return (
+      !(texture as CubeTexture).isCubeTexture ||
+      value === CubeReflectionMapping ||
+      value === CubeRefractionMapping
+    );
   if (!(texture as CompressedTexture).isCompressedTexture) return true;
   return key === 'minFilter'
     ? texture.minFilter !== LinearFilter || value === NearestFilter
@@ -107,15 +114,10 @@ export async function modelTexture(
   settings?: JsonObject,
 ): Promise<Texture | null> {
   try {
-    return await scope.companion(
-      file,
-      'texture',
-      buildTexture,
-      variantOf({ ...slotSettings(slot), ...settings }),
-    );
+    return await scope.parts.texture(file, variantOf({ ...slotSettings(slot), ...settings }));
   } catch (error) {
     if (!isMissing(error) && !isUnreadable(error)) throw error;
-    scope.warn('MISSING_FILE', `has no ${slot}: ${error.ref} ${error.problem}`, error.ref);
+    scope.warn('MISSING_FILE', `has no ${slot}: ${error.ref} ${error.problem}`, { written: error.ref });
     return null;
   }
 }

@@ -6,7 +6,7 @@ import type { Scope } from '../scope/scope.js';
 import { pixelTexture } from './pixels.js';
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.bytes();
+  const bytes = await scope.file.bytes();
   if (bytes.length >= 18 && bytes[1] < 2) checkImageSize(sizeOf(bytes), scope.limits);
   return pixelTexture('TGA', bytes, flipY, (buffer) => {
     if (bytes.length >= 18 && bytes[1] < 2 && pixelsEnd(bytes) > bytes.length)

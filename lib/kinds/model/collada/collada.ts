@@ -2,14 +2,15 @@ import { Group, Matrix4, MeshStandardMaterial, type Material, type Mesh, type Ob
 import { ColladaComposer, type ColladaNode } from 'three/addons/loaders/collada/ColladaComposer.js';
 import { ColladaParser } from 'three/addons/loaders/collada/ColladaParser.js';
 import { badFile } from '../../../base/error.js';
-import { completeNormals, computeNormals } from '../../../formats/normals.js';
 import { paced } from '../../../base/pacing.js';
+import { colladaImages } from '../../../formats/collada-images.js';
+import { completeNormals, computeNormals } from '../../../formats/normals.js';
+import type { Bytes } from '../../../formats/text.js';
 import { copyObject } from '../../object/copy.js';
-import type { Model } from '../plugins.js';
+import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
 import { PlaceholderLoader } from '../../texture/placeholders.js';
-import type { Scope } from '../../scope/scope.js';
+import { adopt } from '../from-object.js';
 import { tidyCollada } from './collada-document.js';
-import { adopt, modelFromObject } from '../from-object.js';
 
 class Composer extends ColladaComposer {
   override _fallbackMaterial = new MeshStandardMaterial();
@@ -39,14 +40,15 @@ class Composer extends ColladaComposer {
 const innermost = (object: Object3D, { transformOrder }: ColladaNode): Object3D =>
   transformOrder.reduce((outer) => outer.children[0], object);
 
-export async function readModel(scope: Scope): Promise<Model> {
-  const bytes = await scope.bytes();
+export const reader: SceneReader = { readScene, mentions: (bytes) => ({ paths: colladaImages(bytes) }) };
+
+async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const textures = new PlaceholderLoader();
   const root = await paced(() => compose(tidyCollada(bytes, scope.limits), textures));
   const colored = new Map<Material, Material>();
   root.traverse((object) => (object as Mesh).isMesh && finishMesh(object as Mesh, colored));
   await textures.replaceIn(scope, adopt(scope, root));
-  return modelFromObject(scope, root);
+  return root;
 }
 
 function compose(text: string, textures: PlaceholderLoader): Object3D {

@@ -12,17 +12,17 @@ import {
 } from 'three';
 import { GLTFLoader, type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { badFile } from '../../../base/error.js';
-import { parseDataUrl } from '../../../formats/data-url.js';
-import { gltfPath, readGltf } from '../../../formats/gltf.js';
-import type { JsonObject } from '../../../formats/json.js';
-import { checkIndices } from '../../../formats/model-data.js';
-import { ascii, bufferOf, type Bytes } from '../../../formats/text.js';
 import { lazy } from '../../../base/lazy.js';
 import { paced } from '../../../base/pacing.js';
-import type { Model } from '../plugins.js';
-import type { Embedded, Scope } from '../../scope/scope.js';
-import { modelTexture } from '../../texture/texture.js';
-import { adopt, modelFromObject } from '../from-object.js';
+import { parseDataUrl } from '../../../formats/data-url.js';
+import { gltfFiles, gltfPath, readGltf } from '../../../formats/gltf.js';
+import type { JsonObject } from '../../../formats/json.js';
+import { checkIndices } from '../../../formats/model-data.js';
+import { bufferOf, type Bytes } from '../../../formats/text.js';
+import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
+import type { Embedded } from '../../scope/scope.js';
+import { imageExtension } from '../../texture/image-formats.js';
+import { adopt } from '../from-object.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
 
 const draco = lazy(() => import('./draco.js'));
@@ -39,21 +39,16 @@ const SAMPLING: Record<number, number | undefined> = {
   33648: MirroredRepeatWrapping,
 };
 
-/** How each kind of embedded image starts. Exporters often give no MIME type, or that of any binary file. */
-const SIGNATURES = Object.entries({
-  ktx2: /^.KTX/,
-  dds: /^DDS /,
-  jpeg: /^\xff\xd8/,
-  webp: /^RIFF/,
-  avif: /ftyp$/,
-});
+export const reader: SceneReader = {
+  readScene,
+  async mentions(bytes, limits) {
+    const { json } = await readGltf(bytes, limits);
+    return { paths: [...gltfFiles(json, 'buffers'), ...gltfFiles(json, 'images')] };
+  },
+};
 
-export async function readModel(scope: Scope): Promise<Model> {
-  return modelFromObject(scope, await readScene(scope));
-}
-
-export async function readScene(scope: Scope): Promise<Object3D> {
-  const { json, body } = await readGltf(await scope.bytes(), scope.limits);
+async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
+  const { json, body } = await readGltf(bytes, scope.limits);
   const document = tidyGltf(json, scope.limits);
   const uses = (name: string): boolean =>
     document.extensionsUsed?.some((used) => used.includes(name)) ?? false;
@@ -73,7 +68,12 @@ export async function readScene(scope: Scope): Promise<Object3D> {
 }
 
 /** Routes the parser's two kinds of request through the library. Every material extension calls `assignTexture`. */
-function connect(parser: GLTFParser, scope: Scope, document: GltfDocument, body?: Bytes): { name: string } {
+function connect(
+  parser: GLTFParser,
+  scope: SceneScope,
+  document: GltfDocument,
+  body?: Bytes,
+): { name: string } {
   parser.loadBuffer = async (index) => {
     const { uri, byteLength } = document.buffers?.[index] ?? { byteLength: Infinity };
     const bytes = uri === undefined ? body : await scope.read(gltfPath(uri));
@@ -100,7 +100,7 @@ function connect(parser: GLTFParser, scope: Scope, document: GltfDocument, body?
       key,
       SAMPLING[value],
     ]);
-    const texture = await modelTexture(scope, slot, file, {
+    const texture = await scope.texture(slot, file, {
       ...Object.fromEntries(sampling),
       ...placement(info),
       flipY: false,
@@ -126,10 +126,8 @@ async function imageFile(
   );
 }
 
-const embedded = (bytes: Bytes): Embedded => ({
-  bytes,
-  extension: SIGNATURES.find(([, signature]) => signature.test(ascii(bytes, 0, 8)))?.[0] ?? 'png',
-});
+/** Exporters often give no MIME type, or that of any binary file. */
+const embedded = (bytes: Bytes): Embedded => ({ bytes, extension: imageExtension(bytes) ?? 'png' });
 
 function placement({ texCoord, extensions }: TextureInfo): JsonObject {
   const {

@@ -1,21 +1,37 @@
-import * as three from 'three';
+import { BufferGeometryLoader, MathUtils, type BufferGeometry } from 'three';
 import { badFile, overLimit } from '../../../base/error.js';
 import { isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { isLegacyModel } from '../../../formats/legacy-model.js';
 import { checkIndices } from '../../../formats/model-data.js';
-import { lazy } from '../../../base/lazy.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { checkKeys, typedArray } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';
 import { withBounds } from '../geometry.js';
+import { legacyGeometry } from './legacy.js';
 import { objectLoader } from './object-loader.js';
 
-export const legacy = lazy(() => import('./legacy.js'));
-
 /** three's shapes, such as BoxGeometry, which `toJSON()` writes as their parameters. */
-const SHAPES = Object.entries(three).flatMap(([name, value]) =>
-  name.endsWith('Geometry') && 'fromJSON' in Object(value) ? name : [],
-);
+const SHAPES = [
+  'Box',
+  'Capsule',
+  'Circle',
+  'Cone',
+  'Cylinder',
+  'Dodecahedron',
+  'Extrude',
+  'Icosahedron',
+  'Lathe',
+  'Octahedron',
+  'Plane',
+  'Polyhedron',
+  'Ring',
+  'Shape',
+  'Sphere',
+  'Tetrahedron',
+  'Torus',
+  'TorusKnot',
+  'Tube',
+].map((shape) => `${shape}Geometry`);
 
 export const isGeometryJson = (json: JsonObject): boolean =>
   isLegacyModel(json) ||
@@ -27,8 +43,8 @@ export async function geometryFromJson(
   scope: Pick<Scope, 'limits' | 'warn'>,
   json: JsonObject,
   shapes: object = {},
-): Promise<three.BufferGeometry> {
-  if (isLegacyModel(json)) return (await legacy()).legacyGeometry(json);
+): Promise<BufferGeometry> {
+  if (isLegacyModel(json)) return legacyGeometry(json);
   const type = String(json.type).replace(/(?<!^|Instanced)BufferGeometry$/, 'Geometry');
   if (isObject(json.data) || isObject(json.attributes))
     return withBounds(bufferGeometry(isObject(json.data) ? json : { ...json, data: json }));
@@ -50,12 +66,12 @@ export async function geometryFromJson(
   const { parameters = {} } = shape as { parameters?: object };
   if (json.uuid === undefined)
     checkKeys(scope, json, ['type', 'name', 'userData', ...Object.keys(parameters)]);
-  shape.uuid = typeof json.uuid === 'string' ? json.uuid : three.MathUtils.generateUUID();
+  shape.uuid = typeof json.uuid === 'string' ? json.uuid : MathUtils.generateUUID();
   return withBounds(shape);
 }
 
 /** BufferGeometryLoader checks nothing, so this does before and after. */
-function bufferGeometry(json: JsonObject): three.BufferGeometry {
+function bufferGeometry(json: JsonObject): BufferGeometry {
   const data = { ...(json.data as JsonObject) };
   if (!isObject(data.attributes)) throw wrongValue('data.attributes', data.attributes, 'an object.');
   const attributes = Object.entries(data.attributes).map(([name, attribute]) => {
@@ -79,7 +95,7 @@ function bufferGeometry(json: JsonObject): three.BufferGeometry {
   data.index =
     indices.length > 0 ? { type: isWide ? 'Uint32Array' : 'Uint16Array', array: indices } : undefined;
 
-  const geometry = new three.BufferGeometryLoader().parse({ ...json, data });
+  const geometry = new BufferGeometryLoader().parse({ ...json, data });
   const { position } = geometry.attributes;
   if (position) checkIndices(indices, position.count);
   for (const [name, attribute] of Object.entries(geometry.attributes)) {

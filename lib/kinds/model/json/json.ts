@@ -3,17 +3,20 @@ import { badFile } from '../../../base/error.js';
 import { isObject } from '../../../formats/json.js';
 import { isLegacyModel } from '../../../formats/legacy-model.js';
 import { didYouMean } from '../../../names/nearest.js';
-import type { Model } from '../plugins.js';
+import { readJson } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';
 import { PlainPart } from '../from-data.js';
 import { modelFromObject } from '../from-object.js';
-import { geometryFromJson, isGeometryJson, legacy } from './geometry-json.js';
+import type { Model } from '../model.js';
+import type { LinkedReader } from '../readers.js';
+import { geometryFromJson, isGeometryJson } from './geometry-json.js';
+import { legacyModel } from './legacy.js';
 import { objectFromJson } from './object-json.js';
 
 /** A JSON file can be a geometry, a mesh or a hierarchy. Its keys tell which. */
-export async function readModel(scope: Scope): Promise<Model> {
-  const json = await scope.json();
-  if (isLegacyModel(json)) return (await legacy()).legacyModel(scope, json);
+async function readModel(scope: Scope): Promise<Model> {
+  const json = await readJson(scope);
+  if (isLegacyModel(json)) return legacyModel(scope, json);
   if (json.geometry === undefined && isGeometryJson(json)) {
     const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(scope, json)));
     return { create: () => new Mesh(part.geometry, part.material), parts: () => [part] };
@@ -34,3 +37,5 @@ export async function readModel(scope: Scope): Promise<Model> {
   root.traverse((object) => 'geometry' in object && shapes.push(object));
   return modelFromObject(scope, root, !isObject(json.object) && (root as Mesh).isMesh && shapes.length === 1);
 }
+
+export const reader: LinkedReader = { readModel };

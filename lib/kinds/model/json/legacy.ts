@@ -14,11 +14,11 @@ import { badFile } from '../../../base/error.js';
 import { isNumbers, isObject, objectsIn, type JsonObject } from '../../../formats/json.js';
 import { parseLegacyModel, type LegacyModel } from '../../../formats/legacy-model.js';
 import { numbers } from '../../fields/fields.js';
-import type { Model } from '../plugins.js';
 import type { Scope } from '../../scope/scope.js';
 import { modelFromData } from '../from-data.js';
 import { modelFromObject } from '../from-object.js';
 import { geometryFromData, withBounds } from '../geometry.js';
+import type { Model } from '../model.js';
 
 /** What three's JSONLoader played morph frames at. */
 const MORPH_FPS = 10;

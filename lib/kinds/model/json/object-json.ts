@@ -1,21 +1,57 @@
-import * as three from 'three';
+import {
+  LOD,
+  MathUtils,
+  Object3D,
+  type AnimationClip,
+  type BufferGeometry,
+  type DirectionalLight,
+  type Material,
+  type Mesh,
+} from 'three';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { parseReference } from '../../../names/reference.js';
 import { disposerOf } from '../../../scripts/attachments.js';
-import { copyObject } from '../../object/copy.js';
 import { checkKeys, color, numbers } from '../../fields/fields.js';
 import { materialFromJson } from '../../material/material-json.js';
 import { defaultMaterial } from '../../material/model-materials.js';
+import { copyObject } from '../../object/copy.js';
 import type { Scope } from '../../scope/scope.js';
 import { textureFields, type TextureField } from '../../texture/texture-json.js';
 import { geometryFromJson } from './geometry-json.js';
 import { objectLoader } from './object-loader.js';
-import { PLACEMENT_KEYS, instancesOf, place } from './placement.js';
+import { PLACEMENT_KEYS, instancedMeshOf, place } from './placement.js';
 
-const TYPES = Object.entries(three).flatMap(([name, value]) =>
-  value === three.Object3D || Object(value).prototype instanceof three.Object3D ? name : [],
-);
+/** What ObjectLoader builds. */
+const TYPES = [
+  'AmbientLight',
+  'BatchedMesh',
+  'Bone',
+  'DirectionalLight',
+  'Group',
+  'HemisphereLight',
+  'InstancedMesh',
+  'LOD',
+  'LightProbe',
+  'Line',
+  'LineLoop',
+  'LineSegments',
+  'Mesh',
+  'Object3D',
+  'OrthographicCamera',
+  'PerspectiveCamera',
+  'PointLight',
+  'Points',
+  'RectAreaLight',
+  'Scene',
+  'SkinnedMesh',
+  'SpotLight',
+  'Sprite',
+];
+
+/** three's other objects, for which ObjectLoader gives a plain Object3D. */
+const OTHER_TYPE =
+  /^(\w+Helper|Audio|AudioListener|PositionalAudio|(Array|Cube)?Camera|Light|LightProbeGrid\w*)$/;
 
 /** The keys that any node may have, besides its object's own properties. */
 const KEYS = [...PLACEMENT_KEYS, 'type', 'ref', 'geometry', 'material', 'children', 'instances', 'scripts'];
@@ -34,7 +70,7 @@ const NUMBER_KEYS = [
 ];
 
 /** The hierarchy of `Object3D.toJSON()` output, or of one node at the top of the file. Either may hold references. */
-export async function objectFromJson(scope: Scope, file: JsonObject): Promise<three.Object3D> {
+export async function objectFromJson(scope: Scope, file: JsonObject): Promise<Object3D> {
   const reader = new ObjectReader(scope, file);
   const root = await reader.read(isObject(file.object) ? file.object : file, '');
   scope.own(disposerOf(root));
@@ -44,7 +80,7 @@ export async function objectFromJson(scope: Scope, file: JsonObject): Promise<th
 
 class ObjectReader {
   private readonly texture: TextureField;
-  private readonly animations: Record<string, three.AnimationClip>;
+  private readonly animations: Record<string, AnimationClip>;
   private readonly listed = new Map<unknown, JsonObject>();
   private readonly built = new Map<unknown, Promise<unknown>>();
 
@@ -59,7 +95,7 @@ class ObjectReader {
     }
   }
 
-  async read(value: unknown, field: string): Promise<three.Object3D> {
+  async read(value: unknown, field: string): Promise<Object3D> {
     const json = typeof value === 'string' ? { ref: value } : value;
     if (!isObject(json)) throw wrongValue(field, value, 'a node, or a mesh! or object! reference.');
     const at = (key: string): string => (field ? `${field}.${key}` : key);
@@ -73,47 +109,48 @@ class ObjectReader {
     // What has a uuid was written by `toJSON()`, and not by hand.
     if (json.uuid === undefined) checkKeys(this.scope, json, [...KEYS, ...Object.keys(made), 'levels']);
     const object =
-      json.instances === undefined ? made : instancesOf(this.scope, made, json.instances, at('instances'));
+      json.instances === undefined
+        ? made
+        : instancedMeshOf(this.scope, made, json.instances, at('instances'));
     place(object, json, at);
     for (const child of inner) object.add(child);
-    if (object instanceof three.LOD) {
+    if (object instanceof LOD) {
       for (const level of objectsIn(json.levels, at('levels'))) {
         const child = inner.find(({ uuid }) => uuid === level.object);
         if (child) object.addLevel(child, Number(level.distance), Number(level.hysteresis ?? 0));
       }
     }
     if (json.scripts !== undefined)
-      await this.scope.registry.attachScripts(this.scope, object, json.scripts, at('scripts'));
+      await this.scope.services.attachScripts(object, json.scripts, at('scripts'));
     return object;
   }
 
   /** Links what `toJSON()` wrote as uuids of other nodes. */
-  bind(root: three.Object3D): void {
+  bind(root: Object3D): void {
     objectLoader.bindSkeletons(root, objectLoader.parseSkeletons(this.file.skeletons, root));
     root.traverse((object) => {
-      const light = object as three.DirectionalLight;
+      const light = object as DirectionalLight;
       if (typeof light.target === 'string')
-        light.target = root.getObjectByProperty('uuid', light.target) ?? new three.Object3D();
+        light.target = root.getObjectByProperty('uuid', light.target) ?? new Object3D();
     });
   }
 
   /** An object has one parent, so each mention of a resource places a copy. */
-  private async copy(json: JsonObject, field: string, at: (key: string) => string): Promise<three.Object3D> {
+  private async copy(json: JsonObject, field: string, at: (key: string) => string): Promise<Object3D> {
     const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
     const [original, material] = await Promise.all([
-      this.scope.load(kind, json.ref, field),
+      this.scope.references.load(kind, json.ref, field),
       this.materials(json.material, at('material')),
     ]);
     const copy = copyObject(original);
-    if (material)
-      copy.traverse((object) => (object as three.Mesh).isMesh && Object.assign(object, { material }));
+    if (material) copy.traverse((object) => (object as Mesh).isMesh && Object.assign(object, { material }));
     return copy;
   }
 
   /** three's ObjectLoader builds each node, from its own fields and the resources that were loaded for it here. */
-  private async create(json: JsonObject, at: (key: string) => string): Promise<three.Object3D> {
+  private async create(json: JsonObject, at: (key: string) => string): Promise<Object3D> {
     const type = String(json.type ?? (json.geometry === undefined ? 'Group' : 'Mesh'));
-    if (!TYPES.includes(type))
+    if (!TYPES.includes(type) && !OTHER_TYPE.test(type))
       throw wrongValue(
         at('type'),
         type,
@@ -137,7 +174,7 @@ class ObjectReader {
     const data: JsonObject = {
       ...json,
       type,
-      uuid: json.uuid ?? three.MathUtils.generateUUID(),
+      uuid: json.uuid ?? MathUtils.generateUUID(),
       geometry: 'own',
       material: material && 'own',
       levels: [],
@@ -157,39 +194,35 @@ class ObjectReader {
       this.animations,
     );
     if (json.target !== undefined && typeof json.target !== 'string') {
-      const target = new three.Object3D();
+      const target = new Object3D();
       target.position.fromArray(numbers(at('target'), json.target, 3));
       target.updateMatrixWorld();
       Object.assign(object, { target });
     }
     // Geometry that has no groups draws nothing under a list of materials.
-    if (Array.isArray(material) && geometry?.groups.length === 0)
-      (object as three.Mesh).material = material[0];
+    if (Array.isArray(material) && geometry?.groups.length === 0) (object as Mesh).material = material[0];
     return object;
   }
 
-  private geometry(value: unknown, field: string): Promise<three.BufferGeometry> {
+  private geometry(value: unknown, field: string): Promise<BufferGeometry> {
     const json = isObject(value) ? value : this.listed.get(`geometries ${value}`);
-    if (!json) return this.scope.load('geometry', value, field);
+    if (!json) return this.scope.references.load('geometry', value, field);
     return this.once(json, async () =>
       this.scope.own(await geometryFromJson(this.scope, json, objectLoader.parseShapes(this.file.shapes))),
     );
   }
 
-  private async materials(
-    value: unknown,
-    field: string,
-  ): Promise<three.Material | three.Material[] | undefined> {
+  private async materials(value: unknown, field: string): Promise<Material | Material[] | undefined> {
     if (value === undefined) return undefined;
     if (Array.isArray(value)) {
       if (value.length === 0 || value.some(Array.isArray))
         throw wrongValue(field, value, 'a material or a list of them.');
       return Promise.all(
-        value.map((one, index) => this.materials(one, `${field}[${index}]`) as Promise<three.Material>),
+        value.map((one, index) => this.materials(one, `${field}[${index}]`) as Promise<Material>),
       );
     }
     const json = isObject(value) ? value : this.listed.get(`materials ${value}`);
-    if (!json) return this.scope.load('material', value, field);
+    if (!json) return this.scope.references.load('material', value, field);
     // three had these two types for a list until r85.
     if (json.type === 'MultiMaterial' || json.type === 'MeshFaceMaterial')
       return this.materials(objectsIn(json.materials, field), field);

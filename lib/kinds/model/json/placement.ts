@@ -1,8 +1,8 @@
 import { InstancedMesh, Matrix4, Object3D, type EulerTuple, type Mesh } from 'three';
 import { isNumbers, isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { attachedScripts } from '../../../scripts/attachments.js';
-import { origins } from '../../object/copy.js';
 import { checkKeys, color, numbers } from '../../fields/fields.js';
+import { origins } from '../../object/copy.js';
 import type { Scope } from '../../scope/scope.js';
 
 const PLAIN = {
@@ -62,7 +62,7 @@ function transform(
 }
 
 /** Many copies of a mesh in one draw call. Each is a position, a matrix, or an object with a placement and a colour. */
-export function instancesOf(scope: Scope, object: Object3D, list: unknown, field: string): InstancedMesh {
+export function instancedMeshOf(scope: Scope, object: Object3D, list: unknown, field: string): InstancedMesh {
   const mesh = object as Mesh;
   if (!Array.isArray(list) || !mesh.isMesh)
     throw wrongValue(field, list, 'a list of placements, and only on a mesh.');

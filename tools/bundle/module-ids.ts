@@ -1,0 +1,35 @@
+import { parse, type AnyNode, type Program } from 'acorn';
+import { simple } from 'acorn-walk';
+import { badFile, messageOf } from '../../lib/base/error.js';
+
+/** Parses a bundle's module. Nothing runs. */
+export function parseModule(code: string): Program {
+  try {
+    return parse(code, { ecmaVersion: 'latest' });
+  } catch (cause) {
+    const { line } = (cause as { loc?: { line: number } }).loc ?? {};
+    throw badFile(`is not valid JavaScript: ${messageOf(cause)}.`, { cause, line });
+  }
+}
+
+/** The text of a string literal, or of a template with nothing to fill in. */
+export function constantText(node?: AnyNode | null): string | undefined {
+  if (node?.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
+  const isPlain = node?.type === 'TemplateLiteral' && node.expressions.length === 0;
+  return isPlain ? (node.quasis[0].value.cooked ?? undefined) : undefined;
+}
+
+/** What must load before a module runs: the list given to `define`, and each `require('id')`. */
+export function dependenciesOf(code: string): string[] {
+  const ids: (string | undefined)[] = [];
+  simple(parseModule(code), {
+    CallExpression({ callee, arguments: args }) {
+      if (callee.type !== 'Identifier') return;
+      if (callee.name === 'require' && args.length === 1) ids.push(constantText(args[0]));
+      const list =
+        callee.name === 'define' && args.slice(0, 2).find(({ type }) => type === 'ArrayExpression');
+      if (list && list.type === 'ArrayExpression') ids.push(...list.elements.map(constantText));
+    },
+  });
+  return ids.flatMap((id) => id || []);
+}
