@@ -4,7 +4,7 @@ import type { JsonObject } from './json.js';
 import type { FindMentions } from './mentions.js';
 import type { Bytes } from './text.js';
 
-/** A static model as plain data: what our own parsers give, and what a pack bakes. */
+/** A model as plain data: what our own parsers give, and what a pack bakes. */
 export interface ModelData {
   /** The root is first, and a parent comes before its children. */
   nodes: NodeData[];
@@ -12,10 +12,13 @@ export interface ModelData {
   materials: MaterialData[];
   /** MTL files, as the model spells them. */
   libraries?: string[];
+  skins?: SkinData[];
+  clips?: ClipData[];
 }
 
 export interface NodeData {
-  type: 'Group' | 'Object3D' | 'Mesh' | 'LineSegments' | 'Points';
+  /** One of three's classes. */
+  type: string;
   name?: string;
   parent?: number;
   geometry?: number;
@@ -24,6 +27,47 @@ export interface NodeData {
   /** Position, quaternion and scale: ten numbers. */
   transform?: number[];
   userData?: JsonObject;
+  /** Other properties that differ from the class's own, such as a light's colour or `morphTargetInfluences`. */
+  values?: JsonObject;
+  /** The local matrix, by column, where it stands in place of the transform. */
+  matrix?: number[];
+  skin?: number;
+  /** By column. The identity by default. */
+  bindMatrix?: number[];
+  /** The node that a light points at. */
+  target?: number;
+  /** The number of a geometry with no vertices to draw, whose attributes `matrix` and `color` have a value for each instance. */
+  instances?: number;
+  /** The material that each of the model's variants gives this mesh. */
+  variants?: [name: string, material: number][];
+}
+
+export interface SkinData {
+  /** Numbers of nodes. */
+  bones: number[];
+  /** For each bone, its inverse bind matrix, by column. */
+  inverses: number[][];
+}
+
+export interface ClipData {
+  name: string;
+  duration: number;
+  tracks: TrackData[];
+  userData?: JsonObject;
+}
+
+export interface TrackData {
+  /** The number of the node that it moves. */
+  node: number;
+  /** What it sets there, such as `quaternion` or `morphTargetInfluences`. */
+  property: string;
+  /** How the track's own name starts, before the dot and the property. Absent where that is the node's uuid. */
+  nodeName?: string;
+  type: 'vector' | 'quaternion' | 'number';
+  /** A `cubic` key has three values in a row, as in glTF: its in-tangent, its value and its out-tangent. */
+  interpolation: 'linear' | 'step' | 'cubic';
+  times: Float32Array;
+  values: Float32Array;
 }
 
 /** A name from `usemtl`, to look up when the model loads, or a material that the model spells out. */
@@ -63,6 +107,10 @@ export interface GeometryData {
   groups?: [number, number, number][];
   name?: string;
   userData?: JsonObject;
+  /** For `position`, `normal` or `color`, one attribute for each morph target. Their names may be empty. */
+  morphs?: Record<string, AttributeData[]>;
+  /** The morph targets are differences from the geometry's own values. */
+  morphsAreRelative?: boolean;
 }
 
 /** Index 65535 restarts a primitive in WebGL 2, so 16 bits serve one vertex fewer than they could count. */

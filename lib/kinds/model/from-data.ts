@@ -86,7 +86,7 @@ const decompose = (transform: number[]): [Vector3, Quaternion, Vector3] => [
 ];
 
 function createNode({ type, name = '', transform, userData }: NodeData, part?: Part): Object3D {
-  const Class = CLASSES[type] as new (
+  const Class = CLASSES[type as keyof typeof CLASSES] as new (
     geometry?: BufferGeometry,
     material?: Material | Material[],
   ) => Object3D;
