@@ -12,7 +12,7 @@ import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 import { PACKAGE_ROOT } from '../system/package.js';
-import { installStandIns } from './stand-ins.js';
+import { installStandIns } from '../system/stand-ins.js';
 
 /**
  * The loader itself, over the disk in place of HTTP, so that the tools resolve and parse exactly as a browser does.
