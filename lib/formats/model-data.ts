@@ -111,6 +111,8 @@ export interface GeometryData {
   morphs?: Record<string, AttributeData[]>;
   /** The morph targets are differences from the geometry's own values. */
   morphsAreRelative?: boolean;
+  /** Of the positions, where a pack has stored it. The radius is about the box's centre. Absent where there are morph targets. */
+  bounds?: { min: number[]; max: number[]; radius: number };
 }
 
 /** Index 65535 restarts a primitive in WebGL 2, so 16 bits serve one vertex fewer than they could count. */
