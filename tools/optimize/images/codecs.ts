@@ -1,0 +1,45 @@
+import type { Sharp } from 'sharp';
+import type { ImageFile } from './image-job.js';
+import { openRaster, type Raster } from './raster.js';
+
+export interface LossyCodec {
+  encode(raster: Raster, quality: number): Promise<ImageFile>;
+  /** The range to search, and where to start. */
+  qualities: { least: number; usual: number; most: number };
+  /** About how many steps of quality halve the error. */
+  halving: number;
+}
+
+export const fileOf = async (image: Sharp, extension: string): Promise<ImageFile> => ({
+  bytes: new Uint8Array(await image.toBuffer()),
+  extension,
+});
+
+/** Effort 4 takes five times as long as 3, and saves about 2%. */
+export const AVIF: LossyCodec = {
+  encode: (raster, quality) =>
+    fileOf(openRaster(raster).avif({ quality, effort: 3, tune: 'psnr', chromaSubsampling: '4:4:4' }), 'avif'),
+  qualities: { least: 45, usual: 60, most: 95 },
+  halving: 25,
+};
+
+/** Its alpha is lossless, and `exact` keeps the colour under zero alpha. Its colour has half the resolution. */
+export const WEBP: LossyCodec = {
+  encode: (raster, quality) =>
+    fileOf(openRaster(raster).webp({ quality, effort: 5, smartSubsample: true, exact: true }), 'webp'),
+  qualities: { least: 65, usual: 85, most: 98 },
+  halving: 18,
+};
+
+export const JPEG: LossyCodec = {
+  encode: (raster, quality) =>
+    fileOf(openRaster(raster).jpeg({ quality, chromaSubsampling: '4:4:4' }), 'jpg'),
+  qualities: { least: 70, usual: 88, most: 98 },
+  halving: 12,
+};
+
+export const losslessWebp = (raster: Raster): Promise<ImageFile> =>
+  fileOf(openRaster(raster).webp({ lossless: true, exact: true, effort: 4 }), 'webp');
+
+export const losslessPng = (raster: Raster): Promise<ImageFile> =>
+  fileOf(openRaster(raster).png({ compressionLevel: 9, adaptiveFiltering: true }), 'png');
