@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { NETWORKS } from './harness/link.js';
-import { SUITES } from './suites.js';
+import { SUITES } from './suites/index.js';
 
 const DEFAULT_KIT = fileURLToPath(new URL('../../../shared/corpus/dungeon', import.meta.url));
 

@@ -8,7 +8,7 @@ import { readOptions } from './options.js';
 import { chart } from './report/chart.js';
 import { markdown, profileTable } from './report/tables.js';
 import { judge } from './report/targets.js';
-import { SUITES } from './suites.js';
+import { SUITES } from './suites/index.js';
 
 const options = readOptions();
 const work = mkdtempSync(join(tmpdir(), 'three-bundles-bench-'));

@@ -1,4 +1,4 @@
-import { SUITES } from '../suites.js';
+import { SUITES } from '../suites/index.js';
 import { number } from './tables.js';
 
 const OURS = ['folder', 'raw', 'lossless', 'quantised'];

@@ -1,5 +1,5 @@
 import { NETWORKS } from '../harness/link.js';
-import { SUITES } from '../suites.js';
+import { SUITES } from '../suites/index.js';
 
 export const number = (value, digits = 0) =>
   value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });

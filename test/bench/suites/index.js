@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { Bundle, under } from './kits/bundle.js';
-import { generateGeometries } from './kits/generated.js';
-import { readGltf, surveyGltf } from './kits/glb.js';
-import { readModels } from './kits/model-folder.js';
-import { peerFiles } from './kits/peers.js';
+import { Bundle, under } from '../kits/bundle.js';
+import { generateGeometries } from '../kits/generated.js';
+import { readGltf, surveyGltf } from '../kits/glb.js';
+import { readModels } from '../kits/model-folder.js';
+import { peerFiles } from '../kits/peers.js';
 
 /** Rounding collapses slivers, which gltfpack then drops. This share of the triangles must remain. */
 const KEPT_AFTER_ROUNDING = 0.98;
