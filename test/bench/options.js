@@ -1,12 +1,12 @@
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { NETWORKS } from './harness/link.js';
+import { CORPUS } from './kits/corpus.js';
+import { ASSETS } from './suites/assets.js';
 import { SUITES } from './suites/index.js';
 
-const DEFAULT_KIT = fileURLToPath(new URL('../../../shared/corpus/dungeon', import.meta.url));
-
-const SUITE_NAMES = [...Object.keys(SUITES), 'code'];
-const ROUTE_NAMES = Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes));
+const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code'];
+const ROUTE_NAMES = [...new Set(Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes)))];
 
 const listOf = (names) => (text) => {
   if (text.split(',').every((name) => names.includes(name))) return text.split(',');
@@ -20,11 +20,20 @@ function count(text) {
 
 export function readOptions() {
   const command = new Command('bench')
-    .description("Measures three-bundles against three's stock loaders and gltfpack. Build dist/ first.")
-    .argument('[folder]', 'a folder of OBJ or glTF models (default: ../shared/corpus/dungeon)')
+    .description(
+      "Measures three-bundles against three's stock loaders, gltfpack and glTF-Transform. Build dist/ first.",
+    )
+    .argument('[folder]', 'the kit: a folder of OBJ or glTF models (default: ../shared/corpus/dungeon)')
     .option('--rounds <n>', 'samples of each route', count, 5)
     .option('--suite <a,b>', `only these of: ${SUITE_NAMES.join(', ')}`, listOf(SUITE_NAMES))
     .option('--routes <a,b>', `only these of: ${ROUTE_NAMES.join(', ')}`, listOf(ROUTE_NAMES))
+    .option(
+      '--assets <a,b>',
+      'folders of the corpus by name, or any by path',
+      (text) => text.split(','),
+      ASSETS,
+    )
+    .option('--pictures <folder>', 'write each view of each asset, the source beside the route')
     .addOption(new Option('--network <name>', 'only this network').choices(Object.keys(NETWORKS)))
     .addOption(
       new Option('--source <format>', 'what to pack, where a kit has both (default: obj)').choices([
@@ -32,16 +41,16 @@ export function readOptions() {
         'gltf',
       ]),
     )
-    .option('--time-only', 'skip the loads that measure the longest task and the heap')
+    .option('--time-only', 'skip the loads that measure the longest task, the heap and the picture')
     .addOption(
       new Option('--profile <route>', "print a route's costliest functions, from the unminified dist/esm")
         .choices(ROUTE_NAMES)
-        .conflicts(['suite', 'routes', 'json', 'chart']),
+        .conflicts(['routes', 'json', 'chart']),
     )
     .option('--json <file>', 'write the medians and every sample')
     .option('--chart <file>', 'write an SVG chart of time at 20 Mbit/s and bytes')
     .parse();
   const { suite, routes, ...options } = command.opts();
   const suites = suite ?? (routes ? Object.keys(SUITES) : SUITE_NAMES);
-  return { ...options, routes, suites, folder: command.args[0] ?? DEFAULT_KIT };
+  return { ...options, routes, suites, folder: command.args[0] ?? join(CORPUS, 'dungeon') };
 }

@@ -7,6 +7,7 @@ import { under } from '../kits/bundle.js';
 import { readFolder } from '../kits/model-folder.js';
 import { cpuSamples, heapSize, longestTask } from './instruments.js';
 import { NETWORKS } from './link.js';
+import { peerCode } from './peer-code.js';
 import { Server, brotli } from './server.js';
 import { Tab } from './tab.js';
 
@@ -23,6 +24,11 @@ const MODULES = [
   ...['BufferGeometryUtils', 'SkeletonUtils'].map((name) => `three/examples/jsm/utils/${name}.js`),
   'three/examples/jsm/libs/meshopt_decoder.module.js',
 ];
+
+const total = (sizes) => sizes.reduce((sum, size) => sum + size, 0);
+
+/** A loader or a decoder, ours or a peer's. three itself is the same for all. */
+const isLoaderCode = ({ path }) => /^\/(dist|peers)\//.test(path) && !path.endsWith('/three.js');
 
 function verify(found, { models, triangles: [least, most], textured }) {
   const faults = [
@@ -43,26 +49,29 @@ export class Bench {
     this.code = new Map([
       ...under(`/dist/${build}/`, readFolder(join(ROOT, 'dist', build))),
       ...under('/page/', readFolder(join(ROOT, 'test/bench/page'))),
+      ...under('/peers/', await peerCode()),
       ...MODULES.map((path) => [`/node_modules/${path}`, readFileSync(join(ROOT, 'node_modules', path))]),
     ]);
     this.server = await Server.start(work);
     await this.server.mount('', this.code);
-    // Unlike ignoring certificate errors, trusting this one key leaves the HTTP cache working.
-    this.browser = await launchBrowser([
-      `--ignore-certificate-errors-spki-list=${this.server.keyHash}`,
-      // Nothing is drawn, and an emulated GPU would only take CPU time from the load.
-      '--disable-gpu',
-    ]);
+    // Nothing is drawn, and an emulated GPU would only take CPU time from the load.
+    this.browser = await this.#launch('--disable-gpu');
     this.root = await this.browser.newBrowserCDPSession();
+  }
+
+  #launch(...args) {
+    // Unlike ignoring certificate errors, trusting this one key leaves the HTTP cache working.
+    return launchBrowser([`--ignore-certificate-errors-spki-list=${this.server.keyHash}`, ...args]);
   }
 
   async close() {
     await this.browser?.close();
+    await this.drawing?.browser.close();
     this.server?.close();
   }
 
   serve(route) {
-    return this.server.mount(`/kits/${route.id}/`, route.files);
+    return this.server.mount(`/kits/${route.id}/`, route.files, route.encoding);
   }
 
   /** A new context goes on starting processes and compiling for a while after its page has loaded. */
@@ -78,24 +87,31 @@ export class Bench {
   }
 
   /** Loads a route once, cold. `measure(tab, load)` calls `load`, and gives figures of its own. */
-  async #sample(route, networkName, measure) {
+  async #sample(route, networkName, measure, root = this.root) {
     const { server } = this;
     const network = NETWORKS[networkName];
     server.log = [];
-    const tab = await Tab.open(this.root, `${server.originFor(network)}/page/index.html`);
+    const tab = await Tab.open(root, `${server.originFor(network)}/page/index.html`);
     try {
       await tab.call('prepare', route.loader, {
         ...route.input,
         base: `/kits/${route.id}/`,
         build: this.build,
       });
-      await this.#rest();
+      if (root === this.root) await this.#rest();
       const figures = await measure(tab, async () => {
         const before = server.log.length;
         server.shape = network.shape;
-        const ms = await tab.call('run');
-        const sent = server.log.slice(before);
-        return { ms, requests: sent.length, bytes: sent.reduce((total, { bytes }) => total + bytes, 0) };
+        const times = await tab.call('run');
+        const early = route.countsCode ? server.log.slice(0, before).filter(isLoaderCode) : [];
+        const sent = [...early, ...server.log.slice(before)];
+        return {
+          ...times,
+          requests: sent.length,
+          bytes: total(sent.map(({ bytes }) => bytes)),
+          gzipBytes: total(await Promise.all(sent.map(({ path }) => server.gzipSize(path)))),
+          ...(route.countsCode && { codeBytes: total(sent.filter(isLoaderCode).map(({ bytes }) => bytes)) }),
+        };
       });
       if (!route.expected) return figures;
       const found = await tab.call('inspect');
@@ -123,6 +139,20 @@ export class Bench {
     });
   }
 
+  /** Draws a route's models the moment they are ready, as page/studio.js describes. It has a browser with a GPU. */
+  async photograph(route, network, shoot) {
+    if (!this.drawing) {
+      const browser = await this.#launch();
+      this.drawing = { browser, root: await browser.newBrowserCDPSession() };
+    }
+    const measure = async (tab, load) => {
+      await tab.call('openStudio', shoot);
+      await load();
+      return tab.call('photographs');
+    };
+    return this.#sample(route, network, measure, this.drawing.root);
+  }
+
   async profile(route, network) {
     const measure = async (tab, load) => ({ samples: await cpuSamples(tab, load) });
     return (await this.#sample(route, network, measure)).samples;
@@ -133,9 +163,8 @@ export class Bench {
     const sizes = {};
     for (const route of routes) {
       await this.time(route, 'loopback');
-      for (const { path } of this.server.log) {
-        if (path.startsWith('/dist/') && !path.endsWith('/three.js'))
-          sizes[path.slice(1)] ??= (await brotli(this.code.get(path), 11)).length;
+      for (const { path } of this.server.log.filter(isLoaderCode)) {
+        sizes[path.slice(1)] ??= (await brotli(this.code.get(path), 11)).length;
       }
     }
     return sizes;

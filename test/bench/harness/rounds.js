@@ -13,20 +13,25 @@ function summarise(samples) {
  * A route that fails is dropped, with its reason put in `failures`.
  */
 export async function runRounds(bench, routes, { networks, rounds, timeOnly, failures }) {
-  const trials = networks.flatMap((network) => routes.map((route) => ({ route, network, samples: [] })));
+  const trials = networks.flatMap((network) =>
+    routes
+      .filter((route) => route.networks?.includes(network) ?? true)
+      .map((route) => ({ route, network, samples: [] })),
+  );
+  if (trials.length === 0) return {};
   // The first page of a browser, and the server's first responses, are slower than the rest.
-  await bench.time(routes.at(-1), networks.at(-1)).catch(() => {});
+  await bench.time(trials.at(-1).route, trials.at(-1).network).catch(() => {});
 
   for (let round = 0; round < rounds; round++) {
     console.error(`  round ${round + 1} of ${rounds}`);
     // Each round starts one further on, so that no route always runs first.
     const first = round % trials.length;
     for (const { route, network, samples } of [...trials.slice(first), ...trials.slice(0, first)]) {
-      if (failures[route.id]) continue;
+      if (failures[route.id] || (route.oneRound && round > 0)) continue;
       try {
         samples.push({
           ...(await bench.time(route, network)),
-          ...(!timeOnly && route.expected && (await bench.weigh(route, network))),
+          ...(!timeOnly && !route.timeOnly && route.expected && (await bench.weigh(route, network))),
           ...route.timeTools?.(),
         });
       } catch (error) {

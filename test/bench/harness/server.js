@@ -6,7 +6,7 @@ import { createSecureServer } from 'node:http2';
 import { createServer } from 'node:net';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { brotliCompress, constants } from 'node:zlib';
+import { brotliCompress, constants, gzip } from 'node:zlib';
 import { throughLink } from './link.js';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.wasm': 'application/wasm' };
@@ -17,6 +17,8 @@ export const brotli = (bytes, quality) =>
   promisify(brotliCompress)(bytes, {
     params: { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length },
   });
+
+const ENCODERS = { br: (bytes) => brotli(bytes, 9), gzip: promisify(gzip), identity: (bytes) => bytes };
 
 function makeCertificate(folder) {
   const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
@@ -71,18 +73,25 @@ export class Server {
     return `https://127.0.0.1:${this.#listeners[network.shape ? 'slow' : 'direct'].address().port}`;
   }
 
-  async mount(prefix, files) {
+  async mount(prefix, files, encoding = 'br') {
     for (const [path, bytes] of files) {
-      const compressed = await brotli(bytes, 9);
+      const compressed = await ENCODERS[encoding](bytes);
       const smaller = compressed.length < bytes.length;
       const headers = {
         'content-type': TYPES[extname(path)] ?? 'application/octet-stream',
         'content-length': Math.min(compressed.length, bytes.length),
         'cache-control': 'max-age=3600',
-        ...(smaller && { 'content-encoding': 'br' }),
+        ...(smaller && { 'content-encoding': encoding }),
       };
-      this.#files.set(prefix + path, { headers, body: smaller ? compressed : bytes });
+      this.#files.set(prefix + path, { headers, bytes, body: smaller ? compressed : bytes });
     }
+  }
+
+  /** What a host that has only gzip, at its default level, would send for a path. */
+  async gzipSize(path) {
+    const file = this.#files.get(path);
+    if (!file) return 0;
+    return (file.gzipSize ??= Math.min((await ENCODERS.gzip(file.bytes)).length, file.bytes.length));
   }
 
   #respond(stream, address) {

@@ -1,9 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-
-const CLI = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
+import { runCommand } from '../harness/command.js';
 
 export function writeFiles(folder, files) {
   for (const [path, bytes] of files) {
@@ -14,15 +11,11 @@ export function writeFiles(folder, files) {
 
 export const under = (prefix, files) => new Map([...files].map(([path, bytes]) => [prefix + path, bytes]));
 
-/** Runs the built command, and gives its wall time in milliseconds. */
-function command(...args) {
-  const start = performance.now();
-  execFileSync(process.execPath, [CLI, ...args], { stdio: 'pipe', maxBuffer: 2 ** 26 });
-  return performance.now() - start;
-}
-
 /** A bundle in a temporary folder, and the routes by which the library can load it. */
 export class Bundle {
+  /** Each pack written so far, by its flags. */
+  #packs = new Map();
+
   constructor(folder, files) {
     this.folder = folder;
     this.name = basename(folder);
@@ -34,12 +27,18 @@ export class Bundle {
   /** Indexes from nothing, and gives the time taken. */
   index() {
     rmSync(join(this.folder, 'index.js'), { force: true });
-    return command('index', this.folder);
+    return runCommand(['index', this.folder]).ms;
   }
 
-  /** Writes the pack, and gives the time taken. */
-  pack(...flags) {
-    return command('pack', this.folder, ...flags);
+  #pack(flags, settings) {
+    const cost = runCommand(['pack', this.folder, ...flags], settings);
+    this.#packs.set(flags.join(), readFileSync(`${this.folder}.prwb`));
+    return { ...cost, bytes: this.#packs.get(flags.join()).length };
+  }
+
+  /** Writes the pack, and gives `{ ms, peakBytes, bytes }`. The cache is a new one, unless it is given. */
+  timePack(flags, { cache = mkdtempSync(`${this.folder}-cache-`), heapMb } = {}) {
+    return this.#pack(flags, { cache, heapMb });
   }
 
   asFolder() {
@@ -48,12 +47,12 @@ export class Bundle {
   }
 
   asPack(...flags) {
-    this.pack(...flags);
+    if (!this.#packs.has(flags.join())) this.#pack(flags);
     const name = `${this.name}.prwb`;
     return {
       loader: 'library',
       input: { name },
-      files: new Map([[name, readFileSync(`${this.folder}.prwb`)]]),
+      files: new Map([[name, this.#packs.get(flags.join())]]),
     };
   }
 }

@@ -1,17 +1,16 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, posix } from 'node:path';
+import { posix } from 'node:path';
 import { pack } from 'gltfpack';
-import { writeFiles } from './bundle.js';
+import { cachedFiles, projectFile } from './disk-cache.js';
 import { readGltf, writeGlb } from './glb.js';
 import { mergeGlb } from './merge-glb.js';
-import { readFolder } from './model-folder.js';
 
 /** What else the cached files depend on. */
-const RECIPE = ['./peers.js', './merge-glb.js', './glb.js', '../../../node_modules/gltfpack/package.json'];
+const RECIPE = [
+  ...['peers.js', 'merge-glb.js', 'glb.js'].map((name) => `test/bench/kits/${name}`),
+  'node_modules/gltfpack/package.json',
+];
 
-async function gltfpack(files, input, flags) {
+export async function gltfpack(files, input, flags) {
   let output;
   await pack(['-i', input, '-o', 'out.glb', ...flags], {
     read(path) {
@@ -36,22 +35,10 @@ async function build({ models, files }) {
     documents.push({ name: posix.parse(path).name, ...readGltf(glb) });
   }
   built.set('merged.glb', writeGlb(mergeGlb(documents)));
-  return built.set('gltfpack.glb', await gltfpack(built, 'merged.glb', ['-cc', '-kn']));
-}
-
-/** `merged.glb`, `gltfpack.glb` and `models/<path>.glb` for a set of models, cached between runs. */
-export async function peerFiles(set) {
-  const hash = createHash('sha256');
-  for (const path of RECIPE) hash.update(readFileSync(new URL(path, import.meta.url)));
-  for (const [path, bytes] of set.files) hash.update(`${path}\0${bytes.length}\0`).update(bytes);
-  const cache = join(tmpdir(), `three-bundles-bench-peers-${hash.digest('hex').slice(0, 16)}`);
-  if (existsSync(cache)) return readFolder(cache);
-
-  const built = await build(set);
-  const draft = mkdtempSync(`${cache}-`);
-  writeFiles(draft, built);
-  // Another run may have built the same files meanwhile.
-  if (existsSync(cache)) rmSync(draft, { recursive: true });
-  else renameSync(draft, cache);
+  for (const level of ['cc', 'cz'])
+    built.set(`gltfpack-${level}.glb`, await gltfpack(built, 'merged.glb', [`-${level}`, '-kn']));
   return built;
 }
+
+/** `merged.glb`, `gltfpack-cc.glb`, `gltfpack-cz.glb` and `models/<path>.glb` for a set of models. */
+export const peerFiles = (set) => cachedFiles(RECIPE.map(projectFile), set.files, () => build(set));

@@ -66,19 +66,46 @@ export async function geometryFiles({ base, paths }) {
   return async () => ({ models: await Promise.all(paths.map((path) => loader.loadAsync(base + path))) });
 }
 
-export async function library({ base, name, build }) {
-  let load = amd;
+/** The peers' files for an asset, by a minified GLTFLoader that has only the `decoder` that they need. */
+export async function gltfModels({ base, paths, decoder = 'plain' }) {
+  const { GLTFLoader, DRACOLoader, MeshoptDecoder } = await import(`/peers/${decoder}.js`);
+  await MeshoptDecoder?.ready;
+  const loader = new GLTFLoader().setMeshoptDecoder(MeshoptDecoder);
+  return async () => {
+    if (DRACOLoader) {
+      const draco = new DRACOLoader().setDecoderPath('/peers/').setWorkerLimit(navigator.hardwareConcurrency);
+      // The decoder downloads beside the models, and not after them.
+      loader.setDRACOLoader(draco.preload());
+    }
+    const results = await Promise.all(paths.map((path) => loader.loadAsync(address(base, path))));
+    return { results, models: results.map(({ scene, animations }) => Object.assign(scene, { animations })) };
+  };
+}
+
+async function openLibrary(build, options) {
   if (build === 'esm') {
-    const instance = (await import('/dist/esm/index.js')).createLibrary({ baseUrl: base });
-    load = (ref) => instance.load(ref);
-  } else {
-    requirejs.config({
-      packages: [{ name: 'three-bundles', location: '/dist/amd' }],
-      paths: { three: '/dist/amd/three' },
-      threeBundles: { baseUrl: base },
-    });
-    await amd('three-bundles');
+    const instance = (await import('/dist/esm/index.js')).createLibrary(options);
+    return { instance, load: instance.load };
   }
+  requirejs.config({
+    packages: [{ name: 'three-bundles', location: '/dist/amd' }],
+    paths: { three: '/dist/amd/three' },
+    threeBundles: options,
+  });
+  return { instance: await amd('three-bundles'), load: amd };
+}
+
+export async function libraryModels({ base, name, build, paths, previews }) {
+  const { instance } = await openLibrary(build, { baseUrl: base, ...(previews && { previews }) });
+  if (previews && !instance.settled) throw new Error('This build of the library has no previews.');
+  return async () => ({
+    models: await Promise.all(paths.map((path) => instance.load(`object!${name}/${path}`))),
+    settled: previews && instance.settled,
+  });
+}
+
+export async function library({ base, name, build }) {
+  const { load } = await openLibrary(build, { baseUrl: base });
   const leaves = (item) =>
     item.isObject3D || item.isBufferGeometry ? [item] : Object.values(item).flatMap(leaves);
   return async () => {

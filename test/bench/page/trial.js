@@ -2,6 +2,8 @@ import * as loaders from './loaders.js';
 
 let load;
 let kept;
+let studio;
+let photographed;
 
 const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 
@@ -9,14 +11,26 @@ export async function prepare(loader, input) {
   load = await loaders[loader](input);
 }
 
+export async function openStudio(shoot) {
+  const { Studio } = await import('./studio.js');
+  // The library's build for RequireJS has a three of its own.
+  const three = requirejs.defined('three') ? requirejs('three') : await import('three');
+  studio = new Studio(three, shoot);
+}
+
+export const photographs = () => photographed;
+
 /** Gives the milliseconds until ready. The load has tasks of its own, apart from those of the debugger's call. */
 export async function run() {
   await nextTask();
   const { startTime } = performance.mark('bench-start');
   kept = await load();
   const ms = performance.mark('bench-ready').startTime - startTime;
+  // In the same task, so that no preview has sharpened since.
+  photographed = studio?.photograph(kept.models);
+  const settled = kept.settled && (await kept.settled(), { settledMs: performance.now() - startTime });
   await nextTask();
-  return ms;
+  return { ms, ...settled };
 }
 
 /** Lets go of GLTFLoader's results, and so of its parsers and the files' bytes. Says whether there were any. */

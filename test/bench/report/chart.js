@@ -1,8 +1,8 @@
-import { SUITES } from '../suites/index.js';
+import { kit } from '../suites/kit.js';
 import { number } from './tables.js';
 
 const OURS = ['folder', 'raw', 'lossless', 'quantised'];
-const PEERS = ['obj', 'glb', 'merged', 'gltfpack'];
+const PEERS = ['obj', 'glb', 'merged', 'gltfpack', 'gltfpack-cz'];
 
 const [WIDTH, TOP, ROW, BAR, LABELS, PANEL, LONGEST] = [860, 44, 28, 18, 230, 315, 230];
 
@@ -23,7 +23,7 @@ text { font: 13px -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif; fill:
 export function chart({ routes }) {
   const rows = [...PEERS, ...OURS]
     .filter((id) => routes[id]?.['20mbit'])
-    .map((id) => ({ label: SUITES.kit.routes[id], ours: OURS.includes(id), ...routes[id]['20mbit'] }))
+    .map((id) => ({ label: kit.routes[id], ours: OURS.includes(id), ...routes[id]['20mbit'] }))
     .sort((a, b) => b.ms - a.ms);
   if (rows.length === 0) throw new Error('--chart needs routes of the kit suite, measured at 20mbit.');
 

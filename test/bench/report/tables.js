@@ -1,5 +1,4 @@
 import { NETWORKS } from '../harness/link.js';
-import { SUITES } from '../suites/index.js';
 
 export const number = (value, digits = 0) =>
   value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -10,25 +9,34 @@ function table(title, [head, ...rows]) {
   return [`### ${title}`, '', ...[head, rule, ...rows].map(line)].join('\n');
 }
 
-function suiteTable({ title, routes: titles }, routes) {
-  const ids = Object.keys(titles).filter((id) => routes[id]);
+function suiteTable({ title, prefix = '', routes: titles }, routes) {
+  const ids = Object.keys(titles).filter((id) => routes[prefix + id]);
   if (ids.length === 0) return undefined;
-  const networks = Object.keys(routes[ids[0]]);
-  const column = (head, key, { network = networks[0], unit = 1, digits } = {}) => [
+  const rows = ids.map((id) => routes[prefix + id]);
+  const networks = Object.keys(NETWORKS);
+  const column = (head, key, { network, unit = 1, digits } = {}) => [
     head,
-    ...ids.map((id) => (key in routes[id][network] ? number(routes[id][network][key] / unit, digits) : '')),
+    ...rows
+      .map((row) => (network ? row[network] : Object.values(row)[0])?.[key])
+      .map((value) => (value === undefined ? '' : number(value / unit, digits))),
   ];
   const columns = [
     ['Route', ...ids.map((id) => titles[id])],
     column('Models', 'models'),
     column('Triangles', 'triangles'),
     column('kB sent', 'bytes', { unit: 1000 }),
+    column('Of that, code', 'codeBytes', { unit: 1000 }),
+    column('kB with gzip', 'gzipBytes', { unit: 1000 }),
     column('Requests', 'requests'),
     ...networks.map((network) => column(`Ready, ${NETWORKS[network].title}, ms`, 'ms', { network })),
+    column('Sharp, ms', 'settledMs'),
+    column('PSNR, dB', 'psnr', { digits: 1 }),
+    column('Close-ups alone, dB', 'closePsnr', { digits: 1 }),
+    column('Images on the GPU, MB', 'gpuBytes', { unit: 1e6, digits: 1 }),
     ...networks.map((network) =>
       column(`Longest task, ${NETWORKS[network].title}, ms`, 'taskMs', { network }),
     ),
-    column(`Longest task's CPU time, ${NETWORKS[networks[0]].title}, ms`, 'taskCpuMs'),
+    column("Longest task's CPU time, ms", 'taskCpuMs'),
     column('Heap, MB', 'heap', { unit: 1e6, digits: 2 }),
     column('Heap with only `gltf.scene`, MB', 'sceneHeap', { unit: 1e6, digits: 2 }),
     column('`index`, ms', 'indexMs'),
@@ -40,10 +48,20 @@ function suiteTable({ title, routes: titles }, routes) {
   );
 }
 
-export function markdown({ kit, browser, cpu, rounds, routes, code, targets, failures }) {
+export function markdown({ kit, browser, cpu, rounds, routes, builds, code, targets, failures }, suites) {
   return [
     `${kit ? `Kit: ${kit}. ` : ''}Chromium ${browser} on ${cpu}. Medians of ${rounds} round${rounds === 1 ? '' : 's'}.`,
-    ...Object.values(SUITES).map((suite) => suiteTable(suite, routes)),
+    ...suites.map((suite) => suiteTable(suite, routes)),
+    builds &&
+      table('Packing, once each', [
+        ['Build', 'Seconds', 'Peak memory of the process, MB', 'Pack, kB'],
+        ...Object.values(builds).map(({ title, ms, peakBytes, bytes }) => [
+          title,
+          number(ms / 1000, 1),
+          number(peakBytes / 1e6),
+          number(bytes / 1000),
+        ]),
+      ]),
     code &&
       table('Code that a baked pack needs', [
         ['File', 'Bytes, brotli 11'],

@@ -1,0 +1,4 @@
+export function once(make) {
+  let value;
+  return () => (value ??= make());
+}
