@@ -1,8 +1,9 @@
 import { Matrix4, Quaternion, Vector3 } from 'three';
 import { toArray } from '../../lib/formats/baked/decode.js';
-import { describe, type Rounding } from '../../lib/formats/baked/encode-geometry.js';
-import { toInteger } from '../../lib/formats/baked/layout.js';
+import { describe, toIntegers, type Rounding } from '../../lib/formats/baked/encode-geometry.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
+import { NumberList } from '../../lib/formats/number-list.js';
+import { RowTable } from '../../lib/formats/row-table.js';
 
 const POSITION_BITS = 14;
 const DIRECTION_STEPS = 127;
@@ -29,12 +30,11 @@ export class Quantizer {
     const spaces = spacesOf(model);
     const touching = touchAcrossSpaces(model, spaces);
     const uv = uvSteps(model);
-    const extents = new Map<string, number>();
-    const extentIn = (space: string): number =>
-      extents.get(space) ?? extentOf(model.geometries.filter((_, at) => spaces[at].key === space));
+    const members = new Map(spaces.map(({ key }): [string, GeometryData[]] => [key, []]));
+    model.geometries.forEach((geometry, at) => members.get(spaces[at].key)?.push(geometry));
+    const extents = new Map([...members].map(([key, geometries]) => [key, extentOf(geometries)]));
     return model.geometries.map((geometry, at) => {
-      const extent = extentIn(spaces[at].key);
-      extents.set(spaces[at].key, extent);
+      const extent = extents.get(spaces[at].key) as number;
       const own = stepsFor(extent);
       const rounding = new Map([
         ['normal', DIRECTION_STEPS],
@@ -61,10 +61,7 @@ export class Quantizer {
     )) {
       const { name, array, itemSize } = attribute;
       const description = describe(attribute, rounding.get(name));
-      const rounded = toArray(
-        Int32Array.from(array, (value) => toInteger(value, description[2])),
-        description,
-      );
+      const rounded = toArray(toIntegers(array, description), description);
       let most = 0;
       for (let at = 0; at < array.length; at += itemSize) {
         let sum = 0;
@@ -106,8 +103,10 @@ function extentOf(geometries: readonly GeometryData[]): number {
     for (const {
       attributes: [{ array }],
     } of geometries) {
-      for (let at = axis; at < array.length; at += 3)
-        [least, most] = [Math.min(least, array[at]), Math.max(most, array[at])];
+      for (let at = axis; at < array.length; at += 3) {
+        least = Math.min(least, array[at]);
+        most = Math.max(most, array[at]);
+      }
     }
     return most - least;
   });
@@ -143,32 +142,38 @@ function spacesOf({ nodes, geometries }: ModelData): Space[] {
 
 /** Parts with different transforms have different grids. Where they share a point, rounding would part them. */
 function touchAcrossSpaces({ geometries }: ModelData, spaces: readonly Space[]): boolean {
-  if (new Set(spaces.flatMap(({ matrices }) => matrices.map(({ elements }) => elements.join()))).size < 2)
-    return false;
-  const cell =
-    Math.max(
-      ...spaces.flatMap(({ matrices }, at) =>
-        matrices.slice(0, 1).map((matrix) => matrix.getMaxScaleOnAxis() * extentOf([geometries[at]])),
-      ),
-    ) * 1e-5;
-  const owners = new Map<string, string>();
-  const point = new Vector3();
-  return spaces.some(({ matrices }, at) =>
-    matrices.some((matrix) => {
-      const { array } = geometries[at].attributes[0];
-      const space = matrix.elements.join();
-      for (let offset = 0; offset < array.length; offset += 3) {
-        const key = point
-          .fromArray(array, offset)
-          .applyMatrix4(matrix)
-          .divideScalar(cell)
-          .round()
-          .toArray()
-          .join();
-        if ((owners.get(key) ?? space) !== space) return true;
-        owners.set(key, space);
-      }
-      return false;
+  const numbers = new Map<string, number>();
+  const placements = spaces.flatMap(({ matrices }, at) =>
+    matrices.map((matrix) => {
+      const key = matrix.elements.join();
+      if (!numbers.has(key)) numbers.set(key, numbers.size);
+      return { matrix, space: numbers.get(key) as number, array: geometries[at].attributes[0].array };
     }),
   );
+  if (numbers.size < 2) return false;
+  const largest = spaces.reduce(
+    (most, { matrices: [first] }, at) =>
+      first ? Math.max(most, first.getMaxScaleOnAxis() * extentOf([geometries[at]])) : most,
+    0,
+  );
+  const point = new Vector3();
+  // A cell far from the origin has coordinates of over 32 bits, so the table is given their bits as floats.
+  const cell = new Float64Array(3);
+  const bits = new Int32Array(cell.buffer);
+  const cells = new RowTable(bits.length);
+  const owners = new NumberList(Int32Array);
+  return placements.some(({ matrix, space, array }) => {
+    for (let offset = 0; offset < array.length; offset += 3) {
+      point
+        .fromArray(array, offset)
+        .applyMatrix4(matrix)
+        .divideScalar(largest * 1e-5);
+      // Adding zero turns -0 into 0.
+      point.round().addScalar(0).toArray(cell);
+      const row = cells.add(bits);
+      if (row === owners.length) owners.push(space);
+      else if (owners.array[row] !== space) return true;
+    }
+    return false;
+  });
 }

@@ -1,10 +1,12 @@
 import type { AttributeData, GeometryData } from '../model-data.js';
 import { computeNormals } from '../normals.js';
+import { NumberList } from '../number-list.js';
+import { RowTable } from '../row-table.js';
 import { toArray } from './decode.js';
 import * as layout from './layout.js';
 import { Topology, refineNormal } from './topology.js';
 
-export type Streams = number[][];
+export type Streams = { push(byte: number): void }[];
 
 /** Attributes that may be rounded, each with the number of steps to a unit. */
 export type Rounding = ReadonlyMap<string, number>;
@@ -24,7 +26,8 @@ export function isEncodable({ attributes, index }: GeometryData): boolean {
     attributes.length <= 32 &&
     attributes.every(fits) &&
     vertices < 2 ** 24 &&
-    index?.length !== 0
+    index?.length !== 0 &&
+    !index?.some((vertex) => vertex >= vertices)
   );
 }
 
@@ -36,22 +39,18 @@ export function encodeGeometry(
 ): layout.GeometryDescription {
   const { attributes, index, ...rest } = geometry;
   const vertices = attributes[0].array.length / 3;
-  const used = new Set(index);
-  const unused = index
-    ? Array.from({ length: vertices }, (_, vertex) => vertex).filter((vertex) => !used.has(vertex))
-    : [];
-  const corners = index ? [...index, ...unused] : Array.from({ length: vertices }, (_, vertex) => vertex);
-
+  const corners = cornersOf(vertices, index);
   const described = attributes.map((attribute) => describe(attribute, rounding?.get(attribute.name)));
-  const integers = attributes.map(({ array }, at) =>
-    Int32Array.from(array, (value) =>
-      described[at][4] === 0 ? layout.toInteger(value, described[at][2]) : value,
-    ),
-  );
+  const integers = attributes.map(({ array }, at) => toIntegers(array, described[at]));
   const topology = new Topology(vertices, corners.length);
   const order = encodeCorners(corners, integers[0], topology, streams);
-  const inOrder = (values: Int32Array, size: number): Int32Array =>
-    values.map((_, at) => values[order[Math.floor(at / size)] * size + (at % size)]);
+  const inOrder = (values: Int32Array, size: number): Int32Array => {
+    const ordered = new Int32Array(values.length);
+    for (let vertex = 0; vertex < vertices; vertex++)
+      for (let axis = 0; axis < size; axis++)
+        ordered[vertex * size + axis] = values[order[vertex] * size + axis];
+    return ordered;
+  };
 
   const positions = toArray(inOrder(integers[0], 3), described[0]);
   described.forEach((description, at) => {
@@ -66,8 +65,29 @@ export function encodeGeometry(
     attributes: described,
     vertices,
     indices: index?.length,
-    unused: unused.length || undefined,
+    unused: (index && corners.length - index.length) || undefined,
   };
+}
+
+/** The index, and then each vertex that it does not use. */
+function cornersOf(vertices: number, index: ArrayLike<number> = []): Int32Array {
+  const isUsed = new Uint8Array(vertices);
+  const corners = new Int32Array(index.length + vertices);
+  let count = index.length;
+  corners.set(index);
+  for (let at = 0; at < count; at++) isUsed[corners[at]] = 1;
+  for (let vertex = 0; vertex < vertices; vertex++) if (!isUsed[vertex]) corners[count++] = vertex;
+  return corners.subarray(0, count);
+}
+
+export function toIntegers(
+  array: ArrayLike<number>,
+  [, , scale, , type]: layout.AttributeDescription,
+): Int32Array {
+  const integers = new Int32Array(array.length);
+  if (type !== 0) integers.set(array);
+  else for (let at = 0; at < array.length; at++) integers[at] = layout.toInteger(array[at], scale);
+  return integers;
 }
 
 /** Text formats hold short decimals, which as integers have far fewer bits of noise than as floats. */
@@ -94,7 +114,7 @@ export function describe(
 /** The flag under which the decoder would work out exactly these normals, or 0. */
 function derivation(
   { array, itemSize }: AttributeData,
-  order: readonly number[],
+  order: Int32Array,
   positions: ArrayLike<number>,
   topology: Topology,
   indices?: number,
@@ -107,58 +127,57 @@ function derivation(
   return gives() ? layout.BY_VERTEX : gives(topology.positionOf) ? layout.BY_POSITION : 0;
 }
 
-function pushVarint(stream: number[], value: number): void {
+function pushVarint(stream: Streams[number], value: number): void {
   for (; value > 127; value >>= 7) stream.push((value & 127) | 128);
   stream.push(value);
 }
 
-const valuesAsText = (integers: Int32Array, size: number, vertex: number): string =>
-  integers.subarray(vertex * size, (vertex + 1) * size).join();
-
 /** Returns, for each vertex in its new order, its old number. */
 function encodeCorners(
-  corners: readonly number[],
+  corners: Int32Array,
   positions: Int32Array,
   topology: Topology,
   streams: Streams,
-): number[] {
+): Int32Array {
   const { index, positionOf } = topology;
-  const order: number[] = [];
-  const numbers = new Map<number, number>();
-  const known = new Map<string, { position: number; vertices: number }>();
-  const ranks: number[] = [];
+  const vertices = positions.length / 3;
+  const order = new Int32Array(vertices);
+  /** For each old number, the new one, or -1. */
+  const numbers = new Int32Array(vertices).fill(-1);
+  const known = new RowTable(3);
+  const verticesAt = new Int32Array(vertices);
+  /** For each vertex, how many came before it at its position. */
+  const ranks = new Int32Array(vertices);
 
   const fresh = (corner: number): number => {
-    const key = valuesAsText(positions, 3, corners[corner]);
-    const place = known.get(key) ?? { position: topology.positions, vertices: 0 };
+    const old = corners[corner];
+    const vertex = numbers[old];
+    const position = vertex < 0 ? known.add(positions, old * 3) : positionOf[vertex];
     const stream = streams[corner % 3 === 0 ? layout.FIRST_POSITIONS : layout.LATER_POSITIONS];
-    const vertex = numbers.get(corners[corner]);
-    if (place.vertices === 0) stream.push(layout.NEW);
+    if (verticesAt[position] === 0) stream.push(layout.NEW);
     else {
       let rank = 0;
-      while (
-        rank < layout.MOST_EDGES &&
-        topology.edgeEnd(positionOf[index[corner - 1]], rank) !== place.position
-      )
+      while (rank < layout.MOST_EDGES && topology.edgeEnd(positionOf[index[corner - 1]], rank) !== position)
         rank++;
       stream.push(rank < layout.MOST_EDGES ? layout.EDGE + rank : layout.FAR);
       if (rank === layout.MOST_EDGES)
-        pushVarint(streams[layout.POSITION_DISTANCES], topology.positions - 1 - place.position);
-      pushVarint(streams[layout.VERTICES], vertex === undefined ? 0 : place.vertices - ranks[vertex]);
+        pushVarint(streams[layout.POSITION_DISTANCES], topology.positions - 1 - position);
+      pushVarint(streams[layout.VERTICES], vertex < 0 ? 0 : verticesAt[position] - ranks[vertex]);
     }
-    if (vertex !== undefined) return vertex;
-    known.set(key, place);
-    ranks.push(place.vertices++);
-    numbers.set(corners[corner], order.push(corners[corner]) - 1);
-    return topology.addVertex(corner, place.position);
+    if (vertex >= 0) return vertex;
+    const added = topology.addVertex(corner, position);
+    ranks[added] = verticesAt[position]++;
+    order[added] = old;
+    return (numbers[old] = added);
   };
 
   for (let start = 0; start < corners.length; start += 3) {
     let code = 0;
     for (let corner = start; corner < Math.min(start + 3, corners.length); corner++) {
-      const reused = start > 0 ? corners.slice(start - 3, start).indexOf(corners[corner]) : -1;
-      code |= (reused < 0 ? layout.FRESH : reused) << (2 * (corner - start));
-      index[corner] = reused < 0 ? fresh(corner) : index[start - 3 + reused];
+      let reused = start > 0 ? 0 : layout.FRESH;
+      while (reused < layout.FRESH && corners[start - 3 + reused] !== corners[corner]) reused++;
+      code |= reused << (2 * (corner - start));
+      index[corner] = reused === layout.FRESH ? fresh(corner) : index[start - 3 + reused];
     }
     streams[layout.TRIANGLES].push(code);
     if (start + 3 <= corners.length) topology.closeTriangle(start);
@@ -174,6 +193,30 @@ const NEW_ITEM_BITS = 6;
 /** About how many bits a number takes once compressed. */
 const bitsIn = (value: number): number => 32 - Math.clz32(value);
 
+/** The values that have been written out in full, to which an equal one may refer back. */
+class History {
+  private readonly rows: RowTable;
+  /** For each distinct value, when it was last written. */
+  private readonly turns = new NumberList(Int32Array);
+  private count = 0;
+
+  constructor(size: number) {
+    this.rows = new RowTable(size);
+  }
+
+  /** How many values have been written since this one last was. Infinite if it never was. */
+  distanceTo(integers: Int32Array, at: number): number {
+    const row = this.rows.find(integers, at);
+    return row < 0 ? Infinity : this.count - 1 - this.turns.array[row];
+  }
+
+  add(integers: Int32Array, at: number): void {
+    const row = this.rows.add(integers, at);
+    if (row === this.turns.length) this.turns.push(0);
+    this.turns.array[row] = this.count++;
+  }
+}
+
 function encodeIntegers(
   integers: Int32Array,
   [name, size, scale]: layout.AttributeDescription,
@@ -184,18 +227,19 @@ function encodeIntegers(
   const base = layout.streamsOf(name);
   const isNormal = name === 'normal' && size === 3 && positions !== undefined;
   const prediction = new Int32Array(4);
-  const items = new Map<string, number>();
-  const scalars = new Map<number, number>();
-  let itemCount = 0;
-  let scalarCount = 0;
+  const items = new History(size);
+  const scalars = new History(1);
+  const negation = new Int32Array(1);
 
-  const pushScalar = (integer: number, predicted: number): void => {
-    const zigzag = zigzagOf((integer - predicted) | 0);
-    const same = scalars.get(integer) ?? -Infinity;
-    const negated = scalars.get(scale === 0 ? ~integer : -integer | 0) ?? -Infinity;
-    const distance = scalarCount - 1 - Math.max(same, negated);
-    if (zigzag !== 0 && distance < 2 ** 28 && bitsIn(distance) < bitsIn(zigzag)) {
-      streams[base + layout.SCALARS].push(same >= negated ? layout.REPEAT : layout.REPEAT_NEGATED);
+  const pushScalar = (at: number, predicted: number): void => {
+    const zigzag = zigzagOf((integers[at] - predicted) | 0);
+    if (zigzag === 0) return streams[base + layout.SCALARS].push(0);
+    negation[0] = scale === 0 ? ~integers[at] : -integers[at];
+    const same = scalars.distanceTo(integers, at);
+    const negated = scalars.distanceTo(negation, 0);
+    const distance = Math.min(same, negated);
+    if (distance < 2 ** 28 && bitsIn(distance) < bitsIn(zigzag)) {
+      streams[base + layout.SCALARS].push(same <= negated ? layout.REPEAT : layout.REPEAT_NEGATED);
       return pushVarint(streams[base + layout.SCALAR_DISTANCES], distance);
     }
     const bytes = Math.ceil(bitsIn(zigzag) / 8);
@@ -204,39 +248,46 @@ function encodeIntegers(
       streams[base + (byte === bytes - 1 ? layout.HIGH_BYTES : layout.LOW_BYTES)].push(
         (zigzag >>> (8 * byte)) & 255,
       );
-    if (bytes > 0) scalars.set(integer, scalarCount++);
+    scalars.add(integers, at);
+  };
+
+  const equals = (vertex: number, other: number): boolean => {
+    if (other < 0) return false;
+    for (let axis = 0; axis < size; axis++)
+      if (integers[vertex * size + axis] !== integers[other * size + axis]) return false;
+    return true;
+  };
+
+  /** Returns whether the vertex's value is new, so that its scalars must follow. */
+  const pushItem = (vertex: number): boolean => {
+    const at = vertex * size;
+    let how = equals(vertex, topology.neighborOf(vertex))
+      ? layout.AS_NEIGHBOR
+      : equals(vertex, topology.twinOf[vertex])
+        ? layout.AS_TWIN
+        : layout.NEW;
+    if (how === layout.NEW) {
+      const distance = items.distanceTo(integers, at);
+      let newCost = NEW_ITEM_BITS;
+      for (let axis = 0; axis < size; axis++)
+        newCost += bitsIn(zigzagOf((integers[at + axis] - prediction[axis]) | 0));
+      if (distance < 2 ** 28 && bitsIn(distance) < newCost) {
+        how = layout.FAR;
+        pushVarint(streams[base + layout.ITEM_DISTANCES], distance);
+      } else items.add(integers, at);
+    }
+    streams[base + layout.ITEMS].push(how);
+    return how === layout.NEW;
   };
 
   for (let vertex = 0, at = 0; vertex < topology.vertices; vertex++, at += size) {
-    const twin = topology.twinOf[vertex];
-    if (!positions && twin >= 0) continue;
+    if (!positions && topology.twinOf[vertex] >= 0) continue;
     if (isNormal) topology.predictNormal(positions, scale, vertex, prediction);
     else topology.predict(integers, size, vertex, prediction);
-    const own = integers.subarray(at, at + size);
-    if (positions) {
-      const equals = (other: number): boolean =>
-        other >= 0 && own.every((integer, axis) => integer === integers[other * size + axis]);
-      const key = own.join();
-      const distance = itemCount - 1 - (items.get(key) ?? -Infinity);
-      const newCost = own.reduce(
-        (sum, integer, axis) => sum + bitsIn(zigzagOf((integer - prediction[axis]) | 0)),
-        NEW_ITEM_BITS,
-      );
-      const how = equals(topology.neighborOf(vertex))
-        ? layout.AS_NEIGHBOR
-        : equals(twin)
-          ? layout.AS_TWIN
-          : distance < 2 ** 28 && bitsIn(distance) < newCost
-            ? layout.FAR
-            : layout.NEW;
-      streams[base + layout.ITEMS].push(how);
-      if (how === layout.FAR) pushVarint(streams[base + layout.ITEM_DISTANCES], distance);
-      if (how !== layout.NEW) continue;
-      items.set(key, itemCount++);
+    if (positions && !pushItem(vertex)) continue;
+    for (let axis = 0; axis < size; axis++) {
+      if (isNormal && axis === 2) refineNormal(integers[at], integers[at + 1], scale, prediction);
+      pushScalar(at + axis, prediction[axis]);
     }
-    own.forEach((integer, axis) => {
-      if (isNormal && axis === 2) refineNormal(own[0], own[1], scale, prediction);
-      pushScalar(integer, prediction[axis]);
-    });
   }
 }

@@ -1,7 +1,8 @@
 import type { ModelData } from '../model-data.js';
 import { checksum } from '../checksum.js';
+import { NumberList } from '../number-list.js';
 import { encodeText, viewOf, type Bytes } from '../text.js';
-import { encodeGeometry, type Rounding, type Streams } from './encode-geometry.js';
+import { encodeGeometry, type Rounding } from './encode-geometry.js';
 import { DESCRIPTIONS, STREAM_COUNT, type GeometryDescription, type ModelDescription } from './layout.js';
 
 /** A model's streams, to be joined with those of other models. */
@@ -18,9 +19,9 @@ export function encodeModel(
   return {
     description,
     geometries: geometries.map((geometry, at) => {
-      const lists: Streams = Array.from({ length: STREAM_COUNT }, () => []);
+      const lists = Array.from({ length: STREAM_COUNT }, () => new NumberList(Uint8Array));
       const described = encodeGeometry(geometry, lists, roundings[at]);
-      const streams = lists.map((list) => new Uint8Array(list));
+      const streams = lists.map(({ array, length }) => array.slice(0, length));
       return {
         description: described,
         streams,

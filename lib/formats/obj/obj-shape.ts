@@ -1,5 +1,7 @@
 import { floats, indexArrayFor, type GeometryData } from '../model-data.js';
 import { completeNormals, computeNormals } from '../normals.js';
+import { NumberList } from '../number-list.js';
+import { RowTable } from '../row-table.js';
 
 /** The values that an OBJ file's elements pick from. */
 export interface Pools {
@@ -13,58 +15,40 @@ export interface Pools {
 /** Turns corners, which number position, UV and normal apart, into the shared vertices that a GPU wants. */
 export class ShapeBuilder {
   /** Position, UV, normal and smoothing group of each vertex. */
-  private readonly vertices: number[] = [];
-  private readonly atPosition = new Map<number, number[]>();
-  private readonly crowded = new Map<string, number>();
-  private readonly byMaterial = new Map<number, number[]>();
+  private readonly vertices = new RowTable(4);
+  private readonly vertex = new Int32Array(4);
+  private readonly byMaterial = new Map<number, NumberList<Uint32Array>>();
 
   constructor(
     private readonly pools: Pools,
     private readonly lit: boolean,
   ) {}
 
-  add(material: number, corners: readonly number[], order: readonly number[], smoothing: number): void {
+  /** An element's corners begin at `start` in `corners`. `smoothing` is a whole number. */
+  add(
+    material: number,
+    corners: Float64Array,
+    start: number,
+    order: readonly number[],
+    smoothing: number,
+  ): void {
+    const { vertex, lit } = this;
     let index = this.byMaterial.get(material);
-    if (!index) this.byMaterial.set(material, (index = []));
+    if (!index) this.byMaterial.set(material, (index = new NumberList(Uint32Array)));
     for (const place of order) {
-      const normal = this.lit ? corners[place * 3 + 2] : -1;
-      index.push(
-        this.vertex(
-          corners[place * 3],
-          corners[place * 3 + 1],
-          normal,
-          this.lit && normal < 0 ? smoothing : 0,
-        ),
-      );
+      const at = start + place * 3;
+      vertex[0] = corners[at];
+      vertex[1] = corners[at + 1];
+      vertex[2] = lit ? corners[at + 2] : -1;
+      vertex[3] = lit && vertex[2] < 0 ? smoothing : 0;
+      index.push(this.vertices.add(vertex));
     }
-  }
-
-  private vertex(position: number, uv: number, normal: number, smoothing: number): number {
-    const { vertices } = this;
-    let known = this.atPosition.get(position);
-    if (!known) this.atPosition.set(position, (known = []));
-    for (const vertex of known) {
-      const at = vertex * 4;
-      if (vertices[at + 1] === uv && vertices[at + 2] === normal && vertices[at + 3] === smoothing)
-        return vertex;
-    }
-    const vertex = vertices.length / 4;
-    // A short list is quicker than a key, until a position is the hub of thousands of faces.
-    if (known.length < 16) known.push(vertex);
-    else {
-      const key = `${position} ${uv} ${normal} ${smoothing}`;
-      const found = this.crowded.get(key);
-      if (found !== undefined) return found;
-      this.crowded.set(key, vertex);
-    }
-    vertices.push(position, uv, normal, smoothing);
-    return vertex;
   }
 
   finish(): { geometry: GeometryData; materials: number[] } {
     const { pools, vertices } = this;
-    const lists = [...this.byMaterial.values()];
-    const index = new (indexArrayFor(vertices.length / 4))(lists.reduce((sum, list) => sum + list.length, 0));
+    const lists = [...this.byMaterial.values()].map((list) => list.view());
+    const index = new (indexArrayFor(vertices.count))(lists.reduce((sum, list) => sum + list.length, 0));
     let start = 0;
     const groups = lists.map((list, material): [number, number, number] => {
       index.set(list, start);
@@ -78,7 +62,7 @@ export class ShapeBuilder {
       const compute = (): Float32Array => computeNormals(position.array, index, this.sharedNormals());
       attributes.push(floats('normal', completeNormals(this.gather(pools.normals, 2, 3), compute), 3));
     }
-    if (vertices.some((uv, at) => at % 4 === 1 && uv >= 0))
+    if (vertices.values.view().some((uv, at) => at % 4 === 1 && uv >= 0))
       attributes.push(floats('uv', this.gather(pools.uvs, 1, 2), 2));
     if (pools.colors.length > 0) attributes.push(floats('color', this.gather(pools.colors, 0, 3), 3));
     return {
@@ -88,9 +72,10 @@ export class ShapeBuilder {
   }
 
   private gather(pool: readonly number[], column: number, size: number): Float32Array {
-    const values = new Float32Array((this.vertices.length / 4) * size);
+    const { array } = this.vertices.values;
+    const values = new Float32Array(this.vertices.count * size);
     for (let vertex = 0; vertex * size < values.length; vertex++) {
-      const from = this.vertices[vertex * 4 + column] * size;
+      const from = array[vertex * 4 + column] * size;
       // Adding zero turns the "-0.0000" that exporters write into 0, so that equal values have equal bits.
       if (from >= 0)
         for (let axis = 0; axis < size; axis++) values[vertex * size + axis] = pool[from + axis] + 0;
@@ -100,13 +85,17 @@ export class ShapeBuilder {
 
   /** For each vertex, the first at its position and in its smoothing group. */
   private sharedNormals(): Uint32Array {
-    const first = new Map<string, number>();
-    return Uint32Array.from({ length: this.vertices.length / 4 }, (_, vertex) => {
-      const smoothing = this.vertices[vertex * 4 + 3];
-      if (smoothing <= 0) return vertex;
-      const key = `${this.vertices[vertex * 4]} ${smoothing}`;
-      if (!first.has(key)) first.set(key, vertex);
-      return first.get(key) ?? vertex;
+    const { array } = this.vertices.values;
+    const pair = new Int32Array(2);
+    const pairs = new RowTable(2);
+    const first = new NumberList(Uint32Array);
+    return new Uint32Array(this.vertices.count).map((_, vertex) => {
+      pair[0] = array[vertex * 4];
+      pair[1] = array[vertex * 4 + 3];
+      if (pair[1] <= 0) return vertex;
+      const row = pairs.add(pair);
+      if (row === first.length) first.push(vertex);
+      return first.array[row];
     });
   }
 }

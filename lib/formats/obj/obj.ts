@@ -2,6 +2,7 @@ import { badFile } from '../../base/error.js';
 import { parseDecimal } from '../decimal.js';
 import type { Mentions } from '../mentions.js';
 import { srgbToLinear, type DataReader, type ModelData, type NodeData } from '../model-data.js';
+import { NumberList } from '../number-list.js';
 import { decodeText, describeContent } from '../text.js';
 import { triangulate } from '../triangulate.js';
 import { ObjScanner } from './obj-scanner.js';
@@ -35,7 +36,14 @@ class ObjReader {
   private readonly materials = new Map<string, number>();
   private readonly libraries = new Set<string>();
   /** Elements may name vertices that come later in the file, so they are built once it is all read. */
-  private readonly elements: Element[] = [];
+  private readonly runs: Run[] = [];
+  /** Position, UV and normal of each corner, from 0; -1 for none. As floats, since a file may write any number. */
+  private readonly corners = new NumberList(Float64Array);
+  /** For each element, where it ends in `corners`, and its line in the file. */
+  private readonly ends = new NumberList(Uint32Array);
+  private readonly lines = new NumberList(Uint32Array);
+  /** Numbered from 1, whatever the file calls them. */
+  private readonly smoothingGroups = new Map<number, number>();
   private state: State = { name: '', material: '', smoothing: 0 };
   private objectName = '';
   private readonly scanner: ObjScanner;
@@ -51,7 +59,7 @@ class ObjReader {
     if (text.startsWith('vn ', start)) return scanner.decimals(start + 3, end, 3, pools.normals);
     if (text.startsWith('v ', start)) return scanner.decimals(start + 2, end, 3, pools.positions);
     const corners = text.startsWith('f ', start) && scanner.corners(start + 2, end);
-    if (corners) this.elements.push({ type: 'Mesh', corners, state: this.state, line });
+    if (corners) this.addElement('Mesh', corners, line);
     return Boolean(corners);
   }
 
@@ -81,13 +89,7 @@ class ObjReader {
         this.state = { ...state, name: statement.rest || this.objectName };
         return;
       case 's':
-        // Blender writes this before every face.
-        this.state = {
-          name: state.name,
-          material: state.material,
-          smoothing: Number(statement.words[1]) || Number(/^on$/i.test(statement.rest)),
-        };
-        return;
+        return this.setSmoothing(Number(statement.words[1]) || Number(/^on$/i.test(statement.rest)));
       case 'usemtl':
         // Blender writes "(null)" for a face with no material.
         this.state = { ...state, material: statement.rest === '(null)' ? '' : statement.rest };
@@ -98,6 +100,14 @@ class ObjReader {
       case 'surf':
         throw statement.fault('free-form surfaces are not read; export the model as polygons');
     }
+  }
+
+  private setSmoothing(group: number): void {
+    const { smoothingGroups: groups, state } = this;
+    if (group > 0 && !groups.has(group)) groups.set(group, groups.size + 1);
+    // Blender writes this before every face.
+    const smoothing = groups.get(group) ?? 0;
+    if (smoothing !== state.smoothing) this.state = { name: state.name, material: state.material, smoothing };
   }
 
   private readVertex(statement: Statement): void {
@@ -126,7 +136,18 @@ class ObjReader {
       }
     }
     if (type === 'Mesh' && corners.length < 9) throw statement.fault('a face needs three vertices');
-    this.elements.push({ type, corners, state: this.state, line: statement.line });
+    this.addElement(type, corners, statement.line);
+  }
+
+  private addElement(type: ShapeType, corners: readonly number[], line: number): void {
+    const { runs, state, ends } = this;
+    let run = runs.at(-1);
+    if (run?.type !== type || run.state !== state)
+      runs.push((run = { type, state, first: ends.length, count: 0 }));
+    run.count++;
+    for (const number of corners) this.corners.push(number);
+    ends.push(this.corners.length);
+    this.lines.push(line);
   }
 
   finish(): ModelData {
@@ -136,8 +157,8 @@ class ObjReader {
       colors.forEach((value, at) => (colors[at] = value === NO_COLOR ? 1 : srgbToLinear(value / scale)));
       while (colors.length < positions.length) colors.push(1);
     }
-    if (this.elements.length === 0 && positions.length > 0) this.addPointCloud();
-    this.elements.forEach((element, at) => this.build(element, at));
+    if (this.runs.length === 0 && positions.length > 0) this.addPointCloud();
+    for (const run of this.runs) this.build(run);
 
     const shapes = [...this.shapes.values()].map(({ type, name, builder }) => ({
       type,
@@ -162,12 +183,10 @@ class ObjReader {
   private addPointCloud(): void {
     const corners: number[] = [];
     for (let vertex = 0; vertex * 3 < this.pools.positions.length; vertex++) corners.push(vertex, -1, -1);
-    this.elements.push({ type: 'Points', corners, state: this.state, line: 1 });
+    this.addElement('Points', corners, 1);
   }
 
-  private build(element: Element, number: number): void {
-    const { type, corners, state } = element;
-    const points = this.pointsOf(element);
+  private build({ type, state, first, count }: Run): void {
     const key = `${type} ${state.name}`;
     let shape = this.shapes.get(key);
     if (!shape)
@@ -177,19 +196,24 @@ class ObjReader {
       );
     if (!this.materials.has(state.material)) this.materials.set(state.material, this.materials.size);
 
-    let order: readonly number[];
-    if (type === 'Mesh') order = triangulate(this.pools.positions, points);
-    else if (type === 'Points') order = points.map((_, place) => place);
-    else order = points.slice(1).flatMap((_, place) => [place, place + 1]);
-    // A face outside every smoothing group is a group of its own.
-    const smoothing = state.smoothing > 0 ? state.smoothing : -1 - number;
-    shape.builder.add(this.materials.get(state.material) ?? 0, corners, order, smoothing);
+    const material = this.materials.get(state.material) ?? 0;
+    for (let element = first; element < first + count; element++) {
+      const start = element === 0 ? 0 : this.ends.array[element - 1];
+      const points = this.pointsOf(element, start);
+      let order: readonly number[];
+      if (type === 'Mesh') order = triangulate(this.pools.positions, points);
+      else if (type === 'Points') order = points.map((_, place) => place);
+      else order = points.slice(1).flatMap((_, place) => [place, place + 1]);
+      // A face outside every smoothing group is a group of its own.
+      shape.builder.add(material, this.corners.array, start, order, state.smoothing || -1 - element);
+    }
   }
 
-  private pointsOf({ corners, line }: Element): number[] {
+  private pointsOf(element: number, start: number): number[] {
     const { positions, uvs, normals } = this.pools;
+    const corners = this.corners.array;
     const points: number[] = [];
-    for (let at = 0; at < corners.length; at += 3) {
+    for (let at = start; at < this.ends.array[element]; at += 3) {
       // Some exporters number UVs and normals that they never write at all.
       if (uvs.length === 0) corners[at + 1] = -1;
       if (normals.length === 0) corners[at + 2] = -1;
@@ -198,7 +222,8 @@ class ObjReader {
         corners[at + 1] * 2 >= Math.max(uvs.length, 1) ||
         corners[at + 2] * 3 >= Math.max(normals.length, 1)
       ) {
-        const corner = corners
+        const line = this.lines.array[element];
+        const corner = this.corners
           .slice(at, at + 3)
           .map((place) => place + 1 || '')
           .join('/')
@@ -220,12 +245,12 @@ interface State {
   smoothing: number;
 }
 
-interface Element {
+/** Elements in a row that are of one type, and under one state. */
+interface Run {
   type: ShapeType;
-  /** Position, UV and normal of each corner, from 0; -1 for none. */
-  corners: number[];
   state: State;
-  line: number;
+  first: number;
+  count: number;
 }
 
 /** Exporters write `nan` or `-1.#IND` for the UV or normal of a face with no area. That is no reason to fail. */

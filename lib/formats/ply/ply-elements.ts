@@ -1,5 +1,6 @@
 import { badFile } from '../../base/error.js';
 import { parseDecimal } from '../decimal.js';
+import { NumberList } from '../number-list.js';
 import { ascii, decodeText, describeContent, viewOf } from '../text.js';
 
 /** One of a PLY file's tables, by column. A list property has a list in each row. */
@@ -11,8 +12,15 @@ export interface PlyElement {
 export interface PlyProperty {
   type: ScalarType;
   countType?: ScalarType;
-  values: number[];
-  lists: number[][];
+  /** One for each row, or all the rows' lists, one after another. */
+  values: NumberList<Float64Array>;
+  /** Where each row's list ends in `values`. Empty for a property that is no list. */
+  ends: NumberList<Uint32Array>;
+}
+
+/** Empty where there is no such list. */
+export function listIn({ values, ends }: PlyProperty, row: number): number[] {
+  return row < ends.length ? values.slice(row === 0 ? 0 : ends.array[row - 1], ends.array[row]) : [];
 }
 
 type ScalarType = 'Int8' | 'Uint8' | 'Int16' | 'Uint16' | 'Int32' | 'Uint32' | 'Float32' | 'Float64';
@@ -67,12 +75,11 @@ export function readPlyElements(bytes: Uint8Array): {
     : textReader(text, bodyStart);
   for (const { count, properties } of header.elements.values()) {
     for (let row = 0; row < count && properties.size > 0; row++) {
-      for (const { type, countType, values, lists } of properties.values()) {
+      for (const { type, countType, values, ends } of properties.values()) {
         if (!countType) values.push(read(type));
         else {
-          const list: number[] = [];
-          for (let left = read(countType); left > 0; left--) list.push(read(type));
-          lists.push(list);
+          for (let left = read(countType); left > 0; left--) values.push(read(type));
+          ends.push(values.length);
         }
       }
       endRow?.();
@@ -100,7 +107,12 @@ function readHeader(text: string): { elements: Map<string, PlyElement>; comments
     const [type, countType] = isList ? [TYPES.get(words[2]), TYPES.get(words[1])] : [TYPES.get(words[0])];
     const name = words[isList ? 3 : 1];
     if (!element || !type || !name || (isList && !countType) || element.properties.has(name)) throw fault();
-    element.properties.set(name, { type, countType, values: [], lists: [] });
+    element.properties.set(name, {
+      type,
+      countType,
+      values: new NumberList(Float64Array),
+      ends: new NumberList(Uint32Array),
+    });
   });
   return { elements, comments };
 }

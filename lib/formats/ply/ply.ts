@@ -11,9 +11,10 @@ import {
   type ModelData,
 } from '../model-data.js';
 import { completeNormals, computeNormals } from '../normals.js';
+import { NumberList } from '../number-list.js';
 import { ascii, decodeText } from '../text.js';
 import { triangulate } from '../triangulate.js';
-import { readPlyElements, type PlyElement } from './ply-elements.js';
+import { listIn, readPlyElements, type PlyElement, type PlyProperty } from './ply-elements.js';
 
 /** The names that exporters give to each attribute's columns. */
 const COLUMNS = {
@@ -25,9 +26,9 @@ const COLUMNS = {
 
 /** A corner of a triangle: its vertex, its face, and its place in that face. */
 interface Corners {
-  vertices: number[];
-  faces: number[];
-  places: number[];
+  vertices: Uint32Array;
+  faces: Uint32Array;
+  places: Uint32Array;
 }
 
 /**
@@ -48,7 +49,7 @@ export function parsePly(bytes: Uint8Array): ModelData {
   const corners = triangleCorners(elements, position, vertices.count);
   if (corners.vertices.length === 0) return withoutFaces(given, elements.get('edge'), vertices.count);
 
-  const index = indexArrayFor(vertices.count).from(corners.vertices);
+  const index = new (indexArrayFor(vertices.count))(corners.vertices);
   const normals = (given.find(({ name }) => name === 'normal')?.array ??
     new Float32Array(position.array.length)) as Float32Array;
   const normal = floats(
@@ -83,11 +84,13 @@ function attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS):
   const most =
     columns[0].type === 'Uint16'
       ? 65535
-      : columns.some(({ type, values }) => !type.startsWith('Float') || values.some((value) => value > 1.5))
+      : columns.some(
+            ({ type, values }) => !type.startsWith('Float') || values.view().some((value) => value > 1.5),
+          )
         ? 255
         : 1;
   columns.forEach(({ values }, axis) => {
-    values.forEach((value, row) => {
+    values.view().forEach((value, row) => {
       array[row * columns.length + axis] =
         name === 'color' ? srgbToLinear(value / most) : name === 'position' ? value : value || 0;
     });
@@ -95,50 +98,60 @@ function attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS):
   return { name, array, itemSize: columns.length };
 }
 
-const listsOf = (element?: PlyElement): number[][] =>
-  (element?.properties.get('vertex_indices') ?? element?.properties.get('vertex_index'))?.lists ?? [];
+/** Gives the number of lists. */
+function forEachList(element: PlyElement | undefined, visit: (list: number[], row: number) => void): number {
+  const property = element?.properties.get('vertex_indices') ?? element?.properties.get('vertex_index');
+  if (!property) return 0;
+  for (let row = 0; row < property.ends.length; row++) visit(listIn(property, row), row);
+  return property.ends.length;
+}
 
 function triangleCorners(
   elements: Map<string, PlyElement>,
   position: AttributeData,
   vertexCount: number,
 ): Corners {
-  const corners: Corners = { vertices: [], faces: [], places: [] };
-  const faces = elements.get('face');
-  if (faces && listsOf(faces).length < faces.count)
-    throw badFile('is a PLY file whose faces have no vertex_indices.');
-  listsOf(faces).forEach((list, face) => {
+  const [vertices, faces, places] = [0, 1, 2].map(() => new NumberList(Uint32Array));
+  const faceCount = forEachList(elements.get('face'), (list, face) => {
     checkIndices(list, vertexCount);
     for (const place of triangulate(position.array, list)) {
-      corners.vertices.push(list[place]);
-      corners.faces.push(face);
-      corners.places.push(place);
+      vertices.push(list[place]);
+      faces.push(face);
+      places.push(place);
     }
   });
-  for (const list of listsOf(elements.get('tristrips'))) {
+  if (faceCount < (elements.get('face')?.count ?? 0))
+    throw badFile('is a PLY file whose faces have no vertex_indices.');
+  forEachList(elements.get('tristrips'), (list) => {
     // -1 starts a new strip, and every second triangle of a strip is wound backwards.
     let length = 0;
     list.forEach((vertex, at) => {
       length = vertex === -1 ? 0 : length + 1;
-      if (length >= 3)
-        corners.vertices.push(list[at - (length % 2 ? 2 : 1)], list[at - (length % 2 ? 1 : 2)], vertex);
+      if (length < 3) return;
+      const triangle = [list[at - (length % 2 ? 2 : 1)], list[at - (length % 2 ? 1 : 2)], vertex];
+      checkIndices(triangle, vertexCount);
+      for (const corner of triangle) vertices.push(corner);
     });
-  }
-  checkIndices(corners.vertices, vertexCount);
-  return corners;
+  });
+  return { vertices: vertices.view(), faces: faces.view(), places: places.view() };
 }
 
 /** Colours and UVs that are given for each face, as values for each corner. */
 function faceAttributes(faces: PlyElement | undefined, corners: Corners): AttributeData[] {
   if (corners.faces.length !== corners.vertices.length) return [];
   const color = attribute(faces, 'color');
-  const uvs = faces?.properties.get('texcoord')?.lists;
-  const uv =
-    uvs &&
-    corners.faces.flatMap((face, at) =>
-      [0, 1].map((axis) => uvs[face]?.[corners.places[at] * 2 + axis] || 0),
-    );
-  return [...(uv ? [floats('uv', uv, 2)] : []), ...(color ? [spread(color, corners.faces)] : [])];
+  const uvs = faces?.properties.get('texcoord');
+  return [...(uvs ? [cornerUvs(uvs, corners)] : []), ...(color ? [spread(color, corners.faces)] : [])];
+}
+
+function cornerUvs(uvs: PlyProperty, { faces, places }: Corners): AttributeData {
+  const values = new Float32Array(faces.length * 2);
+  let list: number[] = [];
+  faces.forEach((face, at) => {
+    if (face !== faces[at - 1]) list = listIn(uvs, face);
+    for (let axis = 0; axis < 2; axis++) values[at * 2 + axis] = list[places[at] * 2 + axis] || 0;
+  });
+  return floats('uv', values, 2);
 }
 
 function spread({ name, array, itemSize }: AttributeData, rows: ArrayLike<number>): AttributeData {
@@ -153,7 +166,10 @@ function withoutFaces(
   edges: PlyElement | undefined,
   vertexCount: number,
 ): ModelData {
-  const [from, to] = ['vertex1', 'vertex2'].map((name) => edges?.properties.get(name)?.values ?? []);
+  const [from, to] = ['vertex1', 'vertex2'].map((name) => {
+    const property = edges?.properties.get(name);
+    return property && !property.countType ? property.values.slice(0, property.values.length) : [];
+  });
   if (from.length === 0) return singleShape({ attributes }, 'Points');
   const ends = from.flatMap((vertex, at) => [vertex, to[at]]);
   checkIndices(ends, vertexCount);

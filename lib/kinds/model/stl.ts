@@ -17,7 +17,7 @@ export function parseStl(bytes: Bytes): ModelData {
   const position = floats('position', attributes.position.array, 3);
   if (position.array.length === 0) throw badFile(`is an STL file with no faces. ${describeContent(bytes)}`);
   // Many exporters write zero for every normal.
-  const corners = (): Uint32Array => Uint32Array.from({ length: attributes.position.count }, (_, at) => at);
+  const corners = (): Uint32Array => new Uint32Array(attributes.position.count).map((_, at) => at);
   const normals = completeNormals(attributes.normal.array as Float32Array, () =>
     computeNormals(position.array, corners()),
   );

@@ -1,0 +1,36 @@
+type Numbers = Uint8Array | Int32Array | Uint32Array | Float64Array;
+
+/** V8 makes a typed array of up to this many bytes as cheaply as an object. */
+const FIRST_BYTES = 64;
+
+/** A typed array that grows. Unlike a plain array, it lies outside the engine's heap, whose size is limited. */
+export class NumberList<Values extends Numbers> {
+  length = 0;
+  /** Has room beyond `length`, and is replaced as the list grows. */
+  array: Values;
+
+  constructor(private readonly Type: { new (length: number): Values; BYTES_PER_ELEMENT: number }) {
+    this.array = new Type(FIRST_BYTES / Type.BYTES_PER_ELEMENT);
+  }
+
+  push(value: number): void {
+    if (this.length === this.array.length) {
+      const larger = new this.Type(2 * this.length);
+      larger.set(this.array);
+      this.array = larger;
+    }
+    this.array[this.length++] = value;
+  }
+
+  /** The values so far, not copied. */
+  view(): Values {
+    return this.array.subarray(0, this.length) as Values;
+  }
+
+  /** A plain copy of a few of the values. */
+  slice(start: number, end: number): number[] {
+    const values: number[] = [];
+    for (let at = start; at < end; at++) values.push(this.array[at]);
+    return values;
+  }
+}
