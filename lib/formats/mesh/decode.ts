@@ -1,12 +1,126 @@
+import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
+import { paced } from '../../base/pacing.js';
 import { ARRAY_TYPES } from '../baked/layout.js';
-import type { GeometryData } from '../model-data.js';
-import { utf8 } from '../text.js';
+import { defineKernel, type Instance } from '../kernel/kernel.js';
+import type { AttributeData, GeometryData, NumberArray } from '../model-data.js';
+import { WASM } from './kernel/wasm.js';
+import * as layout from './layout.js';
+import { broken, readHeader, tooLarge } from './read-header.js';
 
-export async function decodeMesh(bytes: Uint8Array, _limits: Limits): Promise<GeometryData> {
-  return JSON.parse(utf8.decode(bytes), (_, value) =>
-    value?.arrayType === undefined
-      ? value
-      : new ARRAY_TYPES[value.arrayType](new Uint8Array(value.bytes).buffer),
-  ) as GeometryData;
+/** Items in one call of the kernel: a few milliseconds at most. Engines also optimise only between calls. */
+const SLICE = 6144;
+
+const script = lazy(() => import('./script.js'));
+
+export const meshKernel = defineKernel<layout.Calls>(WASM, async () => (await script()).instantiate());
+
+export const decodeMesh = (bytes: Uint8Array, limits: Limits): Promise<GeometryData> =>
+  meshKernel((instance) => decodeWith(instance, bytes, limits));
+
+export async function decodeWith(
+  { calls, reserve }: Instance<layout.Calls>,
+  bytes: Uint8Array,
+  limits: Limits,
+): Promise<GeometryData> {
+  const [header, stream] = readHeader(bytes, limits);
+  const [vertices, corners, points, indices, indexBytes, attributes, morphs, rest] = header;
+  const places = layout.placesFor(header);
+  const [start, end] = [places.stream * 4, places.stream * 4 + stream.length];
+  let memory: ArrayBuffer;
+  try {
+    // The kernel's addresses are signed.
+    if (end >= 2 ** 31) throw new RangeError();
+    memory = reserve(end);
+  } catch {
+    throw tooLarge(limits);
+  }
+  new Uint8Array(memory).set(stream, start);
+  calls.start(vertices, corners, points, start, end, false);
+
+  const run = async (...passes: layout.Pass[]): Promise<void> => {
+    for (const [count, pass] of passes) {
+      for (let from = 0; from < count;) {
+        await paced(() => {
+          // Light passes take several slices at a time.
+          const until = performance.now() + 1;
+          do {
+            pass(from, (from = Math.min(from + SLICE, count)));
+            if (calls.progress() < 0) throw broken();
+          } while (from < count && performance.now() < until);
+        });
+      }
+    }
+  };
+  const copyOut = async <T extends NumberArray>(array: T, at: number): Promise<T> => {
+    const isFloat = array instanceof Float32Array;
+    const source = new (isFloat ? Float32Array : Int32Array)(memory, at * 4, array.length);
+    await run([
+      Math.ceil(array.length / 16),
+      (from, to) => array.set(source.subarray(from * 16, to * 16), from * 16),
+    ]);
+    return array;
+  };
+
+  if (points > 0) {
+    let found = 0;
+    await run(
+      [corners, calls.readTriangles],
+      [corners, (from, to) => (found = calls.codeTraversedCorners(from, to, corners))],
+    );
+    if (found !== vertices) throw broken();
+  } else await run([vertices, calls.clearHomes], [corners, calls.codeListedCorners]);
+
+  const position = attributes[layout.positionsIn(attributes, vertices)];
+  const readAttribute = async (attribute: layout.AttributeHeader, fresh: boolean): Promise<AttributeData> => {
+    const [name, itemSize, length, type, scale, flags, corrections] = attribute;
+    const size = layout.codedSize(attribute);
+    const items = length / size;
+    const at = attribute === position ? places.positions : places.values;
+    calls.startValues(at, size, flags & 3, scale, items === vertices, fresh);
+    if (attribute === position && points > 0) {
+      await run([items, (from, to) => calls.restorePositions(from, to, at, scale)]);
+    } else if (flags & layout.DERIVED) {
+      let vertex = 0;
+      const correct = (from: number, to: number): void => {
+        while (from++ < to) vertex = calls.codeCorrection(at, scale, vertex, 0, 0, 0, 0);
+      };
+      await run(...layout.normalPasses(calls, header, at, (flags & layout.DERIVED_SHARED) > 0), [
+        corrections,
+        correct,
+      ]);
+    } else {
+      if (flags & layout.GUIDED) {
+        const { ownNormals, sharedNormals } = places;
+        await run(
+          ...layout.normalPasses(calls, header, ownNormals, false),
+          ...layout.normalPasses(calls, header, sharedNormals, true),
+        );
+        calls.guideByNormals(ownNormals, sharedNormals);
+      }
+      await run(
+        [items, calls.readValues],
+        [type === 0 ? length : 0, (from, to) => calls.restoreValues(from, to, at, scale)],
+        [flags & layout.UNIT_LENGTH ? items : 0, (from, to) => calls.normalize(from, to, at, size)],
+      );
+    }
+    if (attribute === position) calls.setPositions(at);
+    const array = await copyOut(new ARRAY_TYPES[type](length), at);
+    return { name, array, itemSize, ...(flags & layout.NORMALIZED ? { normalized: true } : {}) };
+  };
+
+  const geometry: GeometryData = { ...rest, attributes: [] };
+  delete geometry.index;
+  delete geometry.morphs;
+  if (indexBytes)
+    geometry.index = await copyOut(new (indexBytes === 2 ? Uint16Array : Uint32Array)(indices), places.index);
+  for (const attribute of attributes) geometry.attributes.push(await readAttribute(attribute, true));
+  const morphed: [string, AttributeData[]][] = [];
+  for (const [name, targets] of morphs ?? []) {
+    const read: AttributeData[] = [];
+    for (const target of targets) read.push(await readAttribute(target, read.length === 0));
+    morphed.push([name, read]);
+  }
+  if (morphs) geometry.morphs = Object.fromEntries(morphed);
+  return geometry;
 }

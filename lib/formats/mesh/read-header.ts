@@ -1,0 +1,67 @@
+import { overLimit, type BundleError } from '../../base/error.js';
+import type { Limits } from '../../base/limits.js';
+import { ARRAY_TYPES } from '../baked/layout.js';
+import { damaged } from '../pack/prwb.js';
+import { utf8 } from '../text.js';
+import * as layout from './layout.js';
+
+export const broken = (): BundleError => damaged('a baked mesh does not decode');
+
+const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) >= 0;
+
+const isNumbers = (value: unknown): boolean =>
+  Array.isArray(value) && value.length === 3 && value.every((item) => typeof item === 'number');
+
+function isSound(header: layout.Header): boolean {
+  const [vertices, corners, points, indices, indexBytes, attributes, morphs, { groups = [], bounds }] =
+    header;
+  const position = layout.positionsIn(attributes, vertices);
+  const isSoundAttribute = (attribute: layout.AttributeHeader, at: number): boolean => {
+    const [name, itemSize, length, type, scale, flags, corrections] = attribute;
+    const isNormal = flags >= layout.GUIDED;
+    return (
+      typeof name === 'string' &&
+      [itemSize, length, type, flags, corrections].every(isCount) &&
+      type < ARRAY_TYPES.length &&
+      typeof scale === 'number' &&
+      corrections <= vertices &&
+      (!(flags & layout.UNIT_LENGTH) || layout.codedSize(attribute) >= 3) &&
+      (!isNormal || (position >= 0 && at > position && itemSize === 3 && length === vertices * 3))
+    );
+  };
+  return (
+    [vertices, corners, points, indices].every(isCount) &&
+    [0, 2, 4].includes(indexBytes) &&
+    indices <= corners &&
+    (corners === 0 ? points === 0 : vertices > 0) &&
+    (points === 0 || (position >= 0 && corners % 3 === 0 && points <= vertices)) &&
+    (morphs ?? []).every(([name, targets]) => typeof name === 'string' && Array.isArray(targets)) &&
+    layout.allAttributes(header).every(isSoundAttribute) &&
+    groups.every((group) => Array.isArray(group)) &&
+    (!bounds || (isNumbers(bounds.min) && isNumbers(bounds.max) && typeof bounds.radius === 'number'))
+  );
+}
+
+/** The header is JSON, and ends at the first zero byte. */
+export function readHeader(bytes: Uint8Array, limits: Limits): [header: layout.Header, stream: Uint8Array] {
+  const end = bytes.indexOf(0);
+  let header: layout.Header;
+  try {
+    header = JSON.parse(utf8.decode(bytes.subarray(0, end))) as layout.Header;
+    if (end < 0 || !isSound(header)) throw broken();
+  } catch {
+    throw broken();
+  }
+  if (layout.valueCount(header) > bytes.length * layout.VALUES_PER_BYTE) throw broken();
+  const size = layout
+    .allAttributes(header)
+    .reduce(
+      (sum, [, , length, type]) => sum + length * ARRAY_TYPES[type].BYTES_PER_ELEMENT,
+      header[3] * header[4],
+    );
+  if (size > limits.unpackedBytes) throw tooLarge(limits);
+  return [header, bytes.subarray(end + 1)];
+}
+
+export const tooLarge = (limits: Limits): BundleError =>
+  overLimit('takes too much memory', 'unpackedBytes', limits.unpackedBytes);
