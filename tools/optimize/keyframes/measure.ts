@@ -1,0 +1,154 @@
+import type { Keyframes } from './interpolate.js';
+import type { Motion } from './motion.js';
+import type { Patch } from './patches.js';
+import { Pose } from './pose.js';
+
+/** Tracks that each have times of their own would make the work grow with the square of their number. */
+const MOST_MOMENTS_PER_KEY = 4;
+const ENOUGH_MOMENTS = 500;
+
+/** Every key's time, and the times between: halves, or quarters where there are curves. */
+function momentsOf({ tracks }: Motion): number[] {
+  const all = new Set<number>();
+  for (const { times } of tracks) for (const time of times) all.add(time);
+  const longest = tracks.reduce((most, { times }) => Math.max(most, times.length), 0);
+  const stride = Math.ceil(all.size / Math.max(ENOUGH_MOMENTS, MOST_MOMENTS_PER_KEY * longest));
+  const keys = [...all].sort((a, b) => a - b).filter((_, at) => at % stride === 0 || at === all.size - 1);
+  const isCurved = tracks.some(({ interpolation }) => interpolation === 'cubic');
+  // Between few keys a limb can swing far, and turn errors that cancelled into errors that add up.
+  const parts = Math.max(isCurved ? 4 : 2, Math.floor(32 / keys.length));
+  return keys.flatMap((time, at) =>
+    at === 0
+      ? time
+      : Array.from(
+          { length: parts },
+          (_, part) => time - ((time - keys[at - 1]) * (parts - 1 - part)) / parts,
+        ),
+  );
+}
+
+/**
+ * Plays a motion beside the same with `changed` keyframes. Gives, for each node, the furthest that any point which
+ * it carries is from its right place in the world. Errors below `floor` are not looked into, and may come out lower.
+ */
+export function measure(motion: Motion, changed: readonly Keyframes[], floor: number): Float64Array {
+  const { rig, joints, patches } = motion;
+  const comparison = new Comparison(motion, changed);
+  const errors = new Float64Array(rig.nodes.length);
+  const carriers = patches.map((patch) => [
+    ...patch.joints.map((joint) => rig.joints[joint].node),
+    ...(patch.morphs.length > 0 ? [patch.mesh] : []),
+  ]);
+  for (const time of momentsOf(motion)) {
+    comparison.moveTo(time, joints);
+    for (let at = 0; at < patches.length; at++) {
+      let known = Infinity;
+      for (const node of carriers[at]) known = Math.min(known, errors[node]);
+      if (comparison.bound(patches[at]) <= Math.max(floor, known)) continue;
+      const error = comparison.error(patches[at]);
+      for (const node of carriers[at]) errors[node] = Math.max(errors[node], error);
+    }
+  }
+  return errors;
+}
+
+/** The length of a matrix times (x, y, z, 1). */
+function lengthAt(m: ArrayLike<number>, x: number, y: number, z: number): number {
+  const a = m[0] * x + m[4] * y + m[8] * z + m[12];
+  const b = m[1] * x + m[5] * y + m[9] * z + m[13];
+  const c = m[2] * x + m[6] * y + m[10] * z + m[14];
+  return Math.sqrt(a * a + b * b + c * c);
+}
+
+/** No vector grows by more than this under a matrix. */
+function stretchOf(m: ArrayLike<number>): number {
+  let squares = 0;
+  for (let at = 0; at < 12; at++) squares += m[at] * m[at];
+  return Math.sqrt(squares);
+}
+
+class Comparison {
+  private readonly source: Pose;
+  private readonly changed: Pose;
+  /** By joint, the changed placement less the source's, and its stretch. */
+  private readonly drifts: Float64Array[] = [];
+  private readonly stretches: Float64Array;
+
+  constructor(motion: Motion, changed: readonly Keyframes[]) {
+    this.source = new Pose(motion, motion.tracks);
+    this.changed = new Pose(motion, changed);
+    this.stretches = new Float64Array(motion.rig.joints.length);
+    for (const joint of motion.joints) this.drifts[joint] = new Float64Array(16);
+  }
+
+  moveTo(time: number, joints: readonly number[]): void {
+    this.source.moveTo(time);
+    this.changed.moveTo(time);
+    for (const joint of joints) {
+      const drift = this.drifts[joint];
+      const from = this.source.placements[joint].elements;
+      const to = this.changed.placements[joint].elements;
+      for (let at = 0; at < 15; at++) drift[at] = to[at] - from[at];
+      this.stretches[joint] = stretchOf(drift);
+    }
+  }
+
+  /** No point of the patch has a greater error. */
+  bound({ mesh, joints, centre, radius, morphs }: Patch): number {
+    let slip = 0;
+    for (const { target, reach } of morphs) {
+      const influence = influenceIn(this.source, mesh, target);
+      radius += Math.abs(influence) * reach;
+      slip += Math.abs(influenceIn(this.changed, mesh, target) - influence) * reach;
+    }
+    let bound = 0;
+    for (const joint of joints) {
+      const moved =
+        lengthAt(this.drifts[joint], centre.x, centre.y, centre.z) + this.stretches[joint] * radius;
+      bound = Math.max(bound, moved + (slip && slip * stretchOf(this.changed.placements[joint].elements)));
+    }
+    return bound;
+  }
+
+  error(patch: Patch): number {
+    const { joints, weights } = patch;
+    const from = morphed(patch, this.source);
+    const to = morphed(patch, this.changed);
+    let worst = 0;
+    for (let at = 0, pull = 0; at < from.length; at += 3) {
+      let x = 0;
+      let y = 0;
+      let z = 0;
+      for (const joint of joints) {
+        const weight = weights[pull++];
+        const d = this.drifts[joint];
+        x += weight * (d[0] * from[at] + d[4] * from[at + 1] + d[8] * from[at + 2] + d[12]);
+        y += weight * (d[1] * from[at] + d[5] * from[at + 1] + d[9] * from[at + 2] + d[13]);
+        z += weight * (d[2] * from[at] + d[6] * from[at + 1] + d[10] * from[at + 2] + d[14]);
+        if (from === to) continue;
+        const m = this.changed.placements[joint].elements;
+        for (let axis = 0; axis < 3; axis++) {
+          const slip = weight * (to[at + axis] - from[at + axis]);
+          x += slip * m[4 * axis];
+          y += slip * m[4 * axis + 1];
+          z += slip * m[4 * axis + 2];
+        }
+      }
+      worst = Math.max(worst, x * x + y * y + z * z);
+    }
+    return Math.sqrt(worst);
+  }
+}
+
+const influenceIn = ({ states }: Pose, mesh: number, target: number): number =>
+  states[mesh].morphTargetInfluences[target] ?? 0;
+
+function morphed({ mesh, points, morphs }: Patch, pose: Pose): number[] {
+  if (morphs.length === 0) return points;
+  const result = [...points];
+  for (const { target, shifts } of morphs) {
+    const influence = influenceIn(pose, mesh, target);
+    if (influence !== 0) for (let at = 0; at < shifts.length; at++) result[at] += influence * shifts[at];
+  }
+  return result;
+}
