@@ -8,11 +8,13 @@ import { pixelTexture } from './pixels.js';
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
   const bytes = await scope.file.bytes();
   if (bytes.length >= 18 && bytes[1] < 2) checkImageSize(sizeOf(bytes), scope.limits);
-  return pixelTexture('TGA', bytes, flipY, (buffer) => {
-    if (bytes.length >= 18 && bytes[1] < 2 && pixelsEnd(bytes) > bytes.length)
-      throw new Error('it is cut off');
-    return new TGALoader().parse(buffer);
-  });
+  return pixelTexture('TGA', bytes, flipY, parseTga);
+}
+
+export function parseTga(buffer: ArrayBuffer): object {
+  const bytes = new Uint8Array(buffer);
+  if (bytes.length >= 18 && bytes[1] < 2 && pixelsEnd(bytes) > bytes.length) throw new Error('it is cut off');
+  return new TGALoader().parse(buffer);
 }
 
 const sizeOf = (bytes: Uint8Array): { width: number; height: number } => ({

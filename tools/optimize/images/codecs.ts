@@ -1,6 +1,6 @@
 import type { Sharp } from 'sharp';
 import type { ImageFile } from './image-job.js';
-import { openRaster, type Raster } from './raster.js';
+import { isOpaque, openRaster, type Raster } from './raster.js';
 
 export interface LossyCodec {
   encode(raster: Raster, quality: number): Promise<ImageFile>;
@@ -8,6 +8,8 @@ export interface LossyCodec {
   qualities: { least: number; usual: number; most: number };
   /** About how many steps of quality halve the error. */
   halving: number;
+  /** How many times the usual bounds its error may be. */
+  allowance?: number;
 }
 
 export const fileOf = async (image: Sharp, extension: string): Promise<ImageFile> => ({
@@ -27,8 +29,29 @@ export const AVIF: LossyCodec = {
 export const WEBP: LossyCodec = {
   encode: (raster, quality) =>
     fileOf(openRaster(raster).webp({ quality, effort: 5, smartSubsample: true, exact: true }), 'webp'),
-  qualities: { least: 65, usual: 85, most: 98 },
+  qualities: { least: 65, usual: 85, most: 95 },
   halving: 18,
+  allowance: 1.3,
+};
+
+/**
+ * For channels that have little in common. Where the image is busy, each level under 5 drops a bit. `exact` turns that
+ * off, so an image with alpha comes out lossless.
+ */
+export const ROUNDED_WEBP: LossyCodec = {
+  encode: (raster, level) =>
+    fileOf(
+      openRaster(raster).webp({
+        nearLossless: true,
+        quality: 20 * level,
+        effort: 3,
+        exact: !isOpaque(raster),
+      }),
+      'webp',
+    ),
+  qualities: { least: 1, usual: 1, most: 4 },
+  halving: 1,
+  allowance: 1.3,
 };
 
 export const JPEG: LossyCodec = {

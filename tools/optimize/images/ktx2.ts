@@ -1,7 +1,7 @@
 import { read, write } from 'ktx-parse';
 import { MOST_TEXELS, decodeBasis, encodeBasis, type BasisOptions } from './basis.js';
 import type { ImageUse } from './image-job.js';
-import { measure } from './measure.js';
+import { measureAgainst } from './measure.js';
 import { turnedOver, type Raster } from './raster.js';
 import type { Attempt } from './search-quality.js';
 
@@ -26,7 +26,7 @@ export async function encodeKtx2(
 ): Promise<Attempt | string> {
   const { width, height } = upright;
   const { flipY } = uses[0];
-  const isColor = uses[0].role === 'color';
+  const isColor = uses.some((use) => use.role === 'color');
   if (width % 4 || height % 4) return `its size, ${width} × ${height}, is not a multiple of 4`;
   if (width * height > MOST_TEXELS) return 'the encoder takes at most 12 megapixels. Set maxTexture';
   if (uses.some((use) => use.flipY !== flipY)) return 'it is used both with and without flipY';
@@ -35,9 +35,10 @@ export async function encodeKtx2(
   const isNormal = uses.every((use) => use.role === 'normal');
   // ETC1S gives a block one hue, which suits neither directions nor a palette's borders.
   const ladder = LADDER.slice(isFlat ? 2 : uses.some((use) => use.role === 'normal') ? 1 : 0);
+  const measure = measureAgainst(raster, uses);
   for (const rung of ladder) {
     const bytes = await encodeBasis(raster, { ...rung, isColor, isNormal });
-    const measured = measure(raster, await decodeBasis(bytes, raster), uses);
+    const measured = measure(await decodeBasis(bytes, raster));
     // The best that a GPU format can do is what was asked for, and its error is reported.
     const allowed = isFlat ? FLAT_ART_ALLOWANCE : rung === ladder.at(-1) ? Infinity : ALLOWANCE;
     if (measured.excess > allowed) continue;

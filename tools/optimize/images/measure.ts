@@ -1,23 +1,35 @@
 import type { ImageError, ImageRole, ImageUse } from './image-job.js';
+import {
+  angleError,
+  changedCoverage,
+  channelError,
+  colorError,
+  spreadOf,
+  type PixelError,
+} from './pixel-errors.js';
 import type { Raster } from './raster.js';
 
-/** Root mean square errors: over the image, and in its worst block. Degrees for normals, otherwise steps of 255. */
-interface Spread {
-  mean: number;
+/**
+ * Grain hides noise, and is costly to keep. So the mean error may be `perGrain` times the square root of the difference
+ * between neighbouring pixels, held between `smooth` and `grainy`. No block may be off by more than `worst`.
+ */
+interface Bound {
+  perGrain: number;
+  smooth: number;
+  grainy: number;
   worst: number;
 }
 
-const BOUNDS: Record<ImageRole | 'alpha', Spread> = {
-  color: { mean: 2.4, worst: 10 },
-  normal: { mean: 2, worst: 9 },
-  data: { mean: 3.2, worst: 14 },
-  alpha: { mean: 2, worst: 10 },
+const BOUNDS: Record<ImageRole | 'alpha', Bound> = {
+  color: { perGrain: 0.9, smooth: 1.4, grainy: 4, worst: 12 },
+  normal: { perGrain: 0.9, smooth: 1, grainy: 3, worst: 10 },
+  data: { perGrain: 1.05, smooth: 3.2, grainy: 5, worst: 16 },
+  alpha: { perGrain: 1.05, smooth: 2.4, grainy: 4, worst: 12 },
 };
 
-/** The share of a cut-out's visible texels that may change sides. */
 const COVERAGE_BOUND = 0.002;
 
-const BLOCK = 8;
+const CHANNEL_NAMES = ['red', 'green', 'blue', 'alpha'];
 
 export interface Measurement {
   /** The largest error as a multiple of its bound, so up to 1 is good enough. */
@@ -25,84 +37,46 @@ export interface Measurement {
   error: ImageError;
 }
 
-/** The squared error of the pixel that starts at this byte. */
-type PixelError = (a: Uint8Array, b: Uint8Array, at: number) => number;
+export type Measure = (copy: Raster) => Measurement;
 
-/** How far `copy` is from `source`, for the use in which that shows most. */
-export function measure(source: Raster, copy: Raster, uses: readonly ImageUse[]): Measurement {
-  const all = uses.flatMap((use) => measureUse(source, copy, use));
-  return all.reduce((worst, one) => (one.excess > worst.excess ? one : worst));
+/** Tells how far a copy is from `source`, in the use where that shows most. */
+export function measureAgainst(source: Raster, uses: readonly ImageUse[]): Measure {
+  const measures = uses.flatMap((use) => measuresFor(source, use));
+  return (copy) =>
+    measures
+      .map((measure) => measure(copy))
+      .reduce((worst, one) => (one.excess > worst.excess ? one : worst));
 }
 
-function measureUse(source: Raster, copy: Raster, use: ImageUse): Measurement[] {
-  const { role, channels } = use;
-  const judge = (bound: Spread, pixelError: PixelError, describe: (mean: number) => string): Measurement => {
-    const { mean, worst } = spreadOf(source, copy, pixelError);
-    const excess = Math.max(mean / bound.mean, worst / bound.worst);
-    return { excess, error: { role, value: mean, text: describe(mean) } };
+function measuresFor(source: Raster, { role, channels, alpha, cutoff = 0.5 }: ImageUse): Measure[] {
+  const shifted = { ...source, data: new Uint8Array(source.data) };
+  shifted.data.copyWithin(0, 4);
+  const within = (bound: Bound, pixelError: PixelError, describe: (mean: number) => string): Measure => {
+    const grain = spreadOf(source, shifted, pixelError).mean;
+    const allowed = Math.min(bound.grainy, Math.max(bound.smooth, bound.perGrain * Math.sqrt(grain)));
+    return (copy) => {
+      const { mean, worst } = spreadOf(source, copy, pixelError);
+      const excess = Math.max(mean / allowed, worst / bound.worst);
+      return { excess, error: { role, value: mean, text: describe(mean) } };
+    };
   };
-  const inChannel = (letter: string, bound: Spread): Measurement =>
-    judge(bound, channelError('rgba'.indexOf(letter)), (mean) => `${decibels(mean)} in ${NAMES[letter]}`);
+  const inChannel = (channel: number, bound: Bound): Measure =>
+    within(bound, channelError(channel), (mean) => `${decibels(mean)} in ${CHANNEL_NAMES[channel]}`);
 
-  if (role === 'normal') return [judge(BOUNDS.normal, angleError, (mean) => `${mean.toFixed(1)}° off`)];
-  if (role === 'data') return [...(channels || 'rgba')].map((letter) => inChannel(letter, BOUNDS.data));
+  if (role === 'normal') return [within(BOUNDS.normal, angleError, (mean) => `${mean.toFixed(1)}° off`)];
+  if (role === 'data')
+    return [...(channels || 'rgba')].map((letter) => inChannel('rgba'.indexOf(letter), BOUNDS.data));
   // Colour counts under zero alpha too: filtering, mipmaps and some ways of blending bring it out.
-  const color = judge(BOUNDS.color, colorError, decibels);
+  const color = within(BOUNDS.color, colorError, decibels);
   if (!channels.includes('a')) return [color];
-  const coverage = use.alpha === 'cutout' ? changedCoverage(source, copy, use.cutoff ?? 0.5) : 0;
-  return [color, inChannel('a', BOUNDS.alpha), { ...color, excess: coverage / COVERAGE_BOUND }];
+  const opacity = inChannel(3, BOUNDS.alpha);
+  if (alpha !== 'cutout') return [color, opacity];
+  const coverage: Measure = (copy) => ({
+    ...opacity(copy),
+    excess: changedCoverage(source, copy, cutoff) / COVERAGE_BOUND,
+  });
+  return [color, opacity, coverage];
 }
-
-const NAMES: Record<string, string> = { r: 'red', g: 'green', b: 'blue', a: 'alpha' };
 
 const decibels = (mean: number): string =>
-  mean === 0 ? 'no error' : `${(20 * Math.log10(255 / mean)).toFixed(1)} dB`;
-
-const channelError =
-  (channel: number): PixelError =>
-  (a, b, at) =>
-    (a[at + channel] - b[at + channel]) ** 2;
-
-const colorError: PixelError = (a, b, at) =>
-  ((a[at] - b[at]) ** 2 + (a[at + 1] - b[at + 1]) ** 2 + (a[at + 2] - b[at + 2]) ** 2) / 3;
-
-/** By the chord between the two directions, which for small angles is the angle. */
-const angleError: PixelError = (a, b, at) => {
-  let dot = 0;
-  let squareA = 0;
-  let squareB = 0;
-  for (let axis = at; axis < at + 3; axis++) {
-    dot += (a[axis] - 127.5) * (b[axis] - 127.5);
-    squareA += (a[axis] - 127.5) ** 2;
-    squareB += (b[axis] - 127.5) ** 2;
-  }
-  // Grey fill between a map's islands has no direction, so its error is taken as that of a unit normal.
-  if (squareA < 64 ** 2) return ((3 * colorError(a, b, at)) / 127.5 ** 2) * (180 / Math.PI) ** 2;
-  return Math.max(0, 2 - (2 * dot) / Math.sqrt(squareA * squareB)) * (180 / Math.PI) ** 2;
-};
-
-function spreadOf({ data, width, height }: Raster, copy: Raster, pixelError: PixelError): Spread {
-  const columns = Math.ceil(width / BLOCK);
-  const blocks = new Float64Array(columns * Math.ceil(height / BLOCK));
-  for (let y = 0; y < height; y++) {
-    const first = Math.floor(y / BLOCK) * columns;
-    for (let x = 0; x < width; x++)
-      blocks[first + Math.floor(x / BLOCK)] += pixelError(data, copy.data, 4 * (y * width + x));
-  }
-  return {
-    mean: Math.sqrt(blocks.reduce((sum, block) => sum + block, 0) / (width * height)),
-    worst: Math.sqrt(blocks.reduce((most, block) => Math.max(most, block), 0)) / BLOCK,
-  };
-}
-
-function changedCoverage({ data }: Raster, copy: Raster, cutoff: number): number {
-  const least = cutoff * 255;
-  let visible = 0;
-  let changed = 0;
-  for (let at = 3; at < data.length; at += 4) {
-    if (data[at] >= least) visible++;
-    // A texel within rounding of the cutoff lies on the outline, whichever side it falls.
-    if (data[at] >= least !== copy.data[at] >= least && Math.abs(data[at] - copy.data[at]) > 2) changed++;
-  }
-  return changed / Math.max(visible, 1);
-}
+  mean === 0 ? 'no error' : `a PSNR of ${(20 * Math.log10(255 / mean)).toFixed(1)} dB`;

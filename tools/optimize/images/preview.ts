@@ -4,7 +4,7 @@ import { openRaster, type Raster } from './raster.js';
 import { resize, sizeWithin } from './resize.js';
 
 /** A smaller file arrives about as soon as its preview would. */
-const LEAST_BYTES = 16_000;
+const LEAST_BYTES = 12_000;
 const MOST_BYTES = 3000;
 const MOST_SHARE = 0.07;
 
@@ -14,8 +14,7 @@ export async function previewOf(
   uses: readonly ImageUse[],
   fullBytes: number,
 ): Promise<ImageFile | undefined> {
-  // Code may read the pixels of an image whose use is unknown, and must not find a stand-in.
-  if (fullBytes < LEAST_BYTES || uses.length === 0) return undefined;
+  if (fullBytes < LEAST_BYTES) return undefined;
   const largest = await resize(raster, sizeWithin(raster, 128), uses);
   for (const side of [128, 96, 64, 48, 32, 16]) {
     const small = await resize(largest, sizeWithin(largest, side), uses);

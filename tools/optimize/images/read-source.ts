@@ -1,6 +1,8 @@
 import { messageOf } from '../../../lib/base/error.js';
-import { ascii } from '../../../lib/formats/text.js';
+import { ascii, bufferOf } from '../../../lib/formats/text.js';
 import { imageExtension } from '../../../lib/kinds/texture/image-formats.js';
+import { parseTga } from '../../../lib/kinds/texture/tga.js';
+import { readBmp } from './bmp.js';
 import type { ImageJob } from './image-job.js';
 import { decode, openFile, type Raster } from './raster.js';
 
@@ -22,10 +24,16 @@ const FINAL_FORMATS = ['hdr', 'exr', 'dds', 'ktx2'];
 
 /** The pixels that the loader would get from a file. */
 export async function readSource({ bytes, extension }: ImageJob): Promise<Source | Unread> {
-  const format = imageExtension(bytes) ?? extension;
+  // The loader picks these decoders by the name alone.
+  const format = [...FINAL_FORMATS, 'tga'].includes(extension) ? extension : imageExtension(bytes);
+  if (!format) return { reason: 'is not in a format that can be optimised' };
   if (FINAL_FORMATS.includes(format)) return {};
-  if (!imageExtension(bytes)) return { reason: 'is not in a format that can be optimised' };
   try {
+    if (format === 'bmp') return { raster: readBmp(bytes), format, isCertain: true };
+    if (format === 'tga') {
+      const { data, width, height } = parseTga(bufferOf(bytes)) as Raster;
+      return { raster: { data, width, height }, format, isCertain: true };
+    }
     const { pages = 1, orientation = 1, space, depth } = await openFile(bytes).metadata();
     if (pages > 1 || isAnimatedPng(bytes)) return { reason: 'is animated' };
     if (orientation !== 1)
