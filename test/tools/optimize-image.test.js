@@ -197,7 +197,12 @@ describe('optimising an image', () => {
     const source = png(96, 96, (x, y) => photo(x, y).with(3, Math.max(0, 3 * x - 40)));
     const exact = await optimize(source, []);
     const lossy = await optimize(source, [{ ...COLOR, channels: 'rgba', alpha: 'blend' }]);
-    const page = await openBundle({ 'a.webp': exact.bytes, 'a.avif': lossy.bytes });
+    const cutout = await optimize(png(96, 96, leaf), [{ ...CUTOUT, cutoff: 0.5 }]);
+    const page = await openBundle({
+      'a.webp': exact.bytes,
+      [`b.${lossy.extension}`]: lossy.bytes,
+      'c.avif': cutout.bytes,
+    });
     const uploaded = ({ image }) => {
       const gl = new OffscreenCanvas(1, 1).getContext('webgl2');
       const [texture, pixels] = [gl.createTexture(), new Uint8Array(4 * 96 * 96)];
@@ -214,6 +219,8 @@ describe('optimising an image', () => {
       return found.reduce((most, value, at) => Math.max(most, Math.abs(value - expected[at])), 0);
     };
     expect(await largestDifference('a.webp', source)).to.equal(0);
-    expect(await largestDifference('a.avif', lossy.bytes)).to.be.at.most(2);
+    expect(await largestDifference(`b.${lossy.extension}`, lossy.bytes)).to.be.at.most(2);
+    expect(cutout.extension).to.equal('avif');
+    expect(await largestDifference('c.avif', png(96, 96, leaf))).to.be.at.most(20);
   });
 });

@@ -1,9 +1,10 @@
-import { AVIF, JPEG, ROUNDED_WEBP, WEBP, losslessPng, losslessWebp, type LossyCodec } from './codecs.js';
+import { inEveryAvifDecoder, webpAlphaQuality } from './alpha.js';
+import { AVIF, JPEG, ROUNDED_WEBP, losslessPng, losslessWebp, webp } from './codecs.js';
 import type { ImageError, ImageFile, ImageJob, ImageUse } from './image-job.js';
-import { measureAgainst } from './measure.js';
+import { measureAgainst, type Measure } from './measure.js';
 import type { Raster } from './raster.js';
 import type { Source } from './read-source.js';
-import { searchQuality } from './search-quality.js';
+import { searchQuality, type Attempt } from './search-quality.js';
 
 export type Encoded = ImageFile & { error?: ImageError };
 
@@ -24,18 +25,22 @@ export async function encodeForBrowser(
     if (exact.bytes.length < job.bytes.length) return exact;
   }
   const measure = measureAgainst(raster, job.uses.length > 0 ? job.uses : [ANY_USE]);
-  for (const codec of codecsFor(job, source)) {
-    const found = await searchQuality(raster, measure, codec);
-    if (!found) continue;
-    // Only a lossless source that is nearly as small makes it worth the time to try for no loss at all.
-    const exact = source.isCertain && job.bytes.length < 3 * found.bytes.length && (await lossless());
-    return exact && exact.bytes.length <= found.bytes.length ? exact : found;
-  }
-  return lossless();
+  const found = await searchFormats(raster, measure, job.textures === 'keep' ? source.format : job.textures);
+  if (!found) return lossless();
+  // Only a lossless source that is nearly as small makes it worth the time to try for no loss at all.
+  const exact = source.isCertain && job.bytes.length < 3 * found.bytes.length && (await lossless());
+  return exact && exact.bytes.length <= found.bytes.length ? exact : found;
 }
 
-/** In the order to try them. WebP's lossless alpha keeps an outline that AVIF blurs. */
-function codecsFor({ textures }: ImageJob, { format }: Source): LossyCodec[] {
-  if (textures === 'keep') return { jpeg: [JPEG], webp: [WEBP], avif: [AVIF] }[format] ?? [];
-  return textures === 'webp' ? [WEBP, ROUNDED_WEBP] : [AVIF, WEBP, ROUNDED_WEBP];
+/** WebP stands in where AVIF cannot keep the alpha, and AVIF where there can be no KTX2. */
+async function searchFormats(raster: Raster, measure: Measure, format: string): Promise<Attempt | undefined> {
+  if (format === 'jpeg') return searchQuality(raster, measure, JPEG);
+  if (!['avif', 'ktx2', 'webp'].includes(format)) return undefined;
+  const inAvif = inEveryAvifDecoder(measure);
+  const suitsAvif = format !== 'webp' && inAvif(raster).excess <= 1;
+  return (
+    (suitsAvif ? await searchQuality(raster, inAvif, AVIF) : undefined) ??
+    (await searchQuality(raster, measure, webp(await webpAlphaQuality(raster, measure)))) ??
+    searchQuality(raster, measure, ROUNDED_WEBP)
+  );
 }

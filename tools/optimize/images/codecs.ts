@@ -25,14 +25,17 @@ export const AVIF: LossyCodec = {
   halving: 25,
 };
 
-/** Its alpha is lossless, and `exact` keeps the colour under zero alpha. Its colour has half the resolution. */
-export const WEBP: LossyCodec = {
+/** Its colour has half the resolution. `exact` keeps that under zero alpha. An `alphaQuality` of 100 is lossless. */
+export const webp = (alphaQuality: number): LossyCodec => ({
   encode: (raster, quality) =>
-    fileOf(openRaster(raster).webp({ quality, effort: 5, smartSubsample: true, exact: true }), 'webp'),
+    fileOf(
+      openRaster(raster).webp({ quality, alphaQuality, effort: 5, smartSubsample: true, exact: true }),
+      'webp',
+    ),
   qualities: { least: 65, usual: 85, most: 95 },
   halving: 18,
   allowance: 1.3,
-};
+});
 
 /**
  * For channels that have little in common. Where the image is busy, each level under 5 drops a bit. `exact` turns that
