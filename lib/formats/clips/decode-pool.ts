@@ -31,7 +31,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
     const times = take(code / 2);
     for (let at = used - times.length, place = 0; at < used; at++) {
       place += layout.unzigzag(reader.number(layout.TIME_STEPS));
-      if (!(place in timeline)) throw broken();
+      if (place < 0 || place >= timeline.length) throw broken();
       bits[at] = timeline[place];
     }
     timeLists.push(times);

@@ -1,7 +1,7 @@
 import { Quaternion } from 'three';
 import type { TrackData } from '../../../lib/formats/model-data.js';
 
-export type Keyframes = Pick<TrackData, 'type' | 'interpolation' | 'times' | 'values'>;
+export type Keyframes = Pick<TrackData, 'property' | 'type' | 'interpolation' | 'times' | 'values'>;
 
 /** How many numbers the track sets. */
 export const sizeOf = ({ interpolation, times, values }: Keyframes): number =>
@@ -43,13 +43,13 @@ export function playerOf(track: Keyframes): (time: number) => number[] {
   const result = new Array<number>(sizeOf(track)).fill(0.5);
   let key = 0;
   return (time) => {
-    while (times[Math.min(key + 1, times.length - 1)] <= time && key + 1 < times.length) key++;
+    while (key + 1 < times.length && times[key + 1] <= time) key++;
     interpolate(track, key, time > times[key] && key + 1 < times.length ? key + 1 : key, time, result);
     return result;
   };
 }
 
-/** The first and last keys have the same values as all between, and no tangent leads away from them. */
+/** Every key has the same value, and no tangent leads away from it. */
 export function isStill(track: Keyframes): boolean {
   const size = sizeOf(track);
   const { values } = track;

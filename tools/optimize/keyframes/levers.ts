@@ -3,6 +3,9 @@ import type { TrackData } from '../../../lib/formats/model-data.js';
 import { sizeOf } from './interpolate.js';
 import type { Motion } from './motion.js';
 
+/** Morph targets also change normals and colours, so even one that barely moves counts as moving this share of the size. */
+const LEAST_MORPH = 0.05;
+
 /** The greatest length, or with `byComponent` the greatest component, among a track's values. */
 function peakOf(track: TrackData, byComponent: boolean): number {
   const size = sizeOf(track);
@@ -59,6 +62,7 @@ export function leversOf({ rig, tracks, nodes, patches }: Motion): number[] {
     if (property === 'position') return outerScale(node);
     if (property === 'scale') return outerScale(node) * reaches[node];
     // A quaternion holds half the angle.
-    return property === 'quaternion' ? 2 * worldScales[node] * reaches[node] : morphLevers[node];
+    if (property === 'quaternion') return 2 * worldScales[node] * reaches[node];
+    return morphLevers[node] && Math.max(morphLevers[node], LEAST_MORPH * rig.movingSize);
   });
 }

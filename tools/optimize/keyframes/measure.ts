@@ -29,9 +29,9 @@ function momentsOf({ tracks }: Motion): number[] {
 
 /**
  * Plays a motion beside the same with `changed` keyframes. Gives, for each node, the furthest that any point which
- * it carries is from its right place in the world. Errors below `floor` are not looked into, and may come out lower.
+ * it carries is from its right place in the world. Only the worst, and those above `allowed`, are sure to be found.
  */
-export function measure(motion: Motion, changed: readonly Keyframes[], floor: number): Float64Array {
+export function measure(motion: Motion, changed: readonly Keyframes[], allowed: number): Float64Array {
   const { rig, joints, patches } = motion;
   const comparison = new Comparison(motion, changed);
   const errors = new Float64Array(rig.nodes.length);
@@ -39,13 +39,15 @@ export function measure(motion: Motion, changed: readonly Keyframes[], floor: nu
     ...patch.joints.map((joint) => rig.joints[joint].node),
     ...(patch.morphs.length > 0 ? [patch.mesh] : []),
   ]);
+  const isKnown = (nodes: number[], bound: number): boolean => nodes.every((node) => bound <= errors[node]);
+  let floor = 0;
   for (const time of momentsOf(motion)) {
     comparison.moveTo(time, joints);
     for (let at = 0; at < patches.length; at++) {
-      let known = Infinity;
-      for (const node of carriers[at]) known = Math.min(known, errors[node]);
-      if (comparison.bound(patches[at]) <= Math.max(floor, known)) continue;
+      const bound = comparison.bound(patches[at]);
+      if (bound <= floor || isKnown(carriers[at], bound)) continue;
       const error = comparison.error(patches[at]);
+      floor = Math.min(allowed, Math.max(floor, error));
       for (const node of carriers[at]) errors[node] = Math.max(errors[node], error);
     }
   }
@@ -96,13 +98,15 @@ class Comparison {
   /** No point of the patch has a greater error. */
   bound({ mesh, joints, centre, radius, morphs }: Patch): number {
     let slip = 0;
-    for (const { target, reach } of morphs) {
+    for (let at = 0; at < morphs.length; at++) {
+      const { target, reach } = morphs[at];
       const influence = influenceIn(this.source, mesh, target);
       radius += Math.abs(influence) * reach;
       slip += Math.abs(influenceIn(this.changed, mesh, target) - influence) * reach;
     }
     let bound = 0;
-    for (const joint of joints) {
+    for (let at = 0; at < joints.length; at++) {
+      const joint = joints[at];
       const moved =
         lengthAt(this.drifts[joint], centre.x, centre.y, centre.z) + this.stretches[joint] * radius;
       bound = Math.max(bound, moved + (slip && slip * stretchOf(this.changed.placements[joint].elements)));
@@ -119,7 +123,8 @@ class Comparison {
       let x = 0;
       let y = 0;
       let z = 0;
-      for (const joint of joints) {
+      for (let slot = 0; slot < joints.length; slot++) {
+        const joint = joints[slot];
         const weight = weights[pull++];
         const d = this.drifts[joint];
         x += weight * (d[0] * from[at] + d[4] * from[at + 1] + d[8] * from[at + 2] + d[12]);

@@ -52,8 +52,15 @@ function attributeOf({ attributes }: GeometryData, name: string): BufferAttribut
   return attribute && readerOf(attribute);
 }
 
-/** Every vertex of a model. `joints` has one for each node, and gains those of the skins. */
-export function patchesOf({ nodes, geometries, skins = [] }: ModelData, joints: Joint[]): Patch[] {
+/**
+ * Every vertex of a model, or for a mesh that never `moves`, the corners of its box. `joints` has one for each
+ * node, and gains those of the skins.
+ */
+export function patchesOf(
+  { nodes, geometries, skins = [] }: ModelData,
+  joints: Joint[],
+  moves: readonly boolean[],
+): Patch[] {
   const starts = new Map<string, number>();
   const firstJointOf = (skin: number, bindMatrix: number[] = new Matrix4().toArray()): number => {
     const key = `${skin} ${bindMatrix}`;
@@ -74,8 +81,11 @@ export function patchesOf({ nodes, geometries, skins = [] }: ModelData, joints: 
     if (!positions) return [];
     const [indices, weights] = ['skinIndex', 'skinWeight'].map((name) => attributeOf(geometry, name));
     const matrices = instances === undefined ? undefined : attributeOf(geometries[instances], 'matrix');
-    const points = matrices ? cornersOf(positions, matrices) : pointsOf(positions);
     const isSkinned = skin !== undefined && indices && weights && !matrices;
+    const isBoxed = matrices !== undefined || !(isSkinned || moves[mesh]);
+    const points = isBoxed
+      ? cornersOf(positions, matrices?.array ?? new Matrix4().elements)
+      : pointsOf(positions);
     const first = isSkinned ? firstJointOf(skin, bindMatrix) : 0;
 
     const groups = new Map<string, { joints: number[]; vertices: Vertex[] }>();
@@ -93,7 +103,7 @@ export function patchesOf({ nodes, geometries, skins = [] }: ModelData, joints: 
       if (!groups.has(key)) groups.set(key, { joints: followed, vertices: [] });
       groups.get(key)?.vertices.push({ at, point, weights: pulls.map(([, weight]) => weight) });
     });
-    const targets = matrices ? [] : (geometry.morphs?.position ?? []).map(readerOf);
+    const targets = isBoxed ? [] : (geometry.morphs?.position ?? []).map(readerOf);
     return [...groups.values()].flatMap((group) =>
       split(group.vertices).map((vertices) => ({
         mesh,
@@ -109,12 +119,12 @@ const pointsOf = (positions: BufferAttribute): Vector3[] =>
   Array.from({ length: positions.count }, (_, at) => new Vector3().fromBufferAttribute(positions, at));
 
 /** No vertex of an instance strays further than the corners of its box do. */
-function cornersOf(positions: BufferAttribute, { array }: BufferAttribute): Vector3[] {
+function cornersOf(positions: BufferAttribute, matrices: ArrayLike<number>): Vector3[] {
   const { min, max } = new Box3().setFromBufferAttribute(positions);
   const matrix = new Matrix4();
-  return Array.from({ length: 8 * Math.floor(array.length / 16) }, (_, at) =>
+  return Array.from({ length: 8 * Math.floor(matrices.length / 16) }, (_, at) =>
     new Vector3((at & 1 ? max : min).x, (at & 2 ? max : min).y, (at & 4 ? max : min).z).applyMatrix4(
-      matrix.fromArray(array, 16 * (at >> 3)),
+      matrix.fromArray(matrices, 16 * (at >> 3)),
     ),
   );
 }

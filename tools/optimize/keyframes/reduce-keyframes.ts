@@ -25,9 +25,8 @@ interface Shared {
 interface Trial {
   path: string;
   motion: Motion;
-  /** One of each for each of the motion's tracks. */
+  /** One for each of the motion's tracks. */
   shared: Shared[];
-  levers: number[];
   /** The keyframes that gave `error`. */
   measured: Keyframes[];
   error: number;
@@ -75,10 +74,9 @@ function sharedFinder(): (track: TrackData) => Shared {
   const byTrack = new Map<TrackData, Shared>();
   return (track) => {
     if (!byTrack.has(track)) {
-      const { type, interpolation, times, values } = track;
-      const key = `${type} ${interpolation} ${arrays.numberOf(times)} ${arrays.numberOf(values)}`;
-      if (!byContent.has(key))
-        byContent.set(key, { source: { type, interpolation, times, values }, tolerance: Infinity });
+      const { property, type, interpolation, times, values } = track;
+      const key = `${property} ${type} ${interpolation} ${arrays.numberOf(times)} ${arrays.numberOf(values)}`;
+      if (!byContent.has(key)) byContent.set(key, { source: track, tolerance: Infinity });
       byTrack.set(track, byContent.get(key) as Shared);
     }
     return byTrack.get(track) as Shared;
@@ -104,7 +102,7 @@ function startTrial(
     const tolerance = (FIRST_SHARE * ALLOWED_ERROR * motion.rig.movingSize) / (leverOf.get(track) ?? 0);
     tighten(sharedOf(track), Number.isFinite(tolerance) ? tolerance : 0);
   }
-  return { path, motion, shared: motion.tracks.map(sharedOf), levers, measured: [], error: 0 };
+  return { path, motion, shared: motion.tracks.map(sharedOf), measured: [], error: 0 };
 }
 
 /** Measures a clip, unless it is as it was. Gives tighter tolerances for the tracks above any point that strays too far. */
@@ -114,7 +112,7 @@ function runTrial(trial: Trial, isLastResort: boolean): [Shared, number][] {
   const reduced = shared.map(reducedOf);
   if (reduced.every((keyframes, at) => keyframes === measured[at])) return [];
   const allowed = ALLOWED_ERROR * rig.movingSize;
-  const errors = measure(motion, reduced, 0);
+  const errors = measure(motion, reduced, allowed);
   trial.measured = reduced;
   trial.error = errors.reduce((worst, error) => Math.max(worst, error), 0);
   for (const node of [...nodes].reverse()) {

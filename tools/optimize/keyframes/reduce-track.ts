@@ -8,13 +8,15 @@ const COARSEST_STEP = 2 ** -6;
 const FINEST_STEP = 2 ** -36;
 
 /** A track that stays within this share of its tolerance is one value. It costs little, and so is kept closer. */
-export const STILL_SHARE = 1 / 8;
+const STILL_SHARE = 1 / 8;
 
 /**
  * Rounds a track's values and drops keys, so that it strays by no more than `tolerance`, as a distance between
  * values. The first and last times stay. Gives the track itself where rounding cannot keep within that.
  */
 export function reduceTrack(track: Keyframes, tolerance: number): Keyframes {
+  // Two keys at one time make a jump, which a test of the values at each time would not see.
+  if (track.times.some((time, key) => time === track.times[key - 1])) return track;
   const fits = fitTest(track);
   const last = track.times.length - 1;
   const stillTolerance = STILL_SHARE * tolerance;
@@ -81,8 +83,9 @@ function fitTest(
 /** Leaves values as `tracks1` stores them best: on a grid, with a quaternion's largest component following from the rest. */
 function round(track: Keyframes, step: number): Keyframes {
   const source = track.values;
-  // Adding 0 turns −0 into 0.
-  const values = source.map((value) => Math.round(value / step) * step + 0);
+  // A tiny scale stays, because one of 0 leaves a matrix with no inverse. Any other −0 becomes 0.
+  const isScale = track.property === 'scale';
+  const values = source.map((value) => Math.round(value / step) * step || (isScale && value) || 0);
   if (track.type === 'quaternion' && track.interpolation !== 'cubic') {
     for (let start = 0, axis = 3; start < values.length; start += 4) {
       const sizes = [0, 1, 2, 3].map((other) => Math.abs(source[start + other]));

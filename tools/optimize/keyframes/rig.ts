@@ -46,7 +46,9 @@ export function rigOf(model: ModelData): Rig {
 
   // The first joints are the nodes themselves.
   const joints: Joint[] = nodes.map((_, node) => ({ node }));
-  const patches = patchesOf(model, joints);
+  const patches = patchesOf(model, joints, moves);
+  const isMoved = (patch: Patch): boolean =>
+    moves[patch.mesh] || patch.joints.some((at) => moves[joints[at].node]);
   const [whole, moving, origins] = [new Box3(), new Box3(), new Box3()];
   const placements = joints.map(({ node, offset }) =>
     offset ? worlds[node].clone().multiply(offset) : worlds[node],
@@ -54,7 +56,7 @@ export function rigOf(model: ModelData): Rig {
   for (const patch of patches) {
     const box = boxOf(patch, placements);
     whole.union(box);
-    if (moves[patch.mesh] || patch.joints.some((joint) => moves[joints[joint].node])) moving.union(box);
+    if (isMoved(patch)) moving.union(box);
   }
   for (const world of worlds) origins.expandByPoint(new Vector3().setFromMatrixPosition(world));
   const size = longestSide(whole) || longestSide(origins);
@@ -64,8 +66,6 @@ export function rigOf(model: ModelData): Rig {
     const reach = (isFarReaching(node) ? 1 : PROBE_REACH) * movingSize;
     patches.push(emptyPatch(at, reach / (worlds[at].getMaxScaleOnAxis() || 1)));
   });
-  const isMoved = (patch: Patch): boolean =>
-    moves[patch.mesh] || patch.joints.some((at) => moves[joints[at].node]);
   return { nodes, rests, locals, worlds, joints, patches: patches.filter(isMoved), size, movingSize };
 }
 
