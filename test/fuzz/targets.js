@@ -1,6 +1,8 @@
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { encodeBlock, encodeModel } from '../../lib/formats/baked/encode.js';
 import { parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
+import { decodeClips } from '../../lib/formats/clips/decode.js';
+import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { tidyDds } from '../../lib/formats/dds.js';
 import { readGltf } from '../../lib/formats/gltf.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
@@ -16,6 +18,7 @@ import { findMentions } from '../../tools/bundle/mentions.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { parseStl } from '../../lib/kinds/model/stl.js';
 import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
+import { sourceClips } from '../formats/stored/source-clips.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
 
@@ -71,6 +74,9 @@ const INDEX = {
 };
 const PACKED = ['a.obj', 'b/c.mtl'].map((id) => ({ id, type: 'raw', content: bytesOf(id) }));
 const MODELS = [parseObj(OBJ), parseObj(OBJ), parsePly(PLY[2]), parseStl(samples.binaryStl())];
+const CLIPS = encodeClips(new Map([['a', [...sourceClips().values()].flat()]]));
+const [{ table: CLIP_TABLE }] = CLIPS.tables.values();
+const [TRACK_POOL] = CLIPS.pools.values();
 const IMAGES = [
   'quadrants.jpg',
   'quadrants.gif',
@@ -123,6 +129,8 @@ export const TARGETS = {
     writePack(PACKED, 'BNDL'),
   ],
   baked: [(bytes) => decodeBlock(bytes, limits), encodeBlock(MODELS.map((model) => encodeModel(model)))],
+  clips: [(bytes) => decodeClips(bytes, [TRACK_POOL], limits), CLIP_TABLE],
+  tracks: [(bytes) => decodeClips(CLIP_TABLE, [bytes], limits), TRACK_POOL],
   ...Object.fromEntries(
     Object.entries(MENTIONING).map(([extension, sample]) => [
       `references-${extension}`,
