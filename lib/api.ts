@@ -55,6 +55,8 @@ export interface Library {
     event: Name,
     listener: (...args: LibraryEvents[Name]) => void,
   ): EventHandle;
+  /** Applies one of the glTF material variants that `object.userData.variants` names. No name undoes that. */
+  selectVariant(object: Object3D, name?: string | null): void;
   /** Adds a format to a plugin, or a new kind with its plugin. */
   register(format: Format): void;
   /** With a scene, programs are compiled for its lights and fog, and so are the ones that the first frame uses. */

@@ -8,6 +8,7 @@ import type { GraphNode, NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
 import { instantiate } from './kinds/object/copy.js';
+import { selectVariant } from './kinds/object/variants.js';
 import type { Host } from './load/host.js';
 import { joinStages, type Stages } from './load/stages.js';
 import { Meter } from './sources/progress.js';
@@ -30,6 +31,7 @@ export class LibraryCore {
     instantiate: (ref, options) => this.instantiate(ref, options) as Promise<ValueOf<typeof ref>>,
     prefetch: (ref, options) => this.prefetch(ref, options),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
+    selectVariant,
     register: (format) => {
       if (this.stages.registry.add(format)) this.host.addKind?.(format.kind);
     },

@@ -6,6 +6,10 @@ export interface Options {
   baseUrl?: string;
   /** Bundle names, each with the address of its folder or pack, on any origin. */
   bundles?: Record<string, string>;
+  /** Other sets of packs for those names, as `build` writes them for the variants in three-bundles.json. */
+  variants?: Record<string, Record<string, string>>;
+  /** Which of those sets to use. It does nothing where there are none, as with folders. */
+  variant?: string;
   /** Fetch `name.prwb` in place of the folder `name`: for every bundle, or for those listed. */
   packed?: boolean | readonly string[];
   /** How often a download is tried again after a passing fault. 3 by default. */

@@ -1,5 +1,6 @@
 import { badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
+import type { Warn } from '../base/warning.js';
 import type { JsonObject } from './json.js';
 import type { FindMentions } from './mentions.js';
 import type { Bytes } from './text.js';
@@ -14,6 +15,9 @@ export interface ModelData {
   libraries?: string[];
   skins?: SkinData[];
   clips?: ClipData[];
+  curves?: CurveData[];
+  /** What reading the file left out or guessed. A load tells of each, from a folder and from a pack alike. */
+  warnings?: Parameters<Warn>[];
 }
 
 export interface NodeData {
@@ -70,6 +74,17 @@ export interface TrackData {
   values: Float32Array;
 }
 
+/** A track of Bézier curves, as Collada has them. It is rare, and is kept apart from its clip, exactly as it is. */
+export interface CurveData extends Pick<TrackData, 'node' | 'property' | 'nodeName' | 'type'> {
+  clip: number;
+  /** Its place among the clip's tracks. */
+  at: number;
+  times: number[];
+  values: number[];
+  /** three's `inTangents` and `outTangents`. */
+  settings: Record<string, number[]>;
+}
+
 /** A name from `usemtl`, to look up when the model loads, or a material that the model spells out. */
 export type MaterialData = string | MaterialValues;
 
@@ -114,6 +129,23 @@ export interface GeometryData {
   /** Of the positions, where a pack has stored it. The radius is about the box's centre. Absent where there are morph targets. */
   bounds?: { min: number[]; max: number[]; radius: number };
 }
+
+const STATIC_TYPES = ['Group', 'Object3D', 'Mesh', 'LineSegments', 'Points'];
+
+const isStaticNode = ({ type, values, matrix, instances, variants }: NodeData): boolean =>
+  STATIC_TYPES.includes(type) && (values ?? matrix ?? instances ?? variants) === undefined;
+
+/** Whether a model is only shapes with their placements. Any other is a whole scene. */
+export const isStatic = ({ nodes, geometries, clips }: ModelData): boolean =>
+  !clips && nodes.every(isStaticNode) && geometries.every(({ morphs }) => !morphs);
+
+export const attributesOf = ({ attributes, morphs = {} }: GeometryData): AttributeData[] => [
+  ...attributes,
+  ...Object.values(morphs).flat(),
+];
+
+export const byteLengthOf = (geometry: GeometryData): number =>
+  attributesOf(geometry).reduce((sum, { array }) => sum + array.byteLength, geometry.index?.byteLength ?? 0);
 
 /** Index 65535 restarts a primitive in WebGL 2, so 16 bits serve one vertex fewer than they could count. */
 export const indexArrayFor = (vertexCount: number): Uint16ArrayConstructor | Uint32ArrayConstructor =>

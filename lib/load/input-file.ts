@@ -25,6 +25,11 @@ export class TaskFile implements InputFile {
     return this.task.place.url;
   }
 
+  get isReencoded(): boolean {
+    const { bundle, path } = this.task.place;
+    return bundle?.source.reencodedAs(path) !== undefined;
+  }
+
   async bytes(): Promise<Bytes> {
     const { node, place } = this.task;
     const bytes = await this.files.read(node, place);

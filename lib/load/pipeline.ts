@@ -45,8 +45,8 @@ export class Pipeline {
   /** What the plugin that the order's role names makes of a file. */
   resource(holder: GraphNode, place: Place, order: Order): Promise<unknown> {
     if (order.role === 'bundle') return this.share(holder, place, order, this.steps.loadBundle);
-    const builder: Builder<unknown> = (...args) =>
-      this.registry.builder(order.role, extensionOf(place.path))(...args);
+    const extension = place.bundle?.source.reencodedAs(place.path) ?? extensionOf(place.path);
+    const builder: Builder<unknown> = (...args) => this.registry.builder(order.role, extension)(...args);
     return this.build(holder, place, order, builder);
   }
 

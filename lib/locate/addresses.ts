@@ -1,3 +1,4 @@
+import { BundleError } from '../base/error.js';
 import { decodePath, encodePath, fileName, isRelative, isUrl } from '../names/paths.js';
 import { bundleName, hasContentHash, isPackAddress, looksLikeBundle } from '../names/reference.js';
 import { placeAt, type Bundle } from './place.js';
@@ -5,6 +6,8 @@ import { placeAt, type Bundle } from './place.js';
 export interface AddressOptions {
   baseUrl?: string;
   bundles?: Record<string, string>;
+  variants?: Record<string, Record<string, string>>;
+  variant?: string;
   packed?: boolean | readonly string[];
 }
 
@@ -46,6 +49,7 @@ export class Addresses {
 
   /** The addresses that a bundle's name can stand for, to be tried in order. */
   addressesOf(name: string, from?: Bundle, openedFirst = true): string[] {
+    this.checkVariant();
     const configured = this.configured(name);
     if (configured !== undefined) return [this.addressAt(new URL(configured, this.bundlesUrl()).href)];
     const path = listedAs(name, from) ?? name;
@@ -108,7 +112,7 @@ export class Addresses {
     const named = [
       host.baseUrl(),
       '.',
-      ...Object.values(host.options().bundles ?? {}),
+      ...Object.values(this.configuredAddresses()),
       ...(host.addresses?.() ?? []),
     ];
     return named.map((address) => new URL(address, this.bundlesUrl()).href);
@@ -120,8 +124,20 @@ export class Addresses {
   }
 
   private configured(name: string): string | undefined {
-    const { bundles } = this.host.options();
-    return bundles && Object.hasOwn(bundles, name) ? bundles[name] : undefined;
+    const bundles = this.configuredAddresses();
+    return Object.hasOwn(bundles, name) ? bundles[name] : undefined;
+  }
+
+  private configuredAddresses(): Record<string, string> {
+    const { bundles = {}, variants, variant } = this.host.options();
+    return variant ? { ...bundles, ...variants?.[variant] } : bundles;
+  }
+
+  private checkVariant(): void {
+    const { variants, variant } = this.host.options();
+    if (!variant || !variants || Object.hasOwn(variants, variant)) return;
+    const built = Object.keys(variants).join(', ');
+    throw new BundleError('NOT_FOUND', `was not built in the variant "${variant}", only in ${built}.`);
   }
 }
 

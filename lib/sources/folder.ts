@@ -42,6 +42,8 @@ export class FolderSource implements Source {
 
   model(): undefined {}
 
+  reencodedAs(): undefined {}
+
   materials(): undefined {}
 
   async refresh(url: string, signal: AbortSignal): Promise<void> {

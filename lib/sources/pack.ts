@@ -1,4 +1,5 @@
 import { BundleError, toBundleError } from '../base/error.js';
+import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
 import { paced } from '../base/pacing.js';
 import { decodeBlock } from '../formats/baked/decode.js';
@@ -10,7 +11,18 @@ import {
   type IndexedResource,
 } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
-import { BAKED_TYPE, damaged, materialsId, wasBaked, type PackEntry } from '../formats/pack/prwb.js';
+import {
+  BAKED_TYPE,
+  PARTS_FOLDER,
+  SCENE_TYPE,
+  damaged,
+  materialsId,
+  reencodedAs,
+  wasBaked,
+  type PackEntry,
+} from '../formats/pack/prwb.js';
+import { clipDecoder, decodeScene } from '../formats/scene/decode.js';
+import { PART_TYPES } from '../formats/scene/layout.js';
 import { utf8, type Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';
 import { isPackAddress } from '../names/reference.js';
@@ -81,6 +93,8 @@ class PackSource implements Source {
     this.aliases = index.name ? [index.name] : [];
     this.whole = download.whole;
     for (const { id, type, start } of download.entries.values()) {
+      // Code that is not in the core downloads beside the pack, and not after it.
+      if (type === PART_TYPES.clips) clipDecoder().catch(ignore);
       if (type !== BAKED_TYPE) continue;
       if (!this.blocks.has(start)) this.blocks.set(start, { ids: [], models: [] });
       this.blocks.get(start)?.ids.push(id);
@@ -99,23 +113,29 @@ class PackSource implements Source {
   requestFor(): undefined {}
 
   async read(path: string): Promise<Bytes> {
-    const entry = this.download.entries.get(path);
-    if (!entry) throw damaged(`its index names ${path}, which it does not hold`);
-    if (wasBaked(entry.type)) {
+    const { type, bytes } = await this.entry(path);
+    if (wasBaked(type)) {
       throw new BundleError(
         'UNSUPPORTED',
         'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
       );
     }
-    await this.download.arrival(entry);
-    return this.download.content(entry);
+    return bytes;
   }
 
   model(path: string): Promise<ModelData> | undefined {
     const entry = this.download.entries.get(path);
+    if (entry?.type === SCENE_TYPE)
+      return this.entry(path).then(({ bytes }) =>
+        decodeScene(bytes, (name) => this.entry(PARTS_FOLDER + name), this.limits),
+      );
     const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
     if (!block) return undefined;
     return this.download.arrival(entry).then(() => paced(() => this.take(block, entry)));
+  }
+
+  reencodedAs(path: string): string | undefined {
+    return reencodedAs(this.download.entries.get(path)?.type);
   }
 
   materials(path: string): Promise<MaterialLibrary> | undefined {
@@ -131,6 +151,13 @@ class PackSource implements Source {
   }
 
   async refresh(): Promise<void> {}
+
+  private async entry(id: string): Promise<{ type: string; bytes: Bytes }> {
+    const entry = this.download.entries.get(id);
+    if (!entry) throw damaged(`it names ${id}, which it does not hold`);
+    await this.download.arrival(entry);
+    return { type: entry.type, bytes: this.download.content(entry) };
+  }
 
   private take(block: Block, entry: PackEntry): ModelData {
     // Equal blocks share their bytes, and then the ids go round the block's models more than once.

@@ -27,6 +27,8 @@ export interface Source {
   read(path: string, download: (request: FileRequest) => Promise<Bytes>): Promise<Bytes>;
   /** A new copy of the model, if the file was baked. */
   model(path: string): Promise<ModelData> | undefined;
+  /** The extension of the format that an image was encoded in again, if it was. */
+  reencodedAs(path: string): string | undefined;
   /** What an MTL file defines, if it was parsed ahead. */
   materials(path: string): Promise<MaterialLibrary> | undefined;
   /** Takes in the changes to a file that has been saved, if it is one of this bundle's. */

@@ -11,3 +11,4 @@ export const prefetch: Library['prefetch'];
 export const on: Library['on'];
 export const register: Library['register'];
 export const setRenderer: Library['setRenderer'];
+export const selectVariant: Library['selectVariant'];

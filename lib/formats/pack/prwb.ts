@@ -9,11 +9,28 @@ export const HEADER_BYTES = 8;
 
 /** The type of a block of baked models. The digit is the version of its encoding. */
 export const BAKED_TYPE = 'baked1';
+/** The type of one baked model whose geometries and keyframes are entries of their own, its parts. */
+export const SCENE_TYPE = 'baked2';
 /** The type of a file with no bytes of its own, because they are part of a baked model. */
 export const ABSORBED_TYPE = 'absorbed';
 
 /** Whether baking has replaced the file's own bytes. */
-export const wasBaked = (type: string): boolean => type === BAKED_TYPE || type === ABSORBED_TYPE;
+export const wasBaked = (type: string): boolean => [BAKED_TYPE, SCENE_TYPE, ABSORBED_TYPE].includes(type);
+
+/** Where a pack keeps the images that were inside its models, each named by its checksum. */
+export const IMAGES_FOLDER = '.images/';
+
+/** Where a pack keeps the parts of its `baked2` models. No file of a bundle starts with a dot. */
+export const PARTS_FOLDER = '.parts/';
+
+/** The entry that holds a small copy of an image, to show until the image has arrived. */
+export const previewId = (path: string): string => `.previews/${path}`;
+
+/** The type of an image that was encoded again, and keeps its name. */
+export const reencodedType = (extension: string): string => `as-${extension}`;
+
+/** The format that such an image now has. Nothing for any other type. */
+export const reencodedAs = (type = ''): string | undefined => /^as-(\w+)$/.exec(type)?.[1];
 
 /** The type of an MTL file's materials as JSON, kept beside it so that a baked pack needs no parser. */
 export const MATERIALS_TYPE = 'materials1';
@@ -49,7 +66,7 @@ export function readHeader(bytes: Uint8Array, limits: Limits): number {
   return count;
 }
 
-const tooNew = (what: string): BundleError =>
+export const tooNew = (what: string): BundleError =>
   new BundleError(
     'UNSUPPORTED',
     `is a pack of ${what}, which is newer than this reader. Upgrade three-bundles.`,
@@ -92,7 +109,7 @@ export class DictionaryReader {
       if (!isInsidePath(id)) throw badFile(`is a pack that names "${id}", which is outside the bundle.`);
       if (ids.has(id)) throw damaged(`it has ${id} twice`);
       if (length > 0 && start < this.position) throw damaged(`${id} starts inside the dictionary`);
-      if (/^baked\d+$/.test(type) && type !== BAKED_TYPE) throw tooNew(`the encoding ${type}`);
+      if (/^baked\d+$/.test(type) && !wasBaked(type)) throw tooNew(`the encoding ${type}`);
       if (length > fileBytes) throw overLimit(`holds ${id}, of ${length} bytes`, 'fileBytes', fileBytes);
       ids.add(id);
       this.size = Math.max(this.size, start + length);

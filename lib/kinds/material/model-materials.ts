@@ -14,6 +14,7 @@ import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
 import { foldName } from '../../names/paths.js';
+import { setValues } from '../object/values.js';
 import type { Owner, Scope } from '../scope/scope.js';
 import { isTextureSlot } from '../texture/slots.js';
 import { modelTexture } from '../texture/texture.js';
@@ -133,13 +134,6 @@ function untextured(scope: Owner, { type, values }: MaterialValues, look: Look):
   );
   if (!Type) throw badFile(`has a material of the unknown type ${type}.`);
   const material = scope.own(new Type());
-  const properties = material as unknown as JsonObject;
-  const all = { vertexColors: look.colors, flatShading: look.flat, sizeAttenuation: false, ...values };
-  for (const [key, value] of Object.entries(all)) {
-    if (value === undefined || !(key in material) || key in Object.prototype) continue;
-    const current = properties[key] as { fromArray?(values: unknown): void } | null;
-    if (current?.fromArray) current.fromArray(value);
-    else properties[key] = value;
-  }
-  return material;
+  const ofLook = { vertexColors: look.colors, flatShading: look.flat, sizeAttenuation: false };
+  return setValues(material, { ...ofLook, ...values });
 }

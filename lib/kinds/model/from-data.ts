@@ -1,30 +1,20 @@
-import {
-  Group,
-  LineSegments,
-  Matrix4,
-  Mesh,
-  Object3D,
-  Points,
-  Quaternion,
-  Vector3,
-  type BufferGeometry,
-  type Material,
-} from 'three';
-import type { ModelData, NodeData } from '../../formats/model-data.js';
+import { Matrix4, Quaternion, Vector3, type BufferGeometry, type Material } from 'three';
+import { lazy } from '../../base/lazy.js';
+import { isStatic, type ModelData, type NodeData } from '../../formats/model-data.js';
 import { defaultMaterial, lookOf, modelMaterials } from '../material/model-materials.js';
-import type { Scope } from '../scope/scope.js';
+import type { Owner, Scope } from '../scope/scope.js';
 import { geometryFromData } from './geometry.js';
 import type { Model, Part } from './model.js';
+import { STATIC_CLASSES, createNodes, createShape, type PartOf } from './nodes.js';
 
-const SHAPES = { Mesh: 'faces', LineSegments: 'lines', Points: 'points' } as const;
-const CLASSES = { Group, Object3D, Mesh, LineSegments, Points };
+const scenes = lazy(() => import('./from-scene.js'));
 
 /** A part that names no material. Its default one is made when first asked for, which `geometry!` never does. */
 export class PlainPart implements Part {
   private made?: Material;
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: Owner,
     readonly shape: Part['shape'],
     readonly geometry: BufferGeometry,
   ) {}
@@ -40,32 +30,30 @@ export async function modelFromData(
   data: ModelData,
   adjust?: (geometry: BufferGeometry) => void,
 ): Promise<Model> {
+  for (const warning of data.warnings ?? []) scope.warn(...warning);
   const geometries = data.geometries.map((geometry) => scope.own(geometryFromData(geometry)));
   if (adjust) geometries.forEach(adjust);
   const material = modelMaterials(scope, data.libraries ?? []);
-  const parts = await Promise.all(
-    data.nodes.map(async (node): Promise<Part | undefined> => {
-      if (node.geometry === undefined) return undefined;
-      const geometry = geometries[node.geometry];
-      const shape = SHAPES[node.type as keyof typeof SHAPES];
-      if (!node.materials) return new PlainPart(scope, shape, geometry);
-      const look = lookOf(geometry, shape);
-      const list = await Promise.all(
-        node.materials.map((number) => material(data.materials[number] ?? '', look)),
-      );
-      return { shape, geometry, material: list.length > 1 ? list : list[0] };
-    }),
-  );
-  return staticModel(data.nodes, parts);
+  const partOf: PartOf = async ({ type, geometry: number }, materials) => {
+    if (number === undefined) return undefined;
+    const geometry = geometries[number];
+    const shape = type.endsWith('Mesh') ? 'faces' : type === 'Points' ? 'points' : 'lines';
+    if (!materials) return new PlainPart(scope, shape, geometry);
+    const look = lookOf(geometry, shape);
+    const list = await Promise.all(materials.map((at) => material(data.materials[at] ?? '', look)));
+    return { shape, geometry, material: list.length > 1 ? list : list[0] };
+  };
+  const parts = Promise.all(data.nodes.map((node) => partOf(node, node.materials)));
+  if (isStatic(data)) return staticModel(data.nodes, await parts);
+  const [{ sceneModel }, made] = await Promise.all([scenes(), parts]);
+  return sceneModel(scope, data, made, partOf);
 }
 
 /** Apart from `modelFromData`, so that the model keeps hold of nothing else that was in scope there. */
 function staticModel(nodes: readonly NodeData[], parts: readonly (Part | undefined)[]): Model {
   return {
     create() {
-      const objects = nodes.map((node, at) => createNode(node, parts[at]));
-      nodes.forEach(({ parent }, at) => parent !== undefined && objects[parent].add(objects[at]));
-      return objects[0];
+      return createNodes(nodes, (node, at) => createShape(STATIC_CLASSES[node.type], parts[at]))[0];
     },
     parts() {
       const matrices: (Matrix4 | undefined)[] = [];
@@ -84,22 +72,3 @@ const decompose = (transform: number[]): [Vector3, Quaternion, Vector3] => [
   new Quaternion().fromArray(transform, 3),
   new Vector3().fromArray(transform, 7),
 ];
-
-function createNode({ type, name = '', transform, userData }: NodeData, part?: Part): Object3D {
-  const Class = CLASSES[type as keyof typeof CLASSES] as new (
-    geometry?: BufferGeometry,
-    material?: Material | Material[],
-  ) => Object3D;
-  const object = new Class(
-    part?.geometry,
-    Array.isArray(part?.material) ? [...part.material] : part?.material,
-  );
-  object.name = name;
-  if (userData) object.userData = structuredClone(userData);
-  if (transform) {
-    object.position.fromArray(transform, 0);
-    object.quaternion.fromArray(transform, 3);
-    object.scale.fromArray(transform, 7);
-  }
-  return object;
-}

@@ -10,6 +10,7 @@ import {
   type SkinnedMesh,
 } from 'three';
 import { copyObject } from '../object/copy.js';
+import { variants } from '../object/variants.js';
 import type { Owner } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
 import type { Model, Part } from './model.js';
@@ -43,7 +44,8 @@ export function adopt(scope: Owner, root: Object3D): Set<Material> {
   root.traverse((object) => {
     const { geometry, material } = object as Partial<Mesh>;
     if (geometry && !(object as { isSprite?: boolean }).isSprite) geometries.add(geometry);
-    for (const one of [material ?? []].flat()) materials.add(one);
+    for (const one of [material ?? [], ...(variants.get(object)?.byName.values() ?? [])].flat())
+      materials.add(one);
   });
   for (const geometry of geometries) withBounds(scope.own(geometry));
   for (const material of materials) scope.own(material);

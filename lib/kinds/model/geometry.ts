@@ -1,27 +1,30 @@
 import { Box3, BufferAttribute, BufferGeometry, Sphere, Vector3 } from 'three';
 import { badFile } from '../../base/error.js';
-import type { GeometryData } from '../../formats/model-data.js';
+import type { AttributeData, GeometryData } from '../../formats/model-data.js';
 
-export function geometryFromData({
-  attributes,
-  index,
-  groups = [],
-  name = '',
-  userData,
-}: GeometryData): BufferGeometry {
+const attributeFrom = ({ array, itemSize, normalized }: AttributeData): BufferAttribute =>
+  new BufferAttribute(array, itemSize, normalized);
+
+export function geometryFromData(data: GeometryData): BufferGeometry {
+  const { attributes, index, groups = [], name = '', userData, morphs, morphsAreRelative = false } = data;
   const geometry = new BufferGeometry();
-  for (const attribute of attributes) {
-    setAttribute(
-      geometry,
-      attribute.name,
-      new BufferAttribute(attribute.array, attribute.itemSize, attribute.normalized),
+  for (const attribute of attributes) setAttribute(geometry, attribute.name, attributeFrom(attribute));
+  for (const key of ['position', 'normal', 'color'] as const) {
+    const targets = morphs?.[key]?.map((target) =>
+      Object.assign(attributeFrom(target), { name: target.name }),
     );
+    if (targets) geometry.morphAttributes[key] = targets;
   }
+  geometry.morphTargetsRelative = morphsAreRelative;
   if (index) geometry.setIndex(new BufferAttribute(index, 1));
   for (const group of groups) geometry.addGroup(...group);
   geometry.name = name;
   if (userData) geometry.userData = userData;
-  return withBounds(geometry);
+  if (!data.bounds) return withBounds(geometry);
+  const { min, max, radius } = data.bounds;
+  const box = (geometry.boundingBox = new Box3(new Vector3(...min), new Vector3(...max)));
+  geometry.boundingSphere = new Sphere(box.getCenter(new Vector3()), radius);
+  return geometry;
 }
 
 export function setAttribute(geometry: BufferGeometry, name: string, attribute: BufferAttribute): void {

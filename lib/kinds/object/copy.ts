@@ -2,6 +2,7 @@ import type { AnimationClip, Bone, DirectionalLight, Object3D, SkinnedMesh } fro
 import { BundleError } from '../../base/error.js';
 import { attachedScripts, disposeObject } from '../../scripts/attachments.js';
 import { applyShadowMaterials } from './shadows.js';
+import { variants } from './variants.js';
 
 /** What each copy was made from, by which a saved file reaches every copy of it. */
 export const origins = new WeakMap<Object3D, Object3D>();
@@ -30,6 +31,8 @@ export function copyObject(source: Object3D, { keepIds = false } = {}): Object3D
     }
     const target = copies.get((original as DirectionalLight).target);
     if (target) (copy as DirectionalLight).target = target;
+    const materials = variants.get(original);
+    if (materials) variants.set(copy, materials);
     attachedScripts(original)?.copyTo(copy);
   }
   return applyShadowMaterials(root);

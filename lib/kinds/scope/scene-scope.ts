@@ -22,4 +22,6 @@ export interface SceneScope extends Owner {
 export interface SceneReader {
   readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D>;
   mentions?: FindMentions;
+  /** Whether its geometry is compressed with loss, so that baking it exactly would make it larger. */
+  isCompressed?(bytes: Bytes, limits: Limits): Promise<boolean>;
 }

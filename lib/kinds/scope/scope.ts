@@ -43,6 +43,8 @@ export interface InputFile {
   /** As people name it. */
   readonly label: string;
   readonly url: string;
+  /** It is an image that a pack has in another format than its name says. */
+  readonly isReencoded: boolean;
   /** Valid only during the build: copy what must be kept. */
   bytes(): Promise<Bytes>;
   /** The model, if it was baked. */

@@ -14,6 +14,7 @@ import {
 } from 'three';
 import { isMissing, isUnreadable } from '../../base/error.js';
 import type { JsonObject } from '../../formats/json.js';
+import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
 import type { Builder, Embedded, Owner, Scope } from '../scope/scope.js';
 import { slotSettings } from './slots.js';
 
@@ -56,8 +57,11 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
   // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
   const decode: Builder<Texture> = async (scope, variant) => {
     const texture = await decodeImage(scope, !variant);
-    texture.name = scope.file.label;
+    // An image from inside a model has the same name whether or not a pack has taken it out.
+    texture.name = scope.file.label.split(`/${IMAGES_FOLDER}`).at(-1) as string;
     texture.wrapS = texture.wrapT = RepeatWrapping;
+    // It stands for a PNG or the like, which is sRGB until its slot says otherwise.
+    if (scope.file.isReencoded) texture.colorSpace = SRGBColorSpace;
     return texture;
   };
   return async (scope, settings = {}) => {

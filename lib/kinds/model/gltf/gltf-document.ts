@@ -1,6 +1,6 @@
 import { BundleError, badFile, overLimit } from '../../../base/error.js';
-import type { JsonObject } from '../../../formats/json.js';
 import type { Limits } from '../../../base/limits.js';
+import type { JsonObject } from '../../../formats/json.js';
 
 export interface TextureInfo {
   index: number;
@@ -19,6 +19,7 @@ interface Primitive {
 
 /** The parts of a glTF document that we read ourselves. A wrong shape throws, and is reported as a bad file. */
 export interface GltfDocument {
+  extensions?: { KHR_materials_variants?: { variants?: { name?: string }[] } };
   extensionsUsed?: string[];
   extensionsRequired?: string[];
   scenes?: { nodes?: number[] }[];

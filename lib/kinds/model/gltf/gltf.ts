@@ -24,6 +24,7 @@ import type { Embedded } from '../../scope/scope.js';
 import { imageExtension } from '../../texture/image-formats.js';
 import { adopt } from '../from-object.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
+import { loadVariants } from './variants.js';
 
 const draco = lazy(() => import('./draco.js'));
 const meshopt = lazy(() => import('./meshopt.js'));
@@ -41,6 +42,8 @@ const SAMPLING: Record<number, number | undefined> = {
 
 export const reader: SceneReader = {
   readScene,
+  isCompressed: async (bytes, limits) =>
+    /draco|meshopt/.test(String((await readGltf(bytes, limits)).json.extensionsUsed)),
   async mentions(bytes, limits) {
     const { json } = await readGltf(bytes, limits);
     return { paths: [...gltfFiles(json, 'buffers'), ...gltfFiles(json, 'images')] };
@@ -55,7 +58,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const loader = new GLTFLoader().register((parser) => connect(parser, scope, document, body));
   if (uses('draco')) loader.setDRACOLoader(await (await draco()).dracoLoader(scope));
   if (uses('meshopt')) loader.setMeshoptDecoder(await (await meshopt()).meshoptDecoder());
-  const { scene, animations } = await paced(() => loader.parseAsync(document as never, ''));
+  const { scene, animations, parser } = await paced(() => loader.parseAsync(document as never, ''));
   if (!scene) throw badFile('has a default scene that is not among its scenes.');
   scene.animations = animations;
   scene.traverse((object) => {
@@ -63,6 +66,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
     if (geometry?.index && geometry.attributes.position)
       checkIndices(geometry.index.array, geometry.attributes.position.count);
   });
+  await loadVariants(scene, parser, document);
   adopt(scope, scene);
   return scene;
 }
