@@ -90,8 +90,10 @@ const CHUNKS = {
   gpu: /lib\/gpu\//,
   'hot-reload': /lib\/hot\//,
   polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
+  'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
+  hierarchies: /model\/(from-object|pose)\./,
   obj: /formats\/obj\//,
-  'three-loaders': /kinds\/(custom|model\/(from-object|pose)|texture\/(placeholders|pixels|flip)|decoders\/)/,
+  'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels|flip)|decoders\/)/,
 };
 
 /** The core is whatever `core`, an entry, needs from the start. */
@@ -143,9 +145,13 @@ export default [
     plugins: [...compile(), decoders],
   },
   {
-    input: 'tools/main.ts',
+    input: ['tools/main.ts', 'tools/worker.ts'],
     external: (id) => id === 'three' || id.startsWith('node:') || id in dependencies,
-    output: { dir: 'dist/cli', ...chunks, banner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : '') },
+    output: {
+      dir: 'dist/cli',
+      ...chunks,
+      banner: ({ name }) => (name === 'main' ? '#!/usr/bin/env node' : ''),
+    },
     plugins: [
       ...compile(),
       copy([

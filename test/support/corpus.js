@@ -13,11 +13,11 @@ export const corpusFile = (path) => new Uint8Array(readFileSync(join(CORPUS, pat
 /** Assimp's triangle count, area and box for each model. */
 export const expectedModels = () => JSON.parse(readFileSync(join(CORPUS, 'expected.json'), 'utf8'));
 
-/** How a measurement differs from a reference by more than 0.1%, or nothing. */
-export function mismatch(measured, expected) {
+/** How a measurement differs from a reference by more than `tolerance`, or nothing. */
+export function mismatch(measured, expected, tolerance = 0.001) {
   const size = Math.max(...expected.max.map((value, axis) => value - expected.min[axis]));
   const near = (corner) =>
-    expected[corner].every((value, axis) => Math.abs(value - measured[corner][axis]) <= size / 1000);
-  const fits = Math.abs(measured.area / expected.area - 1) <= 0.001 && near('min') && near('max');
+    expected[corner].every((value, axis) => Math.abs(value - measured[corner][axis]) <= size * tolerance);
+  const fits = Math.abs(measured.area / expected.area - 1) <= tolerance && near('min') && near('max');
   return fits ? undefined : `${JSON.stringify(measured)} is not ${JSON.stringify(expected)}`;
 }

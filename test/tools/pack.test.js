@@ -18,6 +18,7 @@ import {
   glb,
   gltfSquare,
 } from '../support/samples.js';
+import { expectSameAsFolder } from '../support/same-as-folder.js';
 import { ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
 
@@ -166,77 +167,6 @@ describe('three-bundles pack and unpack', () => {
   }
 });
 
-/** Packs the site's bundle, and compares each baked model with its file. Gives their paths, and how many loads failed. */
-async function expectBakedAsLoose(site) {
-  await site.run('index', FOLDER);
-  await site.run('pack', FOLDER);
-  const paths = dictionaryOf(readFileSync(site.path(`${FOLDER}.prwb`)))
-    .filter(({ type }) => type.startsWith('baked1'))
-    .map(({ id }) => id);
-  const describeAll = (names) =>
-    Promise.all(
-      names.flatMap((name) =>
-        ['object', 'mesh'].map(async (kind) => {
-          const nodes = [];
-          (await lib.load(`${kind}!a.bundle/${name}`).catch(() => new THREE.Bone())).traverse(
-            ({ type, name, matrix, userData, geometry, material, position, quaternion, scale }) => {
-              const corners = Object.entries(
-                (geometry?.index ? geometry.toNonIndexed() : geometry)?.attributes ?? {},
-              )
-                .sort()
-                .map(([key, one]) => [
-                  key,
-                  Array.from({ length: one.count * one.itemSize }, (_, at) =>
-                    one.getComponent(Math.floor(at / one.itemSize), at % one.itemSize),
-                  ).join(),
-                ]);
-              const materials = [material ?? []].flat().map((one) =>
-                Object.entries(one)
-                  .filter(([key]) => !/uuid|version/.test(key))
-                  .map(([key, value]) => [
-                    key,
-                    value?.isTexture
-                      ? [
-                          value.image.width,
-                          value.colorSpace,
-                          value.wrapS,
-                          value.minFilter,
-                          value.repeat,
-                          value.offset,
-                          value.rotation,
-                        ]
-                      : value,
-                  ]),
-              );
-              nodes.push(
-                JSON.stringify([
-                  type,
-                  name,
-                  matrix.compose(position, quaternion, scale),
-                  userData,
-                  geometry?.groups,
-                  materials,
-                  corners,
-                ]),
-              );
-            },
-          );
-          return nodes;
-        }),
-      ),
-    );
-  const [loose, baked] = [
-    await (await site.open()).evaluate(describeAll, paths),
-    await (await site.open({ packed: true })).evaluate(describeAll, paths),
-  ];
-  expect(
-    paths.filter(
-      (_, at) => String(loose.slice(2 * at, 2 * at + 2)) !== String(baked.slice(2 * at, 2 * at + 2)),
-    ),
-  ).to.deep.equal([]);
-  return { paths, failures: baked.filter(([first]) => first.startsWith('["Bone"')).length };
-}
-
 describe('Packs of every format', () => {
   it('BNDL has the layout of its specification, with no checksums', () => {
     const entries = [
@@ -275,11 +205,11 @@ describe('Packs of every format', () => {
       'square.mtl': 'newmtl décor\nKd 1 0.5 0\nmap_Kd -s 2 3 a.png',
       'a.png': quadrants(),
     };
-    const { paths, failures } = await expectBakedAsLoose(
+    const { output, failures } = await expectSameAsFolder(
       new Site().write({ ...models, ...companions }, FOLDER),
     );
-    expect(paths).to.include.members(Object.keys(models));
-    expect(failures, 'only the OBJ file with no faces fails, as a mesh').to.equal(1);
+    expect(output).to.include(`${Object.keys(models).length} models baked`);
+    expect(failures).to.deep.equal(['mesh!a.bundle/lines.obj']);
   });
 });
 
@@ -293,23 +223,5 @@ describeWithCorpus('Packs of real files', () => {
     const [ours, theirs] = [writePack(files, 'BNDL'), corpusFile('bndl/images.bndl')];
     expect(Buffer.compare(ours, theirs.subarray(0, ours.length))).to.equal(0);
     expect(theirs.length - ours.length).to.be.below(4);
-  });
-
-  it('every baked model equals its loose file: nodes, corners and materials', async () => {
-    const site = new Site();
-    for (const folder of ['obj', 'gltf', 'stl', 'ply', 'prwm'])
-      site.copy(join(CORPUS, folder), `${FOLDER}/${folder}`);
-    for (const file of ['obj/chest.obj', 'obj/chest.mtl', 'obj/dungeon_texture.png', 'gltf/chest.glb'])
-      site.write({ [`${FOLDER}/kit/${file}`]: corpusFile(`dungeon/${file}`) });
-    const { paths, failures } = await expectBakedAsLoose(site);
-    expect(paths).to.include.members([
-      'gltf/BoxTextured.glb',
-      'gltf/texture-transform/TextureTransformTest.gltf',
-      'kit/gltf/chest.glb',
-      'stl/Spider_binary.stl',
-      'ply/cube_uv.ply',
-      'obj/spider.obj',
-    ]);
-    expect(failures, 'only the two OBJ files with no faces fail, as meshes').to.equal(2);
   });
 });

@@ -10,15 +10,14 @@ import {
 } from '../../lib/base/error.js';
 import type { Warning } from '../../lib/base/warning.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { wasBaked } from '../../lib/formats/pack/prwb.js';
-import type { Bytes } from '../../lib/formats/text.js';
+import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/locate/place.js';
 import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
-import { brotli } from '../bundle/compress.js';
 import { BundleFolder } from '../bundle/folder.js';
-import { contentHash, staleness } from '../bundle/indexer.js';
+import { staleness } from '../bundle/indexer.js';
 import { findMentions } from '../bundle/mentions.js';
 import { readPackFile } from '../bundle/pack-file.js';
 import type { OnStep } from '../system/terminal.js';
@@ -26,6 +25,7 @@ import { DiskLibrary } from './disk-library.js';
 import { Findings, type Subject } from './findings.js';
 import { measure } from './measure.js';
 import type { BundleReport, FileReport } from './report.js';
+import { sizesOf, type StoredFile } from './sizes.js';
 
 export interface AnalysisOptions {
   /** Work out compressed sizes too, which takes time. */
@@ -177,34 +177,18 @@ class Analysis {
     }
   }
 
-  private list(bundle: Bundle, contents: readonly { id: string; type: string; content: Bytes }[]): void {
+  private list(bundle: Bundle, contents: readonly StoredFile[]): void {
     const kinds = new Map(bundle.index.resources.map(({ path, kind }) => [path, kind]));
-    const [byHash, byFoldedName] = [new Map<string, string>(), new Map<string, string>()];
-    const hashes = contents.map(({ content }) => contentHash(content, 32));
-    const sharers = new Map<string, number>();
-    for (const hash of hashes) sharers.set(hash, (sharers.get(hash) ?? 0) + 1);
-    const compressedSizes = new Map<string, number>();
+    const byFoldedName = new Map<string, string>();
+    const sizes = sizesOf(contents, this.options.compress ?? false);
     contents.forEach(({ id: path, type, content }, at) => {
       const place = placeIn(bundle, path);
-      const hash = hashes[at];
       const baked = wasBaked(type) || undefined;
-      const share = (bytes: number): number => Math.round(bytes / (baked ? (sharers.get(hash) ?? 1) : 1));
-      if (this.options.compress && !compressedSizes.has(hash))
-        compressedSizes.set(hash, Math.min(brotli(content, 6).length, content.length));
-      const duplicateOf = baked || content.length === 0 ? undefined : byHash.get(hash);
-      const report = {
-        path,
-        kind: kinds.get(path),
-        size: share(content.length),
-        compressed: share(compressedSizes.get(hash) ?? 0),
-        baked,
-        duplicateOf,
-        needs: [],
-        neededBy: [],
-      };
+      const storedAs = reencodedAs(type);
+      const kind = kinds.get(path) ?? (path.startsWith('.') ? kindOf(path) : undefined);
+      const report = { path, kind, ...sizes[at], baked, storedAs, needs: [], neededBy: [] };
       const file = { label: labelOf(place), place, bytes: baked ? undefined : content, report };
       this.files.set(place.url, file);
-      byHash.set(hash, duplicateOf ?? path);
       const twin = byFoldedName.get(foldName(path));
       if (twin)
         this.findings.add(

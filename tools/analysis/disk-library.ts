@@ -11,7 +11,7 @@ import type { Host } from '../../lib/load/host.js';
 import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
-import { PACKAGE_ROOT } from '../system/package.js';
+import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
 
 /**
@@ -83,8 +83,7 @@ export class DiskLibrary {
 
   private async read(file: string): Promise<Bytes | undefined> {
     const folder = dirname(file);
-    if (folder === join(PACKAGE_ROOT, 'dist/cli/decoders'))
-      return readBytes(join(PACKAGE_ROOT, 'dist/esm/decoders', basename(file)));
+    if (folder === join(PACKAGE_ROOT, 'dist/cli/decoders')) return readDecoder(file);
     const isBundle = this.targets.includes(folder) || folder.endsWith('.bundle') || existsSync(file);
     if (basename(file) === INDEX_FILE && isBundle && existsSync(folder) && this.mayRead(folder))
       return (await this.index(folder)).bytes;

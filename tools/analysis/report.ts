@@ -20,6 +20,8 @@ export interface FileReport {
   height?: number;
   gpuBytes?: number;
   baked?: boolean;
+  /** The format of an image that was encoded again. */
+  storedAs?: string;
   /** An earlier file with the same bytes. */
   duplicateOf?: string;
   /** Files as a finding names them, in this bundle or another. */

@@ -1,18 +1,34 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { EXTENSIONS, kindOf } from '../../lib/kinds/file-kinds.js';
+import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { gzip } from '../bundle/compress.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import { LoneBundle } from '../bundle/lone-bundle.js';
+import type { Runner } from '../jobs/runner.js';
+import type { FileSettings } from '../settings/settings-file.js';
+import type { Settings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
-import type { BakeReport } from './bake.js';
+import { UsageError } from '../system/usage-error.js';
+import type { Draft } from './draft.js';
+import { inOrder } from './order.js';
+import { sizeRows, type BakeReport } from './report.js';
 
-export interface PackOptions {
+export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture'> {
   raw?: boolean;
   quantize?: boolean;
+  optimize?: boolean;
   gzip?: boolean;
   format?: 'prwb' | 'bndl';
+  /** One of the settings' variants. */
+  variant?: string;
+}
+
+/** What packing uses, besides its options. */
+export interface Packing {
+  runner: Runner;
+  settings: Settings;
+  progress(label: string): OnStep;
 }
 
 export interface Packed {
@@ -21,32 +37,59 @@ export interface Packed {
   report?: BakeReport;
 }
 
-/** The same folder always gives the same bytes. The folder itself is only read. */
+/** The same folder and settings always give the same bytes. The folder itself is only read. */
 export async function packFolder(
   folder: BundleFolder,
   options: PackOptions,
-  onStep?: OnStep,
+  packing: Packing,
 ): Promise<Packed> {
-  const index = await computeIndex(folder, onStep);
-  const indexBytes = (index.state === 'of 2015' && folder.readIndex()) || index.bytes;
-  let files: PackFile[] = index.paths.map((id) => ({
-    id,
-    type: typeOf(id, options.format),
-    content: folder.read(id),
-  }));
-  // What others need comes first, so that it is being decoded while they download.
-  files.sort((a, b) => rank(a.id) - rank(b.id));
-  let report;
-  if (!options.raw && options.format !== 'bndl') {
-    ({ files, report } = await (
-      await import('./bake.js')
-    ).bake(files, index, options.quantize ?? false, onStep));
-  }
+  const { runner, settings } = packing;
+  const { raw, format, quantize = false, optimize = false, textures, maxTexture, variant } = options;
+  const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
+  const index = await computeIndex(folder, progress('indexing'));
+  const packed = await withoutExcluded(folder, index, settings);
+  const sources = packed.paths.map((id) => ({ id, type: typeOf(id, format), content: folder.read(id) }));
+  const draft: Draft = {
+    bundle: new LoneBundle(folder.name, packed.paths, packed.bundles),
+    files: new Map(sources.map((file) => [file.id, file])),
+    refs: packed.refs,
+    models: new Map(),
+    units: [],
+    report: { baked: 0, raw: [], errors: [] },
+  };
+  const isBaked = !raw && format !== 'bndl';
+  const settingsFor = (path: string): FileSettings =>
+    settings.forFile(folder.locate(path), { textures, maxTexture }, variant);
+  if (isBaked)
+    await (await import('./bake.js')).bake(draft, { runner, quantize, optimize, settingsFor, progress });
+
+  const entries = inOrder(draft);
+  if (optimize) draft.report.sizes = sizeRows(sources, entries, draft.report.embeddedBytes ?? 0);
+  const indexBytes = (packed === index && index.state === 'of 2015' && folder.readIndex()) || packed.bytes;
   const pack = writePack(
-    [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...files],
-    options.format === 'bndl' ? 'BNDL' : 'PRWB',
+    [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...entries],
+    format === 'bndl' ? 'BNDL' : 'PRWB',
   );
-  return { bytes: options.gzip ? gzip(pack) : pack, index, report };
+  return { bytes: options.gzip ? gzip(pack) : pack, index, report: isBaked ? draft.report : undefined };
+}
+
+async function withoutExcluded(
+  folder: BundleFolder,
+  index: FreshIndex,
+  settings: Settings,
+): Promise<FreshIndex> {
+  const excluded = new Set(index.paths.filter((path) => settings.isExcluded(folder.locate(path))));
+  if (excluded.size === 0) return index;
+  for (const [path, refs] of index.refs) {
+    const needed = excluded.has(path) ? undefined : refs.find((ref) => excluded.has(ref));
+    if (needed)
+      throw new UsageError(`${folder.name}/${path} needs ${needed}, which ${settings.file} excludes.`);
+  }
+  return computeIndex(
+    folder,
+    undefined,
+    index.paths.filter((path) => !excluded.has(path)),
+  );
 }
 
 /** BNDL's own tools call an image `img`. */
@@ -54,14 +97,4 @@ function typeOf(path: string, format?: string): string {
   const extension = extensionOf(path);
   if (format === 'bndl' && /^(png|jpe?g|gif|bmp|webp|avif)$/.test(extension)) return 'img';
   return /^[a-z\d]{1,5}$/.test(extension) ? extension : 'bin';
-}
-
-function rank(path: string): number {
-  if (extensionOf(path) === 'json') return kindOf(path) === 'geometry' ? 3 : 0;
-  if (kindOf(path) === 'texture') return 1;
-  return EXTENSIONS.mesh.includes(extensionOf(path))
-    ? 3
-    : extensionOf(path) === 'bin' || kindOf(path) === 'sound'
-      ? 2
-      : 0;
 }

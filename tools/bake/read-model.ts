@@ -1,96 +1,122 @@
 import { posix } from 'node:path';
-import { Texture } from 'three';
-import { ignore } from '../../lib/base/isolate.js';
+import { Texture, type BufferGeometry, type Mesh, type Object3D } from 'three';
+import { BundleError, messageOf } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import type { Warn } from '../../lib/base/warning.js';
 import { checksum } from '../../lib/formats/checksum.js';
 import { parseDataUrl } from '../../lib/formats/data-url.js';
-import { readGltf } from '../../lib/formats/gltf.js';
 import { isObject, parseJson, type JsonObject } from '../../lib/formats/json.js';
 import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy-model.js';
 import { singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
+import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
 import { modelFormatOf, type ModelFormat } from '../../lib/kinds/model-formats.js';
 import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { geometryFromJson } from '../../lib/kinds/model/json/geometry-json.js';
-import type { SceneReader, SceneScope } from '../../lib/kinds/scope/scene-scope.js';
+import type { SceneReader } from '../../lib/kinds/scope/scene-scope.js';
+import type { Embedded } from '../../lib/kinds/scope/scope.js';
 import { slotSettings } from '../../lib/kinds/texture/slots.js';
 import { variantOf } from '../../lib/kinds/texture/texture.js';
-import { extensionOf, folderOf } from '../../lib/names/paths.js';
+import { folderOf } from '../../lib/names/paths.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
-import { Unbakeable, geometryToData, objectToData } from './to-data.js';
+import { readDecoder } from '../system/package.js';
+import { installStandIns } from '../system/stand-ins.js';
+import { geometryToData } from './geometry-to-data.js';
+import { objectToData } from './to-data.js';
+import { Unbakeable } from './unbakeable.js';
 
-export { Unbakeable };
+export interface ModelJob {
+  path: string;
+  /** The model's file, and those that it names, but for images. */
+  files: Map<string, Bytes>;
+  /** Read a glTF file that is compressed already, which an exact copy of would only be larger. */
+  decompress: boolean;
+}
 
-/** Where a pack keeps the images that were inside its models. No file of a bundle starts with a dot. */
-const IMAGE_FOLDER = '.images';
+export interface ReadModel {
+  /** Absent for a file that has no geometry of its own, and for one that has a `reason` to stay as it is. */
+  model?: ModelData;
+  /** The images that it embeds. */
+  images?: PackFile[];
+  /** Finishes a sentence that starts with the file. */
+  reason?: string;
+}
 
-/** Reads a bundle's models to plain data, with the very code that reads them in a browser. */
-export class ModelFiles {
-  private readonly bundle: LoneBundle;
-  private readonly images = new Map<string, PackFile[]>();
-
-  constructor(private readonly files: ReadonlyMap<string, Bytes>) {
-    this.bundle = new LoneBundle('the bundle', files.keys());
-  }
-
-  /** Nothing for a file that has no geometry of its own to bake. */
-  async read(path: string): Promise<ModelData | undefined> {
-    const bytes = this.files.get(path) as Bytes;
-    const { reader } = await (modelFormatOf(path) as ModelFormat).load();
+/** Reads a model to plain data, with the very code that reads it in a browser. */
+export async function readModel(job: ModelJob): Promise<ReadModel> {
+  const bytes = job.files.get(job.path) as Bytes;
+  try {
+    const { reader } = await (modelFormatOf(job.path) as ModelFormat).load();
+    if ('readScene' in reader) return await readScene(reader, bytes, job);
     if ('readModel' in reader)
-      return jsonToData(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth));
-    if ('readScene' in reader) return this.readScene(reader, path, bytes);
+      return { model: await jsonToData(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth)) };
     const model = reader.parse(bytes, DEFAULT_LIMITS);
     // A model that would fail to load fails in the same way from the pack.
     model.geometries.forEach(geometryFromData);
-    return model;
+    return { model };
+  } catch (error) {
+    return { reason: error instanceof BundleError ? error.problem : messageOf(error) };
   }
+}
 
-  /** The images that these models embed, each once. */
-  imagesOf(paths: Iterable<string>): PackFile[] {
-    return [
-      ...new Map(
-        [...paths].flatMap((path) => this.images.get(path) ?? []).map((file) => [file.id, file]),
-      ).values(),
-    ];
-  }
-
-  private async readScene(reader: SceneReader, path: string, bytes: Bytes): Promise<ModelData> {
-    if (extensionOf(path) === 'dae') throw new Unbakeable('is Collada, which is not baked');
-    const { json } = await readGltf(bytes, DEFAULT_LIMITS);
-    if (/draco|meshopt/.test(String(json.extensionsUsed))) throw new Unbakeable('is compressed already');
-    const uses = new Map<Texture, TextureUse>();
-    const images: PackFile[] = [];
-    const texture: SceneScope['texture'] = async (slot, file, settings) => {
-      const embedded = typeof file === 'string' ? parseDataUrl(file) : file;
-      const id = embedded && `${IMAGE_FOLDER}/${checksum(embedded.bytes)}.${embedded.extension}`;
-      if (embedded && id) images.push({ id, type: embedded.extension, content: embedded.bytes });
+async function readScene(
+  reader: SceneReader,
+  bytes: Bytes,
+  { path, files, decompress }: ModelJob,
+): Promise<ReadModel> {
+  if (!decompress && (await reader.isCompressed?.(bytes, DEFAULT_LIMITS)))
+    throw new Unbakeable('is compressed already');
+  installStandIns();
+  const bundle = new LoneBundle('model.bundle', files.keys());
+  const uses = new Map<Texture, TextureUse>();
+  const images = new Map<string, PackFile>();
+  const warnings = new Map<string, Parameters<Warn>>();
+  const store = ({ bytes: content, extension }: Embedded): string => {
+    const id = `${IMAGES_FOLDER}${checksum(content)}.${extension}`;
+    images.set(id, { id, type: extension, content: content.slice() });
+    return posix.relative(`/${folderOf(path)}`, `/${id}`);
+  };
+  const root = await reader.readScene(bytes, {
+    limits: DEFAULT_LIMITS,
+    warn: (...warning) => warnings.set(warning[1], warning),
+    own: (resource) => resource,
+    asset: async (url) => readDecoder(url),
+    async read(uri) {
+      const found = parseDataUrl(uri)?.bytes ?? files.get(bundle.companion(uri, path) ?? '');
+      if (!found) throw new Unbakeable(`needs ${uri}, which is not in the bundle`);
+      return found;
+    },
+    async texture(slot, file, settings) {
+      const source = typeof file === 'string' ? (parseDataUrl(file) ?? file) : file;
       const standIn = new Texture();
       uses.set(standIn, {
-        path: id ? posix.relative(`/${folderOf(path)}`, `/${id}`) : (file as string),
+        path: typeof source === 'string' ? source : store(source),
         settings: variantOf({ ...slotSettings(slot), ...settings }),
       });
       return standIn;
-    };
-    const scope: SceneScope = {
-      limits: DEFAULT_LIMITS,
-      warn: ignore,
-      own: (resource) => resource,
-      read: async (uri) => this.readBuffer(uri, path),
-      texture,
-      asset: () => Promise.reject(new Unbakeable('is compressed already')),
-    };
-    const model = objectToData(await reader.readScene(bytes, scope), uses);
-    this.images.set(path, images);
-    return model;
-  }
+    },
+  });
+  if (!decompress && sharesVertices(root)) throw new Unbakeable('has parts that share their vertices');
+  const model = {
+    ...objectToData(root, uses),
+    ...(warnings.size > 0 && { warnings: [...warnings.values()] }),
+  };
+  return { model, images: [...images.values()].sort((a, b) => (a.id < b.id ? -1 : 1)) };
+}
 
-  private readBuffer(uri: string, from: string): Bytes {
-    const bytes = parseDataUrl(uri)?.bytes ?? this.files.get(this.bundle.companion(uri, from) ?? '');
-    if (!bytes) throw new Unbakeable(`needs ${uri}, which is not in the bundle`);
-    return bytes;
-  }
+/** So few vertices more do not outweigh a parser. */
+const TOLERABLE_COPIES = 20_000;
+
+/** Each part would be stored with all the vertices of the others. */
+function sharesVertices(root: Object3D): boolean {
+  const geometries = new Set<BufferGeometry>();
+  root.traverse((object) => 'geometry' in object && geometries.add((object as Mesh).geometry));
+  const positions = [...geometries].flatMap(({ attributes }) => attributes.position ?? []);
+  const [stored, distinct] = [positions, [...new Set(positions)]].map((list) =>
+    list.reduce((sum, { count }) => sum + count, 0),
+  );
+  return stored > 2 * distinct + TOLERABLE_COPIES;
 }
 
 async function jsonToData(json: JsonObject): Promise<ModelData | undefined> {

@@ -1,119 +1,149 @@
 import { isDeepStrictEqual } from 'node:util';
-import type {
-  BufferAttribute,
-  BufferGeometry,
-  InterleavedBufferAttribute,
-  Material,
-  Mesh,
-  Object3D,
+import {
+  Matrix4,
   Texture,
+  type BufferGeometry,
+  type DirectionalLight,
+  type InstancedMesh,
+  type Material,
+  type Object3D,
+  type Skeleton,
+  type SkinnedMesh,
 } from 'three';
 import type { JsonObject } from '../../lib/formats/json.js';
 import type {
-  AttributeData,
   GeometryData,
   MaterialValues,
   ModelData,
   NodeData,
-  NumberArray,
+  SkinData,
   TextureUse,
 } from '../../lib/formats/model-data.js';
-import { MODEL_MATERIAL_TYPES } from '../../lib/kinds/material/model-materials.js';
+import { MODEL_MATERIAL_TYPES, lookOf } from '../../lib/kinds/material/model-materials.js';
+import { SCENE_CLASSES } from '../../lib/kinds/model/from-scene.js';
+import { variants } from '../../lib/kinds/object/variants.js';
+import { clipsToData } from './clips-to-data.js';
+import { attributeToData, geometryToData, unlessEmpty } from './geometry-to-data.js';
+import { Unbakeable } from './unbakeable.js';
 
-/** The model holds something that plain data does not. Its message finishes a sentence that starts with the file. */
-export class Unbakeable extends Error {}
-
-const NODE_TYPES = ['Group', 'Object3D', 'Mesh', 'LineSegments', 'Points'];
 const AT_REST = [0, 0, 0, 0, 0, 0, 1, 1, 1, 1];
 
-const unlessEmpty = (userData: JsonObject): JsonObject | undefined =>
-  Object.keys(userData).length > 0 ? userData : undefined;
+/** Properties of an object that have a field of their own in `NodeData`, or that three works out from others. */
+const NOT_VALUES =
+  /^(_.*|is[A-Z].*|uuid|name|type|parent|children|userData|animations|position|rotation|quaternion|scale|(\w+M|m)atrix(World)?(Inverse|NeedsUpdate)?|geometry|material|skeleton|target|shadow|count|instanceColor|bounding\w+)$/;
 
+/** Numbers things in the order in which they are first met. */
+class Numbering<T> {
+  readonly numbers = new Map<T, number>();
+
+  of(item: T): number {
+    return this.numbers.get(item) ?? this.numbers.set(item, this.numbers.size).size - 1;
+  }
+
+  get items(): T[] {
+    return [...this.numbers.keys()];
+  }
+}
+
+/** A hierarchy that one of three's loaders has built, as plain data. `textures` tells where each came from. */
 export function objectToData(root: Object3D, textures: ReadonlyMap<Texture, TextureUse>): ModelData {
-  if (root.animations.length > 0) throw new Unbakeable('is animated');
-  const objects = new Map<Object3D | null, number>();
-  const geometries = new Map<BufferGeometry, number>();
-  const materials = new Map<Material, number>();
-  const numberIn = <T>(numbers: Map<T, number>, item: T): number =>
-    numbers.get(item) ?? numbers.set(item, numbers.size).size - 1;
-  const nodes: NodeData[] = [];
-  root.traverse((object) => {
-    const { geometry, material } = object as Partial<Mesh>;
-    const type = 'isInstancedMesh' in object ? 'InstancedMesh' : object.type;
-    if (!NODE_TYPES.includes(type)) throw new Unbakeable(`has a ${type}`);
-    const transform = [
-      ...object.position.toArray(),
-      ...object.quaternion.toArray(),
-      ...object.scale.toArray(),
-    ];
-    numberIn(objects, object);
-    nodes.push({
-      type: type as NodeData['type'],
-      name: object.name || undefined,
-      parent: objects.get(object.parent),
-      geometry: geometry && numberIn(geometries, geometry),
-      materials: material && [material].flat().map((one) => numberIn(materials, one)),
-      transform: transform.some((value, at) => value !== AT_REST[at]) ? transform : undefined,
-      userData: unlessEmpty(object.userData),
-    });
+  const objects = new Numbering<Object3D>();
+  root.traverse((object) => objects.of(object));
+  const geometries = new Numbering<BufferGeometry | InstancedMesh>();
+  const materials = new Numbering<Material>();
+  const skeletons = new Numbering<Skeleton>();
+
+  const nodes = objects.items.map((object): NodeData => {
+    const { geometry, material, skeleton, bindMatrix } = object as Partial<SkinnedMesh>;
+    const { target } = object as Partial<DirectionalLight>;
+    const isInstanced = 'isInstancedMesh' in object;
+    const byName = variants.get(object)?.byName;
+    if (object !== root && object.animations.length > 0) throw new Unbakeable('has clips on an inner node');
+    return {
+      ...placementOf(object),
+      type: isInstanced ? 'InstancedMesh' : object.type,
+      parent: object.parent ? objects.numbers.get(object.parent) : undefined,
+      geometry: geometry && geometries.of(geometry),
+      materials: material && [material].flat().map((one) => materials.of(one)),
+      skin: skeleton && skeletons.of(skeleton),
+      bindMatrix: bindMatrix?.equals(new Matrix4()) ? undefined : bindMatrix?.toArray(),
+      target: target && objects.numbers.get(target),
+      instances: isInstanced ? geometries.of(object as InstancedMesh) : undefined,
+      variants: byName && [...byName].map(([name, one]) => [name, materials.of(one)]),
+    };
   });
-  const attributes = [...geometries.keys()].map((geometry) => geometry.attributes.position);
-  if (new Set(attributes).size * 2 < attributes.length)
-    throw new Unbakeable('has parts that share their vertices');
+  const skins = skeletons.items.map(({ bones, boneInverses }): SkinData => {
+    if (!bones.every((bone) => objects.numbers.has(bone)))
+      throw new Unbakeable('has bones outside its scene');
+    return {
+      bones: bones.map((bone) => objects.of(bone)),
+      inverses: boneInverses.map((matrix) => matrix.toArray()),
+    };
+  });
+  const looks = geometries.items.flatMap((item) => ('attributes' in item ? lookOf(item) : []));
+  const anyLook = { colors: looks.some(({ colors }) => colors), flat: looks.some(({ flat }) => flat) };
   return {
     nodes,
-    geometries: [...geometries.keys()].map(geometryToData),
-    materials: [...materials.keys()].map((material) => materialToData(material, textures)),
+    geometries: geometries.items.map((item) =>
+      'attributes' in item ? geometryToData(item) : instancesToData(item),
+    ),
+    materials: materials.items.map((material) => materialToData(material, textures, anyLook)),
+    ...(skins.length > 0 && { skins }),
+    ...clipsToData(root, objects.numbers),
   };
 }
 
-export function geometryToData(geometry: BufferGeometry): GeometryData {
-  if (Object.keys(geometry.morphAttributes).length > 0) throw new Unbakeable('has morph targets');
-  if (geometry.type !== 'BufferGeometry' || geometry.drawRange.count !== Infinity)
-    throw new Unbakeable('is instanced, or has a draw range');
-  const attributes = Object.entries(geometry.attributes).map(([name, attribute]) =>
-    attributeToData(name, attribute),
-  );
-  const { groups, index, name, userData } = geometry;
+function placementOf(object: Object3D): Omit<NodeData, 'type'> {
+  const Class = SCENE_CLASSES.get(object.type);
+  if (!Class) throw new Unbakeable(`has a ${object.type}`);
+  const transform = [...object.position.toArray(), ...object.quaternion.toArray(), ...object.scale.toArray()];
   return {
-    attributes: attributes.sort((a, b) => Number(b.name === 'position') - Number(a.name === 'position')),
-    index: index ? Uint32Array.from(index.array) : undefined,
-    groups:
-      groups.length > 0
-        ? groups.map(({ start, count, materialIndex = 0 }) => [start, count, materialIndex])
-        : undefined,
-    name: name || undefined,
-    userData: unlessEmpty(userData),
+    name: object.name || undefined,
+    transform: transform.some((value, at) => value !== AT_REST[at]) ? transform : undefined,
+    matrix: object.matrixAutoUpdate ? undefined : object.matrix.toArray(),
+    userData: unlessEmpty(object.userData),
+    values: unlessEmpty(differences(object, new Class(), (key) => !NOT_VALUES.test(key))),
   };
 }
 
-function attributeToData(
-  name: string,
-  attribute: BufferAttribute | InterleavedBufferAttribute,
-): AttributeData {
-  const { itemSize, normalized, count } = attribute;
-  if ('meshPerAttribute' in attribute) throw new Unbakeable('is instanced');
-  if (!('data' in attribute)) return { name, itemSize, normalized, array: attribute.array as NumberArray };
-  const { data, offset } = attribute;
-  const array = new (data.array.constructor as new (length: number) => NumberArray)(count * itemSize);
-  for (let at = 0; at < array.length; at++)
-    array[at] = data.array[Math.floor(at / itemSize) * data.stride + offset + (at % itemSize)];
-  return { name, itemSize, normalized, array };
+const instancesToData = ({ instanceMatrix, instanceColor }: InstancedMesh): GeometryData => ({
+  attributes: [
+    attributeToData('matrix', instanceMatrix),
+    ...(instanceColor ? [attributeToData('color', instanceColor)] : []),
+  ],
+});
+
+/** The properties of `object` that are not as in a new one of its class. */
+function differences(
+  object: object,
+  usual: object,
+  isWanted: (key: string, value: unknown) => boolean,
+): JsonObject {
+  const values: JsonObject = {};
+  for (const [key, value] of Object.entries(object)) {
+    if (!isWanted(key, value) || isDeepStrictEqual(value, Reflect.get(usual, key))) continue;
+    // three keeps a property with a setter, such as `alphaTest`, under an underscore.
+    values[key.replace(/^_/, '')] = value?.toArray?.() ?? value;
+  }
+  return values;
 }
 
-function materialToData(material: Material, textures: ReadonlyMap<Texture, TextureUse>): MaterialValues {
+function materialToData(
+  material: Material,
+  textures: ReadonlyMap<unknown, TextureUse>,
+  anyLook: { colors: boolean; flat: boolean },
+): MaterialValues {
   const Type = MODEL_MATERIAL_TYPES.get(material.type);
   if (!Type) throw new Unbakeable(`has a ${material.type}`);
-  const usual = new Type() as unknown as JsonObject;
-  const values: JsonObject = {};
   const maps: Record<string, TextureUse> = {};
-  for (const [key, value] of Object.entries(material)) {
-    if (key === 'uuid' || key === 'version' || isDeepStrictEqual(value, usual[key]) || value?.isEuler)
-      continue;
+  const values = differences(material, new Type(), (key, value) => {
     const use = textures.get(value);
-    // three keeps a property with a setter, such as `alphaTest`, under an underscore.
     if (use) maps[key] = use;
-    else values[key.replace(/^_/, '')] = value?.toArray?.() ?? value;
-  }
+    else if (value instanceof Texture) throw new Unbakeable('has a texture that is no file');
+    return !use && !/^(uuid|version|envMapRotation|_listeners)$/.test(key);
+  });
+  // Where a material does not say, a load goes by the geometry.
+  if (anyLook.colors) values.vertexColors = material.vertexColors;
+  if (anyLook.flat) values.flatShading = Reflect.get(material, 'flatShading');
   return { type: material.type, values, maps };
 }

@@ -20,6 +20,10 @@ export interface FreshIndex {
   json: JsonObject;
   state: 'fresh' | 'stale' | 'absent' | 'of 2015';
   paths: string[];
+  /** What each file needs. */
+  refs: Map<string, string[]>;
+  /** The `bundle` list. */
+  bundles: string[];
   /** The files that were added, changed or removed since the index was written. */
   changed: string[];
 }
@@ -27,20 +31,26 @@ export interface FreshIndex {
 export const contentHash = (bytes: Uint8Array, digits = 10): string =>
   createHash('sha256').update(bytes).digest('hex').slice(0, digits);
 
-/** The index that a folder should have. Writes nothing. */
-export async function computeIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
+/** The index that a folder should have, or would with only these of its files. Writes nothing. */
+export async function computeIndex(
+  folder: BundleFolder,
+  onStep?: OnStep,
+  only?: string[],
+): Promise<FreshIndex> {
   const present = folder.readIndex();
   const previous = present && (await readPrevious(folder, present));
-  const paths = folder.paths();
+  const paths = only ?? folder.paths();
   const bundles = (previous?.bundle ?? []) as string[];
   const bundle = new LoneBundle(folder.name, paths, bundles);
   const before = new Map(
     Object.entries(isObject(previous?.files) ? previous.files : {}) as [string, JsonObject][],
   );
   const files = new Map<string, JsonObject>();
+  const needs = new Map<string, string[]>();
   for (const path of paths) {
     const bytes = folder.read(path);
     const refs = await refsOf(bundle, path, bytes, (other) => folder.read(other));
+    needs.set(path, refs);
     const { size: _size, hash: _hash, refs: _refs, ...usersOwn } = before.get(path) ?? {};
     files.set(path, {
       size: bytes.length,
@@ -67,15 +77,13 @@ export async function computeIndex(folder: BundleFolder, onStep?: OnStep): Promi
   const changed = [...new Set([...before.keys(), ...paths])].filter(
     (path) => before.get(path)?.hash !== files.get(path)?.hash,
   );
-  if (present && canonical(previous) === canonical(json))
-    return { bytes: present, json, state: 'fresh', paths, changed };
+  const found = { json, paths, refs: needs, bundles, changed };
+  if (present && canonical(previous) === canonical(json)) return { ...found, bytes: present, state: 'fresh' };
   if (changed.length > 0 || !previous?.format) json.revision++;
   return {
+    ...found,
     bytes: encodeText(print(json)),
-    json,
     state: !previous ? 'absent' : previous.format ? 'stale' : 'of 2015',
-    paths,
-    changed,
   };
 }
 

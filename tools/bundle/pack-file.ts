@@ -1,8 +1,11 @@
 import { gunzipSync } from 'node:zlib';
 import { toBundleError } from '../../lib/base/error.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import {
   DictionaryReader,
   MATERIALS_TYPE,
+  PARTS_FOLDER,
+  SCENE_TYPE,
   cutOff,
   damaged,
   isGzip,
@@ -10,13 +13,17 @@ import {
   verifyEntry,
   type PackEntry,
 } from '../../lib/formats/pack/prwb.js';
+import { readDescription } from '../../lib/formats/scene/decode.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { partsOf } from '../../lib/scripts/value-types.js';
 import { readBytes } from './folder.js';
 
-export type PackedFile = PackEntry & { content: Bytes };
+export type PackedFile = PackEntry & { content: Bytes; parts: Bytes[] };
 
-/** Every file of a pack on disk, checked. Parsed materials are left out: they only repeat an MTL file. */
+/**
+ * Every file of a pack on disk, checked. Parsed materials are left out, as they only repeat an MTL file, and the
+ * parts of a `baked2` model are given with that model.
+ */
 export function readPackFile(file: string): PackedFile[] {
   const stored = readBytes(file);
   try {
@@ -25,7 +32,7 @@ export function readPackFile(file: string): PackedFile[] {
     if (!dictionary.read(bytes)) throw cutOff(bytes.length);
     if (dictionary.size > bytes.length) throw cutOff(bytes.length, dictionary.size);
     const verified = new Set<string>();
-    return dictionary.entries
+    const files = dictionary.entries
       .filter(({ type }) => type !== MATERIALS_TYPE)
       .map((entry) => {
         const content = bytes.subarray(entry.start, entry.start + entry.length);
@@ -34,6 +41,12 @@ export function readPackFile(file: string): PackedFile[] {
         verified.add(range);
         return { ...entry, content };
       });
+    const contents = new Map(files.map(({ id, content }) => [id, content]));
+    const partsIn = (description: Bytes): Bytes[] =>
+      partsOf(readDescription(description)).flatMap((name) => contents.get(PARTS_FOLDER + name) ?? []);
+    return files
+      .filter(({ id }) => !id.startsWith(PARTS_FOLDER))
+      .map((one) => ({ ...one, parts: one.type === SCENE_TYPE ? partsIn(one.content) : [] }));
   } catch (error) {
     throw toBundleError(error, { ref: file });
   }

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Finding } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
-import { plural, type Terminal } from '../system/terminal.js';
+import { plural } from '../system/figures.js';
+import type { Terminal } from '../system/terminal.js';
 
 export function addCheckCommand(program: Command, terminal: Terminal): void {
   program

@@ -4,7 +4,8 @@ import { resolveFolders } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
 import { watchFolders } from '../bundle/watch.js';
-import { plural, type Terminal } from '../system/terminal.js';
+import { plural } from '../system/figures.js';
+import type { Terminal } from '../system/terminal.js';
 
 export function addIndexCommand(program: Command, terminal: Terminal): void {
   program

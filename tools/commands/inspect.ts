@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
-import { formatBytes, plural, type Terminal } from '../system/terminal.js';
+import { formatBytes, plural } from '../system/figures.js';
+import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { errorsIn } from './check.js';
 
@@ -53,7 +54,7 @@ function showTable(terminal: Terminal, { name, files, findings }: BundleReport):
     file.triangles?.toLocaleString('en') ?? '',
     file.width === undefined ? '' : `${file.width} × ${file.height}`,
     bytes(file.gpuBytes),
-    file.baked ? 'baked' : file.duplicateOf ? `duplicate of ${file.duplicateOf}` : '',
+    file.baked ? 'baked' : file.duplicateOf ? `duplicate of ${file.duplicateOf}` : (file.storedAs ?? ''),
   ];
   const total = [
     plural(files.length, 'file'),

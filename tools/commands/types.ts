@@ -5,8 +5,9 @@ import { MODEL_KINDS, isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { computeIndex } from '../bundle/indexer.js';
+import { plural } from '../system/figures.js';
 import { literal } from '../system/literal.js';
-import { plural, type Terminal } from '../system/terminal.js';
+import type { Terminal } from '../system/terminal.js';
 import { writeAtomically } from '../system/write-file.js';
 
 export function addTypesCommand(program: Command, terminal: Terminal): void {

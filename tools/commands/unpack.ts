@@ -1,11 +1,12 @@
+import type { Command } from 'commander';
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Command } from 'commander';
-import { wasBaked } from '../../lib/formats/pack/prwb.js';
+import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../bundle/folder.js';
 import { readPackFile, type PackedFile } from '../bundle/pack-file.js';
-import { plural, type Terminal } from '../system/terminal.js';
+import { plural } from '../system/figures.js';
+import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 
 export function addUnpackCommand(program: Command, terminal: Terminal): void {
@@ -25,8 +26,9 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
       ) => {
         const target = out ?? join(dirname(pack), bundleName(pack.replaceAll('\\', '/')));
         const all = readPackFile(pack);
-        const lost = all.filter(({ type }) => wasBaked(type));
-        const files = all.filter(({ type }) => !wasBaked(type));
+        const isLost = ({ type }: PackedFile): boolean => wasBaked(type) || reencodedAs(type) !== undefined;
+        const lost = all.filter(isLost);
+        const files = all.filter((file) => !isLost(file));
         // Everything is checked first, so that a refusal leaves the folder as it was.
         const ids = new Set(files.map(({ id }) => id));
         for (const file of files) checkTarget(target, file, ids, force);

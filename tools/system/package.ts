@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Bytes } from '../../lib/formats/text.js';
 
 const rootAbove = (folder: string): string =>
   existsSync(join(folder, 'package.json')) ? folder : rootAbove(dirname(folder));
@@ -13,3 +14,7 @@ export const packageVersion = (): string =>
   (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string }).version;
 
 export const requireJsPath = (): string => createRequire(import.meta.url).resolve('requirejs/require.js');
+
+/** One of the decoders that the library asks for by URL. The tools use the copies that the ES module build has. */
+export const readDecoder = (url: string): Bytes =>
+  new Uint8Array(readFileSync(join(PACKAGE_ROOT, 'dist/esm/decoders', basename(url))));

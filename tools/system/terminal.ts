@@ -8,6 +8,7 @@ export type OnStep = (done: number, total: number) => void;
 
 /** Work that is over sooner than this needs no bar. */
 const PATIENCE_MS = 250;
+const LOG_MS = 5000;
 const BAR_CELLS = 24;
 
 /** A file's name can hold control characters, which a terminal would obey. */
@@ -44,19 +45,31 @@ export class Terminal {
     this.exitCode = 1;
   }
 
-  /** A progress bar on a terminal, and nothing in a pipe. */
+  /** A progress bar on a terminal. In a pipe or a log, a line now and then while a step goes on. */
   progress(label: string): OnStep {
     const { stderr } = this.streams;
-    let next = performance.now() + PATIENCE_MS;
-    return (done, total) => {
-      if (done >= total) return this.clearBar();
-      if (!stderr.isTTY || performance.now() < next) return;
-      next = performance.now() + 50;
+    const started = performance.now();
+    let counts = [0, 0];
+    let next = started + (stderr.isTTY ? PATIENCE_MS : LOG_MS);
+    let timer: NodeJS.Timeout | undefined;
+    const show = (): void => {
+      const now = performance.now();
+      if (now < next) return;
+      next = now + (stderr.isTTY ? 50 : LOG_MS);
+      const [done, total] = counts;
+      const text = `${done}/${total} ${printable(label)}, ${Math.round((now - started) / 1000)} s`;
+      if (!stderr.isTTY) return void stderr.write(`${text}\n`);
       const bar = '█'.repeat(Math.round((BAR_CELLS * done) / total)).padEnd(BAR_CELLS, '░');
-      stderr.write(
-        `\r${`${bar} ${done}/${total} ${printable(label)}`.slice(0, (stderr.columns || 80) - 1)}\x1b[K`,
-      );
+      stderr.write(`\r${`${bar} ${text}`.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
       this.barShown = true;
+    };
+    return (done, total) => {
+      counts = [done, total];
+      // One long step on another thread still shows that time is passing.
+      timer ??= setInterval(show, PATIENCE_MS).unref();
+      if (done < total) return show();
+      clearInterval(timer);
+      this.clearBar();
     };
   }
 
@@ -65,11 +78,3 @@ export class Terminal {
     this.barShown = false;
   }
 }
-
-export function formatBytes(bytes: number): string {
-  if (bytes < 1000) return `${bytes} B`;
-  return bytes < 999_950 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(2)} MB`;
-}
-
-export const plural = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,4 +1,4 @@
-import { formatBytes, plural } from '../system/terminal.js';
+import { formatBytes, plural } from '../system/figures.js';
 import { severityOf, shortPath, type File } from './bundles.js';
 import { byId, html } from './dom.js';
 import { icon } from './icons.js';

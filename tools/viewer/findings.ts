@@ -1,5 +1,5 @@
 import type { Finding } from '../analysis/report.js';
-import { plural } from '../system/terminal.js';
+import { plural } from '../system/figures.js';
 import { urlOf, type Bundle, type File } from './bundles.js';
 import { byId, html, redraw } from './dom.js';
 

@@ -1,0 +1,28 @@
+import { parseMtl } from '../../lib/formats/obj/mtl.js';
+import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
+import { MATERIALS_TYPE, entryCheck, materialsId } from '../../lib/formats/pack/prwb.js';
+import { encodeText } from '../../lib/formats/text.js';
+import { extensionOf } from '../../lib/names/paths.js';
+import type { Stage } from './draft.js';
+
+/** Stores each MTL file's materials as JSON beside it, so that a load needs no parser. */
+export const parseMaterials: Stage = ({ files }) => {
+  for (const file of parsedMaterials([...files.values()])) files.set(file.id, file);
+};
+
+/** An MTL file that does not parse, or whose checksum another one has too, is left to the reader's own parser. */
+function parsedMaterials(files: readonly PackFile[]): PackFile[] {
+  const parsed = new Map<string, Set<string | undefined>>();
+  for (const { content } of files.filter(({ id }) => extensionOf(id) === 'mtl')) {
+    const id = materialsId(entryCheck(content));
+    const texts = parsed.get(id) ?? new Set();
+    try {
+      parsed.set(id, texts.add(JSON.stringify([...parseMtl(content)])));
+    } catch {
+      parsed.set(id, texts.add(undefined));
+    }
+  }
+  return [...parsed].flatMap(([id, [text, ...others]]) =>
+    text && others.length === 0 ? { id, type: MATERIALS_TYPE, content: encodeText(text) } : [],
+  );
+}

@@ -1,0 +1,43 @@
+import { messageOf } from '../../lib/base/error.js';
+import { ABSORBED_TYPE } from '../../lib/formats/pack/prwb.js';
+import type { Bytes } from '../../lib/formats/text.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { isModelKind } from '../../lib/names/kinds.js';
+import { extensionOf } from '../../lib/names/paths.js';
+import { forAll, type Stage } from './draft.js';
+import type { ReadModel } from './read-model.js';
+import { STEPS } from './steps.js';
+
+/** Reads each model to plain data, and takes out the images that it embeds. */
+export const readModels: Stage = async ({ files, refs, models, report }, { runner, optimize, progress }) => {
+  const paths = [...files.keys()].filter((path) => isModelKind(kindOf(path)));
+  const results = await forAll(paths, progress('reading models'), (path) => {
+    // A JSON file's references are loaded by themselves, and so are every model's materials and images.
+    const named = extensionOf(path) === 'json' ? [] : (refs.get(path) ?? []);
+    const buffers = named.filter((ref) => files.has(ref) && !kindOf(ref) && extensionOf(ref) !== 'mtl');
+    const own = new Map([path, ...buffers].map((id) => [id, files.get(id)?.content as Bytes]));
+    return runner
+      .run(STEPS.readModel, { path, files: own, decompress: optimize })
+      .catch((error: unknown): ReadModel => ({ reason: `could not be read: ${messageOf(error)}` }));
+  });
+  results.forEach(({ model, images = [], reason }, at) => {
+    if (reason) report.raw.push({ path: paths[at], reason });
+    if (model) models.set(paths[at], model);
+    for (const image of images) {
+      files.set(image.id, image);
+      report.embeddedBytes = (report.embeddedBytes ?? 0) + image.content.length;
+    }
+  });
+  report.baked = models.size;
+};
+
+/** Empties the glTF buffers that only baked models name. */
+export const absorbBuffers: Stage = ({ files, refs, models }) => {
+  const [absorbed, needed] = [new Set<string>(), new Set<string>()];
+  for (const [path, named] of refs) {
+    for (const ref of named) if (extensionOf(ref) === 'bin') (models.has(path) ? absorbed : needed).add(ref);
+  }
+  for (const id of absorbed)
+    if (files.has(id) && !needed.has(id))
+      files.set(id, { id, type: ABSORBED_TYPE, content: new Uint8Array() });
+};

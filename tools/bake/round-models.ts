@@ -1,0 +1,56 @@
+import { MathUtils } from 'three';
+import type { Rounding } from '../../lib/formats/baked/encode-geometry.js';
+import { floats, type GeometryData, type ModelData } from '../../lib/formats/model-data.js';
+import type { Draft, Stage } from './draft.js';
+import { Quantizer } from './quantize.js';
+
+/** Steps to a unit, for the attributes that only an optimised pack rounds. */
+const FURTHER_ROUNDING = [
+  ['color', 4096],
+  ['skinWeight', 1024],
+] as const;
+
+const hasPositions = ({ attributes: [first] }: GeometryData): boolean =>
+  first?.name === 'position' && first.itemSize === 3;
+
+/** Chooses the rounding of each geometry of each model. Nothing where it stays exact. */
+export function roundingsOf(
+  { models, report }: Draft,
+  optimize: boolean,
+): Map<string, (Rounding | undefined)[]> {
+  const empty: GeometryData = { attributes: [floats('position', [], 3)] };
+  const shapes = [...models].map(([path, model]): [string, ModelData] => [
+    path,
+    { ...model, geometries: model.geometries.map((geometry) => (hasPositions(geometry) ? geometry : empty)) },
+  ]);
+  const quantizer = new Quantizer(new Map(shapes));
+  const roundings = shapes.map(([path, { geometries }]) => {
+    const chosen = quantizer
+      .roundings(path)
+      .map((rounding, at) =>
+        geometries[at] === empty
+          ? undefined
+          : optimize
+            ? new Map([...rounding, ...FURTHER_ROUNDING])
+            : rounding,
+      );
+    return [path, chosen] as const;
+  });
+  report.errors.push(...quantizer.report());
+  return new Map(roundings);
+}
+
+/** A quantised glTF has integers where every other model has floats. They would hinder rounding, and surprise code. */
+export const convertToFloats: Stage = ({ models }) => {
+  for (const geometry of [...models.values()].flatMap(({ geometries }) => geometries)) {
+    const shaping = geometry.attributes.filter(({ name }) => /^(position|normal|tangent|uv\d?)$/.test(name));
+    for (const attribute of [...shaping, ...Object.values(geometry.morphs ?? {}).flat()]) {
+      const { array, normalized } = attribute;
+      if (array instanceof Float32Array) continue;
+      attribute.array = Float32Array.from(array, (value) =>
+        normalized ? MathUtils.denormalize(value, array) : value,
+      );
+      attribute.normalized = false;
+    }
+  }
+};

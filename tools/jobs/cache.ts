@@ -1,0 +1,75 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { Deserializer, Serializer } from 'node:v8';
+import { writeAtomically } from '../system/write-file.js';
+
+/** Past this, the results that have gone unused for longest are deleted. */
+const MOST_BYTES = 2 ** 31;
+const DIGEST_BYTES = 32;
+const ENTRY_NAME = /^[\da-f]{40}\.step$/;
+
+const digestOf = (key: string, bytes: Uint8Array): Buffer =>
+  createHash('sha256').update(key).update(bytes).digest();
+
+/** Where other build tools keep theirs: in the project's node_modules, or else in the user's home. */
+export function cacheFolder(from = process.cwd()): string {
+  const { THREE_BUNDLES_CACHE, XDG_CACHE_HOME } = process.env;
+  if (THREE_BUNDLES_CACHE) return resolve(THREE_BUNDLES_CACHE);
+  if (existsSync(join(from, 'node_modules'))) return join(from, 'node_modules/.cache/three-bundles');
+  if (dirname(from) !== from) return cacheFolder(dirname(from));
+  return join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'three-bundles');
+}
+
+/** The results of build steps, on disk. It only saves time, so one that is damaged or cannot be written is no error. */
+export class StepCache {
+  private hasGrown = false;
+
+  constructor(private readonly folder: string) {}
+
+  read(key: string): { value: unknown } | undefined {
+    try {
+      const stored = readFileSync(this.fileOf(key));
+      const content = stored.subarray(DIGEST_BYTES);
+      if (!digestOf(key, content).equals(stored.subarray(0, DIGEST_BYTES))) return undefined;
+      const reader = new Deserializer(content);
+      reader.readHeader();
+      utimesSync(this.fileOf(key), new Date(), new Date());
+      return { value: reader.readValue() };
+    } catch {
+      return undefined;
+    }
+  }
+
+  write(key: string, value: unknown): void {
+    const writer = new Serializer();
+    writer.writeHeader();
+    writer.writeValue(value);
+    const content = writer.releaseBuffer();
+    try {
+      writeAtomically(this.fileOf(key), Buffer.concat([digestOf(key, content), content]));
+      this.hasGrown = true;
+    } catch {
+      // The step is done again next time.
+    }
+  }
+
+  prune(mostBytes = MOST_BYTES): void {
+    if (!this.hasGrown) return;
+    const entries = readdirSync(this.folder)
+      .filter((name) => ENTRY_NAME.test(name))
+      .map((name) => ({
+        file: join(this.folder, name),
+        stats: statSync(join(this.folder, name), { throwIfNoEntry: false }),
+      }))
+      .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0));
+    let total = 0;
+    for (const { file, stats } of entries)
+      if ((total += stats?.size ?? 0) > mostBytes) rmSync(file, { force: true });
+  }
+
+  private fileOf(key: string): string {
+    return join(this.folder, `${key}.step`);
+  }
+}

@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../../lib/base/error.js';
+
+export interface Job {
+  step: string;
+  input: unknown;
+}
+
+export type Answer = { output: unknown } | { failure: string };
+
+/** One thread for each core, each started when there is first a job for it. */
+export class Threads {
+  private readonly all = new Set<Worker>();
+  private readonly idle: Worker[] = [];
+  private readonly waiting: (() => void)[] = [];
+
+  /** `script` answers each `Job` with an `Answer`. */
+  constructor(private readonly script: string) {}
+
+  async run(job: Job): Promise<unknown> {
+    while (this.idle.length === 0 && this.all.size >= availableParallelism())
+      await new Promise<void>((wake) => this.waiting.push(wake));
+    const worker = this.idle.pop() ?? new Worker(this.script, { execArgv: [] });
+    this.all.add(worker);
+    const answer = await ask(worker, job).then(
+      (given) => (this.idle.push(worker), given),
+      // A thread that has run out of memory is gone, and the next job starts another.
+      (error: unknown): Answer => (this.all.delete(worker), { failure: messageOf(error) }),
+    );
+    this.waiting.shift()?.();
+    if ('failure' in answer) throw new Error(answer.failure);
+    return answer.output;
+  }
+
+  async close(): Promise<void> {
+    this.waiting.length = 0;
+    await Promise.all([...this.all].map((worker) => worker.terminate()));
+  }
+}
+
+/** `once` rejects if the thread fails first. */
+async function ask(worker: Worker, job: Job): Promise<Answer> {
+  worker.postMessage(job);
+  const [answer] = await once(worker, 'message');
+  return answer as Answer;
+}
