@@ -185,6 +185,16 @@ describe('optimising an image', () => {
       expect(mixed.reason).to.match(/flipY/);
     });
 
+    it('takes a tiny image only if it is of one colour, which stays exact', async () => {
+      const solid = await optimize(
+        png(32, 32, () => [127, 128, 255, 255]),
+        [COLOR],
+        { textures },
+      );
+      expect([solid.extension, solid.error.value]).to.deep.equal(['ktx2', 0]);
+      expect(await optimize(png(32, 32, photo), [COLOR], { textures })).to.include({ extension: 'webp' });
+    });
+
     it('draws upright in a browser, with no flip of its UVs', async () => {
       const { bytes } = await optimize(png(96, 96, quadrantAt(96)), [COLOR], { textures });
       const page = await openBundle({ 'a.ktx2': bytes });

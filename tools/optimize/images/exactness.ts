@@ -24,3 +24,6 @@ export function isFlatArt({ data, width, height }: Raster): boolean {
   // Every grey image has at most 256 colours.
   return repeated >= 0.95 || colors.size <= 32 || (colors.size <= 256 && !isGrey && repeated >= 0.5);
 }
+
+/** One colour all over, which UASTC holds without loss. */
+export const isSolid = ({ data }: Raster): boolean => data.every((value, at) => value === data[at % 4]);

@@ -1,6 +1,6 @@
 import { readImageSize, type ImageSize } from '../../../lib/formats/image-header.js';
 import { encodeForBrowser, type Encoded } from './browser-formats.js';
-import { isFlatArt, isTiny } from './exactness.js';
+import { isFlatArt, isSolid, isTiny } from './exactness.js';
 import type { ImageJob, ImageResult } from './image-job.js';
 import { previewOf } from './preview.js';
 import { readSource } from './read-source.js';
@@ -48,10 +48,10 @@ export async function optimizeImage(job: ImageJob): Promise<ImageResult> {
   };
 
   let reason: string | undefined;
-  if (textures === 'ktx2' && !isLiteral) {
+  if (textures === 'ktx2' && (!isLiteral || (uses.length > 0 && isSolid(raster)))) {
     const ktx2 = await (await import('./ktx2.js')).encodeKtx2(raster, uses, isFlat);
     if (typeof ktx2 !== 'string') return finish(ktx2);
-    reason = `is not stored as KTX2, because ${ktx2}`;
+    if (!isLiteral) reason = `is not stored as KTX2, because ${ktx2}`;
   }
   const encoded = await encodeForBrowser(job, source, raster, isFlat || isLiteral);
   if (encoded && encoded.bytes.length < bytes.length) return finish(encoded, reason);
