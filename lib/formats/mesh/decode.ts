@@ -11,6 +11,8 @@ import { broken, readHeader, tooLarge } from './read-header.js';
 /** Items in one call of the kernel: a few milliseconds at most. Engines also optimise only between calls. */
 const SLICE = 6144;
 
+const FLAT_NORMALS = layout.UNIT_LENGTH | layout.DERIVED;
+
 const script = lazy(() => import('./script.js'));
 
 export const meshKernel = defineKernel<layout.Calls>(WASM, async () => (await script()).instantiate());
@@ -72,11 +74,16 @@ export async function decodeWith(
   } else await run([vertices, calls.clearHomes], [corners, calls.codeListedCorners]);
 
   const position = attributes[layout.positionsIn(attributes, vertices)];
+  const order = layout.codingOrder(attributes);
+  const last = morphs ? undefined : attributes[order[order.length - 1]];
+  const decoded: AttributeData[] = [];
   const readAttribute = async (attribute: layout.AttributeHeader, fresh: boolean): Promise<AttributeData> => {
     const [name, itemSize, length, type, scale, flags, corrections] = attribute;
     const size = layout.codedSize(attribute);
     const items = length / size;
-    const at = attribute === position ? places.positions : places.values;
+    // Flat normals can overwrite their triangle's positions, if nothing follows. Fresh memory is slow to touch.
+    const isInPlace = flags === FLAT_NORMALS && attribute === last && points > 0 && vertices === corners;
+    const at = attribute === position || isInPlace ? places.positions : places.values;
     calls.startValues(at, size, flags & 3, scale, items === vertices, fresh);
     if (attribute === position && points > 0) {
       await run([items, (from, to) => calls.restorePositions(from, to, at, scale)]);
@@ -90,7 +97,13 @@ export async function decodeWith(
         correct,
       ]);
     } else {
-      if (flags & layout.GUIDED) {
+      if (flags & layout.FOLLOWS_UVS) {
+        const [normals, uvs] = layout.tangentSources(attributes, vertices) as number[];
+        new Float32Array(memory, places.sharedNormals * 4, vertices * 3).set(decoded[normals].array);
+        new Float32Array(memory, places.values * 4, vertices * 2).set(decoded[uvs].array);
+        await run(...layout.tangentPasses(calls, header, places));
+        calls.guideByNormals(places.ownNormals, places.ownNormals);
+      } else if (flags & layout.GUIDED) {
         const { ownNormals, sharedNormals } = places;
         await run(
           ...layout.normalPasses(calls, header, ownNormals, false),
@@ -109,12 +122,12 @@ export async function decodeWith(
     return { name, array, itemSize, ...(flags & layout.NORMALIZED ? { normalized: true } : {}) };
   };
 
-  const geometry: GeometryData = { ...rest, attributes: [] };
+  const geometry: GeometryData = { ...rest, attributes: decoded };
   delete geometry.index;
   delete geometry.morphs;
   if (indexBytes)
     geometry.index = await copyOut(new (indexBytes === 2 ? Uint16Array : Uint32Array)(indices), places.index);
-  for (const attribute of attributes) geometry.attributes.push(await readAttribute(attribute, true));
+  for (const at of order) decoded[at] = await readAttribute(attributes[at], true);
   const morphed: [string, AttributeData[]][] = [];
   for (const [name, targets] of morphs ?? []) {
     const read: AttributeData[] = [];

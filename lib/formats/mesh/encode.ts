@@ -84,6 +84,12 @@ function write(
       corners > 0,
   );
   if (normals) normals.header.splice(5, 2, (normals.header[5] & (layout.GUIDED - 1)) | layout.GUIDED, 0);
+  const sources = layout.tangentSources(attributes.map(({ header }) => header), vertices)?.map((at) => attributes[at]);
+  const tangents = attributes.find(
+    ({ header: [name, itemSize, length, , , flags] }, at) =>
+      name === 'tangent' && length === vertices * itemSize && flags & layout.UNIT_LENGTH && sources && position && at > attributes.indexOf(position) && corners > 0,
+  );
+  if (tangents) tangents.header[5] |= layout.FOLLOWS_UVS;
   const headersOf = (list: Rounded[]): layout.AttributeHeader[] => list.map(({ header }) => header);
   const header: layout.Header = [
     vertices,
@@ -113,6 +119,9 @@ function write(
     calls.codeListedCorners(0, corners);
   }
 
+  const floats = new Float32Array(memory, 0, places.stream);
+  /** What the decoder will have of the normals and the UVs. */
+  const decoded = new Map<Rounded, Float32Array>();
   const writeAttribute = (attribute: Rounded, fresh: boolean): void => {
     const { integers } = attribute;
     const [, , length, , scale, flags] = attribute.header;
@@ -120,15 +129,25 @@ function write(
     const at = attribute === position ? places.positions : places.values;
     calls.startValues(at, size, flags & 3, scale, length / size === vertices, fresh);
     if (attribute === position && surface) return calls.restorePositions(0, vertices, at, scale);
-    if (attribute === normals && deriveNormals(attribute, order, header, places)) return;
+    const derived = attribute === normals && deriveNormals(attribute, order, header, places);
+    if (derived) return void (tangents && decoded.set(attribute, floats.slice(derived, derived + length)));
+    if (attribute === tangents && sources) {
+      floats.set(decoded.get(sources[0]) ?? [], places.sharedNormals);
+      floats.set(decoded.get(sources[1]) ?? [], places.values);
+      for (const [count, pass] of layout.tangentPasses(calls, header, places)) pass(0, count);
+      calls.guideByNormals(places.ownNormals, places.ownNormals);
+    }
     if (!surface) words.set(integers, at);
     else
       for (let value = 0; value < length; value++)
         words[at + value] = integers[order[Math.floor(value / size)] * size + (value % size)];
     writeValues(at, length / size, size);
-    if (attribute === position) calls.restoreValues(0, length, at, scale);
+    if (attribute !== position && !(tangents && sources?.includes(attribute))) return;
+    calls.restoreValues(0, length, at, scale);
+    if (flags & layout.UNIT_LENGTH) calls.normalize(0, vertices, at, size);
+    if (attribute !== position) decoded.set(attribute, floats.slice(at, at + length));
   };
-  for (const attribute of attributes) {
+  for (const attribute of layout.codingOrder(header[5]).map((at) => attributes[at])) {
     writeAttribute(attribute, true);
     if (attribute === position) calls.setPositions(places.positions);
   }

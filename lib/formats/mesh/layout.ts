@@ -6,7 +6,7 @@ import type * as kernel from './kernel/main.js';
 export type Calls = typeof kernel;
 
 /** The kernel's constants that its callers need. Importing them would bring its JavaScript form into every page. */
-export const MODELS_END = 48960;
+export const MODELS_END = 25166;
 export const [OWN, SHARED, FLAT] = [0, 1, 2];
 
 /** An attribute's flags. The lowest two bits are the kernel's rule for its last axis. */
@@ -18,6 +18,8 @@ export const GUIDED = 8;
 /** Normals that are those of the triangles, but for a few corrections: for each vertex, or shared at each point. */
 export const DERIVED = 16;
 export const DERIVED_SHARED = 32;
+/** Tangents that are predicted from the triangles, the UVs and the normals. They are coded after the other attributes. */
+export const FOLLOWS_UVS = 64;
 
 /** A file is padded to a byte for this many values, so that a small one cannot ask for much work. */
 export const VALUES_PER_BYTE = 4096;
@@ -59,12 +61,24 @@ export const valueCount = (header: Header): number =>
 export const codedSize = ([, itemSize, length]: AttributeHeader): number =>
   length > 0 && length % itemSize === 0 ? itemSize : 1;
 
-/** The number of the attribute that shapes the triangles, or -1. */
-export const positionsIn = (attributes: AttributeHeader[], vertices: number): number =>
+/** The number of the attribute of this name that has `size` floats for each vertex, or -1. */
+const floatsIn = (attributes: AttributeHeader[], vertices: number, wanted: string, size: number): number =>
   attributes.findIndex(
-    ([name, itemSize, length, type]) =>
-      name === 'position' && itemSize === 3 && length === vertices * 3 && type === 0,
+    ([name, itemSize, length, type]) => name === wanted && itemSize === size && length === vertices * size && type === 0,
   );
+
+export const positionsIn = (attributes: AttributeHeader[], vertices: number): number =>
+  floatsIn(attributes, vertices, 'position', 3);
+
+/** The numbers of the normals and the UVs that tangents can follow, if there are both. */
+export function tangentSources(attributes: AttributeHeader[], vertices: number): number[] | undefined {
+  const found = [floatsIn(attributes, vertices, 'normal', 3), floatsIn(attributes, vertices, 'uv', 2)];
+  return found.includes(-1) ? undefined : found;
+}
+
+/** The attributes' numbers, in the order in which they are coded. */
+export const codingOrder = (attributes: AttributeHeader[]): number[] =>
+  [...attributes.keys()].sort((a, b) => (attributes[a][5] & FOLLOWS_UVS) - (attributes[b][5] & FOLLOWS_UVS));
 
 /** Addresses in the kernel's memory, in words. */
 export interface Places {
@@ -87,7 +101,7 @@ export function placesFor(header: Header): Places {
   const positions = edges + 3;
   const values = positions + vertices * 3 + most(codedSize);
   const ownNormals = values + most(([, , length]) => length);
-  const guide = most(([, , length, , , flags]) => (flags & GUIDED ? length : 0));
+  const guide = most(([, , , , , flags]) => (flags & (GUIDED | FOLLOWS_UVS) ? vertices * 3 : 0));
   const stream = Math.max(ownNormals + guide * 2, edges + corners * 2);
   return { index: MODELS_END, positions, values, ownNormals, sharedNormals: ownNormals + guide, stream };
 }
@@ -112,3 +126,11 @@ export function normalPasses(
     [vertices, (from, to) => calls.normalize(from, to, at, 3)],
   ];
 }
+
+/** The passes that put unit tangents at `ownNormals`, from normals at `sharedNormals` and UVs at `values`. */
+export const tangentPasses = (calls: Calls, [vertices, corners]: Header, { ownNormals: at, sharedNormals, values }: Places): Pass[] => [
+  [vertices, (from, to) => calls.clearVectors(from, to, at)],
+  [Math.floor(corners / 3), (from, to) => calls.addFaceTangents(from, to, at, values)],
+  [vertices, (from, to) => calls.flattenTangents(from, to, at, sharedNormals)],
+  [vertices, (from, to) => calls.normalize(from, to, at, 3)],
+];

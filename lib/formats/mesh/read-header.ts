@@ -16,9 +16,11 @@ function isSound(header: layout.Header): boolean {
   const [vertices, corners, points, indices, indexBytes, attributes, morphs, { groups = [], bounds }] =
     header;
   const position = layout.positionsIn(attributes, vertices);
+  const canFollowUvs = layout.tangentSources(attributes, vertices) !== undefined;
   const isSoundAttribute = (attribute: layout.AttributeHeader, at: number): boolean => {
     const [name, itemSize, length, type, scale, flags, corrections] = attribute;
-    const isNormal = flags >= layout.GUIDED;
+    const isTangent = flags >= layout.FOLLOWS_UVS;
+    const isGuided = flags >= layout.GUIDED;
     return (
       typeof name === 'string' &&
       [itemSize, length, type, flags, corrections].every(isCount) &&
@@ -26,7 +28,8 @@ function isSound(header: layout.Header): boolean {
       typeof scale === 'number' &&
       corrections <= vertices &&
       (!(flags & layout.UNIT_LENGTH) || layout.codedSize(attribute) >= 3) &&
-      (!isNormal || (position >= 0 && at > position && itemSize === 3 && length === vertices * 3))
+      (!isGuided || (position >= 0 && at > position && itemSize >= 3 && length === vertices * itemSize)) &&
+ (!isTangent || (name === 'tangent' && at < attributes.length && canFollowUvs))
     );
   };
   return (

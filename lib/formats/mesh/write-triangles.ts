@@ -22,7 +22,7 @@ function bestGuess(point: number): number {
     cost += residualCost(
       getInt(point + steepAxis) - guessAt(guess, steepAxis) - points.riseFor(first, second),
     );
-    cost += symbolCost(models, 3, guess);
+    cost += symbolCost(models, guess);
     if (cost >= least) continue;
     least = cost;
     best = guess;

@@ -35,7 +35,7 @@ function bestChoice(at: number, size: number): number {
     cost +=
       choice === usual
         ? bitCost(models + usual, 0)
-        : bitCost(models + usual, 1) + symbolCost(models + 16, 4, choice);
+        : bitCost(models + usual, 1) + symbolCost(models + 16, choice);
     if (cost >= least) continue;
     least = cost;
     best = choice;
@@ -67,13 +67,13 @@ function strayNormals({ source: { array }, header }: Rounded, order: Int32Array,
   return strays.subarray(0, count);
 }
 
-/** Writes only corrections, and returns true, if the triangles give nearly all the normals. Else they guide them. */
+/** If the triangles give nearly all the normals, writes only corrections and returns where they are. Else they guide them. */
 export function deriveNormals(
   normals: Rounded,
   order: Int32Array,
   header: layout.Header,
   places: layout.Places,
-): boolean {
+): number | undefined {
   const { ownNormals, sharedNormals } = places;
   const [own, shared] = [ownNormals, sharedNormals].map((at) => {
     for (const [count, pass] of layout.normalPasses(calls, header, at, at === sharedNormals)) pass(0, count);
@@ -82,7 +82,7 @@ export function deriveNormals(
   const strays = shared.length < own.length ? shared : own;
   if (strays.length > order.length * MOST_CORRECTED) {
     calls.guideByNormals(ownNormals, sharedNormals);
-    return false;
+    return undefined;
   }
   normals.header[5] ^= layout.GUIDED | layout.DERIVED | (strays === shared ? layout.DERIVED_SHARED : 0);
   normals.header[6] = strays.length;
@@ -98,5 +98,5 @@ export function deriveNormals(
       z,
     );
   });
-  return true;
+  return strays === shared ? sharedNormals : ownNormals;
 }

@@ -1,8 +1,11 @@
-// An adaptive binary range coder. Each `code` function runs both ways: while writing it takes a value and returns
+// An adaptive range coder. Each `code` function runs both ways: while writing it takes a value and returns
 // it, and while reading it ignores that value and returns the stored one. So the two sides cannot drift apart.
 import { IS_SCRIPT, bitLength, getByte, getInt, setByte, setInt } from '../../kernel/machine.js';
 
 const LEAST_RANGE = 1 << 22;
+/** What a symbol's count gains with each use, and the total at which a model's counts are halved. */
+const GAIN = 32;
+const MOST_TOTAL = 1 << 15;
 
 let writing = false;
 let range = 0;
@@ -54,7 +57,7 @@ function addToOutput(amount: i32): void {
   }
 }
 
-/** A model is one word: how far the chance of a 0 is above a half, in 65,536ths, over 8 bits that count its uses. */
+/** A bit's model is one word: how far the chance of a 0 is above a half, in 65,536ths, over 8 bits that count its uses. */
 export function chanceOfZero(model: i32): i32 {
   return ((getInt(model) >> 12) + 2048) | 1;
 }
@@ -93,32 +96,59 @@ function codePlainBits(count: i32, value: i32): i32 {
   return result;
 }
 
-/** A symbol of `bits` bits, with a model for each node of their tree. */
-export function codeSymbol(models: i32, bits: i32, symbol: i32): i32 {
-  let node = 1;
-  for (let shift = bits - 1; shift >= 0; shift--)
-    node += node + codeBit(models + node, (symbol >> shift) & 1);
-  return node - (1 << bits);
+/** A symbol's model is a total, and a count for each symbol. They start highest at `likely`, or level if that is negative. */
+function startModel(model: i32, symbols: i32, likely: i32): i32 {
+  let total = 0;
+  for (let symbol = 0; symbol < symbols; symbol++) {
+    const distance = symbol > likely ? symbol - likely : likely - symbol;
+    const count = likely < 0 ? 12 : 1 + ((1500 / (12 + distance * distance)) | 0);
+    setInt(model + 1 + symbol, count);
+    total += count;
+  }
+  return total;
 }
 
-/** Any 32-bit integer: its bit length, in steps up or down from the expected one; its second bit; the rest; its sign. */
+function halveModel(model: i32, symbols: i32): i32 {
+  let total = 0;
+  for (let at = model + 1; at <= model + symbols; at++) {
+    setInt(at, (getInt(at) + 1) >> 1);
+    total += getInt(at);
+  }
+  return total;
+}
+
+export function codeSymbol(model: i32, symbols: i32, likely: i32, symbol: i32): i32 {
+  let total = getInt(model);
+  if (total === 0) total = startModel(model, symbols, likely);
+  const unit = (range / total) | 0;
+  let at = model + 1;
+  let lower = 0;
+  if (IS_SCRIPT && writing) {
+    for (; at <= model + symbol; at++) lower += getInt(at) * unit;
+    addToOutput(lower);
+  } else {
+    below(offset, total * unit);
+    if (failed) return 0;
+    for (let upper = getInt(at) * unit; upper <= offset; upper += getInt(++at) * unit) lower = upper;
+  }
+  offset -= lower;
+  range = getInt(at) * unit;
+  setInt(at, getInt(at) + GAIN);
+  setInt(model, total < MOST_TOTAL ? total + GAIN : halveModel(model, symbols));
+  if (range < LEAST_RANGE) refill();
+  return at - model - 1;
+}
+
+/** Any 32-bit integer. A symbol has its magnitude's bit length and second bit. Its other bits and its sign are plain. */
 export function codeNumber(models: i32, expected: i32, value: i32): i32 {
   let size = value < 0 ? -value | 0 : value;
-  const wanted = bitLength(size);
-  let length = expected;
-  models += expected << 7;
-  if (codeBit(models, wanted > length ? 1 : 0)) {
-    length++;
-    while (length < 32 && codeBit(models + length, wanted > length ? 1 : 0)) length++;
-  } else {
-    while (length > 0 && codeBit(models + 32 + length, wanted < length ? 1 : 0)) length--;
-  }
-  if (length > 32) length = below(length, 0);
-  lastLength = length;
-  if (length === 0) return 0;
-  const rest = length > 1 ? length - 2 : 0;
-  const top = length > 1 ? 2 + codeBit(models + 64 + length, (size >> rest) & 1) : 1;
+  let rest = bitLength(size) - 2;
+  const wanted = rest < 0 ? size : rest * 2 + (size >>> rest);
+  const symbol = codeSymbol(models + expected * 65, 64, expected > 0 ? expected * 2 - 1 : 0, wanted);
+  lastLength = symbol > 0 ? (symbol >> 1) + 1 : 0;
+  if (symbol === 0) return 0;
+  rest = symbol > 1 ? lastLength - 2 : 0;
   const low = codePlainBits(rest + 1, (size << 1) | (value >>> 31));
-  size = (top << rest) | (low >> 1);
+  size = ((symbol - rest * 2) << rest) | (low >> 1);
   return low & 1 ? -size | 0 : size;
 }

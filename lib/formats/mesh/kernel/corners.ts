@@ -76,7 +76,7 @@ export function codeListedCorners(from: i32, to: i32): void {
     let symbol = vertex === knownVertices ? 0 : 1;
     if (symbol)
       while (symbol <= NEAR_CORNERS && (symbol > corner || vertexAt(corner - symbol) !== vertex)) symbol++;
-    history = codeSymbol(memory.CORNER_MODELS + ((corner % 3) * 16 + history) * 16, 4, symbol);
+    history = codeSymbol(memory.CORNER_MODELS + ((corner % 3) * 16 + history) * 17, 16, memory.NONE, symbol);
     if (history === 0) vertex = knownVertices;
     else if (history <= NEAR_CORNERS) vertex = vertexAt(below(corner - history, corner));
     else {

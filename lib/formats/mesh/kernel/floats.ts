@@ -99,6 +99,42 @@ export function addFaceNormals(from: i32, to: i32, normals: i32, sharing: i32): 
   for (let triangle = from; triangle < to; triangle++) addFaceNormal(triangle * 3, normals, sharing);
 }
 
+/** The way in which u grows across each triangle, added to its vertices. */
+export function addFaceTangents(from: i32, to: i32, tangents: i32, uvs: i32): void {
+  for (let first = from * 3; first < to * 3; first += 3) {
+    const a = vertexAt(first);
+    const b = vertexAt(first + 1);
+    const c = vertexAt(first + 2);
+    const towardsB = difference(uvs + 1, 2, a, b);
+    const towardsC = difference(uvs + 1, 2, a, c);
+    const area = difference(uvs, 2, a, b) * towardsC - difference(uvs, 2, a, c) * towardsB;
+    const unit = memory.SPARE_VECTOR;
+    for (let axis = 0; axis < 3; axis++) {
+      const at = memory.positions + axis;
+      setFloat(unit + axis, (difference(at, 3, a, b) * towardsC - difference(at, 3, a, c) * towardsB) / area);
+    }
+    normalize(0, 1, unit, 3);
+    for (let corner = first; corner < first + 3; corner++) addScaled(tangents + vertexAt(corner) * 3, unit, 1);
+  }
+}
+
+function difference(values: i32, size: i32, from: i32, to: i32): f64 {
+  return getFloat(values + to * size) - getFloat(values + from * size);
+}
+
+function addScaled(to: i32, from: i32, factor: f64): void {
+  addVector(to, getFloat(from) * factor, getFloat(from + 1) * factor, getFloat(from + 2) * factor);
+}
+
+/** Takes from each tangent its part along the normal. */
+export function flattenTangents(from: i32, to: i32, tangents: i32, normals: i32): void {
+  for (let at = from * 3; at < to * 3; at += 3) {
+    let along: f64 = 0;
+    for (let axis = at; axis < at + 3; axis++) along -= getFloat(tangents + axis) * getFloat(normals + axis);
+    addScaled(tangents + at, normals + at, along);
+  }
+}
+
 export function shareNormals(from: i32, to: i32, normals: i32): void {
   for (let vertex = from; vertex < to; vertex++)
     copyVector(normals + vertex * 3, normals + gathererAt(getInt(memory.homes + vertex)) * 3);

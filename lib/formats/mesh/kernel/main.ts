@@ -9,6 +9,8 @@ export { progress } from './coder.js';
 export { clearHomes, codeListedCorners, codeTraversedCorners } from './corners.js';
 export {
   addFaceNormals,
+  addFaceTangents,
+  flattenTangents,
   clearVectors,
   codeCorrection,
   normalize,

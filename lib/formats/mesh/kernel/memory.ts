@@ -1,12 +1,15 @@
 // Where things are, in words. The models come first, and the arrays that depend on the mesh after them.
 
-/** The words that `codeNumber` needs for one sort of number: 128 for each expected length. */
-export const NUMBER_MODEL = 33 * 128;
+/** The words that `codeNumber` needs for one sort of number: a model for each expected length. */
+export const NUMBER_MODEL = 33 * 65;
 
-/** The last choice in each situation, and the last bit length of each axis. */
+/** The last choice in each situation, and the last bit length of each prediction. */
 export const HISTORY = 0;
+export const SPARE_VECTOR = 60;
 export const STEP_MODELS = 64;
-export const GUESS_MODELS = STEP_MODELS + 4096;
+export const SEED_MODELS = STEP_MODELS + 1024;
+export const WALK_MODEL = SEED_MODELS + 4;
+export const GUESS_MODELS = WALK_MODEL + 64;
 export const CORNER_MODELS = GUESS_MODELS + 1024;
 export const DISTANCE_MODELS = CORNER_MODELS + 1024;
 export const CHOICE_MODELS = DISTANCE_MODELS + 2 * NUMBER_MODEL;
@@ -42,9 +45,10 @@ export function layOut(start: i32, vertices: i32, corners: i32, distinctPoints: 
   cornerVertices = start;
   cornerPoints = cornerVertices + corners;
   cornerTwins = cornerPoints + corners;
-  homes = cornerTwins + corners;
-  elders = homes + vertices;
-  points = elders + vertices;
+  elders = cornerTwins + corners;
+  points = elders + vertices * 2;
+  // Where a traversal gives each corner a vertex, both lists count up from 0, and one serves as both.
+  homes = distinctPoints > 0 && vertices === corners ? cornerVertices : elders + vertices;
   edges = points + distinctPoints * POINT_WORDS;
   positions = 0;
 }

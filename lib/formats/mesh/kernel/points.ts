@@ -1,5 +1,5 @@
 // Positions, predicted from the triangle behind the gate: the edge from b to a, across which the next triangle lies.
-import { getInt, setInt, toFloat, toInt } from '../../kernel/machine.js';
+import { getByte, getInt, setByte, setInt, toFloat, toInt } from '../../kernel/machine.js';
 import { below, codeNumber, codeSymbol, lastLength } from './coder.js';
 import * as memory from './memory.js';
 
@@ -93,13 +93,19 @@ export function riseFor(first: i32, second: i32): i32 {
 }
 
 export function guessModels(gap: i32): i32 {
-  return memory.GUESS_MODELS + gap * GUESSES;
+  return memory.GUESS_MODELS + gap * (GUESSES + 1);
+}
+
+/** A point's roughness has a byte for each axis: the mean bit length of residuals around it, in quarters of a bit. */
+function roughnessAtGate(axis: i32): i32 {
+  return (getByte((a + memory.ROUGHNESS) * 4 + axis) + getByte((b + memory.ROUGHNESS) * 4 + axis)) >> 1;
 }
 
 function codeAxis(point: i32, axis: i32, guessed: i32, sort: i32, expected: i32): i32 {
   const models = memory.RESIDUAL_MODELS + sort * memory.NUMBER_MODEL;
   const residual = codeNumber(models, expected, (getInt(point + axis) - guessed) | 0);
   setInt(point + axis, guessed + residual);
+  setByte((point + memory.ROUGHNESS) * 4 + axis, (roughnessAtGate(axis) + lastLength * 4 + 1) >> 1);
   return residual;
 }
 
@@ -107,19 +113,16 @@ function codeAxis(point: i32, axis: i32, guessed: i32, sort: i32, expected: i32)
 export function codeNewPoint(gap: i32, guess: i32): i32 {
   const point = memory.points + below(knownPoints, memory.pointCount) * memory.POINT_WORDS;
   if (knownPoints < memory.pointCount) knownPoints++;
-  guess = codeSymbol(guessModels(gap), 3, guess);
-  // In quarters of a bit.
-  const around = (getInt(a + memory.ROUGHNESS) + getInt(b + memory.ROUGHNESS)) >> 1;
+  guess = codeSymbol(guessModels(gap), GUESSES, memory.NONE, guess);
   const sort = guess < 5 ? 0 : 3;
-  let axis = (steepAxis + 1) % 3;
-  const first = codeAxis(point, axis, guessAt(guess, axis), sort, (around + 2) >> 2);
+  let axis = steepAxis === 2 ? 0 : steepAxis + 1;
+  const first = codeAxis(point, axis, guessAt(guess, axis), sort, (roughnessAtGate(axis) + 2) >> 2);
   let lengths = lastLength;
-  axis = (steepAxis + 2) % 3;
-  const second = codeAxis(point, axis, guessAt(guess, axis), sort + 1, (around + lengths * 4 + 4) >> 3);
+  axis = 3 - axis - steepAxis;
+  const second = codeAxis(point, axis, guessAt(guess, axis), sort + 1, (roughnessAtGate(axis) + lengths * 4 + 4) >> 3);
   lengths += lastLength;
   const level = (guessAt(guess, steepAxis) + riseFor(first, second)) | 0;
-  codeAxis(point, steepAxis, level, sort + 2, (around + lengths * 2 + 4) >> 3);
-  setInt(point + memory.ROUGHNESS, (around + lengths * 2 + 1) >> 1);
+  codeAxis(point, steepAxis, level, sort + 2, (roughnessAtGate(steepAxis) + lengths * 6 + 8) >> 4);
   setInt(point + memory.OPEN_EDGE, memory.NONE);
   setInt(point + memory.LAST_VERTEX, memory.NONE);
   return point;

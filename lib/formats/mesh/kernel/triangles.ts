@@ -1,7 +1,7 @@
 // Triangles in the order of a traversal, which goes round one point after another.
-import { bitLength, getInt, setInt } from '../../kernel/machine.js';
+import { IS_SCRIPT, bitLength, getInt, setInt } from '../../kernel/machine.js';
 import * as border from './border.js';
-import { below, codeBit, codeNumber } from './coder.js';
+import { below, codeBit, codeNumber, codeSymbol } from './coder.js';
 import * as memory from './memory.js';
 import { codeNewPoint, faceGate, gapAt, knownPoints, startPoints } from './points.js';
 
@@ -11,6 +11,9 @@ export const RIGHT = 1;
 export const LEFT = 2;
 export const FAR = 3;
 export const PASS = 4;
+
+const NARROW = 6;
+const LONGEST_WALK = 31;
 
 export let knownCorners = 0;
 let oldestEdge = 0;
@@ -23,7 +26,10 @@ export function startTriangles(): void {
   startPoints();
 }
 
-/** The last triangle's last edge if it is open, or else the oldest open edge, or else none. */
+/**
+ * The last triangle's last edge if it is open, or else the oldest open edge, or else none. A narrow gap before that
+ * edge is filled first, which keeps the border smooth.
+ */
 export function findGate(): i32 {
   gate = knownCorners - 1;
   if (gate < 0 || border.stateOf(gate) !== border.OPEN) {
@@ -31,6 +37,16 @@ export function findGate(): i32 {
     if (oldestEdge === knownCorners) return memory.NONE;
     gate = oldestEdge;
   }
+  look();
+  const previous = border.previousEdge(gate);
+  if ((gaps & 7) < NARROW && (gaps & 7) < gaps >> 3 && border.stateOf(previous) === border.OPEN) {
+    gate = previous;
+    look();
+  }
+  return gate;
+}
+
+function look(): void {
   const next = border.nextEdge(gate);
   faceGate(
     border.pointAt(next),
@@ -40,7 +56,6 @@ export function findGate(): i32 {
     border.pointAt(border.nextEdge(next)),
   );
   gaps = gapAt(true) * 8 + gapAt(false);
-  return gate;
 }
 
 export function gapsAtGate(): i32 {
@@ -52,6 +67,22 @@ function codeFarPoint(point: i32): i32 {
   const wanted = last - (((point - memory.points) / memory.POINT_WORDS) | 0);
   const back = codeNumber(memory.DISTANCE_MODELS, bitLength(knownPoints) >> 1, wanted);
   return memory.points + below(last - back, knownPoints) * memory.POINT_WORDS;
+}
+
+/** Zigzags away from the gate: odd numbers count edges forwards, and even ones backwards. */
+function edgeAlongBorder(walk: i32): i32 {
+  let edge = gate;
+  for (let left = walk; left > 0; left -= 2) edge = walk & 1 ? border.nextEdge(edge) : border.previousEdge(edge);
+  return edge;
+}
+
+/** The edge at a point that is a short walk along the border, or else none. */
+function codeWalk(point: i32): i32 {
+  let walk = 0;
+  if (IS_SCRIPT && point > 0)
+    for (let tried = LONGEST_WALK * 2; tried > 0; tried--) if (border.pointAt(edgeAlongBorder(tried)) === point) walk = tried;
+  walk = codeSymbol(memory.WALK_MODEL, LONGEST_WALK * 2 + 1, 0, walk);
+  return walk > 0 ? edgeAlongBorder(walk) : memory.NONE;
 }
 
 function setCorner(corner: i32, point: i32, twin: i32): void {
@@ -73,12 +104,12 @@ export function codeStep(step: i32, point: i32, guess: i32): void {
   }
   let twin = memory.NONE;
   if (kind === NEW) point = codeNewPoint(gaps, guess);
-  else if (kind === FAR) point = codeFarPoint(point);
   else {
-    twin = kind === LEFT ? previous : memory.after(next);
-    point = border.pointAt(twin);
+    twin = kind === FAR ? codeWalk(point) : kind === LEFT ? previous : border.nextEdge(next);
+    point = twin === memory.NONE ? codeFarPoint(point) : border.pointAt(twin);
   }
-  const met = kind === FAR ? getInt(point + memory.OPEN_EDGE) : memory.NONE;
+  const met = twin === memory.NONE ? getInt(point + memory.OPEN_EDGE) : twin;
+  if (kind === RIGHT) twin = memory.after(next);
   const corner = knownCorners;
   knownCorners += 3;
   setCorner(corner, border.pointAt(next), memory.after(gate));
@@ -104,7 +135,7 @@ export function faceSeed(): void {
 export function codeSeedCorner(step: i32, point: i32): void {
   const corner = knownCorners;
   faceSeed();
-  const isKnown = codeBit(memory.STEP_MODELS + 1024 + (corner % 3), step === FAR ? 1 : 0);
+  const isKnown = codeBit(memory.SEED_MODELS + (corner % 3), step === FAR ? 1 : 0);
   point = isKnown && knownPoints > 0 ? codeFarPoint(point) : codeNewPoint(64, 6);
   setCorner(knownCorners++, point, memory.NONE);
   if (corner % 3 < 2) return;

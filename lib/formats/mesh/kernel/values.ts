@@ -17,7 +17,7 @@ let size = 0;
 let rule = 0;
 let steps: f64 = 0;
 let isPerVertex = false;
-/** Unit normals from the triangles, as floats: for each vertex, and shared at each point. 0 if there are none. */
+/** Unit normals or tangents from the triangles, as floats: for each vertex, and shared at each point. 0 if there are none. */
 let ownNormals = 0;
 let sharedNormals = 0;
 
@@ -138,7 +138,7 @@ export function predict(prediction: i32, axis: i32): i32 {
     return (atA + toInt(Math.floor(move + 0.5))) | 0;
   }
   if (prediction === 5) return (atA + (toB >> 1)) | 0;
-  if (ownNormals === 0) return prediction === 6 ? 0 : valueOf(item - 1, axis);
+  if (ownNormals === 0 || axis > 2) return prediction === 6 && ownNormals === 0 ? 0 : valueOf(item - 1, axis);
   return toInt(
     Math.floor(getFloat((prediction === 6 ? ownNormals : sharedNormals) + item * 3 + axis) * steps + 0.5),
   );
@@ -174,9 +174,9 @@ export function choiceSlot(): i32 {
   return memory.HISTORY + 8 + situation;
 }
 
-/** The first 16 say whether the last choice repeats. The next 16 are the tree of any other. */
+/** The first 16 say whether the last choice repeats. Then comes the model of any other. */
 export function choiceModels(): i32 {
-  return memory.CHOICE_MODELS + situation * 32;
+  return memory.CHOICE_MODELS + situation * 33;
 }
 
 function codeAxis(axis: i32, predicted: i32, sort: i32, expected: i32): void {
@@ -189,7 +189,7 @@ function codeAxis(axis: i32, predicted: i32, sort: i32, expected: i32): void {
 export function codeItem(choice: i32): void {
   const usual = getInt(choiceSlot());
   if (codeBit(choiceModels() + usual, choice === usual ? 0 : 1))
-    choice = codeSymbol(choiceModels() + 16, 4, choice);
+    choice = codeSymbol(choiceModels() + 16, 16, memory.NONE, choice);
   else choice = usual;
   setInt(choiceSlot(), choice);
   const prediction = choice >> 1;
