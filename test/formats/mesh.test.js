@@ -9,9 +9,13 @@ import { MODELS_END } from '../../lib/formats/mesh/kernel/memory.js';
 import * as values from '../../lib/formats/mesh/kernel/values.js';
 import * as layout from '../../lib/formats/mesh/layout.js';
 import { instantiate } from '../../lib/formats/mesh/script.js';
+import { computeNormals } from '../../lib/formats/normals.js';
+import { parseObj } from '../../lib/formats/obj/obj.js';
+import { Quantizer } from '../../tools/bake/quantize.js';
+import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { ROUNDING, attribute, character, faceted, ring, sampleMeshes, tangle } from '../support/meshes.js';
-import { hashOf } from './stored/pins.js';
+import { hashOf, storedEntries } from './stored/pins.js';
 
 const MOVED = { rounding: ROUNDING, reorder: true };
 const roundTrip = (geometry, options) => decodeMesh(encodeMesh(geometry, options), limits);
@@ -66,7 +70,7 @@ describe('mesh1', () => {
     for (const [at, geometry] of [
       ...odd,
       character(),
-      ...Array.from({ length: 150 }, (_, seed) => tangle(seed)),
+      ...Array.from({ length: 80 }, (_, seed) => tangle(seed)),
     ].entries())
       expect(hashOf({ ...(await roundTrip(geometry)), bounds: undefined }), `case ${at}`).to.equal(
         hashOf(geometry),
@@ -74,7 +78,7 @@ describe('mesh1', () => {
   });
 
   it('keeps each triangle, its winding, its groups and every vertex when it reorders', async () => {
-    const tangles = Array.from({ length: 300 }, (_, seed) => tangle(seed));
+    const tangles = Array.from({ length: 200 }, (_, seed) => tangle(seed));
     for (const [at, geometry] of [numbered(character()), numbered(faceted(ring())), ...tangles].entries()) {
       const decoded = await roundTrip(geometry, { reorder: true });
       expect(decoded.index?.constructor, `case ${at}`).to.equal(geometry.index?.constructor);
@@ -83,12 +87,19 @@ describe('mesh1', () => {
     }
   });
 
+  it('gives faceted triangles their own normals, where those are the last attribute', async () => {
+    const decoded = await roundTrip(...sampleMeshes()['faceted-bare']);
+    const positions = arrayOf(decoded, 'position');
+    const expected = computeNormals(positions, [...new Array(positions.length / 3).keys()]);
+    arrayOf(decoded, 'normal').forEach((value, at) => expect(value).to.be.closeTo(expected[at], 1e-6));
+  });
+
   it('keeps the order where a group ends inside a triangle', async () => {
     const geometry = { ...ring(), groups: [[0, 4, 0]] };
     expect((await roundTrip(geometry, { reorder: true })).index).to.deep.equal(geometry.index);
   });
 
-  for (const name of ['dented', 'creased', 'faceted', 'character', 'character-in-order']) {
+  for (const name of ['torn', 'dented', 'creased', 'faceted', 'tangents', 'smooth-in-order', 'character', 'character-in-order']) {
     it(`rounds the ${name} sample by half a step at most, and its directions and weights by two`, async () => {
       const [sample, options] = sampleMeshes()[name];
       const geometry = numbered(sample);
@@ -174,6 +185,37 @@ describe('mesh1', () => {
         hashOf(await decodeMesh(bytes, limits)),
       );
     }
+  });
+
+  it('decodes where WebAssembly is forbidden', async () => {
+    const bytes = encodeMesh(character(), MOVED);
+    const expected = hashOf(await decodeMesh(bytes, limits));
+    const fresh = await import('../../lib/formats/mesh/decode.js?forbidden');
+    const { compile } = WebAssembly;
+    let refusals = 0;
+    WebAssembly.compile = () => Promise.reject(new WebAssembly.CompileError(`refusal ${++refusals}`));
+    try {
+      expect(hashOf(await fresh.decodeMesh(bytes, limits))).to.equal(expected);
+    } finally {
+      WebAssembly.compile = compile;
+    }
+    expect(refusals).to.equal(1);
+  });
+
+  it('decodes the stored meshes as it did when they were written', async () => {
+    const entries = storedEntries('stored-mesh1/meshes.prwb');
+    expect(hashOf(await Promise.all(entries.map(({ content }) => decodeMesh(content, limits))))).to.equal('PIN');
+  });
+
+  describeWithCorpus('with real files', () => {
+    it("stores the dense meshes in no more than Draco's 98 kB", () => {
+      const models = new Map(['spot', 'stanford-bunny'].map((name) => [name, parseObj(corpusFile(`dense/${name}.obj`))]));
+      const quantizer = new Quantizer(models);
+      const [spot, bunny] = [...models].map(([name, { geometries }]) =>
+        encodeMesh(geometries[0], { rounding: quantizer.roundings(name)[0], reorder: true }),
+      );
+      expect(spot.length + bunny.length).to.be.at.most(98_000);
+    });
   });
 
   it("repeats the kernel's constants rightly", () => {

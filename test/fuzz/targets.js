@@ -8,6 +8,8 @@ import { readGltf } from '../../lib/formats/gltf.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
 import { parseJson } from '../../lib/formats/json.js';
 import { parseLegacyModel } from '../../lib/formats/legacy-model.js';
+import { decodeMesh } from '../../lib/formats/mesh/decode.js';
+import { encodeMesh } from '../../lib/formats/mesh/encode.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
 import { parsePly } from '../../lib/formats/ply/ply.js';
@@ -19,6 +21,7 @@ import { decodeText } from '../../lib/formats/text.js';
 import { parseStl } from '../../lib/kinds/model/stl.js';
 import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
+import { sampleMeshes } from '../support/meshes.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
 
@@ -131,6 +134,7 @@ export const TARGETS = {
   baked: [(bytes) => decodeBlock(bytes, limits), encodeBlock(MODELS.map((model) => encodeModel(model)))],
   clips: [(bytes) => decodeClips(bytes, [TRACK_POOL], limits), CLIP_TABLE],
   tracks: [(bytes) => decodeClips(CLIP_TABLE, [bytes], limits), TRACK_POOL],
+  mesh: [(bytes) => decodeMesh(bytes, limits), ...Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample))],
   ...Object.fromEntries(
     Object.entries(MENTIONING).map(([extension, sample]) => [
       `references-${extension}`,

@@ -117,6 +117,19 @@ export function character() {
   };
 }
 
+/** Adds tangents to a ring, which run around its axis as its u does. */
+export function withTangents(geometry) {
+  const [{ array: positions }, { array: normals }] = geometry.attributes;
+  const tangents = [];
+  for (let at = 0; at < positions.length; at += 3) {
+    const around = [-positions[at + 1], positions[at], 0];
+    const along = around[0] * normals[at] + around[1] * normals[at + 1];
+    const [x, y, z] = around.map((value, axis) => value - along * normals[at + axis]);
+    tangents.push(...[x, y, z].map((value) => value / Math.sqrt(x * x + y * y + z * z)), 1);
+  }
+  return { ...geometry, attributes: geometry.attributes.toSpliced(1, 0, attribute('tangent', tangents, 4)) };
+}
+
 const TYPES = [Float32Array, Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Uint32Array];
 
 /** Random triangles over few places: edges with many triangles, triangles with no area, and unused vertices. */
@@ -167,9 +180,17 @@ export function sampleMeshes() {
   dented.attributes[1].array.set([0, 0, -1, 0.6, 0.8, 0], 60);
   const creased = ring(8);
   creased.attributes[1].array = computeNormals(creased.attributes[0].array, creased.index);
+  const torn = ring(7);
+  torn.index = torn.index.slice(60);
   return {
+    torn: [torn, moved],
+    uneven: [{ attributes: [attribute('position', [0, 1, 2, 3, 4, 5], 3), attribute('uv', [1, 2, 3], 2)] }, moved],
     dented: [dented, moved],
     creased: [creased, moved],
+    large: [ring(56), moved],
+    'faceted-bare': [{ attributes: faceted(ring(4)).attributes.slice(0, 2) }, moved],
+    'smooth-in-order': [withTangents(ring(9)), { rounding: ROUNDING }],
+    tangents: [withTangents(ring(9)), moved],
     faceted: [faceted(ring(6)), moved],
     character: [character(), moved],
     'character-in-order': [character(), { rounding: ROUNDING }],

@@ -60,9 +60,7 @@ function addVector(at: i32, x: f64, y: f64, z: f64): void {
 
 /** The vertex that gathers the normal for all at a corner's point. */
 function gathererAt(corner: i32): i32 {
-  return memory.pointCount > 0
-    ? getInt(getInt(memory.cornerPoints + corner) + memory.LAST_VERTEX)
-    : vertexAt(corner);
+  return getInt(getInt(memory.cornerPoints + corner) + memory.LAST_VERTEX);
 }
 
 /** Whose normal a triangle's own adds to. If each corner has a vertex to itself, it is that vertex's whole normal. */

@@ -12,7 +12,6 @@ export const LEFT = 2;
 export const FAR = 3;
 export const PASS = 4;
 
-const NARROW = 6;
 const LONGEST_WALK = 31;
 
 export let knownCorners = 0;
@@ -27,7 +26,7 @@ export function startTriangles(): void {
 }
 
 /**
- * The last triangle's last edge if it is open, or else the oldest open edge, or else none. A narrow gap before that
+ * The last triangle's last edge if it is open, or else the oldest open edge, or else none. A narrower gap before that
  * edge is filled first, which keeps the border smooth.
  */
 export function findGate(): i32 {
@@ -39,7 +38,7 @@ export function findGate(): i32 {
   }
   look();
   const previous = border.previousEdge(gate);
-  if ((gaps & 7) < NARROW && (gaps & 7) < gaps >> 3 && border.stateOf(previous) === border.OPEN) {
+  if ((gaps & 7) < gaps >> 3 && border.stateOf(previous) === border.OPEN) {
     gate = previous;
     look();
   }
