@@ -99,7 +99,16 @@ describe('mesh1', () => {
     expect((await roundTrip(geometry, { reorder: true })).index).to.deep.equal(geometry.index);
   });
 
-  for (const name of ['torn', 'dented', 'creased', 'faceted', 'tangents', 'smooth-in-order', 'character', 'character-in-order']) {
+  for (const name of [
+    'torn',
+    'dented',
+    'creased',
+    'faceted',
+    'tangents',
+    'smooth-in-order',
+    'character',
+    'character-in-order',
+  ]) {
     it(`rounds the ${name} sample by half a step at most, and its directions and weights by two`, async () => {
       const [sample, options] = sampleMeshes()[name];
       const geometry = numbered(sample);
@@ -204,12 +213,16 @@ describe('mesh1', () => {
 
   it('decodes the stored meshes as it did when they were written', async () => {
     const entries = storedEntries('stored-mesh1/meshes.prwb');
-    expect(hashOf(await Promise.all(entries.map(({ content }) => decodeMesh(content, limits))))).to.equal('PIN');
+    expect(hashOf(await Promise.all(entries.map(({ content }) => decodeMesh(content, limits))))).to.equal(
+      '69b4367c6d034a91',
+    );
   });
 
   describeWithCorpus('with real files', () => {
     it("stores the dense meshes in no more than Draco's 98 kB", () => {
-      const models = new Map(['spot', 'stanford-bunny'].map((name) => [name, parseObj(corpusFile(`dense/${name}.obj`))]));
+      const models = new Map(
+        ['spot', 'stanford-bunny'].map((name) => [name, parseObj(corpusFile(`dense/${name}.obj`))]),
+      );
       const quantizer = new Quantizer(models);
       const [spot, bunny] = [...models].map(([name, { geometries }]) =>
         encodeMesh(geometries[0], { rounding: quantizer.roundings(name)[0], reorder: true }),

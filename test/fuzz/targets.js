@@ -134,7 +134,10 @@ export const TARGETS = {
   baked: [(bytes) => decodeBlock(bytes, limits), encodeBlock(MODELS.map((model) => encodeModel(model)))],
   clips: [(bytes) => decodeClips(bytes, [TRACK_POOL], limits), CLIP_TABLE],
   tracks: [(bytes) => decodeClips(CLIP_TABLE, [bytes], limits), TRACK_POOL],
-  mesh: [(bytes) => decodeMesh(bytes, limits), ...Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample))],
+  mesh: [
+    (bytes) => decodeMesh(bytes, limits),
+    ...Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample)),
+  ],
   ...Object.fromEntries(
     Object.entries(MENTIONING).map(([extension, sample]) => [
       `references-${extension}`,

@@ -184,7 +184,10 @@ export function sampleMeshes() {
   torn.index = torn.index.slice(60);
   return {
     torn: [torn, moved],
-    uneven: [{ attributes: [attribute('position', [0, 1, 2, 3, 4, 5], 3), attribute('uv', [1, 2, 3], 2)] }, moved],
+    uneven: [
+      { attributes: [attribute('position', [0, 1, 2, 3, 4, 5], 3), attribute('uv', [1, 2, 3], 2)] },
+      moved,
+    ],
     dented: [dented, moved],
     creased: [creased, moved],
     large: [ring(56), moved],

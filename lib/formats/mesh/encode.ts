@@ -84,10 +84,21 @@ function write(
       corners > 0,
   );
   if (normals) normals.header.splice(5, 2, (normals.header[5] & (layout.GUIDED - 1)) | layout.GUIDED, 0);
-  const sources = layout.tangentSources(attributes.map(({ header }) => header), vertices)?.map((at) => attributes[at]);
+  const sources = layout
+    .tangentSources(
+      attributes.map(({ header }) => header),
+      vertices,
+    )
+    ?.map((at) => attributes[at]);
   const tangents = attributes.find(
     ({ header: [name, itemSize, length, , , flags] }, at) =>
-      name === 'tangent' && length === vertices * itemSize && flags & layout.UNIT_LENGTH && sources && position && at > attributes.indexOf(position) && corners > 0,
+      name === 'tangent' &&
+      length === vertices * itemSize &&
+      flags & layout.UNIT_LENGTH &&
+      sources &&
+      position &&
+      at > attributes.indexOf(position) &&
+      corners > 0,
   );
   if (tangents) tangents.header[5] |= layout.FOLLOWS_UVS;
   const headersOf = (list: Rounded[]): layout.AttributeHeader[] => list.map(({ header }) => header);

@@ -64,7 +64,8 @@ export const codedSize = ([, itemSize, length]: AttributeHeader): number =>
 /** The number of the attribute of this name that has `size` floats for each vertex, or -1. */
 const floatsIn = (attributes: AttributeHeader[], vertices: number, wanted: string, size: number): number =>
   attributes.findIndex(
-    ([name, itemSize, length, type]) => name === wanted && itemSize === size && length === vertices * size && type === 0,
+    ([name, itemSize, length, type]) =>
+      name === wanted && itemSize === size && length === vertices * size && type === 0,
   );
 
 export const positionsIn = (attributes: AttributeHeader[], vertices: number): number =>
@@ -128,7 +129,11 @@ export function normalPasses(
 }
 
 /** The passes that put unit tangents at `ownNormals`, from normals at `sharedNormals` and UVs at `values`. */
-export const tangentPasses = (calls: Calls, [vertices, corners]: Header, { ownNormals: at, sharedNormals, values }: Places): Pass[] => [
+export const tangentPasses = (
+  calls: Calls,
+  [vertices, corners]: Header,
+  { ownNormals: at, sharedNormals, values }: Places,
+): Pass[] => [
   [vertices, (from, to) => calls.clearVectors(from, to, at)],
   [Math.floor(corners / 3), (from, to) => calls.addFaceTangents(from, to, at, values)],
   [vertices, (from, to) => calls.flattenTangents(from, to, at, sharedNormals)],

@@ -29,7 +29,7 @@ function isSound(header: layout.Header): boolean {
       corrections <= vertices &&
       (!(flags & layout.UNIT_LENGTH) || layout.codedSize(attribute) >= 3) &&
       (!isGuided || (position >= 0 && at > position && itemSize >= 3 && length === vertices * itemSize)) &&
- (!isTangent || (name === 'tangent' && at < attributes.length && canFollowUvs))
+      (!isTangent || (name === 'tangent' && at < attributes.length && canFollowUvs))
     );
   };
   return (
@@ -40,6 +40,8 @@ function isSound(header: layout.Header): boolean {
     (points === 0 || (position >= 0 && corners % 3 === 0 && points <= vertices)) &&
     (morphs ?? []).every(([name, targets]) => typeof name === 'string' && Array.isArray(targets)) &&
     layout.allAttributes(header).every(isSoundAttribute) &&
+    // Each of these takes a pass over the triangles, and there are only normals and tangents.
+    layout.allAttributes(header).filter(([, , , , , flags]) => flags >= layout.GUIDED).length <= 2 &&
     groups.every((group) => Array.isArray(group)) &&
     (!bounds || (isNumbers(bounds.min) && isNumbers(bounds.max) && typeof bounds.radius === 'number'))
   );

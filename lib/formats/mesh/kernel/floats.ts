@@ -112,7 +112,8 @@ export function addFaceTangents(from: i32, to: i32, tangents: i32, uvs: i32): vo
       setFloat(unit + axis, (difference(at, 3, a, b) * towardsC - difference(at, 3, a, c) * towardsB) / area);
     }
     normalize(0, 1, unit, 3);
-    for (let corner = first; corner < first + 3; corner++) addScaled(tangents + vertexAt(corner) * 3, unit, 1);
+    for (let corner = first; corner < first + 3; corner++)
+      addScaled(tangents + vertexAt(corner) * 3, unit, 1);
   }
 }
 

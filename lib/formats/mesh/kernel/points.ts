@@ -119,7 +119,13 @@ export function codeNewPoint(gap: i32, guess: i32): i32 {
   const first = codeAxis(point, axis, guessAt(guess, axis), sort, (roughnessAtGate(axis) + 2) >> 2);
   let lengths = lastLength;
   axis = 3 - axis - steepAxis;
-  const second = codeAxis(point, axis, guessAt(guess, axis), sort + 1, (roughnessAtGate(axis) + lengths * 4 + 4) >> 3);
+  const second = codeAxis(
+    point,
+    axis,
+    guessAt(guess, axis),
+    sort + 1,
+    (roughnessAtGate(axis) + lengths * 4 + 4) >> 3,
+  );
   lengths += lastLength;
   const level = (guessAt(guess, steepAxis) + riseFor(first, second)) | 0;
   codeAxis(point, steepAxis, level, sort + 2, (roughnessAtGate(steepAxis) + lengths * 6 + 8) >> 4);

@@ -71,7 +71,8 @@ function codeFarPoint(point: i32): i32 {
 /** Zigzags away from the gate: odd numbers count edges forwards, and even ones backwards. */
 function edgeAlongBorder(walk: i32): i32 {
   let edge = gate;
-  for (let left = walk; left > 0; left -= 2) edge = walk & 1 ? border.nextEdge(edge) : border.previousEdge(edge);
+  for (let left = walk; left > 0; left -= 2)
+    edge = walk & 1 ? border.nextEdge(edge) : border.previousEdge(edge);
   return edge;
 }
 
@@ -79,7 +80,8 @@ function edgeAlongBorder(walk: i32): i32 {
 function codeWalk(point: i32): i32 {
   let walk = 0;
   if (IS_SCRIPT && point > 0)
-    for (let tried = LONGEST_WALK * 2; tried > 0; tried--) if (border.pointAt(edgeAlongBorder(tried)) === point) walk = tried;
+    for (let tried = LONGEST_WALK * 2; tried > 0; tried--)
+      if (border.pointAt(edgeAlongBorder(tried)) === point) walk = tried;
   walk = codeSymbol(memory.WALK_MODEL, LONGEST_WALK * 2 + 1, 0, walk);
   return walk > 0 ? edgeAlongBorder(walk) : memory.NONE;
 }
