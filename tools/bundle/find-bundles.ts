@@ -24,6 +24,18 @@ export function findBundles(folder: string): string[] {
     .sort();
 }
 
+/** The packs under a folder, outside its bundles. Links and hidden files are passed over. */
+export function findPacks(folder: string): string[] {
+  if (isBundleFolder(folder)) return [];
+  return readdirSync(folder, { withFileTypes: true })
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return isClutter(entry.name) ? [] : findPacks(path);
+      return entry.isFile() && /^[^.].*\.(prwb|bndl)$/i.test(entry.name) ? path : [];
+    })
+    .sort();
+}
+
 /** The absolute paths that a command's arguments mean. Each is a pack, a bundle, or a folder that holds bundles. */
 export function resolveTargets(names: readonly string[]): string[] {
   const targets = names.flatMap((name) => {

@@ -86,6 +86,9 @@ class Site {
     if (path.startsWith(VIEWER_PATH))
       return this.answerViewer(path.slice(VIEWER_PATH.length), url.searchParams, request, response);
 
+    const hash = path.endsWith('.prwb') && url.searchParams.get('optimized');
+    if (hash) return sendPack(response, this.workspace.optimized.bytesOf(hash));
+
     const { root } = this.workspace;
     const index =
       basename(path) === INDEX_FILE ? await this.workspace.index(dirname(join(root, path))) : undefined;
@@ -113,6 +116,8 @@ class Site {
     if (path === 'api/bundles') return sendJson(response, this.workspace.bundles());
     if (path === 'api/report')
       return sendJson(response, await this.workspace.report(query.get('bundle') ?? ''));
+    if (path === 'api/optimized')
+      return sendJson(response, this.workspace.optimizedState(query.get('bundle') ?? ''));
     if (path === 'require.js') return sendFile(request, response, requireJsPath());
     return sendFile(
       request,
@@ -124,6 +129,13 @@ class Site {
 
 function redirect(response: ServerResponse, location: string): void {
   response.writeHead(302, { Location: location }).end();
+}
+
+function sendPack(response: ServerResponse, pack?: Uint8Array): void {
+  if (!pack) return sendText(response, 404, 'The bundle has changed since this pack was made.');
+  response
+    .writeHead(200, { 'Content-Type': 'application/octet-stream', 'Content-Length': pack.length })
+    .end(pack);
 }
 
 function sendJson(response: ServerResponse, value: unknown): void {

@@ -10,6 +10,8 @@ export class Animation {
   private clips: AnimationClip[] = [];
   private mixer?: AnimationMixer;
   private action?: AnimationAction;
+  /** In seconds, of the clip that was last cleared away. */
+  private lastTime = 0;
   private isPlaying = false;
   /** In milliseconds, and absent before the first frame after a pause. */
   private lastFrame?: number;
@@ -23,24 +25,33 @@ export class Animation {
     };
   }
 
-  /** With `resume`, the chosen clip and a pause stay as they were. */
+  /** With `resume`, the chosen clip, its time and a pause stay as they were. */
   show(root: Object3D, resume: boolean): void {
     const clips = new Set<AnimationClip>();
     root.traverse(({ animations }) => animations.forEach((clip) => clips.add(clip)));
+    const before = this.clips.at(this.choice.selectedIndex);
     this.clips = [...clips];
     if (clips.size === 0) return;
     // Bounds are those of the rest pose, which a skin can leave.
     root.traverse((object) => (object.frustumCulled = false));
-    const chosen = resume ? Math.max(0, Math.min(this.choice.selectedIndex, clips.size - 1)) : 0;
+    // An optimised model may have fewer clips than its source.
+    const isSame = (clip?: AnimationClip): boolean => clip?.name === before?.name;
+    const { selectedIndex } = this.choice;
+    const kept = !resume
+      ? -1
+      : isSame(this.clips[selectedIndex])
+        ? selectedIndex
+        : this.clips.findIndex(isSame);
     this.choice.replaceChildren(...this.clips.map(({ name }, at) => new Option(name || `Clip ${at + 1}`)));
-    this.choice.selectedIndex = chosen;
+    this.choice.selectedIndex = Math.max(kept, 0);
     this.mixer = new AnimationMixer(root);
     byId('animation').hidden = false;
-    this.start();
+    this.start(kept < 0 ? 0 : this.lastTime);
     this.setPlaying(resume ? this.isPlaying : !matchMedia('(prefers-reduced-motion)').matches);
   }
 
   clear(): void {
+    this.lastTime = this.action?.time ?? this.lastTime;
     this.mixer?.stopAllAction();
     this.mixer = this.action = undefined;
     byId('animation').hidden = true;
@@ -57,9 +68,11 @@ export class Animation {
     return this.isPlaying;
   }
 
-  private start(): void {
-    this.action = this.mixer?.stopAllAction().clipAction(this.clips[this.choice.selectedIndex]).play();
-    this.slider.valueAsNumber = 0;
+  private start(time = 0): void {
+    const clip = this.clips[this.choice.selectedIndex];
+    this.action = this.mixer?.stopAllAction().clipAction(clip).play();
+    if (this.action) this.action.time = Math.min(time, clip.duration);
+    this.slider.valueAsNumber = time / clip.duration || 0;
     this.onChange();
   }
 

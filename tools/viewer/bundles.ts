@@ -1,10 +1,10 @@
 import { decodePath, encodePath } from '../../lib/names/paths.js';
 import type { BundleReport, FileReport, Finding } from '../analysis/report.js';
+import type { ListedBundle } from '../serve/api.js';
 
-export interface Bundle {
-  name: string;
-  /** A path on the server, ending in a slash. */
-  url: string;
+export interface Bundle extends ListedBundle {
+  /** A pack is read only once it is chosen, and has no files until then. */
+  isUnread?: boolean;
   /** By path, grouped by kind and then in the order of their names. */
   files: Map<string, File>;
   findings: Finding[];
@@ -37,11 +37,14 @@ export async function fetchOk(url: string, signal?: AbortSignal): Promise<Respon
 export class Bundles {
   constructor(readonly all: readonly Bundle[] = []) {}
 
-  static async fetch(): Promise<Bundles> {
-    const listed = (await (await fetchOk('api/bundles')).json()) as { name: string; url: string }[];
-    const bundles = listed.map(async ({ name, url }) => {
-      const response = await fetchOk(`api/report?bundle=${encodeURIComponent(url)}`);
-      return bundleOf(name, url, (await response.json()) as BundleReport);
+  /** `chosen` is the URL of the bundle that is to be shown. */
+  static async fetch(chosen?: string): Promise<Bundles> {
+    const listed = (await (await fetchOk('api/bundles')).json()) as ListedBundle[];
+    const bundles = listed.map(async (bundle): Promise<Bundle> => {
+      if (bundle.pack && bundle.url !== chosen)
+        return { ...bundle, isUnread: true, files: new Map(), findings: [] };
+      const response = await fetchOk(`api/report?bundle=${encodeURIComponent(bundle.url)}`);
+      return bundleOf(bundle, (await response.json()) as BundleReport);
     });
     return new Bundles(await Promise.all(bundles));
   }
@@ -68,8 +71,9 @@ export class Bundles {
   }
 }
 
-function bundleOf(name: string, url: string, { files, findings }: BundleReport): Bundle {
-  const bundle: Bundle = { name, url, files: new Map(), findings };
+export function bundleOf(listed: ListedBundle, { files, findings }: BundleReport): Bundle {
+  const { name } = listed;
+  const bundle: Bundle = { ...listed, files: new Map(), findings };
   const { compare } = new Intl.Collator('en', { numeric: true });
   const stemOf = ({ path }: File): string => path.replace(/\.\w+$/, '');
   const sorted = files

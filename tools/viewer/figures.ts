@@ -14,6 +14,7 @@ export function drawFigures(file?: File, measured: Figures = {}): void {
   const figures: Figures = {
     Size: formatBytes(size),
     Compressed: formatBytes(compressed),
+    'Stored as': file.baked ? 'baked' : file.storedAs,
     Triangles: triangles?.toLocaleString('en'),
     Pixels: width === undefined ? undefined : `${width} × ${height}`,
     'GPU memory': gpuBytes === undefined ? undefined : formatBytes(gpuBytes),

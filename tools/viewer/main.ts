@@ -9,6 +9,7 @@ import { drawFindings } from './findings.js';
 import { drawGraph } from './graph.js';
 import { icon } from './icons.js';
 import { Preview } from './preview.js';
+import { prepareReference } from './references.js';
 import { listenForShortcuts } from './shortcuts.js';
 
 /** The page. What it shows follows from the URL's hash, which is the selected file's path on the server. */
@@ -21,7 +22,7 @@ class Viewer {
   private refreshes = 0;
 
   constructor(library: Library) {
-    this.preview = new Preview(library);
+    this.preview = new Preview(library, (file) => prepareReference(this.bundles, file));
     this.picker.onchange = () => this.go(this.picker.value, false);
     addEventListener('hashchange', () => this.bundle && this.draw());
     listenForShortcuts();
@@ -38,7 +39,7 @@ class Viewer {
   private async refresh(): Promise<void> {
     const turn = ++this.refreshes;
     try {
-      const bundles = await Bundles.fetch();
+      const bundles = await Bundles.fetch(this.bundle?.url);
       if (turn !== this.refreshes) return;
       this.bundles = bundles;
     } catch (error) {
@@ -46,10 +47,13 @@ class Viewer {
       return;
     }
     const { all } = this.bundles;
-    const isShared = (name: string): boolean => all.filter((other) => other.name === name).length > 1;
-    this.picker.replaceChildren(
-      ...all.map(({ name, url }) => new Option(isShared(name) ? decodeURIComponent(url) : name, url)),
-    );
+    const shortName = ({ url, name, pack }: Bundle): string =>
+      pack ? decodeURIComponent(fileName(url.slice(0, -1))) : name;
+    const captionOf = (bundle: Bundle): string =>
+      all.some((other) => other !== bundle && shortName(other) === shortName(bundle))
+        ? decodeURIComponent(bundle.pack ? bundle.url.slice(0, -1) : bundle.url)
+        : shortName(bundle);
+    this.picker.replaceChildren(...all.map((bundle) => new Option(captionOf(bundle), bundle.url)));
     this.draw();
   }
 
@@ -69,19 +73,18 @@ class Viewer {
     drawGraph(bundles, file);
     drawFindings(bundle, file);
     if (file) void this.preview.show(file);
-    else if (!bundle)
+    else if (bundle?.isUnread) {
+      this.preview.tell('Reading the pack…');
+      void this.refresh();
+    } else if (!bundle)
       this.preview.tell('There are no bundles here. Make a folder whose name ends in .bundle.');
     else this.preview.tell(path ? `${bundle.name} has no ${path}.` : `${bundle.name} is empty.`);
   }
 
-  /** Tells the library where each name leads from this bundle, since it has no app's configuration to go by. */
   private enter(bundle?: Bundle): void {
     this.bundle = bundle;
     drawTotals(bundle);
-    if (!bundle) return;
-    this.picker.value = bundle.url;
-    const addresses = this.bundles.all.map(({ name }) => [name, this.bundles.named(name, bundle)?.url]);
-    requirejs.config({ threeBundles: { bundles: Object.fromEntries(addresses) } } as RequireConfig);
+    if (bundle) this.picker.value = bundle.url;
   }
 }
 

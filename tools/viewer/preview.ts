@@ -2,6 +2,7 @@ import { Material, Object3D, Texture, Vector3 } from 'three';
 import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
 import { COMPANION, urlOf, type File } from './bundles.js';
+import { Comparison } from './comparison.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { materialExhibit, textureExhibit } from './exhibits.js';
 import { drawFigures, type Figures } from './figures.js';
@@ -25,21 +26,28 @@ interface Loaded {
 /** Loads the selected file, shows it in the view that suits it, and unloads the one before. */
 export class Preview {
   private readonly sound = new Sound();
+  private readonly comparison: Comparison;
   private stage?: Stage;
   private file?: File;
   private loading?: AbortController;
   private shown: Loaded & { url?: string } = {};
 
-  constructor(private readonly library: Library) {
+  constructor(
+    private readonly library: Library,
+    private readonly referenceTo: (file: File) => string,
+  ) {
     const again = (): void => void (this.file && this.show(this.file));
+    this.comparison = new Comparison(again);
     library.on('reload', again);
     // Findings already tell of what the library would warn of.
     library.on('warning', () => {});
     onToggle(byId('source'), again);
   }
 
-  async show(file: File): Promise<void> {
-    const signal = this.begin(file);
+  async show(selected: File): Promise<void> {
+    const signal = this.begin(selected);
+    const asText = hasSource(selected) && isPressed(byId('source'));
+    const file = this.comparison.formOf(asText ? undefined : selected) ?? selected;
     byId('preview').setAttribute('aria-busy', 'true');
     const loaded = await this.load(file, signal);
     if (signal.aborted) return this.release(loaded);
@@ -52,6 +60,7 @@ export class Preview {
   /** Shows a sentence in place of a file. */
   tell(notice: string, failure?: string): void {
     this.begin(undefined);
+    this.comparison.formOf(undefined);
     this.replace({ failure });
     this.showNotice(notice);
   }
@@ -69,7 +78,7 @@ export class Preview {
       if (TEXT_KINDS.includes(file.kind) || (hasSource(file) && isPressed(byId('source'))))
         return { text: await fetchSource(file, signal) };
       if (file.kind !== 'sound') this.openStage();
-      const ref = referenceTo(file);
+      const ref = this.referenceTo(file);
       return { ref, value: await this.library.load(ref, { signal }) };
     } catch (error) {
       const text = hasSource(file) ? await fetchSource(file, signal).catch(() => undefined) : undefined;
@@ -140,12 +149,6 @@ function switchTo(view: (typeof VIEWS)[number], flat = false): void {
   for (const id of VIEWS) byId(id).hidden = id !== view;
   byId('frame').hidden = view !== 'stage';
   byId('grid').hidden = byId('wireframe').hidden = view !== 'stage' || flat;
-}
-
-/** `object!` keeps a model's hierarchy and animations. A URL names the very file, but only in a `.bundle` folder. */
-function referenceTo(file: File): string {
-  const kind = file.kind === 'mesh' || file.kind === 'geometry' ? 'object' : file.kind;
-  return `${kind}!${file.bundle.url.endsWith('.bundle/') ? urlOf(file) : file.label}`;
 }
 
 function pixelsOf({ image }: Texture): string {

@@ -21,12 +21,12 @@ const TOKEN = new RegExp(
 );
 
 /** Whether a file has text that is worth reading beside its preview. */
-export const hasSource = ({ path, size }: File): boolean =>
-  size <= MAX_BYTES && ['json', 'obj', 'gltf', 'dae'].includes(extensionOf(path));
+export const hasSource = ({ path, size, bundle }: File): boolean =>
+  !bundle.pack && size <= MAX_BYTES && ['json', 'obj', 'gltf', 'dae'].includes(extensionOf(path));
 
-/** Nothing for a file that is binary or too long. */
+/** Nothing for a file that is binary, too long or in a pack. */
 export async function fetchSource(file: File, signal: AbortSignal): Promise<string | undefined> {
-  if (file.size > MAX_BYTES) return undefined;
+  if (file.size > MAX_BYTES || file.bundle.pack) return undefined;
   const bytes = new Uint8Array(await (await fetchOk(urlOf(file), signal)).arrayBuffer());
   const isUtf16 = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] === 0xfe && bytes[1] === 0xff);
   return bytes.includes(0) && !isUtf16 ? undefined : decodeText(bytes);

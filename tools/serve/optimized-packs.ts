@@ -1,0 +1,98 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, sep } from 'node:path';
+import { messageOf } from '../../lib/base/error.js';
+import type { Bytes } from '../../lib/formats/text.js';
+import type { BundleReport } from '../analysis/report.js';
+import { BundleFolder } from '../bundle/folder.js';
+import { contentHash } from '../bundle/indexer.js';
+import { SETTINGS_FILE, readSettings } from '../settings/settings.js';
+import type { OptimizedState } from './api.js';
+import { isInside } from './static-files.js';
+
+interface Build {
+  state: OptimizedState;
+  bytes?: Uint8Array;
+}
+
+/** A pack would otherwise hand out a file that the server refuses to. */
+class ServedFolder extends BundleFolder {
+  constructor(
+    folder: string,
+    private readonly serverRoot: string,
+  ) {
+    super(folder);
+  }
+
+  override read(path: string): Bytes {
+    if (!isInside(this.serverRoot, this.locate(path)))
+      throw new Error(`${this.name}/${path} is gone, or is a link to a file outside the served folder.`);
+    return super.read(path);
+  }
+}
+
+/** What `pack --optimize` gives for each bundle. It is made when first asked for, and kept in memory until a save. */
+export class OptimizedPacks {
+  private readonly builds = new Map<string, Build>();
+  /** One build at a time, since each uses every core. */
+  private queue = Promise.resolve();
+
+  constructor(private readonly root: string) {}
+
+  /** Starts the build if there is none. */
+  stateOf(folder: string): OptimizedState {
+    const known = this.builds.get(folder);
+    if (known) return known.state;
+    const build: Build = { state: { step: 'waiting', done: 0, total: 1 } };
+    this.builds.set(folder, build);
+    this.queue = this.queue
+      .then(() => (this.builds.get(folder) === build ? this.make(folder, build) : undefined))
+      .catch((error: unknown) => void (build.state = { failure: messageOf(error) }));
+    return build.state;
+  }
+
+  bytesOf(hash: string): Uint8Array | undefined {
+    return [...this.builds.values()].find(({ state }) => 'hash' in state && state.hash === hash)?.bytes;
+  }
+
+  /** Drops the packs that these files, given by absolute path, have a part in. */
+  forget(changed: readonly string[]): void {
+    for (const folder of this.builds.keys()) {
+      if (changed.some((file) => (file + sep).startsWith(folder + sep) || basename(file) === SETTINGS_FILE))
+        this.builds.delete(folder);
+    }
+  }
+
+  private async make(path: string, build: Build): Promise<void> {
+    const [{ packFolder }, { withRunner }] = await Promise.all([
+      import('../bake/packer.js'),
+      import('../jobs/runner.js'),
+    ]);
+    const folder = new ServedFolder(path, this.root);
+    const settings = await readSettings(path);
+    const progress = (step: string) => (done: number, total: number) => {
+      if (!('failure' in build.state)) build.state = { step, done, total };
+    };
+    const { bytes, report } = await withRunner({}, (runner) =>
+      packFolder(folder, { optimize: true }, { runner, settings, progress }),
+    );
+    const contents = await reportOn(folder.name, bytes);
+    build.bytes = bytes;
+    build.state = { hash: contentHash(bytes, 12), report: contents, raw: report?.raw ?? [] };
+  }
+}
+
+/** The analysis reads from disk, so the pack lies there for as long as that takes. */
+async function reportOn(name: string, pack: Uint8Array): Promise<BundleReport> {
+  const { analyze } = await import('../analysis/analyze.js');
+  const folder = mkdtempSync(join(tmpdir(), 'three-bundles-'));
+  try {
+    const file = join(folder, `${name}.prwb`);
+    writeFileSync(file, pack);
+    const [report] = await analyze([file], { compress: true, mayRead: (read) => read === file });
+    // They would be of the other bundles, which are not beside it here.
+    return { ...report, findings: [] };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
