@@ -48,6 +48,16 @@ describe('three-bundles serve', () => {
     expect(await statusOf(origin, '/a.txt', { Host: 'other.example' })).to.equal(403);
   });
 
+  it('puts no file from outside its root into an optimised pack', async () => {
+    const site = new Site({ 'secret.txt': 'x' }).write(SHIP, 'www/a.bundle');
+    symlinkSync(site.path('secret.txt'), site.path('www/a.bundle/link.txt'));
+    const origin = await startServe(site.root, ['www']);
+    const state = async () =>
+      (await fetch(`${origin}/__three-bundles/api/optimized?bundle=/a.bundle/`)).json();
+    await eventually(async () => !(await state()).step);
+    expect((await state()).failure).to.match(/link\.txt .* outside the served folder/);
+  });
+
   it('honours PORT, and says when that is taken', async () => {
     const site = new Site();
     const { port } = new URL(await startServe(site.root));
