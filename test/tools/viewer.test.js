@@ -288,7 +288,7 @@ describe('the viewer', function () {
     expect(greens).to.deep.equal(before.map(([red]) => red > 200));
     await page.keyboard.press('o');
     await storedAs.waitFor({ state: 'detached' });
-    expect(await page.locator('#comparison [aria-current=true]').textContent()).to.include('Source');
+    expect(await page.locator('#comparison [aria-current=true]').textContent()).to.include('Original');
   });
 
   it('optimises a texture by the settings, and says why when it cannot', async () => {

@@ -62,18 +62,18 @@ export class Comparison {
   private describe(source: File): (HTMLElement | string)[] {
     const state = this.states.get(source.bundle) ?? { step: 'waiting', done: 0, total: 1 };
     if (!('hash' in state) && !this.isWanted) return [];
-    if ('failure' in state) return [`This is the source. It could not be optimised: ${state.failure}`];
+    if ('failure' in state) return [`This is the original. It could not be optimised: ${state.failure}`];
     if ('step' in state) {
       const { step, done, total } = state;
       return [html('progress', { value: done, max: total || 1 }), `${step}, ${done} of ${total}`];
     }
     const optimized = this.packs.get(source.bundle)?.files.get(source.path);
-    if (!optimized) return ['This is the source. The settings leave it out of the pack.'];
+    if (!optimized) return ['This is the original. The settings leave it out of the pack.'];
     const side = (caption: string, file: File, isShown: boolean): HTMLElement =>
       html('span', { 'aria-current': isShown }, `${caption} `, html('b', {}, formatBytes(downloadOf(file))));
     const reason = state.raw.find(({ path }) => path === source.path)?.reason;
     return [
-      side('Source', source, !this.isWanted),
+      side('Original', source, !this.isWanted),
       side('Optimised', optimized, this.isWanted),
       html('small', {}, reason ? `Stored as it is: it ${reason}` : 'compressed, with the files it needs'),
     ];
