@@ -14,8 +14,8 @@ import {
   type PackEntry,
 } from '../../lib/formats/pack/prwb.js';
 import { readDescription } from '../../lib/formats/scene/decode.js';
+import { partsOf } from '../../lib/formats/scene/layout.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { partsOf } from '../../lib/scripts/value-types.js';
 import { readBytes } from './folder.js';
 
 export type PackedFile = PackEntry & { content: Bytes; parts: Bytes[] };
