@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseStl } from '../../lib/kinds/model/stl.js';
+import { parseStl } from '../../lib/formats/stl.js';
 import { expectFault, expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE_STL, binaryStl, bytesOf } from '../support/samples.js';
 

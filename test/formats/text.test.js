@@ -5,7 +5,7 @@ import { parseObj } from '../../lib/formats/obj/obj.js';
 import { parsePly } from '../../lib/formats/ply/ply.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { decodeXml } from '../../lib/formats/xml-text.js';
-import { parseStl } from '../../lib/kinds/model/stl.js';
+import { parseStl } from '../../lib/formats/stl.js';
 import { expectFault } from '../support/model-data.js';
 import { SAVED_AS, SQUARE_OBJ, SQUARE_PLY, SQUARE_STL, bytesOf } from '../support/samples.js';
 

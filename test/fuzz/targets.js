@@ -18,7 +18,7 @@ import { DictionaryReader, readHeader } from '../../lib/formats/pack/prwb.js';
 import { parsePrwm } from '../../lib/formats/prwm.js';
 import { findMentions } from '../../tools/bundle/mentions.js';
 import { decodeText } from '../../lib/formats/text.js';
-import { parseStl } from '../../lib/kinds/model/stl.js';
+import { parseStl } from '../../lib/formats/stl.js';
 import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
 import { sampleMeshes } from '../support/meshes.js';

@@ -1,8 +1,8 @@
 import { STLLoader } from 'three/addons/loaders/STLLoader.js';
-import { badFile } from '../../base/error.js';
-import { floats, singleShape, type DataReader, type ModelData } from '../../formats/model-data.js';
-import { completeNormals, computeNormals } from '../../formats/normals.js';
-import { ascii, decodeText, describeContent, encodeText, viewOf, type Bytes } from '../../formats/text.js';
+import { badFile } from '../base/error.js';
+import { floats, singleShape, type DataReader, type ModelData } from './model-data.js';
+import { completeNormals, computeNormals } from './normals.js';
+import { ascii, decodeText, describeContent, encodeText, viewOf, type Bytes } from './text.js';
 
 const HEADER_BYTES = 84;
 const FACE_BYTES = 50;
