@@ -1,5 +1,6 @@
 import { badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
+import type { Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import type { JsonObject } from './json.js';
 import type { FindMentions } from './mentions.js';
@@ -177,6 +178,12 @@ export const srgbToLinear = (value: number): number =>
 
 /** A format that we parse to plain data, with no I/O. */
 export interface DataReader {
-  parse(bytes: Bytes, limits: Limits): ModelData;
+  /** A format whose files can be large gives a generator, so that the page stays alive. */
+  parse(bytes: Bytes, limits: Limits): ModelData | Sliced<ModelData>;
   mentions?: FindMentions;
+}
+
+export function* parseWith(reader: DataReader, bytes: Bytes, limits: Limits): Sliced<ModelData> {
+  const parsed = reader.parse(bytes, limits);
+  return 'next' in parsed ? yield* parsed : parsed;
 }

@@ -9,8 +9,9 @@ export class NumberList<Values extends Numbers> {
   /** Has room beyond `length`, and is replaced as the list grows. */
   array: Values;
 
-  constructor(private readonly Type: { new (length: number): Values; BYTES_PER_ELEMENT: number }) {
-    this.array = new Type(FIRST_BYTES / Type.BYTES_PER_ELEMENT);
+  /** With `room` for all that is to come, a long list is never copied. */
+  constructor(private readonly Type: { new (length: number): Values; BYTES_PER_ELEMENT: number }, room = 0) {
+    this.array = new Type(Math.max(room, FIRST_BYTES / Type.BYTES_PER_ELEMENT));
   }
 
   push(value: number): void {

@@ -10,11 +10,15 @@ const SEED = (Math.random() * 2 ** 32) | 0;
 export class RowTable {
   count = 0;
   /** The rows, one after another. */
-  readonly values = new NumberList(Int32Array);
+  readonly values: NumberList<Int32Array>;
   /** Open addressing, at most half full. A slot has a row's number plus 1, or 0. */
-  private slots = new Int32Array(16);
+  private slots: Int32Array;
 
-  constructor(private readonly width: number) {}
+  /** Up to `room` rows are added without the long pause in which a large table grows. */
+  constructor(private readonly width: number, room = 0) {
+    this.values = new NumberList(Int32Array, room * width);
+    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(2 * room, 16))));
+  }
 
   /** The number of the row that starts at `start` in `source`, or -1. */
   find(source: Int32Array, start = 0): number {

@@ -5,7 +5,7 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 
 export const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-function markedEncoding(bytes: Uint8Array): string | undefined {
+export function markedEncoding(bytes: Uint8Array): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xff && b === 0xfe) return 'utf-16le';
   if (a === 0xfe && b === 0xff) return 'utf-16be';
@@ -30,12 +30,16 @@ function decode(bytes: Uint8Array, codePage: string): string {
  * Lines end in `\n`, and byte-order marks and the end-of-file padding of old tools are gone.
  */
 export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string {
-  const text = decode(bytes, codePage).replace(/\r+\n?|\ufeff/g, (found) =>
+  return tidyText(decode(bytes, codePage));
+}
+
+export function tidyText(decoded: string): string {
+  const text = decoded.replace(/\r+\n?|\ufeff/g, (found) =>
     found === '\ufeff' ? '' : lineEnds(found),
   );
   let end = text.length;
   while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--;
-  if (text.lastIndexOf('\0', end - 1) >= 0 && end > 0) {
+  if (text.slice(0, end).includes('\0')) {
     throw badFile('is not text in UTF-8 or UTF-16. Save it as UTF-8.');
   }
   return text.slice(0, end);

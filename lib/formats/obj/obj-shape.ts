@@ -1,7 +1,11 @@
+import type { Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import { floats, indexArrayFor, type GeometryData } from '../model-data.js';
-import { completeNormals, computeNormals } from '../normals.js';
+import { completeNormalsInSlices, normalsInSlices } from '../normals.js';
 import { NumberList } from '../number-list.js';
 import { RowTable } from '../row-table.js';
+
+export const CORNERS_IN_SLICE = 4000;
 
 /** The values that an OBJ file's elements pick from. */
 export interface Pools {
@@ -15,14 +19,19 @@ export interface Pools {
 /** Turns corners, which number position, UV and normal apart, into the shared vertices that a GPU wants. */
 export class ShapeBuilder {
   /** Position, UV, normal and smoothing group of each vertex. */
-  private readonly vertices = new RowTable(4);
+  private readonly vertices: RowTable;
+  private hasUvs = false;
+  private hasSmoothing = false;
   private readonly vertex = new Int32Array(4);
   private readonly byMaterial = new Map<number, NumberList<Uint32Array>>();
 
   constructor(
     private readonly pools: Pools,
     private readonly lit: boolean,
-  ) {}
+    corners: number,
+  ) {
+    this.vertices = new RowTable(4, corners);
+  }
 
   /** An element's corners begin at `start` in `corners`. `smoothing` is a whole number. */
   add(
@@ -41,11 +50,13 @@ export class ShapeBuilder {
       vertex[1] = corners[at + 1];
       vertex[2] = lit ? corners[at + 2] : -1;
       vertex[3] = lit && vertex[2] < 0 ? smoothing : 0;
+      if (vertex[1] >= 0) this.hasUvs = true;
+      if (vertex[3] > 0) this.hasSmoothing = true;
       index.push(this.vertices.add(vertex));
     }
   }
 
-  finish(): { geometry: GeometryData; materials: number[] } {
+  *finish(): Sliced<{ geometry: GeometryData; materials: number[] }> {
     const { pools, vertices } = this;
     const lists = [...this.byMaterial.values()].map((list) => list.view());
     const index = new (indexArrayFor(vertices.count))(lists.reduce((sum, list) => sum + list.length, 0));
@@ -56,46 +67,55 @@ export class ShapeBuilder {
       return [start - list.length, list.length, material];
     });
 
-    const position = floats('position', this.gather(pools.positions, 0, 3), 3);
+    const position = floats('position', yield* this.gather(pools.positions, 0, 3), 3);
     const attributes = [position];
     if (this.lit) {
-      const compute = (): Float32Array => computeNormals(position.array, index, this.sharedNormals());
-      attributes.push(floats('normal', completeNormals(this.gather(pools.normals, 2, 3), compute), 3));
+      const normals = yield* this.gather(pools.normals, 2, 3);
+      yield* completeNormalsInSlices(normals, () => this.computeNormals(position.array, index));
+      attributes.push(floats('normal', normals, 3));
     }
-    if (vertices.values.view().some((uv, at) => at % 4 === 1 && uv >= 0))
-      attributes.push(floats('uv', this.gather(pools.uvs, 1, 2), 2));
-    if (pools.colors.length > 0) attributes.push(floats('color', this.gather(pools.colors, 0, 3), 3));
+    if (this.hasUvs) attributes.push(floats('uv', yield* this.gather(pools.uvs, 1, 2), 2));
+    if (pools.colors.length > 0) attributes.push(floats('color', yield* this.gather(pools.colors, 0, 3), 3));
     return {
       geometry: { attributes, index, ...(groups.length > 1 && { groups }) },
       materials: [...this.byMaterial.keys()],
     };
   }
 
-  private gather(pool: readonly number[], column: number, size: number): Float32Array {
+  private *gather(pool: readonly number[], column: number, size: number): Sliced<Float32Array> {
     const { array } = this.vertices.values;
     const values = new Float32Array(this.vertices.count * size);
-    for (let vertex = 0; vertex * size < values.length; vertex++) {
-      const from = array[vertex * 4 + column] * size;
-      // Adding zero turns the "-0.0000" that exporters write into 0, so that equal values have equal bits.
-      if (from >= 0)
-        for (let axis = 0; axis < size; axis++) values[vertex * size + axis] = pool[from + axis] + 0;
-    }
+    yield* inRanges(this.vertices.count, LIGHT_WORK / 4, (first, end) => {
+      for (let vertex = first; vertex < end; vertex++) {
+        const from = array[vertex * 4 + column] * size;
+        // Adding zero turns the "-0.0000" that exporters write into 0, so that equal values have equal bits.
+        if (from >= 0)
+          for (let axis = 0; axis < size; axis++) values[vertex * size + axis] = pool[from + axis] + 0;
+      }
+    });
     return values;
   }
 
+  private *computeNormals(positions: ArrayLike<number>, index: ArrayLike<number>): Sliced<Float32Array> {
+    return yield* normalsInSlices(positions, index, this.hasSmoothing ? yield* this.sharedNormals() : undefined);
+  }
+
   /** For each vertex, the first at its position and in its smoothing group. */
-  private sharedNormals(): Uint32Array {
-    const { array } = this.vertices.values;
+  private *sharedNormals(): Sliced<Uint32Array> {
+    const { count, values } = this.vertices;
     const pair = new Int32Array(2);
-    const pairs = new RowTable(2);
-    const first = new NumberList(Uint32Array);
-    return new Uint32Array(this.vertices.count).map((_, vertex) => {
-      pair[0] = array[vertex * 4];
-      pair[1] = array[vertex * 4 + 3];
-      if (pair[1] <= 0) return vertex;
-      const row = pairs.add(pair);
-      if (row === first.length) first.push(vertex);
-      return first.array[row];
+    const pairs = new RowTable(2, count);
+    const first = new NumberList(Uint32Array, count);
+    const shared = new Uint32Array(count);
+    yield* inRanges(count, CORNERS_IN_SLICE, (from, to) => {
+      for (let vertex = from; vertex < to; vertex++) {
+        pair[0] = values.array[vertex * 4];
+        pair[1] = values.array[vertex * 4 + 3];
+        const row = pair[1] > 0 ? pairs.add(pair) : -1;
+        if (row === first.length) first.push(vertex);
+        shared[vertex] = row < 0 ? vertex : first.array[row];
+      }
     });
+    return shared;
   }
 }

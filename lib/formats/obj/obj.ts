@@ -1,12 +1,15 @@
 import { badFile } from '../../base/error.js';
+import { atOnce, type Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import { parseDecimal } from '../decimal.js';
 import type { Mentions } from '../mentions.js';
 import { srgbToLinear, type DataReader, type ModelData, type NodeData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
+import { textPieces } from '../text-pieces.js';
 import { decodeText, describeContent } from '../text.js';
 import { triangulate } from '../triangulate.js';
 import { ObjScanner } from './obj-scanner.js';
-import { ShapeBuilder, type Pools } from './obj-shape.js';
+import { CORNERS_IN_SLICE, ShapeBuilder, type Pools } from './obj-shape.js';
 import { forEachStatement, type Statement } from './statements.js';
 
 type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
@@ -15,15 +18,13 @@ type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
 const NO_COLOR = -Infinity;
 
 /** A Wavefront OBJ file: one node for the faces, the lines and the points of each object or group. */
-export function parseObj(bytes: Uint8Array): ModelData {
-  const text = decodeText(bytes);
-  const reader = new ObjReader(text);
-  forEachStatement(
-    text,
-    (statement) => reader.read(statement),
-    (start, end, line) => reader.scan(start, end, line),
-  );
-  const model = reader.finish();
+function* readObj(bytes: Uint8Array): Sliced<ModelData> {
+  const reader = new ObjReader();
+  for (const piece of yield* textPieces(bytes)) {
+    reader.readPiece(piece);
+    yield;
+  }
+  const model = yield* reader.finish();
   if (model.geometries.length === 0) {
     throw badFile(`has no faces, lines or vertices, so it is not an OBJ model. ${describeContent(bytes)}`);
   }
@@ -32,29 +33,36 @@ export function parseObj(bytes: Uint8Array): ModelData {
 
 class ObjReader {
   private readonly pools: Pools = { positions: [], colors: [], uvs: [], normals: [] };
-  private readonly shapes = new Map<string, { type: ShapeType; name: string; builder: ShapeBuilder }>();
+  private readonly shapes = new Map<string, Shape>();
   private readonly materials = new Map<string, number>();
   private readonly libraries = new Set<string>();
   /** Elements may name vertices that come later in the file, so they are built once it is all read. */
   private readonly runs: Run[] = [];
-  /** Position, UV and normal of each corner, from 0; -1 for none. As floats, since a file may write any number. */
-  private readonly corners = new NumberList(Float64Array);
-  /** For each element, where it ends in `corners`, and its line in the file. */
-  private readonly ends = new NumberList(Uint32Array);
-  private readonly lines = new NumberList(Uint32Array);
+  private block = newBlock(0);
   /** Numbered from 1, whatever the file calls them. */
   private readonly smoothingGroups = new Map<number, number>();
   private state: State = { name: '', material: '', smoothing: 0 };
   private objectName = '';
-  private readonly scanner: ObjScanner;
+  private line = 1;
 
-  constructor(private readonly text: string) {
-    this.scanner = new ObjScanner(text);
+  readPiece(text: string): void {
+    const scanner = new ObjScanner(text);
+    this.startBlock();
+    this.line = forEachStatement(
+      text,
+      (statement) => this.read(statement),
+      (start, end, line) => this.scan(text, scanner, start, end, line),
+      this.line,
+    );
+  }
+
+  private startBlock(): void {
+    this.block = newBlock(this.block.before + this.block.ends.length);
   }
 
   /** Returns whether the line was one of the plain kinds, and has been read. */
-  scan(start: number, end: number, line: number): boolean {
-    const { text, scanner, pools } = this;
+  private scan(text: string, scanner: ObjScanner, start: number, end: number, line: number): boolean {
+    const { pools } = this;
     if (text.startsWith('vt ', start)) return scanner.decimals(start + 3, end, 2, pools.uvs);
     if (text.startsWith('vn ', start)) return scanner.decimals(start + 3, end, 3, pools.normals);
     if (text.startsWith('v ', start)) return scanner.decimals(start + 2, end, 3, pools.positions);
@@ -63,7 +71,7 @@ class ObjReader {
     return Boolean(corners);
   }
 
-  read(statement: Statement): void {
+  private read(statement: Statement): void {
     const { pools, state } = this;
     switch (statement.keyword) {
       case 'v':
@@ -140,31 +148,42 @@ class ObjReader {
   }
 
   private addElement(type: ShapeType, corners: readonly number[], line: number): void {
-    const { runs, state, ends } = this;
+    const { runs, state, block } = this;
     let run = runs.at(-1);
-    if (run?.type !== type || run.state !== state)
-      runs.push((run = { type, state, first: ends.length, count: 0 }));
+    if (run?.shape.type !== type || run.state !== state || run.block !== block) {
+      const shape = this.shapeOf(type, state.name);
+      runs.push((run = { shape, state, block, first: block.ends.length, count: 0 }));
+    }
     run.count++;
-    for (const number of corners) this.corners.push(number);
-    ends.push(this.corners.length);
-    this.lines.push(line);
+    run.shape.corners += corners.length / 3;
+    for (const number of corners) block.corners.push(number);
+    block.ends.push(block.corners.length);
+    block.lines.push(line);
   }
 
-  finish(): ModelData {
-    const { positions, colors } = this.pools;
-    if (colors.length > 0) {
-      const scale = colors.some((value) => value > 1.5) ? 255 : 1;
-      colors.forEach((value, at) => (colors[at] = value === NO_COLOR ? 1 : srgbToLinear(value / scale)));
-      while (colors.length < positions.length) colors.push(1);
-    }
-    if (this.runs.length === 0 && positions.length > 0) this.addPointCloud();
-    for (const run of this.runs) this.build(run);
+  private shapeOf(type: ShapeType, name: string): Shape {
+    const key = `${type} ${name}`;
+    let shape = this.shapes.get(key);
+    if (!shape) this.shapes.set(key, (shape = { type, name, corners: 0 }));
+    return shape;
+  }
 
-    const shapes = [...this.shapes.values()].map(({ type, name, builder }) => ({
-      type,
-      name,
-      ...builder.finish(),
-    }));
+  *finish(): Sliced<ModelData> {
+    const { positions, colors } = this.pools;
+    if (colors.length > 0) yield* finishColors(colors, positions.length);
+    if (this.runs.length === 0)
+      yield* inRanges(positions.length / 3, CORNERS_IN_SLICE, (from, to) => this.addPoints(from, to));
+
+    const builders = new Map<Shape, ShapeBuilder>();
+    for (const [at, run] of this.runs.entries()) {
+      const { shape, block } = run;
+      const builder = builders.get(shape) ?? new ShapeBuilder(this.pools, shape.type === 'Mesh', shape.corners);
+      builders.set(shape, builder);
+      this.build(run, builder);
+      if (block !== this.runs[at + 1]?.block) yield;
+    }
+    const shapes = [];
+    for (const [{ type, name }, builder] of builders) shapes.push({ type, name, ...(yield* builder.finish()) });
     const nodes = shapes.map(({ type, name, materials }, geometry): NodeData => ({
       type,
       name,
@@ -180,40 +199,34 @@ class ObjReader {
     };
   }
 
-  private addPointCloud(): void {
+  private addPoints(from: number, to: number): void {
     const corners: number[] = [];
-    for (let vertex = 0; vertex * 3 < this.pools.positions.length; vertex++) corners.push(vertex, -1, -1);
+    for (let vertex = from; vertex < to; vertex++) corners.push(vertex, -1, -1);
+    this.startBlock();
     this.addElement('Points', corners, 1);
   }
 
-  private build({ type, state, first, count }: Run): void {
-    const key = `${type} ${state.name}`;
-    let shape = this.shapes.get(key);
-    if (!shape)
-      this.shapes.set(
-        key,
-        (shape = { type, name: state.name, builder: new ShapeBuilder(this.pools, type === 'Mesh') }),
-      );
+  private build({ shape: { type }, state, block, first, count }: Run, builder: ShapeBuilder): void {
     if (!this.materials.has(state.material)) this.materials.set(state.material, this.materials.size);
 
     const material = this.materials.get(state.material) ?? 0;
     for (let element = first; element < first + count; element++) {
-      const start = element === 0 ? 0 : this.ends.array[element - 1];
-      const points = this.pointsOf(element, start);
+      const start = element === 0 ? 0 : block.ends.array[element - 1];
+      const points = this.pointsOf(block, element, start);
       let order: readonly number[];
       if (type === 'Mesh') order = triangulate(this.pools.positions, points);
       else if (type === 'Points') order = points.map((_, place) => place);
       else order = points.slice(1).flatMap((_, place) => [place, place + 1]);
       // A face outside every smoothing group is a group of its own.
-      shape.builder.add(material, this.corners.array, start, order, state.smoothing || -1 - element);
+      builder.add(material, block.corners.array, start, order, state.smoothing || -1 - block.before - element);
     }
   }
 
-  private pointsOf(element: number, start: number): number[] {
+  private pointsOf(block: Block, element: number, start: number): number[] {
     const { positions, uvs, normals } = this.pools;
-    const corners = this.corners.array;
+    const corners = block.corners.array;
     const points: number[] = [];
-    for (let at = start; at < this.ends.array[element]; at += 3) {
+    for (let at = start; at < block.ends.array[element]; at += 3) {
       // Some exporters number UVs and normals that they never write at all.
       if (uvs.length === 0) corners[at + 1] = -1;
       if (normals.length === 0) corners[at + 2] = -1;
@@ -222,8 +235,8 @@ class ObjReader {
         corners[at + 1] * 2 >= Math.max(uvs.length, 1) ||
         corners[at + 2] * 3 >= Math.max(normals.length, 1)
       ) {
-        const line = this.lines.array[element];
-        const corner = this.corners
+        const line = block.lines.array[element];
+        const corner = block.corners
           .slice(at, at + 3)
           .map((place) => place + 1 || '')
           .join('/')
@@ -245,12 +258,49 @@ interface State {
   smoothing: number;
 }
 
-/** Elements in a row that are of one type, and under one state. */
-interface Run {
+interface Shape {
   type: ShapeType;
+  name: string;
+  /** How many its elements have in all. */
+  corners: number;
+}
+
+/** The elements in one piece of the file. */
+interface Block {
+  /** How many elements come before these. */
+  before: number;
+  /** Position, UV and normal of each corner, from 0; -1 for none. As floats, since a file may write any number. */
+  corners: NumberList<Float64Array>;
+  /** For each element, where it ends in `corners`, and its line in the file. */
+  ends: NumberList<Uint32Array>;
+  lines: NumberList<Uint32Array>;
+}
+
+const newBlock = (before: number): Block => ({
+  before,
+  corners: new NumberList(Float64Array),
+  ends: new NumberList(Uint32Array),
+  lines: new NumberList(Uint32Array),
+});
+
+/** Elements in a row that are of one shape, and under one state. */
+interface Run {
+  shape: Shape;
   state: State;
+  block: Block;
   first: number;
   count: number;
+}
+
+function* finishColors(colors: number[], length: number): Sliced<void> {
+  let scale = 1;
+  yield* inRanges(colors.length, LIGHT_WORK, (from, to) => {
+    for (let at = from; at < to; at++) if (colors[at] > 1.5) scale = 255;
+  });
+  yield* inRanges(length, LIGHT_WORK / 4, (from, to) => {
+    for (let at = from; at < to; at++)
+      colors[at] = at >= colors.length || colors[at] === NO_COLOR ? 1 : srgbToLinear(colors[at] / scale);
+  });
 }
 
 /** Exporters write `nan` or `-1.#IND` for the UV or normal of a face with no area. That is no reason to fail. */
@@ -281,4 +331,6 @@ function mentions(bytes: Uint8Array): Mentions {
   return { paths, materials: [...materials] };
 }
 
-export const reader: DataReader = { parse: parseObj, mentions };
+export const parseObj = (bytes: Uint8Array): ModelData => atOnce(readObj(bytes));
+
+export const reader: DataReader = { parse: readObj, mentions };

@@ -44,13 +44,17 @@ export class Statement {
   }
 }
 
-/** `shortcut` is offered each line first, by its place in the text, and returns whether it has dealt with it. */
+/**
+ * `shortcut` is offered each line first, by its place in the text, and returns whether it has dealt with it.
+ * Gives the number of the line on which the text ends.
+ */
 export function forEachStatement(
   text: string,
   visit: (statement: Statement) => void,
   shortcut?: (start: number, end: number, line: number) => boolean,
-): void {
-  let [start, end, number] = [0, -1, 0];
+  firstLine = 1,
+): number {
+  let [start, end, number] = [0, -1, firstLine - 1];
   const advance = (): boolean => {
     start = end + 1;
     end = text.indexOf('\n', start);
@@ -71,4 +75,5 @@ export function forEachStatement(
     const words = line.split(/\s+/);
     visit(new Statement(words[0].toLowerCase(), words, line, first));
   }
+  return number - 1;
 }

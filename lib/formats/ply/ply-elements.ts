@@ -1,6 +1,8 @@
 import { badFile } from '../../base/error.js';
+import type { Sliced } from '../../base/pacing.js';
 import { parseDecimal } from '../decimal.js';
 import { NumberList } from '../number-list.js';
+import { textPieces } from '../text-pieces.js';
 import { ascii, decodeText, describeContent, viewOf } from '../text.js';
 
 /** One of a PLY file's tables, by column. A list property has a list in each row. */
@@ -53,40 +55,69 @@ interface Reader {
 const cutOff = (): Error =>
   badFile('is a PLY file with less data than its header says. Export or upload it again.');
 
-export function readPlyElements(bytes: Uint8Array): {
+const VALUES_IN_SLICE = 10_000;
+
+export function* readPlyElements(bytes: Uint8Array): Sliced<{
   elements: Map<string, PlyElement>;
   comments: string[];
-} {
+}> {
   const start = ascii(bytes, 0, 32_768);
   const binary = /^[ \t]*format\s+binary_(little|big)_endian/m.exec(start)?.[1];
-  const text = binary ? start : decodeText(bytes);
+  const pieces = binary ? [start] : yield* textPieces(bytes);
   // After a binary header, only the header's own line end is not data.
-  const end = (
-    /^\s*ply\r\n/.test(text) ? /^[ \t]*end_header[ \t]*\r?\n/m : /^[ \t]*end_header[ \t]*([\r\n]|$)/m
-  ).exec(text);
+  const endOfHeader = /^\s*ply\r\n/.test(pieces[0]) ? /^[ \t]*end_header[ \t]*\r?\n/m : /^[ \t]*end_header[ \t]*([\r\n]|$)/m;
+  const text = pieces.splice(0, pieces.findIndex((piece) => endOfHeader.test(piece)) + 1).join('');
+  const end = endOfHeader.exec(text);
   if (!/^(\xef\xbb\xbf)?\s*ply\s/i.test(text) || !end)
     throw badFile(`is not a PLY file. ${describeContent(bytes)}`);
   const bodyStart = end.index + end[0].length;
   const header = readHeader(
     binary ? decodeText(bytes.subarray(0, end.index).map((byte) => byte || 32)) : text.slice(0, end.index),
   );
-  const { read, endRow, finish } = binary
+  const reader = binary
     ? binaryReader(bytes.subarray(bodyStart), binary === 'little')
-    : textReader(text, bodyStart);
-  for (const { count, properties } of header.elements.values()) {
-    for (let row = 0; row < count && properties.size > 0; row++) {
-      for (const { type, countType, values, ends } of properties.values()) {
-        if (!countType) values.push(read(type));
-        else {
-          for (let left = read(countType); left > 0; left--) values.push(read(type));
-          ends.push(values.length);
-        }
+    : textReader([text, ...pieces], bodyStart);
+  for (const element of header.elements.values()) {
+    makeRoom(element, bytes.length);
+    const readSome = rowReader(element, reader);
+    while (readSome()) yield;
+  }
+  reader.finish?.();
+  return header;
+}
+
+/** The header is believed only as far as the file could hold what it says. Most lists are triangles. */
+function makeRoom({ count, properties }: PlyElement, fileSize: number): void {
+  if (count * properties.size > fileSize) return;
+  for (const property of properties.values()) {
+    property.values = new NumberList(Float64Array, property.countType ? count * 3 : count);
+    if (property.countType) property.ends = new NumberList(Uint32Array, count);
+  }
+}
+
+/** Gives a function that reads on, and returns whether there is more. It can stop in a list, as one strip may be a whole model. */
+function rowReader({ count, properties }: PlyElement, { read, endRow }: Reader): () => boolean {
+  const columns = [...properties.values()];
+  let rowsLeft = columns.length > 0 ? count : 0;
+  let column = 0;
+  let leftInList = 0;
+  return () => {
+    for (let done = 0; done < VALUES_IN_SLICE && rowsLeft > 0; done++) {
+      const { type, countType, values, ends } = columns[column];
+      if (!countType) values.push(read(type));
+      else {
+        let left = leftInList > 0 ? leftInList : read(countType);
+        for (; left > 0 && done < VALUES_IN_SLICE; left--, done++) values.push(read(type));
+        if ((leftInList = left) > 0) break;
+        ends.push(values.length);
       }
+      if (++column < columns.length) continue;
+      column = 0;
+      rowsLeft--;
       endRow?.();
     }
-  }
-  finish?.();
-  return header;
+    return rowsLeft > 0;
+  };
 }
 
 function readHeader(text: string): { elements: Map<string, PlyElement>; comments: string[] } {
@@ -135,13 +166,21 @@ function binaryReader(bytes: Uint8Array, littleEndian: boolean): Reader {
   return { read };
 }
 
-function textReader(text: string, start: number): Reader {
+function textReader(pieces: readonly string[], start: number): Reader {
   const words = /\S+/g;
   const moreOnLine = /[^\S\n]*\S/y;
-  let firstLongRow: number | undefined;
+  let piece = 0;
+  let firstLongRow: { piece: number; end: number } | undefined;
   words.lastIndex = start;
+  const nextWord = (): string | undefined => {
+    for (; piece < pieces.length; piece++) {
+      const found = words.exec(pieces[piece]);
+      if (found) return found[0];
+    }
+    return undefined;
+  };
   const read = (): number => {
-    const word = words.exec(text)?.[0];
+    const word = nextWord();
     if (word === undefined) throw cutOff();
     const value = parseDecimal(word);
     if (Number.isNaN(value) && !/nan|in[fd]/i.test(word))
@@ -152,12 +191,14 @@ function textReader(text: string, start: number): Reader {
     read,
     endRow() {
       moreOnLine.lastIndex = words.lastIndex;
-      if (firstLongRow === undefined && moreOnLine.test(text)) firstLongRow = words.lastIndex;
+      if (!firstLongRow && moreOnLine.test(pieces[piece])) firstLongRow = { piece, end: words.lastIndex };
     },
     // Rows may share a line. But if values are left over too, every later one was read into the wrong column.
     finish() {
-      if (firstLongRow === undefined || firstLongRow === words.lastIndex || !words.test(text)) return;
-      const line = text.slice(0, firstLongRow).split('\n').length;
+      if (!firstLongRow || (firstLongRow.piece === piece && firstLongRow.end === words.lastIndex)) return;
+      if (nextWord() === undefined) return;
+      const before = [...pieces.slice(0, firstLongRow.piece), pieces[firstLongRow.piece].slice(0, firstLongRow.end)];
+      const line = before.reduce((sum, text) => sum + text.split('\n').length - 1, 1);
       throw badFile(`has more values at line ${line} than its header has properties. Export it again.`, {
         line,
       });

@@ -1,4 +1,6 @@
 import { badFile } from '../../base/error.js';
+import { atOnce, type Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import type { Mentions } from '../mentions.js';
 import {
   checkIndices,
@@ -10,7 +12,7 @@ import {
   type DataReader,
   type ModelData,
 } from '../model-data.js';
-import { completeNormals, computeNormals } from '../normals.js';
+import { completeNormalsInSlices, normalsInSlices } from '../normals.js';
 import { NumberList } from '../number-list.js';
 import { ascii, decodeText } from '../text.js';
 import { triangulate } from '../triangulate.js';
@@ -24,6 +26,8 @@ const COLUMNS = {
   color: ['red green blue', 'diffuse_red diffuse_green diffuse_blue', 'r g b'],
 };
 
+const ROWS_IN_SLICE = 4000;
+
 /** A corner of a triangle: its vertex, its face, and its place in that face. */
 interface Corners {
   vertices: Uint32Array;
@@ -35,36 +39,27 @@ interface Corners {
  * A Stanford PLY file. three's PLYLoader drops faces of five or more corners and strips, and takes a file that
  * is cut off for a whole one. To tidy a binary file for it would be to parse it, so this does.
  */
-export function parsePly(bytes: Uint8Array): ModelData {
-  const { elements, comments } = readPlyElements(bytes);
+function* readPly(bytes: Uint8Array): Sliced<ModelData> {
+  const { elements, comments } = yield* readPlyElements(bytes);
   const vertices = elements.get('vertex');
-  const position = attribute(vertices, 'position');
+  const position = yield* attribute(vertices, 'position');
   if (!vertices || !position || vertices.count === 0)
     throw badFile('is a PLY file with no vertex positions.');
-  const given = [
-    position,
-    ...(['normal', 'uv', 'color'] as const).flatMap((name) => attribute(vertices, name) ?? []),
-  ];
-  const faces = elements.get('face');
-  const corners = triangleCorners(elements, position, vertices.count);
-  if (corners.vertices.length === 0) return withoutFaces(given, elements.get('edge'), vertices.count);
+  const normal = yield* attribute(vertices, 'normal');
+  const others = [yield* attribute(vertices, 'uv'), yield* attribute(vertices, 'color')].flatMap((one) => one ?? []);
+  const corners = yield* triangleCorners(elements, position, vertices.count);
+  if (corners.vertices.length === 0)
+    return yield* withoutFaces([position, ...(normal ? [normal] : []), ...others], elements.get('edge'), vertices.count);
 
   const index = new (indexArrayFor(vertices.count))(corners.vertices);
-  const normals = (given.find(({ name }) => name === 'normal')?.array ??
-    new Float32Array(position.array.length)) as Float32Array;
-  const normal = floats(
-    'normal',
-    completeNormals(normals, () => computeNormals(position.array, index)),
-    3,
-  );
-  const attributes = [position, normal, ...given.filter(({ name }) => name === 'uv' || name === 'color')];
-  const ofFaces = faceAttributes(faces, corners);
-  const shared = attributes.filter(({ name }) => !ofFaces.some((other) => other.name === name));
-  const model = singleShape(
-    ofFaces.length === 0
-      ? { attributes, index }
-      : { attributes: [...shared.map((one) => spread(one, index)), ...ofFaces] },
-  );
+  const normals = (normal?.array ?? new Float32Array(position.array.length)) as Float32Array;
+  yield* completeNormalsInSlices(normals, () => normalsInSlices(position.array, index));
+  const attributes = [position, floats('normal', normals, 3), ...others];
+  const ofFaces = yield* faceAttributes(elements.get('face'), corners);
+  const ofCorners: AttributeData[] = [];
+  for (const one of ofFaces.length > 0 ? attributes : [])
+    if (!ofFaces.some(({ name }) => name === one.name)) ofCorners.push(yield* spread(one, index));
+  const model = singleShape(ofFaces.length === 0 ? { attributes, index } : { attributes: [...ofCorners, ...ofFaces] });
 
   const path = comments.map((comment) => /^TextureFile\s+(.+)/i.exec(comment)?.[1]).find(Boolean);
   if (path) {
@@ -74,106 +69,136 @@ export function parsePly(bytes: Uint8Array): ModelData {
   return model;
 }
 
-function attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS): AttributeData | undefined {
+function* attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS): Sliced<AttributeData | undefined> {
   const columns = COLUMNS[name]
     .map((names) => names.split(' ').map((column) => element?.properties.get(column)))
     .find((found) => found.every((column) => column && !column.countType))
     ?.flatMap((column) => column ?? []);
   if (!element || !columns) return undefined;
   const array = new Float32Array(element.count * columns.length);
-  const most =
-    columns[0].type === 'Uint16'
-      ? 65535
-      : columns.some(
-            ({ type, values }) => !type.startsWith('Float') || values.view().some((value) => value > 1.5),
-          )
-        ? 255
-        : 1;
-  columns.forEach(({ values }, axis) => {
-    values.view().forEach((value, row) => {
-      array[row * columns.length + axis] =
-        name === 'color' ? srgbToLinear(value / most) : name === 'position' ? value : value || 0;
+  const most = name === 'color' ? yield* fullColor(columns) : 1;
+  yield* inRanges(element.count, ROWS_IN_SLICE, (from, to) => {
+    columns.forEach(({ values }, axis) => {
+      for (let row = from; row < to; row++) {
+        const value = values.array[row];
+        array[row * columns.length + axis] =
+          name === 'color' ? srgbToLinear(value / most) : name === 'position' ? value : value || 0;
+      }
     });
   });
   return { name, array, itemSize: columns.length };
 }
 
-/** Gives the number of lists. */
-function forEachList(element: PlyElement | undefined, visit: (list: number[], row: number) => void): number {
-  const property = element?.properties.get('vertex_indices') ?? element?.properties.get('vertex_index');
-  if (!property) return 0;
-  for (let row = 0; row < property.ends.length; row++) visit(listIn(property, row), row);
-  return property.ends.length;
+/** The value that stands for a channel at its brightest. */
+function* fullColor(columns: readonly PlyProperty[]): Sliced<number> {
+  if (columns[0].type === 'Uint16') return 65535;
+  if (columns.some(({ type }) => !type.startsWith('Float'))) return 255;
+  let most = 1;
+  for (const { values } of columns) {
+    yield* inRanges(values.length, LIGHT_WORK, (from, to) => {
+      for (let row = from; row < to; row++) if (values.array[row] > 1.5) most = 255;
+    });
+  }
+  return most;
 }
 
-function triangleCorners(
+const vertexLists = (element: PlyElement | undefined): PlyProperty | undefined =>
+  element?.properties.get('vertex_indices') ?? element?.properties.get('vertex_index');
+
+function* triangleCorners(
   elements: Map<string, PlyElement>,
   position: AttributeData,
   vertexCount: number,
-): Corners {
-  const [vertices, faces, places] = [0, 1, 2].map(() => new NumberList(Uint32Array));
-  const faceCount = forEachList(elements.get('face'), (list, face) => {
-    checkIndices(list, vertexCount);
-    for (const place of triangulate(position.array, list)) {
-      vertices.push(list[place]);
-      faces.push(face);
-      places.push(place);
-    }
-  });
+): Sliced<Corners> {
+  const lists = vertexLists(elements.get('face'));
+  const faceCount = lists?.ends.length ?? 0;
   if (faceCount < (elements.get('face')?.count ?? 0))
     throw badFile('is a PLY file whose faces have no vertex_indices.');
-  forEachList(elements.get('tristrips'), (list) => {
-    // -1 starts a new strip, and every second triangle of a strip is wound backwards.
-    let length = 0;
-    list.forEach((vertex, at) => {
-      length = vertex === -1 ? 0 : length + 1;
-      if (length < 3) return;
-      const triangle = [list[at - (length % 2 ? 2 : 1)], list[at - (length % 2 ? 1 : 2)], vertex];
-      checkIndices(triangle, vertexCount);
-      for (const corner of triangle) vertices.push(corner);
+  const room = 3 * ((lists?.values.length ?? 0) - 2 * faceCount);
+  const [vertices, faces, places] = [0, 1, 2].map(() => new NumberList(Uint32Array, room));
+  if (lists) {
+    yield* inRanges(faceCount, ROWS_IN_SLICE, (from, to) => {
+      for (let face = from; face < to; face++) {
+        const list = listIn(lists, face);
+        checkIndices(list, vertexCount);
+        for (const place of triangulate(position.array, list)) {
+          vertices.push(list[place]);
+          faces.push(face);
+          places.push(place);
+        }
+      }
     });
-  });
+  }
+  const strips = vertexLists(elements.get('tristrips'));
+  if (strips?.countType) yield* addStrips(strips, vertices, vertexCount);
   return { vertices: vertices.view(), faces: faces.view(), places: places.view() };
 }
 
-/** Colours and UVs that are given for each face, as values for each corner. */
-function faceAttributes(faces: PlyElement | undefined, corners: Corners): AttributeData[] {
-  if (corners.faces.length !== corners.vertices.length) return [];
-  const color = attribute(faces, 'color');
-  const uvs = faces?.properties.get('texcoord');
-  return [...(uvs ? [cornerUvs(uvs, corners)] : []), ...(color ? [spread(color, corners.faces)] : [])];
+/** Each row starts a new strip, and so does -1. Every second triangle of a strip is wound backwards. */
+function addStrips({ values, ends }: PlyProperty, vertices: NumberList<Uint32Array>, vertexCount: number): Sliced<void> {
+  const list = values.array;
+  let row = 0;
+  let length = 0;
+  return inRanges(values.length, ROWS_IN_SLICE, (from, to) => {
+    for (let at = from; at < to; at++) {
+      for (; ends.array[row] === at; row++) length = 0;
+      length = list[at] === -1 ? 0 : length + 1;
+      if (length < 3) continue;
+      const triangle = [list[at - (length % 2 ? 2 : 1)], list[at - (length % 2 ? 1 : 2)], list[at]];
+      checkIndices(triangle, vertexCount);
+      for (const corner of triangle) vertices.push(corner);
+    }
+  });
 }
 
-function cornerUvs(uvs: PlyProperty, { faces, places }: Corners): AttributeData {
+/** Colours and UVs that are given for each face, as values for each corner. */
+function* faceAttributes(faces: PlyElement | undefined, corners: Corners): Sliced<AttributeData[]> {
+  if (corners.faces.length !== corners.vertices.length) return [];
+  const color = yield* attribute(faces, 'color');
+  const uvs = faces?.properties.get('texcoord');
+  return [...(uvs ? [yield* cornerUvs(uvs, corners)] : []), ...(color ? [yield* spread(color, corners.faces)] : [])];
+}
+
+function* cornerUvs(uvs: PlyProperty, { faces, places }: Corners): Sliced<AttributeData> {
   const values = new Float32Array(faces.length * 2);
   let list: number[] = [];
-  faces.forEach((face, at) => {
-    if (face !== faces[at - 1]) list = listIn(uvs, face);
-    for (let axis = 0; axis < 2; axis++) values[at * 2 + axis] = list[places[at] * 2 + axis] || 0;
+  yield* inRanges(faces.length, ROWS_IN_SLICE, (from, to) => {
+    for (let at = from; at < to; at++) {
+      if (faces[at] !== faces[at - 1]) list = listIn(uvs, faces[at]);
+      for (let axis = 0; axis < 2; axis++) values[at * 2 + axis] = list[places[at] * 2 + axis] || 0;
+    }
   });
   return floats('uv', values, 2);
 }
 
-function spread({ name, array, itemSize }: AttributeData, rows: ArrayLike<number>): AttributeData {
+function* spread({ name, array, itemSize }: AttributeData, rows: ArrayLike<number>): Sliced<AttributeData> {
   const values = new Float32Array(rows.length * itemSize);
-  for (let at = 0; at < values.length; at++)
-    values[at] = array[rows[Math.floor(at / itemSize)] * itemSize + (at % itemSize)];
+  yield* inRanges(rows.length, LIGHT_WORK / 4, (from, to) => {
+    for (let at = from; at < to; at++)
+      for (let axis = 0; axis < itemSize; axis++) values[at * itemSize + axis] = array[rows[at] * itemSize + axis];
+  });
   return { name, array: values, itemSize };
 }
 
-function withoutFaces(
+function* withoutFaces(
   attributes: AttributeData[],
   edges: PlyElement | undefined,
   vertexCount: number,
-): ModelData {
-  const [from, to] = ['vertex1', 'vertex2'].map((name) => {
+): Sliced<ModelData> {
+  const [starts, ends] = ['vertex1', 'vertex2'].map((name) => {
     const property = edges?.properties.get(name);
-    return property && !property.countType ? property.values.slice(0, property.values.length) : [];
+    return property && !property.countType ? property.values.view() : [];
   });
-  if (from.length === 0) return singleShape({ attributes }, 'Points');
-  const ends = from.flatMap((vertex, at) => [vertex, to[at]]);
-  checkIndices(ends, vertexCount);
-  return singleShape({ attributes, index: indexArrayFor(vertexCount).from(ends) }, 'LineSegments');
+  if (starts.length === 0) return singleShape({ attributes }, 'Points');
+  const index = new (indexArrayFor(vertexCount))(starts.length * 2);
+  yield* inRanges(starts.length, ROWS_IN_SLICE, (from, to) => {
+    for (let at = from; at < to; at++) {
+      const edge = [starts[at], ends[at]];
+      checkIndices(edge, vertexCount);
+      index.set(edge, at * 2);
+    }
+  });
+  return singleShape({ attributes, index }, 'LineSegments');
 }
 
 function mentions(bytes: Uint8Array): Mentions {
@@ -181,4 +206,6 @@ function mentions(bytes: Uint8Array): Mentions {
   return { paths: /^comment\s+TextureFile\s+(.*\S)/im.exec(decodeText(header))?.slice(1) };
 }
 
-export const reader: DataReader = { parse: parsePly, mentions };
+export const parsePly = (bytes: Uint8Array): ModelData => atOnce(readPly(bytes));
+
+export const reader: DataReader = { parse: readPly, mentions };

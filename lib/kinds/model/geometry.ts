@@ -1,5 +1,7 @@
 import { Box3, BufferAttribute, BufferGeometry, Sphere, Vector3 } from 'three';
 import { badFile } from '../../base/error.js';
+import type { Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import type { AttributeData, GeometryData } from '../../formats/model-data.js';
 
 const attributeFrom = ({ array, itemSize, normalized }: AttributeData): BufferAttribute =>
@@ -20,8 +22,12 @@ export function geometryFromData(data: GeometryData): BufferGeometry {
   for (const group of groups) geometry.addGroup(...group);
   geometry.name = name;
   if (userData) geometry.userData = userData;
-  if (!data.bounds) return withBounds(geometry);
-  const { min, max, radius } = data.bounds;
+  return data.bounds ? setBounds(geometry, data.bounds) : withBounds(geometry);
+}
+
+type Bounds = NonNullable<GeometryData['bounds']>;
+
+export function setBounds(geometry: BufferGeometry, { min, max, radius }: Bounds): BufferGeometry {
   const box = (geometry.boundingBox = new Box3(new Vector3(...min), new Vector3(...max)));
   geometry.boundingSphere = new Sphere(box.getCenter(new Vector3()), radius);
   return geometry;
@@ -50,9 +56,25 @@ export function withBounds(geometry: BufferGeometry): BufferGeometry {
     geometry.computeBoundingBox();
     geometry.computeBoundingSphere();
   }
-  if (!Number.isFinite(geometry.boundingSphere?.radius))
-    throw badFile('has positions that are not numbers. Export it again.');
+  checkRadius(geometry.boundingSphere?.radius);
   return geometry;
+}
+
+function checkRadius(radius: number | undefined): void {
+  if (!Number.isFinite(radius)) throw badFile('has positions that are not numbers. Export it again.');
+}
+
+/** What `withBounds` finds, for at least one position. */
+export function* boundsInSlices(positions: Float32Array): Sliced<Bounds> {
+  const box = new Box3();
+  yield* inRanges(positions.length, LIGHT_WORK, (from, to) => box.union(boxAround(positions.subarray(from, to))));
+  const { x, y, z } = box.getCenter(new Vector3());
+  let radius = 0;
+  yield* inRanges(positions.length, LIGHT_WORK, (from, to) => {
+    radius = Math.max(radius, radiusAround(positions.subarray(from, to), x, y, z));
+  });
+  checkRadius(radius);
+  return { min: box.min.toArray(), max: box.max.toArray(), radius };
 }
 
 function boxAround(positions: Float32Array): Box3 {

@@ -1,9 +1,11 @@
 import { BufferAttribute, BufferGeometry, Matrix3, type Material, type MeshStandardMaterial } from 'three';
 import { overLimit } from '../../base/error.js';
+import type { Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import { indexArrayFor } from '../../formats/model-data.js';
-import { completeNormals, computeNormals } from '../../formats/normals.js';
+import { completeNormalsInSlices, normalsInSlices } from '../../formats/normals.js';
 import type { Scope } from '../scope/scope.js';
-import { withBounds } from './geometry.js';
+import { boundsInSlices, setBounds, withBounds } from './geometry.js';
 import type { Part } from './model.js';
 
 export type Merged = Pick<Part, 'geometry' | 'material'>;
@@ -17,7 +19,7 @@ interface Run {
 }
 
 /** The parts as one geometry, with their transforms applied and one group for each material. */
-export function merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Part[]): Merged | undefined {
+export function* merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Part[]): Sliced<Merged | undefined> {
   const [first] = parts;
   if (parts.length === 0) return undefined;
   if (parts.length === 1 && !first.matrix && !repeatsMaterial(first)) return first;
@@ -33,21 +35,27 @@ export function merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Part
 
   const geometry = scope.own(new BufferGeometry());
   for (const [name, size] of sizes)
-    geometry.setAttribute(name, mergeAttribute(parts, name, size, vertexCount));
+    geometry.setAttribute(name, yield* mergeAttribute(parts, name, size, vertexCount));
   const index = new (indexArrayFor(vertexCount))(indexCount);
   let written = 0;
   for (const list of runs.values()) {
     const start = written;
-    for (const run of list) written = copyIndices(run, index, written);
+    for (const run of list) {
+      yield* inRanges(run.end - run.start, LIGHT_WORK, (from, to) => {
+        written = copyIndices({ ...run, start: run.start + from, end: run.start + to }, index, written);
+      });
+    }
     geometry.addGroup(start, written - start, geometry.groups.length);
   }
   geometry.setIndex(new BufferAttribute(index, 1));
   const { position, normal } = geometry.attributes;
   if (normal && first.shape === 'faces' && parts.some((part) => !part.geometry.attributes.normal)) {
-    completeNormals(normal.array as Float32Array, () => computeNormals(position.array, index));
+    yield* completeNormalsInSlices(normal.array as Float32Array, () => normalsInSlices(position.array, index));
   }
+  if (position.itemSize === 3 && vertexCount > 0) setBounds(geometry, yield* boundsInSlices(position.array as Float32Array));
+  else withBounds(geometry);
   const materials = [...runs.keys()];
-  return { geometry: withBounds(geometry), material: materials.length === 1 ? materials[0] : materials };
+  return { geometry, material: materials.length === 1 ? materials[0] : materials };
 }
 
 const repeatsMaterial = (part: Part): boolean =>
@@ -112,37 +120,44 @@ function copyIndices(
   return offset + end - start;
 }
 
-function mergeAttribute(
+function* mergeAttribute(
   parts: readonly Part[],
   name: string,
   size: number,
   vertexCount: number,
-): BufferAttribute {
-  const array = new Float32Array(vertexCount * size).fill(name === 'color' ? 1 : 0);
+): Sliced<BufferAttribute> {
+  const array = new Float32Array(vertexCount * size);
   let offset = 0;
   for (const part of parts) {
-    const { [name]: source, position } = part.geometry.attributes;
-    const values = array.subarray(offset, (offset += position.count * size));
-    if (!source) continue;
-    if (
-      source.array instanceof Float32Array &&
-      source.itemSize === size &&
-      source.array.length === values.length
-    ) {
-      values.set(source.array);
-    } else {
-      const getters = [source.getX, source.getY, source.getZ, source.getW].slice(0, source.itemSize);
-      for (let vertex = 0; vertex < position.count; vertex++) {
-        getters.forEach((get, axis) => (values[vertex * size + axis] = get.call(source, vertex)));
-      }
-    }
-    if (!part.matrix || size < 3) continue;
-    const slice = new BufferAttribute(values, size);
-    if (name === 'position') slice.applyMatrix4(part.matrix);
-    if (name === 'normal') slice.applyNormalMatrix(new Matrix3().getNormalMatrix(part.matrix));
-    if (name === 'tangent') slice.transformDirection(part.matrix);
-    if (name === 'tangent' && isMirrored(part))
-      for (let at = 3; at < values.length; at += size) values[at] *= -1;
+    yield* inRanges(part.geometry.attributes.position.count, LIGHT_WORK / 4, (from, to) =>
+      copyVertices(part, name, from, new BufferAttribute(array.subarray(offset, (offset += (to - from) * size)), size)),
+    );
   }
   return new BufferAttribute(array, size);
+}
+
+/** Fills `target` with one attribute of a part, from vertex `first` on. */
+function copyVertices(part: Part, name: string, first: number, target: BufferAttribute): void {
+  const { [name]: source, position } = part.geometry.attributes;
+  const { array: values, itemSize: size, count } = target;
+  if (name === 'color') values.fill(1);
+  if (!source) return;
+  if (
+    source.array instanceof Float32Array &&
+    source.itemSize === size &&
+    source.array.length === position.count * size
+  ) {
+    values.set(source.array.subarray(first * size, (first + count) * size));
+  } else {
+    const getters = [source.getX, source.getY, source.getZ, source.getW].slice(0, source.itemSize);
+    for (let vertex = 0; vertex < count; vertex++) {
+      getters.forEach((get, axis) => (values[vertex * size + axis] = get.call(source, first + vertex)));
+    }
+  }
+  if (!part.matrix || size < 3) return;
+  if (name === 'position') target.applyMatrix4(part.matrix);
+  if (name === 'normal') target.applyNormalMatrix(new Matrix3().getNormalMatrix(part.matrix));
+  if (name === 'tangent') target.transformDirection(part.matrix);
+  if (name === 'tangent' && isMirrored(part))
+    for (let at = 3; at < values.length; at += size) values[at] *= -1;
 }

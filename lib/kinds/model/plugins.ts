@@ -1,5 +1,6 @@
 import { Mesh, type BufferGeometry, type Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
+import { inSlices } from '../../base/pacing.js';
 import { disposerOf } from '../../scripts/attachments.js';
 import { applyShadowMaterials } from '../object/shadows.js';
 import type { Builder, Scope } from '../scope/scope.js';
@@ -10,7 +11,7 @@ import type { Model, Part } from './model.js';
 interface Parsed {
   model: Model;
   /** The parts of one shape as one geometry. */
-  merged(shape?: Part['shape']): Merged | undefined;
+  merged(shape?: Part['shape']): Promise<Merged | undefined>;
 }
 
 /** The three model plugins, for the files that `read` reads. They share one parsed model. */
@@ -21,7 +22,7 @@ export function modelBuilders(
   const parsed = (scope: Scope): Promise<Parsed> => scope.parts.ofFile('parsed model', parseFile);
   return {
     geometry: async (scope) => geometryOf(await parsed(scope)),
-    mesh: async (scope) => finish(scope, meshOf(await parsed(scope), scope)),
+    mesh: async (scope) => finish(scope, await meshOf(await parsed(scope), scope)),
     object: async (scope) => finish(scope, (await parsed(scope)).model.create()),
   };
 }
@@ -30,20 +31,21 @@ async function parse(scope: Scope, read: Builder<Model>): Promise<Parsed> {
   const baked = scope.file.model();
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
   scope.file.discard();
-  const results = new Map<string, Merged | undefined>();
+  const results = new Map<string, Promise<Merged | undefined>>();
   return {
     model,
     merged(shape = 'faces') {
       const parts = (): Part[] => model.parts().filter((part) => part.shape === shape);
-      if (!results.has(shape)) results.set(shape, merge(scope, parts()));
-      return results.get(shape);
+      const result = results.get(shape) ?? inSlices(merge(scope, parts()), scope.signal);
+      results.set(shape, result);
+      return result;
     },
   };
 }
 
-function meshOf({ model, merged }: Parsed, scope: Scope): Mesh {
+async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
   if (model.isMesh) return model.create() as Mesh;
-  const faces = merged();
+  const faces = await merged();
   if (!faces) {
     throw new BundleError(
       'UNSUPPORTED',
@@ -62,8 +64,8 @@ function meshOf({ model, merged }: Parsed, scope: Scope): Mesh {
   return mesh;
 }
 
-function geometryOf({ model, merged }: Parsed): BufferGeometry {
-  const found = model.isMesh ? (model.create() as Mesh) : (merged() ?? merged('lines') ?? merged('points'));
+async function geometryOf({ model, merged }: Parsed): Promise<BufferGeometry> {
+  const found = model.isMesh ? (model.create() as Mesh) : ((await merged()) ?? (await merged('lines')) ?? (await merged('points')));
   if (!found)
     throw new BundleError('UNSUPPORTED', 'has no geometry. object! gives what it has.', { unreadable: true });
   return found.geometry;

@@ -1,11 +1,12 @@
 import { lazy } from '../../base/lazy.js';
-import { paced } from '../../base/pacing.js';
+import { breathe, inSlices, type Sliced } from '../../base/pacing.js';
 import type { FindMentions } from '../../formats/mentions.js';
-import type { DataReader } from '../../formats/model-data.js';
+import { parseWith, type DataReader, type ModelData } from '../../formats/model-data.js';
 import type { SceneReader, SceneScope } from '../scope/scene-scope.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/texture.js';
 import { modelFromData } from './from-data.js';
+import { boundsInSlices } from './geometry.js';
 import type { Model } from './model.js';
 
 const hierarchies = lazy(() => import('./from-object.js'));
@@ -23,12 +24,26 @@ export type ModelReader = DataReader | SceneReader | LinkedReader;
 export async function readWith(loading: Promise<{ reader: ModelReader }>, scope: Scope): Promise<Model> {
   const [{ reader }, bytes] = await Promise.all([loading, scope.file.bytes()]);
   if ('readModel' in reader) return reader.readModel(scope);
-  if ('parse' in reader) return paced(() => modelFromData(scope, reader.parse(bytes, scope.limits)));
+  if ('parse' in reader) {
+    await breathe();
+    return modelFromData(scope, await inSlices(measured(parseWith(reader, bytes, scope.limits)), scope.signal));
+  }
   const [{ modelFromObject }, scene] = await Promise.all([
     hierarchies(),
     reader.readScene(bytes, sceneScopeOf(scope)),
   ]);
   return modelFromObject(scope, scene);
+}
+
+/** Adds the bounds, which would else be found in one go. */
+function* measured(parsing: Sliced<ModelData>): Sliced<ModelData> {
+  const data = yield* parsing;
+  for (const geometry of data.geometries) {
+    const { array, itemSize } = geometry.attributes.find(({ name }) => name === 'position') ?? {};
+    if (array instanceof Float32Array && array.length > 0 && itemSize === 3 && !geometry.morphs)
+      geometry.bounds ??= yield* boundsInSlices(array);
+  }
+  return data;
 }
 
 export const sceneScopeOf = (scope: Scope): SceneScope => ({
