@@ -27,3 +27,25 @@ export function paced<T>(work: () => T | Promise<T>): Promise<T> {
   if (waiting.length === 0 && performance.now() < (sliceEnd ?? startSlice())) return run();
   return new Promise((resolve) => waiting.push(() => resolve(run())));
 }
+
+/** Resolves now, or in a later task if this one has had its share of the main thread. */
+export const breathe = (): Promise<void> => paced(() => {});
+
+/** Long work that yields every few milliseconds. */
+export type Sliced<T> = Generator<void, T>;
+
+/** Does the work without freezing the page. */
+export async function inSlices<T>(work: Sliced<T>): Promise<T> {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+    await breathe();
+  }
+}
+
+export function atOnce<T>(work: Sliced<T>): T {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+  }
+}

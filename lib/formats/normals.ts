@@ -1,3 +1,5 @@
+import { atOnce, type Sliced } from '../base/pacing.js';
+
 /**
  * Unit normals, weighted by the areas of the triangles around each vertex. Vertices with the same number in
  * `shared` (each below the vertex count) get one normal, which keeps a seam in the UVs out of the shading.
@@ -8,8 +10,41 @@ export function computeNormals(
   index: ArrayLike<number>,
   shared?: ArrayLike<number>,
 ): Float32Array {
+  return atOnce(normalsInSlices(positions, index, shared));
+}
+
+/** A few milliseconds of work, in corners. A multiple of 3. */
+const SLICE = 120_000;
+
+export function* normalsInSlices(
+  positions: ArrayLike<number>,
+  index: ArrayLike<number>,
+  shared?: ArrayLike<number>,
+): Sliced<Float32Array> {
   const sums = new Float64Array(positions.length);
-  for (let at = 0; at + 2 < index.length; at += 3) {
+  const normals = new Float32Array(positions.length);
+  for (let from = 0; from < index.length; from += SLICE) {
+    if (from > 0) yield;
+    addFaces(sums, positions, index, shared, from, Math.min(from + SLICE, index.length));
+  }
+  for (let from = 0; from < normals.length; from += SLICE) {
+    if (from > 0) yield;
+    normalize(normals, sums, shared, from, Math.min(from + SLICE, normals.length));
+  }
+  return normals;
+}
+
+type Numbers = ArrayLike<number>;
+
+function addFaces(
+  sums: Float64Array,
+  positions: Numbers,
+  index: Numbers,
+  shared: Numbers | undefined,
+  from: number,
+  to: number,
+): void {
+  for (let at = from; at + 2 < to; at += 3) {
     const a = index[at] * 3;
     const b = index[at + 1] * 3;
     const c = index[at + 2] * 3;
@@ -26,8 +61,16 @@ export function computeNormals(
       sums[sum + 2] += ux * vy - uy * vx;
     }
   }
-  const normals = new Float32Array(positions.length);
-  for (let at = 0; at < normals.length; at += 3) {
+}
+
+function normalize(
+  normals: Float32Array,
+  sums: Float64Array,
+  shared: Numbers | undefined,
+  from: number,
+  to: number,
+): void {
+  for (let at = from; at < to; at += 3) {
     const sum = shared ? shared[at / 3] * 3 : at;
     const length = Math.sqrt(
       sums[sum] * sums[sum] + sums[sum + 1] * sums[sum + 1] + sums[sum + 2] * sums[sum + 2],
@@ -36,7 +79,6 @@ export function computeNormals(
     if (length > 0) for (let axis = 0; axis < 3; axis++) normals[at + axis] = sums[sum + axis] / length;
     else normals[at + 1] = 1;
   }
-  return normals;
 }
 
 /** Fills in the normals that a file left out or wrote as zero. */
