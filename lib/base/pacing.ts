@@ -1,3 +1,5 @@
+import { aborted } from './error.js';
+
 /** Work may start for this long in one task. What it sets off must also fit under a long task's 50 ms. */
 const SLICE_MS = 8;
 
@@ -34,13 +36,15 @@ export const breathe = (): Promise<void> => paced(() => {});
 /** Long work that yields every few milliseconds. */
 export type Sliced<T> = Generator<void, T>;
 
-/** Does the work without freezing the page. */
-export async function inSlices<T>(work: Sliced<T>): Promise<T> {
-  for (;;) {
-    const step = work.next();
-    if (step.done) return step.value;
-    await breathe();
-  }
+/** Does the work without freezing the page, unless `signal` stops it. */
+export async function inSlices<T>(work: Sliced<T>, signal?: AbortSignal): Promise<T> {
+  const next = (): IteratorResult<void, T> => {
+    if (signal?.aborted) throw aborted();
+    return work.next();
+  };
+  let step = next();
+  while (!step.done) step = await paced(next);
+  return step.value;
 }
 
 export function atOnce<T>(work: Sliced<T>): T {

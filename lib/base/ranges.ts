@@ -4,7 +4,11 @@ import type { Sliced } from './pacing.js';
 export const LIGHT_WORK = 60_000;
 
 /** Does `work` for 0 to `count`, `size` at a time. An engine optimises a loop in `work` better than one in a generator. */
-export function* inRanges(count: number, size: number, work: (from: number, to: number) => void): Sliced<void> {
+export function* inRanges(
+  count: number,
+  size: number,
+  work: (from: number, to: number) => void,
+): Sliced<void> {
   for (let from = 0; from < count; from += size) {
     work(from, Math.min(from + size, count));
     yield;

@@ -1,4 +1,5 @@
 import { atOnce, type Sliced } from '../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../base/ranges.js';
 
 /**
  * Unit normals, weighted by the areas of the triangles around each vertex. Vertices with the same number in
@@ -90,4 +91,20 @@ export function completeNormals(normals: Float32Array, compute: () => Float32Arr
     for (let axis = at; axis < at + 3; axis++) normals[axis] = computed[axis];
   }
   return normals;
+}
+
+export function* completeNormalsInSlices(
+  normals: Float32Array,
+  compute: () => Sliced<Float32Array>,
+): Sliced<void> {
+  let lacking = false;
+  yield* inRanges(normals.length, LIGHT_WORK, (from, to) => {
+    for (let at = from; at < to && !lacking; at += 3)
+      lacking = !(normals[at] || normals[at + 1] || normals[at + 2]);
+  });
+  if (!lacking) return;
+  const computed = yield* compute();
+  yield* inRanges(normals.length, LIGHT_WORK, (from, to) =>
+    completeNormals(normals.subarray(from, to), () => computed.subarray(from, to)),
+  );
 }

@@ -10,7 +10,10 @@ export class NumberList<Values extends Numbers> {
   array: Values;
 
   /** With `room` for all that is to come, a long list is never copied. */
-  constructor(private readonly Type: { new (length: number): Values; BYTES_PER_ELEMENT: number }, room = 0) {
+  constructor(
+    private readonly Type: { new (length: number): Values; BYTES_PER_ELEMENT: number },
+    room = 0,
+  ) {
     this.array = new Type(Math.max(room, FIRST_BYTES / Type.BYTES_PER_ELEMENT));
   }
 

@@ -15,7 +15,10 @@ export class RowTable {
   private slots: Int32Array;
 
   /** Up to `room` rows are added without the long pause in which a large table grows. */
-  constructor(private readonly width: number, room = 0) {
+  constructor(
+    private readonly width: number,
+    room = 0,
+  ) {
     this.values = new NumberList(Int32Array, room * width);
     this.slots = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(2 * room, 16))));
   }

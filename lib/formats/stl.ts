@@ -33,7 +33,9 @@ function* readStl(bytes: Bytes): Sliced<ModelData> {
     ),
   );
   const colors = color ? [floats('color', color, 3)] : [];
-  return singleShape({ attributes: [floats('position', position, 3), floats('normal', normal, 3), ...colors] });
+  return singleShape({
+    attributes: [floats('position', position, 3), floats('normal', normal, 3), ...colors],
+  });
 }
 
 const binarySize = (bytes: Bytes): number =>

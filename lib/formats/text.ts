@@ -34,9 +34,7 @@ export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string
 }
 
 export function tidyText(decoded: string): string {
-  const text = decoded.replace(/\r+\n?|\ufeff/g, (found) =>
-    found === '\ufeff' ? '' : lineEnds(found),
-  );
+  const text = decoded.replace(/\r+\n?|\ufeff/g, (found) => (found === '\ufeff' ? '' : lineEnds(found)));
   let end = text.length;
   while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--;
   if (text.slice(0, end).includes('\0')) {

@@ -2,12 +2,13 @@ import { posix } from 'node:path';
 import { Texture, type BufferGeometry, type Mesh, type Object3D } from 'three';
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { atOnce } from '../../lib/base/pacing.js';
 import type { Warn } from '../../lib/base/warning.js';
 import { checksum } from '../../lib/formats/checksum.js';
 import { parseDataUrl } from '../../lib/formats/data-url.js';
 import { isObject, parseJson, type JsonObject } from '../../lib/formats/json.js';
 import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy-model.js';
-import { singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
+import { parseWith, singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
@@ -51,7 +52,7 @@ export async function readModel(job: ModelJob): Promise<ReadModel> {
     if ('readScene' in reader) return await readScene(reader, bytes, job);
     if ('readModel' in reader)
       return { model: await jsonToData(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth)) };
-    const model = reader.parse(bytes, DEFAULT_LIMITS);
+    const model = atOnce(parseWith(reader, bytes, DEFAULT_LIMITS));
     // A model that would fail to load fails in the same way from the pack.
     model.geometries.forEach(geometryFromData);
     return { model };

@@ -97,7 +97,11 @@ export class ShapeBuilder {
   }
 
   private *computeNormals(positions: ArrayLike<number>, index: ArrayLike<number>): Sliced<Float32Array> {
-    return yield* normalsInSlices(positions, index, this.hasSmoothing ? yield* this.sharedNormals() : undefined);
+    return yield* normalsInSlices(
+      positions,
+      index,
+      this.hasSmoothing ? yield* this.sharedNormals() : undefined,
+    );
   }
 
   /** For each vertex, the first at its position and in its smoothing group. */

@@ -177,13 +177,15 @@ class ObjReader {
     const builders = new Map<Shape, ShapeBuilder>();
     for (const [at, run] of this.runs.entries()) {
       const { shape, block } = run;
-      const builder = builders.get(shape) ?? new ShapeBuilder(this.pools, shape.type === 'Mesh', shape.corners);
+      const builder =
+        builders.get(shape) ?? new ShapeBuilder(this.pools, shape.type === 'Mesh', shape.corners);
       builders.set(shape, builder);
       this.build(run, builder);
       if (block !== this.runs[at + 1]?.block) yield;
     }
     const shapes = [];
-    for (const [{ type, name }, builder] of builders) shapes.push({ type, name, ...(yield* builder.finish()) });
+    for (const [{ type, name }, builder] of builders)
+      shapes.push({ type, name, ...(yield* builder.finish()) });
     const nodes = shapes.map(({ type, name, materials }, geometry): NodeData => ({
       type,
       name,
@@ -218,7 +220,13 @@ class ObjReader {
       else if (type === 'Points') order = points.map((_, place) => place);
       else order = points.slice(1).flatMap((_, place) => [place, place + 1]);
       // A face outside every smoothing group is a group of its own.
-      builder.add(material, block.corners.array, start, order, state.smoothing || -1 - block.before - element);
+      builder.add(
+        material,
+        block.corners.array,
+        start,
+        order,
+        state.smoothing || -1 - block.before - element,
+      );
     }
   }
 

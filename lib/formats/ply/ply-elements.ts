@@ -65,7 +65,9 @@ export function* readPlyElements(bytes: Uint8Array): Sliced<{
   const binary = /^[ \t]*format\s+binary_(little|big)_endian/m.exec(start)?.[1];
   const pieces = binary ? [start] : yield* textPieces(bytes);
   // After a binary header, only the header's own line end is not data.
-  const endOfHeader = /^\s*ply\r\n/.test(pieces[0]) ? /^[ \t]*end_header[ \t]*\r?\n/m : /^[ \t]*end_header[ \t]*([\r\n]|$)/m;
+  const endOfHeader = /^\s*ply\r\n/.test(pieces[0])
+    ? /^[ \t]*end_header[ \t]*\r?\n/m
+    : /^[ \t]*end_header[ \t]*([\r\n]|$)/m;
   const text = pieces.splice(0, pieces.findIndex((piece) => endOfHeader.test(piece)) + 1).join('');
   const end = endOfHeader.exec(text);
   if (!/^(\xef\xbb\xbf)?\s*ply\s/i.test(text) || !end)
@@ -197,7 +199,10 @@ function textReader(pieces: readonly string[], start: number): Reader {
     finish() {
       if (!firstLongRow || (firstLongRow.piece === piece && firstLongRow.end === words.lastIndex)) return;
       if (nextWord() === undefined) return;
-      const before = [...pieces.slice(0, firstLongRow.piece), pieces[firstLongRow.piece].slice(0, firstLongRow.end)];
+      const before = [
+        ...pieces.slice(0, firstLongRow.piece),
+        pieces[firstLongRow.piece].slice(0, firstLongRow.end),
+      ];
       const line = before.reduce((sum, text) => sum + text.split('\n').length - 1, 1);
       throw badFile(`has more values at line ${line} than its header has properties. Export it again.`, {
         line,

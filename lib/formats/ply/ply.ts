@@ -46,10 +46,16 @@ function* readPly(bytes: Uint8Array): Sliced<ModelData> {
   if (!vertices || !position || vertices.count === 0)
     throw badFile('is a PLY file with no vertex positions.');
   const normal = yield* attribute(vertices, 'normal');
-  const others = [yield* attribute(vertices, 'uv'), yield* attribute(vertices, 'color')].flatMap((one) => one ?? []);
+  const others = [yield* attribute(vertices, 'uv'), yield* attribute(vertices, 'color')].flatMap(
+    (one) => one ?? [],
+  );
   const corners = yield* triangleCorners(elements, position, vertices.count);
   if (corners.vertices.length === 0)
-    return yield* withoutFaces([position, ...(normal ? [normal] : []), ...others], elements.get('edge'), vertices.count);
+    return yield* withoutFaces(
+      [position, ...(normal ? [normal] : []), ...others],
+      elements.get('edge'),
+      vertices.count,
+    );
 
   const index = new (indexArrayFor(vertices.count))(corners.vertices);
   const normals = (normal?.array ?? new Float32Array(position.array.length)) as Float32Array;
@@ -59,7 +65,9 @@ function* readPly(bytes: Uint8Array): Sliced<ModelData> {
   const ofCorners: AttributeData[] = [];
   for (const one of ofFaces.length > 0 ? attributes : [])
     if (!ofFaces.some(({ name }) => name === one.name)) ofCorners.push(yield* spread(one, index));
-  const model = singleShape(ofFaces.length === 0 ? { attributes, index } : { attributes: [...ofCorners, ...ofFaces] });
+  const model = singleShape(
+    ofFaces.length === 0 ? { attributes, index } : { attributes: [...ofCorners, ...ofFaces] },
+  );
 
   const path = comments.map((comment) => /^TextureFile\s+(.+)/i.exec(comment)?.[1]).find(Boolean);
   if (path) {
@@ -69,7 +77,10 @@ function* readPly(bytes: Uint8Array): Sliced<ModelData> {
   return model;
 }
 
-function* attribute(element: PlyElement | undefined, name: keyof typeof COLUMNS): Sliced<AttributeData | undefined> {
+function* attribute(
+  element: PlyElement | undefined,
+  name: keyof typeof COLUMNS,
+): Sliced<AttributeData | undefined> {
   const columns = COLUMNS[name]
     .map((names) => names.split(' ').map((column) => element?.properties.get(column)))
     .find((found) => found.every((column) => column && !column.countType))
@@ -135,7 +146,11 @@ function* triangleCorners(
 }
 
 /** Each row starts a new strip, and so does -1. Every second triangle of a strip is wound backwards. */
-function addStrips({ values, ends }: PlyProperty, vertices: NumberList<Uint32Array>, vertexCount: number): Sliced<void> {
+function addStrips(
+  { values, ends }: PlyProperty,
+  vertices: NumberList<Uint32Array>,
+  vertexCount: number,
+): Sliced<void> {
   const list = values.array;
   let row = 0;
   let length = 0;
@@ -156,7 +171,10 @@ function* faceAttributes(faces: PlyElement | undefined, corners: Corners): Slice
   if (corners.faces.length !== corners.vertices.length) return [];
   const color = yield* attribute(faces, 'color');
   const uvs = faces?.properties.get('texcoord');
-  return [...(uvs ? [yield* cornerUvs(uvs, corners)] : []), ...(color ? [yield* spread(color, corners.faces)] : [])];
+  return [
+    ...(uvs ? [yield* cornerUvs(uvs, corners)] : []),
+    ...(color ? [yield* spread(color, corners.faces)] : []),
+  ];
 }
 
 function* cornerUvs(uvs: PlyProperty, { faces, places }: Corners): Sliced<AttributeData> {
@@ -175,7 +193,8 @@ function* spread({ name, array, itemSize }: AttributeData, rows: ArrayLike<numbe
   const values = new Float32Array(rows.length * itemSize);
   yield* inRanges(rows.length, LIGHT_WORK / 4, (from, to) => {
     for (let at = from; at < to; at++)
-      for (let axis = 0; axis < itemSize; axis++) values[at * itemSize + axis] = array[rows[at] * itemSize + axis];
+      for (let axis = 0; axis < itemSize; axis++)
+        values[at * itemSize + axis] = array[rows[at] * itemSize + axis];
   });
   return { name, array: values, itemSize };
 }

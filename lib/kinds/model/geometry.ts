@@ -67,7 +67,9 @@ function checkRadius(radius: number | undefined): void {
 /** What `withBounds` finds, for at least one position. */
 export function* boundsInSlices(positions: Float32Array): Sliced<Bounds> {
   const box = new Box3();
-  yield* inRanges(positions.length, LIGHT_WORK, (from, to) => box.union(boxAround(positions.subarray(from, to))));
+  yield* inRanges(positions.length, LIGHT_WORK, (from, to) =>
+    box.union(boxAround(positions.subarray(from, to))),
+  );
   const { x, y, z } = box.getCenter(new Vector3());
   let radius = 0;
   yield* inRanges(positions.length, LIGHT_WORK, (from, to) => {

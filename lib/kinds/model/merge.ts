@@ -19,7 +19,10 @@ interface Run {
 }
 
 /** The parts as one geometry, with their transforms applied and one group for each material. */
-export function* merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Part[]): Sliced<Merged | undefined> {
+export function* merge(
+  scope: Pick<Scope, 'own' | 'limits'>,
+  parts: readonly Part[],
+): Sliced<Merged | undefined> {
   const [first] = parts;
   if (parts.length === 0) return undefined;
   if (parts.length === 1 && !first.matrix && !repeatsMaterial(first)) return first;
@@ -50,9 +53,12 @@ export function* merge(scope: Pick<Scope, 'own' | 'limits'>, parts: readonly Par
   geometry.setIndex(new BufferAttribute(index, 1));
   const { position, normal } = geometry.attributes;
   if (normal && first.shape === 'faces' && parts.some((part) => !part.geometry.attributes.normal)) {
-    yield* completeNormalsInSlices(normal.array as Float32Array, () => normalsInSlices(position.array, index));
+    yield* completeNormalsInSlices(normal.array as Float32Array, () =>
+      normalsInSlices(position.array, index),
+    );
   }
-  if (position.itemSize === 3 && vertexCount > 0) setBounds(geometry, yield* boundsInSlices(position.array as Float32Array));
+  if (position.itemSize === 3 && vertexCount > 0)
+    setBounds(geometry, yield* boundsInSlices(position.array as Float32Array));
   else withBounds(geometry);
   const materials = [...runs.keys()];
   return { geometry, material: materials.length === 1 ? materials[0] : materials };
@@ -130,7 +136,12 @@ function* mergeAttribute(
   let offset = 0;
   for (const part of parts) {
     yield* inRanges(part.geometry.attributes.position.count, LIGHT_WORK / 4, (from, to) =>
-      copyVertices(part, name, from, new BufferAttribute(array.subarray(offset, (offset += (to - from) * size)), size)),
+      copyVertices(
+        part,
+        name,
+        from,
+        new BufferAttribute(array.subarray(offset, (offset += (to - from) * size)), size),
+      ),
     );
   }
   return new BufferAttribute(array, size);

@@ -65,7 +65,9 @@ async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
 }
 
 async function geometryOf({ model, merged }: Parsed): Promise<BufferGeometry> {
-  const found = model.isMesh ? (model.create() as Mesh) : ((await merged()) ?? (await merged('lines')) ?? (await merged('points')));
+  const found = model.isMesh
+    ? (model.create() as Mesh)
+    : ((await merged()) ?? (await merged('lines')) ?? (await merged('points')));
   if (!found)
     throw new BundleError('UNSUPPORTED', 'has no geometry. object! gives what it has.', { unreadable: true });
   return found.geometry;

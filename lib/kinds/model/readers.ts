@@ -1,5 +1,5 @@
 import { lazy } from '../../base/lazy.js';
-import { breathe, inSlices, type Sliced } from '../../base/pacing.js';
+import { inSlices, paced, type Sliced } from '../../base/pacing.js';
 import type { FindMentions } from '../../formats/mentions.js';
 import { parseWith, type DataReader, type ModelData } from '../../formats/model-data.js';
 import type { SceneReader, SceneScope } from '../scope/scene-scope.js';
@@ -25,8 +25,8 @@ export async function readWith(loading: Promise<{ reader: ModelReader }>, scope:
   const [{ reader }, bytes] = await Promise.all([loading, scope.file.bytes()]);
   if ('readModel' in reader) return reader.readModel(scope);
   if ('parse' in reader) {
-    await breathe();
-    return modelFromData(scope, await inSlices(measured(parseWith(reader, bytes, scope.limits)), scope.signal));
+    const data = await paced(() => inSlices(measured(parseWith(reader, bytes, scope.limits)), scope.signal));
+    return paced(() => modelFromData(scope, data));
   }
   const [{ modelFromObject }, scene] = await Promise.all([
     hierarchies(),
