@@ -1,3 +1,5 @@
+import type { Sliced } from '../base/pacing.js';
+import { inRanges, LIGHT_WORK } from '../base/ranges.js';
 import { NumberList } from './number-list.js';
 
 /** A table's layout never shows in its answers. Being unknown, it keeps a file from putting all its rows in one slot. */
@@ -21,6 +23,23 @@ export class RowTable {
   ) {
     this.values = new NumberList(Int32Array, room * width);
     this.slots = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(2 * room, 16))));
+  }
+
+  /** For an empty table. Memory is slow the first time it is used, and a few thousand rows would use every page of it. */
+  warmUp(): Sliced<void> {
+    return inRanges(this.slots.length, LIGHT_WORK, (from, to) => this.slots.fill(0, from, to));
+  }
+
+  /** Quicker than `add`, for a row that can only equal one of the few from number `first` on. `find` may not know it. */
+  addRecent(source: Int32Array, first: number): number {
+    const { values, width } = this;
+    for (let row = first; row < this.count; row++) {
+      let same = 0;
+      while (same < width && values.array[row * width + same] === source[same]) same++;
+      if (same === width) return row;
+    }
+    for (let at = 0; at < width; at++) values.push(source[at]);
+    return this.count++;
   }
 
   /** The number of the row that starts at `start` in `source`, or -1. */

@@ -33,7 +33,11 @@ export class ShapeBuilder {
     this.vertices = new RowTable(4, corners);
   }
 
-  /** An element's corners begin at `start` in `corners`. `smoothing` is a whole number. */
+  warmUp(): Sliced<void> {
+    return this.vertices.warmUp();
+  }
+
+  /** An element's corners begin at `start` in `corners`. `smoothing` is a whole number, below zero for a group of one face. */
   add(
     material: number,
     corners: Float64Array,
@@ -41,7 +45,8 @@ export class ShapeBuilder {
     order: readonly number[],
     smoothing: number,
   ): void {
-    const { vertex, lit } = this;
+    const { vertex, vertices, lit } = this;
+    const first = vertices.count;
     let index = this.byMaterial.get(material);
     if (!index) this.byMaterial.set(material, (index = new NumberList(Uint32Array)));
     for (const place of order) {
@@ -52,7 +57,8 @@ export class ShapeBuilder {
       vertex[3] = lit && vertex[2] < 0 ? smoothing : 0;
       if (vertex[1] >= 0) this.hasUvs = true;
       if (vertex[3] > 0) this.hasSmoothing = true;
-      index.push(this.vertices.add(vertex));
+      const isOfSmallFlatFace = vertex[3] < 0 && order.length <= 12;
+      index.push(isOfSmallFlatFace ? vertices.addRecent(vertex, first) : vertices.add(vertex));
     }
   }
 
@@ -60,12 +66,15 @@ export class ShapeBuilder {
     const { pools, vertices } = this;
     const lists = [...this.byMaterial.values()].map((list) => list.view());
     const index = new (indexArrayFor(vertices.count))(lists.reduce((sum, list) => sum + list.length, 0));
+    const groups: [number, number, number][] = [];
     let start = 0;
-    const groups = lists.map((list, material): [number, number, number] => {
-      index.set(list, start);
+    for (const list of lists) {
+      yield* inRanges(list.length, LIGHT_WORK, (from, to) =>
+        index.set(list.subarray(from, to), start + from),
+      );
+      groups.push([start, list.length, groups.length]);
       start += list.length;
-      return [start - list.length, list.length, material];
-    });
+    }
 
     const position = floats('position', yield* this.gather(pools.positions, 0, 3), 3);
     const attributes = [position];
@@ -109,6 +118,7 @@ export class ShapeBuilder {
     const { count, values } = this.vertices;
     const pair = new Int32Array(2);
     const pairs = new RowTable(2, count);
+    yield* pairs.warmUp();
     const first = new NumberList(Uint32Array, count);
     const shared = new Uint32Array(count);
     yield* inRanges(count, CORNERS_IN_SLICE, (from, to) => {

@@ -177,9 +177,11 @@ class ObjReader {
     const builders = new Map<Shape, ShapeBuilder>();
     for (const [at, run] of this.runs.entries()) {
       const { shape, block } = run;
-      const builder =
-        builders.get(shape) ?? new ShapeBuilder(this.pools, shape.type === 'Mesh', shape.corners);
-      builders.set(shape, builder);
+      let builder = builders.get(shape);
+      if (!builder) {
+        builders.set(shape, (builder = new ShapeBuilder(this.pools, shape.type === 'Mesh', shape.corners)));
+        yield* builder.warmUp();
+      }
       this.build(run, builder);
       if (block !== this.runs[at + 1]?.block) yield;
     }
