@@ -1,7 +1,6 @@
 import { BundleError, toBundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
-import { paced } from '../base/pacing.js';
 import { decodeBlock } from '../formats/baked/decode.js';
 import {
   INDEX_FILE,
@@ -36,7 +35,7 @@ export type ListResources = (paths: readonly string[]) => IndexedResource[];
 /** The models that share a range of bytes. They are decoded together, and each is handed out once. */
 interface Block {
   ids: string[];
-  models: (ModelData | undefined)[];
+  models?: Promise<(ModelData | undefined)[]>;
 }
 
 /** Resolves as soon as the index is there. The files follow, while the first ones are already being built. */
@@ -96,7 +95,7 @@ class PackSource implements Source {
       // Code that is not in the core downloads beside the pack, and not after it.
       if (type === PART_TYPES.clips) clipDecoder().catch(ignore);
       if (type !== BAKED_TYPE) continue;
-      if (!this.blocks.has(start)) this.blocks.set(start, { ids: [], models: [] });
+      if (!this.blocks.has(start)) this.blocks.set(start, { ids: [] });
       this.blocks.get(start)?.ids.push(id);
     }
   }
@@ -131,7 +130,7 @@ class PackSource implements Source {
       );
     const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
     if (!block) return undefined;
-    return this.download.arrival(entry).then(() => paced(() => this.take(block, entry)));
+    return this.download.arrival(entry).then(() => this.take(block, entry));
   }
 
   reencodedAs(path: string): string | undefined {
@@ -159,14 +158,16 @@ class PackSource implements Source {
     return { type: entry.type, bytes: this.download.content(entry) };
   }
 
-  private take(block: Block, entry: PackEntry): ModelData {
+  private async take(block: Block, entry: PackEntry): Promise<ModelData> {
+    const decoding = (block.models ??= decodeBlock(this.download.content(entry), this.limits));
+    const models = await decoding;
+    if (block.ids.length % models.length !== 0) throw damaged(`the block of ${entry.id} has other models`);
     // Equal blocks share their bytes, and then the ids go round the block's models more than once.
-    const slot = (): number => block.ids.indexOf(entry.id) % block.models.length;
-    if (!block.models[slot()]) block.models = decodeBlock(this.download.content(entry), this.limits);
-    const model = block.models[slot()];
-    if (!model || block.ids.length % block.models.length)
-      throw damaged(`the block of ${entry.id} has other models`);
-    block.models[slot()] = undefined;
-    return model;
+    const slot = block.ids.indexOf(entry.id) % models.length;
+    const model = models[slot];
+    models[slot] = undefined;
+    if (model) return model;
+    if (block.models === decoding) block.models = undefined;
+    return this.take(block, entry);
   }
 }

@@ -1,6 +1,6 @@
 import { Matrix4, Quaternion, Vector3 } from 'three';
-import { toArray } from '../../lib/formats/baked/decode.js';
 import { describe, toIntegers, type Rounding } from '../../lib/formats/baked/encode-geometry.js';
+import { toArray } from '../../lib/formats/baked/to-array.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import { NumberList } from '../../lib/formats/number-list.js';
 import { RowTable } from '../../lib/formats/row-table.js';

@@ -8,7 +8,7 @@ import asc from 'assemblyscript/asc';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Folders with a main.ts, which exports the kernel's calls. */
-export const KERNELS = ['lib/formats/mesh/kernel'];
+export const KERNELS = ['lib/formats/baked/kernel', 'lib/formats/mesh/kernel'];
 
 const FLAGS = '-O3 --shrinkLevel 1 --converge --noAssert --runtime stub --use abort= --outFile out.wasm';
 

@@ -1,10 +1,13 @@
+import { attach } from '../kernel/machine.js';
 import type { AttributeData, GeometryData } from '../model-data.js';
 import { computeNormals } from '../normals.js';
 import { NumberList } from '../number-list.js';
 import { RowTable } from '../row-table.js';
-import { toArray } from './decode.js';
+import { predictNormal, refineNormal } from './kernel/predict.js';
+import * as surface from './kernel/surface.js';
 import * as layout from './layout.js';
-import { Topology, refineNormal } from './topology.js';
+import { toArray } from './to-array.js';
+import { Topology } from './topology.js';
 
 export type Streams = { push(byte: number): void }[];
 
@@ -37,7 +40,7 @@ export function encodeGeometry(
   streams: Streams,
   rounding?: Rounding,
 ): layout.GeometryDescription {
-  const { attributes, index, ...rest } = geometry;
+  const { attributes, index, bounds: _bounds, ...rest } = geometry;
   const vertices = attributes[0].array.length / 3;
   const corners = cornersOf(vertices, index);
   const described = attributes.map((attribute) => describe(attribute, rounding?.get(attribute.name)));
@@ -53,13 +56,14 @@ export function encodeGeometry(
   };
 
   const positions = toArray(inOrder(integers[0], 3), described[0]);
+  topology.setPositions(positions, described[0][4]);
   described.forEach((description, at) => {
     const ordered = inOrder(integers[at], description[1]);
     if (description[0] === 'normal')
       description[3] |= derivation(attributes[at], order, positions, topology, index?.length);
-    if (description[3] < layout.BY_VERTEX)
-      encodeIntegers(ordered, description, topology, streams, at === 0 ? undefined : positions);
+    if (description[3] < layout.BY_VERTEX) encodeIntegers(ordered, description, topology, streams, at === 0);
   });
+  attach();
   return {
     ...rest,
     attributes: described,
@@ -157,15 +161,15 @@ function encodeCorners(
     if (verticesAt[position] === 0) stream.push(layout.NEW);
     else {
       let rank = 0;
-      while (rank < layout.MOST_EDGES && topology.edgeEnd(positionOf[index[corner - 1]], rank) !== position)
+      while (rank < layout.MOST_EDGES && surface.edgeEnd(positionOf[index[corner - 1]], rank) !== position)
         rank++;
       stream.push(rank < layout.MOST_EDGES ? layout.EDGE + rank : layout.FAR);
       if (rank === layout.MOST_EDGES)
-        pushVarint(streams[layout.POSITION_DISTANCES], topology.positions - 1 - position);
+        pushVarint(streams[layout.POSITION_DISTANCES], surface.positionsSoFar - 1 - position);
       pushVarint(streams[layout.VERTICES], vertex < 0 ? 0 : verticesAt[position] - ranks[vertex]);
     }
     if (vertex >= 0) return vertex;
-    const added = topology.addVertex(corner, position);
+    const added = surface.addVertex(corner, position);
     ranks[added] = verticesAt[position]++;
     order[added] = old;
     return (numbers[old] = added);
@@ -180,7 +184,7 @@ function encodeCorners(
       index[corner] = reused === layout.FRESH ? fresh(corner) : index[start - 3 + reused];
     }
     streams[layout.TRIANGLES].push(code);
-    if (start + 3 <= corners.length) topology.closeTriangle(start);
+    if (start + 3 <= corners.length) surface.closeTriangle(start);
   }
   return order;
 }
@@ -222,11 +226,12 @@ function encodeIntegers(
   [name, size, scale]: layout.AttributeDescription,
   topology: Topology,
   streams: Streams,
-  positions?: ArrayLike<number>,
+  isPosition: boolean,
 ): void {
   const base = layout.streamsOf(name);
-  const isNormal = name === 'normal' && size === 3 && positions !== undefined;
-  const prediction = new Int32Array(4);
+  const isNormal = name === 'normal' && size === 3 && !isPosition;
+  const { prediction } = topology;
+  const predict = topology.predictorOf(integers, size);
   const items = new History(size);
   const scalars = new History(1);
   const negation = new Int32Array(1);
@@ -261,9 +266,9 @@ function encodeIntegers(
   /** Returns whether the vertex's value is new, so that its scalars must follow. */
   const pushItem = (vertex: number): boolean => {
     const at = vertex * size;
-    let how = equals(vertex, topology.neighborOf(vertex))
+    let how = equals(vertex, surface.neighborOf(vertex))
       ? layout.AS_NEIGHBOR
-      : equals(vertex, topology.twinOf[vertex])
+      : equals(vertex, surface.twinBefore(vertex))
         ? layout.AS_TWIN
         : layout.NEW;
     if (how === layout.NEW) {
@@ -281,12 +286,12 @@ function encodeIntegers(
   };
 
   for (let vertex = 0, at = 0; vertex < topology.vertices; vertex++, at += size) {
-    if (!positions && topology.twinOf[vertex] >= 0) continue;
-    if (isNormal) topology.predictNormal(positions, scale, vertex, prediction);
-    else topology.predict(integers, size, vertex, prediction);
-    if (positions && !pushItem(vertex)) continue;
+    if (isPosition && surface.twinBefore(vertex) >= 0) continue;
+    if (isNormal) predictNormal(scale, vertex);
+    else predict(vertex);
+    if (!isPosition && !pushItem(vertex)) continue;
     for (let axis = 0; axis < size; axis++) {
-      if (isNormal && axis === 2) refineNormal(integers[at], integers[at + 1], scale, prediction);
+      if (isNormal && axis === 2) refineNormal(integers[at], integers[at + 1], scale);
       pushScalar(at + axis, prediction[axis]);
     }
   }

@@ -54,8 +54,8 @@ export function readDescription(bytes: Uint8Array): SceneDescription {
 
 async function decodeGeometries(name: string, readPart: ReadPart, limits: Limits): Promise<GeometryData[]> {
   const { type, bytes } = await readPart(name);
-  if (type === PART_TYPES.mesh) return [await paced(() => decodeMesh(bytes, limits))];
-  if (type === PART_TYPES.geometries) return paced(() => decodeBlock(bytes, limits)[0]?.geometries ?? []);
+  if (type === PART_TYPES.mesh) return [await decodeMesh(bytes, limits)];
+  if (type === PART_TYPES.geometries) return (await decodeBlock(bytes, limits))[0]?.geometries ?? [];
   throw tooNew(`the encoding ${type}`);
 }
 

@@ -1,0 +1,145 @@
+import type { BundleError } from '../../base/error.js';
+import { breathe, inSlices } from '../../base/pacing.js';
+import type { Instance } from '../kernel/kernel.js';
+import { indexArrayFor, type AttributeData, type GeometryData } from '../model-data.js';
+import { normalsInSlices } from '../normals.js';
+import { damaged } from '../pack/prwb.js';
+import { utf8, viewOf } from '../text.js';
+import type * as calls from './kernel/main.js';
+import * as layout from './layout.js';
+
+export type BakedCalls = typeof calls;
+
+export const broken = (): BundleError => damaged('a block of baked models does not decode');
+
+/** Where things lie in the kernel's memory, in words. */
+const BOX = layout.PLACES + layout.STREAM_COUNT;
+const BLOCK = BOX + 6;
+
+/** A few milliseconds of work, in corners or vertices. A multiple of 3. */
+const SLICE = 60_000;
+
+/** Drives the kernel over one block's streams, a geometry at a time. */
+export class BlockReader {
+  /** Where each stream ends in the memory. */
+  private readonly ends: number[] = [];
+  private readonly free: number;
+  private memory: ArrayBuffer;
+
+  constructor(
+    private readonly kernel: Instance<BakedCalls>,
+    block: Uint8Array,
+  ) {
+    this.free = BLOCK + Math.ceil(block.length / 4);
+    this.memory = kernel.reserve(4 * this.free);
+    new Uint8Array(this.memory).set(block, 4 * BLOCK);
+    const [view, { places }] = [viewOf(block), this];
+    let end = 4 * (BLOCK + layout.STREAM_COUNT);
+    for (let stream = 0; stream < layout.STREAM_COUNT; stream++) {
+      places[stream] = end;
+      this.ends.push((end += view.getUint32(4 * stream, true)));
+    }
+    if (end !== 4 * BLOCK + block.length) throw broken();
+  }
+
+  descriptions(): layout.ModelDescription[] {
+    const [start, end] = [this.places[layout.DESCRIPTIONS], this.ends[layout.DESCRIPTIONS]];
+    this.places[layout.DESCRIPTIONS] = end;
+    return JSON.parse(utf8.decode(new Uint8Array(this.memory, start, end - start)));
+  }
+
+  isSpent(): boolean {
+    return this.places.every((place, stream) => place === this.ends[stream]);
+  }
+
+  /** The bytes that a geometry's arrays take. It throws unless the streams could hold such a geometry. */
+  sizeOf({ attributes, vertices, indices, unused = 0 }: layout.GeometryDescription): number {
+    const corners = (indices ?? vertices) + unused;
+    // Each triangle has a byte of its own, which bounds everything that is allocated.
+    const isSound =
+      [vertices, indices ?? 0, unused].every((count) => count === count >>> 0) &&
+      vertices <= corners &&
+      corners <= 3 * (this.ends[layout.TRIANGLES] - this.places[layout.TRIANGLES]) &&
+      attributes.length <= 32 &&
+      attributes.every(([, size]) => [1, 2, 3, 4].includes(size));
+    if (!isSound) throw broken();
+    const indexBytes = (indices ?? 0) * indexArrayFor(vertices).BYTES_PER_ELEMENT;
+    return attributes.reduce((sum, attribute) => sum + bytesOf(attribute, vertices), indexBytes);
+  }
+
+  async geometry(description: layout.GeometryDescription): Promise<GeometryData> {
+    const { attributes: described, vertices, indices, unused = 0, ...rest } = description;
+    const { calls } = this.kernel;
+    const corners = (indices ?? vertices) + unused;
+    const positions = this.free + 5 * vertices + 3 * corners + 2;
+    const values = positions + 4 * vertices;
+    const integers = values + 4 * vertices;
+    // One buffer for the whole geometry: the garbage collector's work grows with their number.
+    const buffer = new ArrayBuffer(this.sizeOf(description));
+    const memory = (this.memory = this.kernel.reserve(4 * (integers + 9 * vertices)));
+    const index = new Int32Array(memory, 4 * this.free, indices ?? corners);
+
+    calls.startSurface(this.free, vertices, corners);
+    for (let from = 0; from < corners; from += SLICE) {
+      if (from > 0) await breathe();
+      if (!calls.readCorners(from, Math.min(from + SLICE, corners))) throw broken();
+    }
+    const attributes: AttributeData[] = [];
+    let offset = 0;
+    for (const attribute of described) {
+      const [name, itemSize, scale, flags, type] = attribute;
+      const array = new layout.ARRAY_TYPES[type](buffer, offset, vertices * itemSize);
+      const isFirst = attributes.length === 0;
+      const target = isFirst ? positions : values;
+      if (vertices > SLICE) await breathe();
+      if (flags >= layout.BY_VERTEX) {
+        const shared =
+          flags & layout.BY_POSITION
+            ? new Int32Array(memory, 4 * (this.free + corners), vertices)
+            : undefined;
+        array.set(await inSlices(normalsInSlices(attributes[0].array, index, shared)));
+      } else {
+        const role = isFirst
+          ? layout.POSITIONS
+          : name === 'normal' && itemSize === 3
+            ? layout.NORMALS
+            : layout.OTHER;
+        calls.startAttribute(integers, itemSize, scale, layout.streamsOf(name), role);
+        for (let from = 0; from < vertices; from += SLICE) {
+          const to = Math.min(from + SLICE, vertices);
+          if (from > 0) await breathe();
+          if (!calls.readValues(from, to)) throw broken();
+          calls.writeValues(from, to, target, type, flags & layout.UNIT);
+        }
+        array.set(new (type === 0 ? Float32Array : Int32Array)(memory, 4 * target, array.length));
+        if (isFirst) calls.usePositions(positions, type);
+      }
+      offset += bytesOf(attribute, vertices);
+      attributes.push({ name, array, itemSize, normalized: (flags & layout.NORMALIZED) !== 0 });
+    }
+    const indexArray = indices === undefined ? undefined : new (indexArrayFor(vertices))(buffer, offset);
+    indexArray?.set(index);
+    const hasPoints = vertices > 0 && described[0]?.[1] === 3 && described[0][4] === 0;
+    return Object.assign(rest, {
+      attributes,
+      index: indexArray,
+      bounds: hasPoints ? this.bounds(positions, vertices) : undefined,
+    });
+  }
+
+  private bounds(positions: number, vertices: number): GeometryData['bounds'] {
+    const radius = this.kernel.calls.measure(positions, vertices, BOX);
+    const box = new Float32Array(this.memory, 4 * BOX, 6);
+    return Number.isFinite(radius)
+      ? { min: [box[0], box[1], box[2]], max: [box[3], box[4], box[5]], radius }
+      : undefined;
+  }
+
+  private get places(): Int32Array {
+    return new Int32Array(this.memory, 4 * layout.PLACES, layout.STREAM_COUNT);
+  }
+}
+
+/** Each array starts at a multiple of 4. */
+const bytesOf = ([, size, , , type]: layout.AttributeDescription, vertices: number): number =>
+  4 * Math.ceil((vertices * size * layout.ARRAY_TYPES[type].BYTES_PER_ELEMENT) / 4);

@@ -1,0 +1,4 @@
+import { scriptInstance } from '../../kernel/script.js';
+import * as calls from './main.js';
+
+export const instance = scriptInstance(calls);
