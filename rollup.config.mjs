@@ -91,9 +91,10 @@ const CHUNKS = {
   'hot-reload': /lib\/hot\//,
   polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
   'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
+  'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
   hierarchies: /model\/(from-object|pose)\./,
   obj: /formats\/obj\//,
-  'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels|flip)|decoders\/)/,
+  'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
 };
 
 /** The core is whatever `core`, an entry, needs from the start. */

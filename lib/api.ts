@@ -36,7 +36,7 @@ export interface LibraryEvents {
   /** Over every download since the library was made. */
   progress: [Progress];
   warning: [Warning];
-  /** Any load that fails, other than by being cancelled, and any saved file that cannot be reloaded. */
+  /** Any load that fails, other than by being cancelled, any image that cannot sharpen, and any saved file that cannot be reloaded. */
   error: [BundleError];
   /** Under `three-bundles serve`, a saved file has been applied to the live objects. */
   reload: [{ url: string; label: string }];
@@ -51,6 +51,8 @@ export interface Library {
   instantiate<Ref extends KnownRef>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
   /** Downloads at low priority, and builds nothing. The bytes are kept until `ref` is loaded or unloaded. */
   prefetch(ref: KnownRef, options?: LoadOptions): Promise<void>;
+  /** Resolves when nothing is left to download or sharpen. Rejects if the rest of a pack, or a sharpening, has failed. */
+  settled(): Promise<void>;
   on<Name extends keyof LibraryEvents>(
     event: Name,
     listener: (...args: LibraryEvents[Name]) => void,

@@ -4,7 +4,7 @@ import { BundleError, aborted, addChainLink } from './base/error.js';
 import { ignore, isolate } from './base/isolate.js';
 import { lazy } from './base/lazy.js';
 import type { Rendering } from './gpu/warm-up.js';
-import type { GraphNode, NodeId } from './graph/graph.js';
+import type { NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
 import { instantiate } from './kinds/object/copy.js';
@@ -31,6 +31,7 @@ export class LibraryCore {
     instantiate: (ref, options) => this.instantiate(ref, options) as Promise<ValueOf<typeof ref>>,
     prefetch: (ref, options) => this.prefetch(ref, options),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
+    settled: () => this.stages.graph.settled(),
     selectVariant,
     register: (format) => {
       if (this.stages.registry.add(format)) this.host.addKind?.(format.kind);
@@ -46,6 +47,7 @@ export class LibraryCore {
     this.stages = joinStages(host, {
       api: this.api,
       renderer: () => this.target?.renderer,
+      onError: (error) => events.fire('error', error),
       onProgress: (progress) => events.fire('progress', progress),
       onWarning(warning) {
         if (events.hasEvent('warning')) events.fire('warning', warning);
@@ -83,7 +85,6 @@ export class LibraryCore {
       if (graph.find(resource)?.state !== 'built') planner.start(plan, place);
       const value = await pipeline.loadAt(root, place, ref);
       root.release(plan);
-      await downloadsEnded(root);
       const { target } = this;
       if (target) await (await warmUp()).warmUp(target, root);
       while (this.prefetches.count(resource) > 0) this.prefetches.drop(resource);
@@ -140,11 +141,11 @@ export class LibraryCore {
     if (meter) root.watch(meter);
     signal?.addEventListener('abort', cancel);
     try {
-      const value = await new Promise<T>((resolve, reject) => {
+      const value = await (root.promise = new Promise<T>((resolve, reject) => {
         root.own(() => reject(aborted(signal?.reason)));
         if (signal?.aborted) cancel();
         else work(hold).then(resolve, reject);
-      });
+      }));
       if (root.state === 'closed') throw aborted(signal?.reason);
       signal?.removeEventListener('abort', cancel);
       root.state = 'built';
@@ -171,10 +172,4 @@ export class LibraryCore {
       throw error;
     }
   }
-}
-
-/** A pack that turns out to be cut off or damaged fails every load from it, even of its first file. */
-async function downloadsEnded(root: GraphNode): Promise<void> {
-  const pending = [...root.reach()].flatMap(({ pendingDownload }) => pendingDownload ?? []);
-  if (pending.length > 0) await Promise.all(pending);
 }

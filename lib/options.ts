@@ -12,6 +12,8 @@ export interface Options {
   variant?: string;
   /** Fetch `name.prwb` in place of the folder `name`: for every bundle, or for those listed. */
   packed?: boolean | readonly string[];
+  /** Resolve loads from an optimised pack with small previews of its images, which then sharpen in place. */
+  previews?: boolean;
   /** How often a download is tried again after a passing fault. 3 by default. */
   retries?: number;
   /** How long a download may bring nothing before it counts as stalled. 20 by default. */

@@ -172,9 +172,12 @@ export function checkIndices(index: ArrayLike<number>, vertexCount: number): voi
   }
 }
 
-/** OBJ, MTL and PLY colours are as picked on a screen; three lights in linear values. */
+/**
+ * OBJ, MTL and PLY colours are as picked on a screen; three lights in linear values. Engines differ in the last digit of
+ * a power, which is dropped so that a browser reads a file as `pack` does.
+ */
 export const srgbToLinear = (value: number): number =>
-  value < 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+  Math.fround(value < 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
 
 /** A format that we parse to plain data, with no I/O. */
 export interface DataReader {

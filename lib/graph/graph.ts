@@ -31,8 +31,8 @@ export class GraphNode<T = unknown> {
   depth = 0;
   /** Only `prefetch` has asked for it. */
   background = false;
-  /** Work that goes on after the value is there, and must succeed too: the rest of a pack's download. */
-  pendingDownload?: Promise<void>;
+  /** Work that goes on after the value is there: the rest of a pack's download, or an image's sharpening. */
+  aftermath?: () => Promise<void>;
   private transfer?: Transfer;
   private meters?: Set<Meter>;
   private cleanups?: (() => void)[];
@@ -176,13 +176,17 @@ export class GraphNode<T = unknown> {
 }
 
 export class Graph {
+  private readonly roots = new Set<GraphNode>();
   private readonly nodes = new Map<string, GraphNode>();
 
   /** `onWanted` hears that a load now waits for something that was in the background. */
   constructor(readonly onWanted: () => void) {}
 
   root(): GraphNode {
-    return new GraphNode(this);
+    const root = new GraphNode(this);
+    this.roots.add(root);
+    root.own(() => this.roots.delete(root));
+    return root;
   }
 
   find(id: NodeId): GraphNode | undefined {
@@ -191,6 +195,25 @@ export class Graph {
 
   all(): GraphNode[] {
     return [...this.nodes.values()];
+  }
+
+  /** Resolves when no node is being built or has work going on. Rejects if such work has failed for a live node. */
+  async settled(): Promise<void> {
+    const awaited = new Set<Promise<unknown> | undefined>([undefined]);
+    for (let known = 0; known < awaited.size;) {
+      known = awaited.size;
+      const pending = [...this.roots, ...this.nodes.values()].flatMap((node) => {
+        const isBuilding = node.state === 'building';
+        const work = isBuilding ? node.promise : node.aftermath?.();
+        if (awaited.has(work)) return [];
+        awaited.add(work);
+        // Whoever started a build hears of its failure.
+        return work?.catch((error: unknown) =>
+          isBuilding || node.state === 'closed' ? undefined : Promise.reject(error),
+        );
+      });
+      await Promise.all(pending);
+    }
   }
 
   add(id: NodeId, node: GraphNode): void {

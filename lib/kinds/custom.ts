@@ -13,7 +13,7 @@ import { adopt, modelFromObject } from './model/from-object.js';
 import type { Model } from './model/model.js';
 import { sceneScopeOf } from './model/readers.js';
 import type { Scope } from './scope/scope.js';
-import { flipByTransform } from './texture/flip.js';
+import { turnOver } from './texture/flip.js';
 import { PlaceholderLoader } from './texture/placeholders.js';
 
 /** A format of the app's own. */
@@ -72,7 +72,7 @@ export async function readModel(format: Format, scope: Scope): Promise<Model> {
 export async function decodeImage(format: Format, scope: Scope, flipY: boolean): Promise<Texture> {
   const texture = Object(await buildValue(format, scope)) as Texture;
   if (!texture.isTexture) throw badFile('was parsed by a registered format that gave no Texture.');
-  if (!flipY && (texture as CompressedTexture).isCompressedTexture) flipByTransform(texture);
+  if (!flipY && (texture as CompressedTexture).isCompressedTexture) turnOver(texture);
   else if (!flipY) texture.flipY = !texture.flipY;
   return scope.own(texture);
 }

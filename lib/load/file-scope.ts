@@ -18,6 +18,7 @@ export interface ScopeSupplies {
   router: Router;
   files: Files;
   limits(): Limits;
+  wantsPreviews(): boolean;
   warn(warning: Warning): void;
   servicesFor(task: Task, scope: Scope): Services;
 }
@@ -34,7 +35,7 @@ export class FileScope implements Scope {
   // A model keeps its scope for as long as it lives, so these are made when they are asked for, and not kept.
 
   get file(): InputFile {
-    return new TaskFile(this.task, this.supplies.files);
+    return new TaskFile(this.task, this.supplies.files, this.supplies.wantsPreviews);
   }
 
   get references(): References {

@@ -5,7 +5,7 @@ import type { NetworkHost, NetworkOptions } from '../sources/request.js';
 
 /** What the library needs of its surroundings: a RequireJS context, a page of ES modules, or the tools. */
 export interface Host extends NameHost, NetworkHost {
-  options(): AddressOptions & NetworkOptions & { nonce?: string };
+  options(): AddressOptions & NetworkOptions & { nonce?: string; previews?: boolean };
   /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
   require(id: string, waitsForAsker: (ref: string) => boolean): Promise<unknown>;
   /** The app has registered a kind of its own. */

@@ -15,6 +15,7 @@ export class TaskFile implements InputFile {
   constructor(
     private readonly task: Task,
     private readonly files: Files,
+    private readonly wantsPreviews: () => boolean,
   ) {}
 
   get label(): string {
@@ -36,6 +37,11 @@ export class TaskFile implements InputFile {
     if (bytes.length === 0 && !MAY_BE_EMPTY.includes(extensionOf(place.path)))
       throw badFile('is an empty file. Export or upload it again.');
     return bytes;
+  }
+
+  preview(): Promise<Bytes> | undefined {
+    const { bundle, path } = this.task.place;
+    return this.wantsPreviews() ? bundle?.source.preview(path) : undefined;
   }
 
   model(): Promise<ModelData> | undefined {

@@ -67,8 +67,6 @@ export class ModuleGraph {
       config: () => ({}),
     };
     this.unfinished.set(node, module);
-    // No code runs from a pack before all of it has passed its checks.
-    await place.bundle?.source.whole;
     return runDefinition(readDefinition(await this.evaluate(task)), module, {
       resolve: (id) => this.resolve(task, id),
       toUrl: (path) => new URL(encodePath(path), place.url).href,

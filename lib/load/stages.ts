@@ -1,4 +1,5 @@
-import { addChainLink, toBundleError } from '../base/error.js';
+import { BundleError, addChainLink, toBundleError } from '../base/error.js';
+import { ignore } from '../base/isolate.js';
 import { lazy } from '../base/lazy.js';
 import type { Limits } from '../base/limits.js';
 import type { Warning } from '../base/warning.js';
@@ -11,6 +12,7 @@ import type { Scope, Services } from '../kinds/scope/scope.js';
 import { Addresses } from '../locate/addresses.js';
 import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
+import { labelOf } from '../locate/place.js';
 import { Router } from '../locate/router.js';
 import { openFolder } from '../sources/folder.js';
 import { Network } from '../sources/network.js';
@@ -36,6 +38,8 @@ export interface Client {
   /** What a bundle's modules get for `three-bundles`. */
   api: object;
   onWarning(warning: Warning): void;
+  /** Of work that nobody waits for. */
+  onError(error: BundleError): void;
   onProgress(progress: Progress): void;
   /** The files come from a development server, which tells of saves at this address. Called once. */
   onLive(events: URL): void;
@@ -111,10 +115,29 @@ export function joinStages(host: Host, client: Client): Stages {
   const servicesFor = ({ node, place, ref }: Task, scope: Scope): Services => ({
     renderer: client.renderer,
     asset: (url) => readAsset(network, url),
+    afterwards(work) {
+      const done = work.catch((thrown: unknown) => {
+        if (node.state === 'closed') return;
+        const error = toBundleError(thrown, { ref: labelOf(place), url: place.url });
+        client.onError(error);
+        throw error;
+      });
+      done.catch(ignore);
+      node.aftermath = () => done;
+    },
     run: async () => (await modules()).load(node, place, ref),
     attachScripts: (...args) => (host.attachScripts ?? attachListedScripts)(scope, ...args),
   });
-  const scopeSupplies: ScopeSupplies = { pipeline, resolver, router, files, limits, warn, servicesFor };
+  const scopeSupplies: ScopeSupplies = {
+    pipeline,
+    resolver,
+    router,
+    files,
+    limits,
+    warn,
+    servicesFor,
+    wantsPreviews: () => host.options().previews === true,
+  };
 
   const planner = new Planner(locator, files);
   return { graph, registry, addresses, bundles, locator, resolver, files, planner, pipeline };

@@ -15,7 +15,7 @@ export type OpenSource = (address: string, node: GraphNode) => Promise<Source>;
 export function bundleOf(address: string, source: Source, node: GraphNode): Bundle {
   const { index } = source;
   const name = nameAt(address);
-  node.pendingDownload = source.whole;
+  node.aftermath = () => source.whole;
   return { address, name, index, source, node, catalog: new Catalog(name, index.files.keys()) };
 }
 

@@ -44,6 +44,8 @@ export class FolderSource implements Source {
 
   reencodedAs(): undefined {}
 
+  preview(): undefined {}
+
   materials(): undefined {}
 
   async refresh(url: string, signal: AbortSignal): Promise<void> {

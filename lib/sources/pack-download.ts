@@ -1,67 +1,118 @@
 import { BundleError } from '../base/error.js';
+import { ignore } from '../base/isolate.js';
+import type { Arriving } from '../formats/kernel/input.js';
 import type { PackEntry } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
 import { hasContentHash } from '../names/reference.js';
-import { PassingFault, type DownloadOptions, type Network } from './network.js';
-import { PackStream } from './pack-stream.js';
+import { Network, PassingFault, type DownloadOptions, type NextChunk } from './network.js';
+import { PackStream, replaced } from './pack-stream.js';
 
 type Part = PackEntry | 'dictionary';
 
-/** One pack on its way in. Each entry can be waited for by itself. */
+/** A smaller entry arrives in about the time that it takes to set up a decoder of its own. */
+const STREAMED_BYTES = 250_000;
+
+interface Waiter {
+  promise: Promise<void>;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** One pack on its way in. Each entry can be waited for by itself. Asking for one after a failure starts afresh. */
 export class PackDownload {
   readonly entries = new Map<string, PackEntry>();
-  readonly whole: Promise<void>;
-  private readonly stream: PackStream;
-  private readonly arrived = new Set<Part>();
-  private readonly awaited = new Map<Part, Promise<void>>();
-  private readonly resolvers = new Map<Part, () => void>();
+  /** Settles when the latest try has ended. */
+  whole: Promise<void>;
+  private stream?: PackStream;
+  private hasFailed = false;
+  /** For each part that has passed its checks, the try that brought it. */
+  private readonly arrived = new Map<Part, PackStream>();
+  private readonly awaited = new Map<Part, Waiter>();
 
-  constructor(network: Network, url: string, options: DownloadOptions) {
-    this.stream = new PackStream(
-      url,
-      network.limits,
-      { dictionary: (entries) => this.list(entries), entry: (entry) => this.arrive(entry) },
-      options.transfer,
-    );
-    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked.
-    const cache = hasContentHash(url) ? undefined : 'no-cache';
-    let cuts = 0;
-    this.whole = network.stream(url, { ...options, cache }, (next, headers) =>
-      this.stream.consume(next).catch((error: unknown) => {
-        // With no declared length, only a second try can tell a body that was cut short from a file that was.
-        const isCutOff = error instanceof BundleError && error.details.cutOff;
-        const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
-        throw mayPass ? new PassingFault(error.problem) : error;
-      }),
-    );
+  constructor(
+    private readonly network: Network,
+    private readonly url: string,
+    private readonly options: DownloadOptions,
+  ) {
+    this.whole = this.start();
   }
 
-  /** Of an entry that has arrived. A view that must not be kept. */
-  content(entry: PackEntry): Bytes {
-    return this.stream.content(entry);
+  has(entry: PackEntry): boolean {
+    return this.arrived.has(entry);
+  }
+
+  async read(entry: PackEntry): Promise<Bytes> {
+    if (!this.has(entry)) await this.arrival(entry);
+    return (this.arrived.get(entry) as PackStream).content(entry);
+  }
+
+  /** A large entry is decoded while it downloads. That result counts only if those very bytes pass their checksum. */
+  async decode<T>(entry: PackEntry, decode: (bytes: Uint8Array | Arriving) => Promise<T>): Promise<T> {
+    const arrival = this.arrival(entry);
+    const { stream } = this;
+    const isWorthIt = entry.length > STREAMED_BYTES && !this.has(entry);
+    const early = isWorthIt ? stream && decode(stream.arriving(entry)).catch(ignore) : undefined;
+    await arrival;
+    return (this.arrived.get(entry) === stream && (await early)) || decode(await this.read(entry));
   }
 
   arrival(part: Part): Promise<void> {
     if (this.arrived.has(part)) return Promise.resolve();
-    const promise =
-      this.awaited.get(part) ??
-      new Promise<void>((resolve, reject) => {
-        this.resolvers.set(part, resolve);
-        this.whole.catch(reject);
+    if (this.hasFailed) this.whole = this.start();
+    const waiter = this.awaited.get(part) ?? ({} as Waiter);
+    this.awaited.set(part, waiter);
+    return (waiter.promise ??= new Promise((resolve, reject) => Object.assign(waiter, { resolve, reject })));
+  }
+
+  private start(): Promise<void> {
+    this.hasFailed = false;
+    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked. The cache may
+    // have kept a half that it got during an upload.
+    const whole = hasContentHash(this.url)
+      ? this.fetch().catch((error: BundleError) =>
+          error.code === 'BAD_FILE' ? this.fetch('reload') : Promise.reject(error),
+        )
+      : this.fetch('no-cache');
+    whole.catch((error: unknown) => {
+      this.hasFailed = true;
+      for (const { reject } of this.awaited.values()) reject(error);
+      this.awaited.clear();
+    });
+    return whole;
+  }
+
+  private fetch(cache?: RequestCache): Promise<void> {
+    const { network, url, options } = this;
+    const stream: PackStream = new PackStream(
+      url,
+      network.limits,
+      {
+        dictionary: (entries) => this.list(entries, stream),
+        entry: ({ id }) => this.arrive(this.entries.get(id) as PackEntry, stream),
+      },
+      options.transfer,
+    );
+    this.stream = stream;
+    let cuts = 0;
+    const consume = (next: NextChunk, headers: Headers): Promise<void> =>
+      stream.consume(next).catch((error: unknown) => {
+        // With no declared length, only a second try can tell a body that was cut short from a file that was.
+        const isCutOff = error instanceof BundleError && error.details.cutOff;
+        const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
+        throw mayPass ? new PassingFault(error.problem) : error;
       });
-    this.awaited.set(part, promise);
-    return promise;
+    return network.stream(url, { ...options, cache }, consume).finally(() => stream.end());
   }
 
-  private list(entries: readonly PackEntry[]): void {
-    for (const entry of entries) this.entries.set(entry.id, entry);
-    this.arrive('dictionary');
+  private list(entries: readonly PackEntry[], stream: PackStream): void {
+    if (this.entries.size === 0) for (const entry of entries) this.entries.set(entry.id, entry);
+    else if (JSON.stringify(entries) !== JSON.stringify([...this.entries.values()])) throw replaced();
+    this.arrive('dictionary', stream);
   }
 
-  private arrive(part: Part): void {
-    this.arrived.add(part);
-    this.resolvers.get(part)?.();
-    this.resolvers.delete(part);
+  private arrive(part: Part, stream: PackStream): void {
+    this.arrived.set(part, stream);
+    this.awaited.get(part)?.resolve();
     this.awaited.delete(part);
   }
 }

@@ -1,13 +1,14 @@
 import { BundleError, overLimit } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
+import type { Arriving } from '../formats/kernel/input.js';
 import {
   DictionaryReader,
   HEADER_BYTES,
   cutOff,
   damaged,
+  entryCheck,
   isGzip,
   readHeader,
-  verifyEntry,
   type PackEntry,
 } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
@@ -19,6 +20,9 @@ import { refuseHtml } from './read-url.js';
 /** Enough of a file to say what it is, when it is no pack. */
 const TELLING_BYTES = 256;
 
+export const replaced = (): BundleError =>
+  new BundleError('NETWORK', 'was replaced on the host while it was downloading. Load it again.');
+
 /** A pack as it downloads: tells of its dictionary, and then of each file as soon as that is whole and checked. */
 export class PackStream {
   private readonly buffer = new ByteBuffer();
@@ -26,6 +30,11 @@ export class PackStream {
   /** In the order in which they end. */
   private entries?: PackEntry[];
   private delivered = 0;
+  /** The first entry that failed its checksum. Those after it are still of use. */
+  private damage?: BundleError;
+  private lastIsSound = false;
+  private hasEnded = false;
+  private readonly sleepers: (() => void)[] = [];
 
   constructor(
     private readonly url: string,
@@ -37,9 +46,26 @@ export class PackStream {
     private readonly transfer?: Transfer,
   ) {}
 
-  /** A view that must not be kept: the buffer under it is replaced as it grows. */
+  /** As much of an entry as there is. To keep the view is to keep the whole buffer, which is replaced as it grows. */
   content({ start, length }: PackEntry): Bytes {
     return this.buffer.bytes.subarray(start, start + length);
+  }
+
+  arriving(entry: PackEntry): Arriving {
+    const atLeast = async (count: number): Promise<Bytes> => {
+      while (this.content(entry).length < Math.min(count, entry.length)) {
+        if (this.hasEnded) throw cutOff(this.buffer.length);
+        await new Promise<void>((wake) => this.sleepers.push(wake));
+      }
+      return this.content(entry);
+    };
+    return { length: entry.length, atLeast };
+  }
+
+  /** No more bytes will come. */
+  end(): void {
+    this.hasEnded = true;
+    this.wake();
   }
 
   /** Reads one try at the download, from its first byte. */
@@ -48,17 +74,21 @@ export class PackStream {
     let offset = 0;
     for (let chunk = await next(); chunk; offset += chunk.length, chunk = await next()) {
       const repeated = this.buffer.bytes.subarray(offset, offset + chunk.length);
-      if (repeated.some((byte, at) => byte !== chunk?.[at])) {
-        throw new BundleError('NETWORK', 'was replaced on the host while it was downloading. Load it again.');
-      }
+      if (repeated.some((byte, at) => byte !== chunk?.[at])) throw replaced();
       this.buffer.append(chunk.subarray(repeated.length), this.entries && this.dictionary?.size);
       if (this.buffer.length >= TELLING_BYTES) this.advance();
+      this.wake();
     }
     this.advance();
     if (!this.entries || this.delivered < this.entries.length) {
       throw cutOff(this.buffer.length, this.entries && this.dictionary?.size);
     }
     this.buffer.trim();
+    if (this.damage) throw this.damage;
+  }
+
+  private wake(): void {
+    for (const wake of this.sleepers.splice(0)) wake();
   }
 
   private advance(): void {
@@ -83,10 +113,10 @@ export class PackStream {
       const entry = this.entries[this.delivered];
       const last = this.entries[this.delivered - 1] as PackEntry | undefined;
       if (entry.start + entry.length > bytes.length) return;
-      if (last?.start !== entry.start || last.length !== entry.length || last.check !== entry.check) {
-        verifyEntry(entry, this.content(entry));
-      }
-      this.listener.entry(entry);
+      if (last?.start !== entry.start || last.length !== entry.length || last.check !== entry.check)
+        this.lastIsSound = entry.check === undefined || entry.check === entryCheck(this.content(entry));
+      if (this.lastIsSound) this.listener.entry(entry);
+      else this.damage ??= damaged(`${entry.id} fails its checksum`);
     }
   }
 }

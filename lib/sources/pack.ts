@@ -1,7 +1,7 @@
 import { BundleError, toBundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
-import { decodeBlock } from '../formats/baked/decode.js';
+import { bakedKernel, decodeBlock } from '../formats/baked/decode.js';
 import {
   INDEX_FILE,
   parseIndexObject,
@@ -16,12 +16,12 @@ import {
   SCENE_TYPE,
   damaged,
   materialsId,
+  previewId,
   reencodedAs,
   wasBaked,
   type PackEntry,
 } from '../formats/pack/prwb.js';
-import { clipDecoder, decodeScene } from '../formats/scene/decode.js';
-import { PART_TYPES } from '../formats/scene/layout.js';
+import { decodeScene, prepareDecoders, type ScenePart } from '../formats/scene/decode.js';
 import { utf8, type Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';
 import { isPackAddress } from '../names/reference.js';
@@ -46,6 +46,7 @@ export async function openPack(
   listResources: ListResources,
 ): Promise<Source> {
   const download = new PackDownload(network, url, options);
+  bakedKernel(ignore).catch(ignore);
   try {
     return new PackSource(
       url,
@@ -64,12 +65,15 @@ async function indexOf(
   listResources: ListResources,
 ): Promise<BundleIndex> {
   await download.arrival('dictionary');
+  const entries = [...download.entries.values()];
+  prepareDecoders(new Set(entries.map(({ type }) => type)));
+  // With no checksums, only its end can show that a pack is sound.
+  if (entries.some(({ check }) => check === undefined)) await download.whole;
   const files = new Map([...download.entries.keys()].map((id) => [id, {}]));
   const entry = download.entries.get(INDEX_FILE);
   if (!entry) return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
   files.delete(INDEX_FILE);
-  await download.arrival(entry);
-  const index = readIndex(await parseIndexObject(download.content(entry), limits), limits);
+  const index = readIndex(await parseIndexObject(await download.read(entry), limits), limits);
   // The dictionary says which files there are, and the index what each refers to.
   for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);
   return { ...index, files, complete: true };
@@ -78,9 +82,8 @@ async function indexOf(
 /** A bundle whose files all come in one download, and stay in memory. */
 class PackSource implements Source {
   readonly aliases: readonly string[];
-  readonly whole: Promise<void>;
   private readonly blocks = new Map<number, Block>();
-  private readonly libraries = new Map<string, Promise<MaterialLibrary>>();
+  private readonly libraries = new Map<string, MaterialLibrary>();
 
   constructor(
     private readonly address: string,
@@ -90,14 +93,15 @@ class PackSource implements Source {
   ) {
     // A pack may have been renamed, while references to it still use the name of its folder.
     this.aliases = index.name ? [index.name] : [];
-    this.whole = download.whole;
     for (const { id, type, start } of download.entries.values()) {
-      // Code that is not in the core downloads beside the pack, and not after it.
-      if (type === PART_TYPES.clips) clipDecoder().catch(ignore);
       if (type !== BAKED_TYPE) continue;
       if (!this.blocks.has(start)) this.blocks.set(start, { ids: [] });
       this.blocks.get(start)?.ids.push(id);
     }
+  }
+
+  get whole(): Promise<void> {
+    return this.download.whole;
   }
 
   /** As if the pack were a folder. */
@@ -112,55 +116,75 @@ class PackSource implements Source {
   requestFor(): undefined {}
 
   async read(path: string): Promise<Bytes> {
-    const { type, bytes } = await this.entry(path);
-    if (wasBaked(type)) {
+    const entry = this.entry(path);
+    if (wasBaked(entry.type)) {
       throw new BundleError(
         'UNSUPPORTED',
         'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
       );
     }
-    return bytes;
+    return this.download.read(entry);
   }
 
   model(path: string): Promise<ModelData> | undefined {
     const entry = this.download.entries.get(path);
     if (entry?.type === SCENE_TYPE)
-      return this.entry(path).then(({ bytes }) =>
-        decodeScene(bytes, (name) => this.entry(PARTS_FOLDER + name), this.limits),
-      );
+      return this.download
+        .read(entry)
+        .then((bytes) => decodeScene(bytes, (name) => this.part(name), this.limits));
     const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
     if (!block) return undefined;
-    return this.download.arrival(entry).then(() => this.take(block, entry));
+    return this.take(block, entry);
   }
 
   reencodedAs(path: string): string | undefined {
     return reencodedAs(this.download.entries.get(path)?.type);
   }
 
+  preview(path: string): Promise<Bytes> | undefined {
+    const { download } = this;
+    const [image, preview] = [path, previewId(path)].map((id) => download.entries.get(id));
+    return image && preview && !download.has(image) ? download.read(preview) : undefined;
+  }
+
   materials(path: string): Promise<MaterialLibrary> | undefined {
     const { entries } = this.download;
     const id = materialsId(entries.get(path)?.check);
-    if (entries.has(id) && !this.libraries.has(id)) {
-      this.libraries.set(
-        id,
-        this.read(id).then((bytes) => new Map(JSON.parse(utf8.decode(bytes)))),
-      );
-    }
-    return this.libraries.get(id);
+    return entries.has(id) ? this.read(id).then((bytes) => this.libraryOf(id, bytes)) : undefined;
   }
 
   async refresh(): Promise<void> {}
 
-  private async entry(id: string): Promise<{ type: string; bytes: Bytes }> {
+  private entry(id: string): PackEntry {
     const entry = this.download.entries.get(id);
     if (!entry) throw damaged(`it names ${id}, which it does not hold`);
-    await this.download.arrival(entry);
-    return { type: entry.type, bytes: this.download.content(entry) };
+    return entry;
+  }
+
+  private libraryOf(id: string, bytes: Bytes): MaterialLibrary {
+    const library = this.libraries.get(id) ?? new Map(JSON.parse(utf8.decode(bytes)));
+    this.libraries.set(id, library);
+    return library;
+  }
+
+  private part(name: string): ScenePart {
+    const entry = this.entry(PARTS_FOLDER + name);
+    const { download } = this;
+    return {
+      type: entry.type,
+      read: () => download.read(entry),
+      decode: (decode) => download.decode(entry, decode),
+    };
   }
 
   private async take(block: Block, entry: PackEntry): Promise<ModelData> {
-    const decoding = (block.models ??= decodeBlock(this.download.content(entry), this.limits));
-    const models = await decoding;
+    const decoding = (block.models ??= this.download.decode(entry, (bytes) =>
+      decodeBlock(bytes, this.limits),
+    ));
+    const models = await decoding.catch((error: unknown) => {
+      if (block.models === decoding) block.models = undefined;
+      throw error;
+    });
     if (block.ids.length % models.length !== 0) throw damaged(`the block of ${entry.id} has other models`);
     // Equal blocks share their bytes, and then the ids go round the block's models more than once.
     const slot = block.ids.indexOf(entry.id) % models.length;

@@ -29,6 +29,8 @@ export interface Source {
   model(path: string): Promise<ModelData> | undefined;
   /** The extension of the format that an image was encoded in again, if it was. */
   reencodedAs(path: string): string | undefined;
+  /** A small copy of an image that has one, and has not arrived yet. */
+  preview(path: string): Promise<Bytes> | undefined;
   /** What an MTL file defines, if it was parsed ahead. */
   materials(path: string): Promise<MaterialLibrary> | undefined;
   /** Takes in the changes to a file that has been saved, if it is one of this bundle's. */

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { expectFault } from '../support/model-data.js';
+import { bakedKernel, decodeBlock } from '../../lib/formats/baked/decode.js';
+import { instance } from '../../lib/formats/baked/kernel/script.js';
+import { expectRejection } from '../support/model-data.js';
 import { bytesOf } from '../support/samples.js';
 
 const POSITION = ['position', 3, 1, 0, 0];
@@ -56,24 +57,28 @@ const DAMAGED = {
 };
 
 describe('A block of baked models', () => {
-  it('decodes as the format describes it', () => {
-    const [{ attributes, index }] = decodeBlock(block(), DEFAULT_LIMITS)[0].geometries;
+  it('decodes as the format describes it', async () => {
+    const [{ attributes, index }] = (await decodeBlock(block(), DEFAULT_LIMITS))[0].geometries;
     expect([...attributes[0].array]).to.deep.equal([0, 0, 0, 2, 0, 0, 2, 3, 0]);
     expect([...index]).to.deep.equal([0, 1, 2]);
-    expect(decodeBlock(withMoreAttributes(31), DEFAULT_LIMITS)[0].geometries[0].attributes).to.have.length(
-      32,
-    );
+    expect(
+      (await decodeBlock(withMoreAttributes(31), DEFAULT_LIMITS))[0].geometries[0].attributes,
+    ).to.have.length(32);
   });
 
   for (const [damage, bytes] of Object.entries(DAMAGED))
     it(`is refused with ${damage}`, () =>
-      expectFault(() => decodeBlock(bytes, DEFAULT_LIMITS), /damaged pack/));
+      Promise.all(
+        [bakedKernel, (job) => job(instance)].map((kernel) =>
+          expectRejection(decodeBlock(bytes, DEFAULT_LIMITS, kernel), /damaged pack/),
+        ),
+      ));
 
-  it('counts each copy of a geometry against the limit on memory', () => {
+  it('counts each copy of a geometry against the limit on memory', async () => {
     // Twelve floats and three 16-bit indices, twice.
     const size = 2 * (12 * 4 + 3 * 2);
     const decode = (unpackedBytes) => decodeBlock(block({}, {}, [0]), { ...DEFAULT_LIMITS, unpackedBytes });
-    expect(decode(size)[0].geometries).to.have.length(2);
-    expectFault(() => decode(size - 1), /unpackedBytes/, 'LIMIT');
+    expect((await decode(size))[0].geometries).to.have.length(2);
+    await expectRejection(decode(size - 1), /unpackedBytes/, 'LIMIT');
   });
 });

@@ -60,37 +60,37 @@ function gridOf(source, result, name, part) {
 }
 
 describe('Rounding', () => {
-  it("puts positions on a grid from the origin, whose step is a power of two and at most 1/8,192 of the model's size", () => {
+  it("puts positions on a grid from the origin, whose step is a power of two and at most 1/8,192 of the model's size", async () => {
     for (const size of [0.0123, 1, 1.999, 2.001, 777.7]) {
       const model = singleShape(cloud(size, -size / 3));
-      expect(gridOf(model, rounded(model)[0], 'position')).to.be.within(size / 32_768, size / 8192);
+      expect(gridOf(model, (await rounded(model))[0], 'position')).to.be.within(size / 32_768, size / 8192);
     }
   });
 
-  it('keeps that bound for a model that is far smaller or larger than the rest of its bundle', () => {
+  it('keeps that bound for a model that is far smaller or larger than the rest of its bundle', async () => {
     const sizes = [0.001, 0.26, 0.49, 1, 1, 1, 70, 5000];
     const models = sizes.map((size) => singleShape(cloud(size)));
-    rounded(...models).forEach((result, at) =>
+    (await rounded(...models)).forEach((result, at) =>
       expect(stepOf(valuesOf(result, 'position')), `size ${sizes[at]}`).to.be.at.most(sizes[at] / 8192),
     );
   });
 
-  it("gives one step to models from half to 32 times the bundle's median size", () => {
+  it("gives one step to models from half to 32 times the bundle's median size", async () => {
     for (const median of [1, 1.9, 37]) {
       const models = [0.5, 0.7, 1, 1, 1, 9, 32].map((factor) => singleShape(cloud(median * factor)));
-      const steps = rounded(...models).map((result) => stepOf(valuesOf(result, 'position')));
-      const alone = gridOf(models[2], rounded(models[2])[0], 'position');
+      const steps = (await rounded(...models)).map((result) => stepOf(valuesOf(result, 'position')));
+      const alone = gridOf(models[2], (await rounded(models[2]))[0], 'position');
       expect(steps).to.deep.equal(models.map(() => alone));
     }
   });
 
-  it('gives one step to the parts of a model, so that equal coordinates stay equal', () => {
+  it('gives one step to the parts of a model, so that equal coordinates stay equal', async () => {
     const nodes = [
       { type: 'Mesh', geometry: 0 },
       { type: 'Mesh', parent: 0, geometry: 1 },
     ];
     const model = { nodes, materials: [], geometries: [cloud(0.01, 0.123456), cloud(3, 0.123456)] };
-    const [result] = rounded(model);
+    const [result] = await rounded(model);
     expect(gridOf(model, result, 'position', 0)).to.equal(gridOf(model, result, 'position', 1));
   });
 
@@ -98,7 +98,7 @@ describe('Rounding', () => {
     ['normal', 3],
     ['tangent', 4],
   ]) {
-    it(`rounds a ${name} to steps of 1/127, and makes it unit again`, () => {
+    it(`rounds a ${name} to steps of 1/127, and makes it unit again`, async () => {
       const model = singleShape(cloud(1));
       const before = valuesOf(model, name);
       const expected = before.map((value, at) => {
@@ -106,16 +106,17 @@ describe('Rounding', () => {
         const steps = Array.from(before.subarray(start, start + 3), (axis) => Math.round(axis * 127));
         return at - start < 3 ? steps[at - start] / Math.hypot(...steps) : value;
       });
-      expect(largestError(expected, valuesOf(rounded(model)[0], name))).to.be.below(1e-6);
+      expect(largestError(expected, valuesOf((await rounded(model))[0], name))).to.be.below(1e-6);
     });
   }
 
-  it('rounds UVs to steps of 1/4,096', () => {
+  it('rounds UVs to steps of 1/4,096', async () => {
     const model = singleShape(cloud(1));
-    for (const name of ['uv', 'uv1']) expect(gridOf(model, rounded(model)[0], name)).to.equal(1 / 4096);
+    for (const name of ['uv', 'uv1'])
+      expect(gridOf(model, (await rounded(model))[0], name)).to.equal(1 / 4096);
   });
 
-  it('rounds UVs finer under a texture that repeats, so that a step stays within 1/4,096 of its image', () => {
+  it('rounds UVs finer under a texture that repeats, so that a step stays within 1/4,096 of its image', async () => {
     for (const repeat of [
       [2, 1],
       [1, 5],
@@ -129,18 +130,21 @@ describe('Rounding', () => {
       };
       const most = Math.max(1, ...repeat.map(Math.abs));
       for (const name of ['uv', 'uv1'])
-        expect(gridOf(model, rounded(model)[0], name) * most, `${repeat}`).to.be.within(1 / 8191, 1 / 4096);
+        expect(gridOf(model, (await rounded(model))[0], name) * most, `${repeat}`).to.be.within(
+          1 / 8191,
+          1 / 4096,
+        );
     }
   });
 
-  it('leaves exact the other attributes, and normals that are not of unit length', () => {
+  it('leaves exact the other attributes, and normals that are not of unit length', async () => {
     const model = singleShape(cloud(1));
     valuesOf(model, 'normal').set([0, 0.9, 0]);
     for (const name of ['color', 'normal'])
-      expect(valuesOf(rounded(model)[0], name)).to.deep.equal(valuesOf(model, name));
+      expect(valuesOf((await rounded(model))[0], name)).to.deep.equal(valuesOf(model, name));
   });
 
-  it('leaves exact the positions of a model whose parts touch under different transforms, and only those', () => {
+  it('leaves exact the positions of a model whose parts touch under different transforms, and only those', async () => {
     const moved = (by) => [by, by, by, 0, 0, 0, 1, 1, 1, 1];
     const half = Math.SQRT1_2;
     // Each placing but the last puts a corner of the second part on a corner of the first.
@@ -157,7 +161,7 @@ describe('Rounding', () => {
         { type: 'Mesh', parent: 1, geometry: 1, transform: inner },
       ];
       const model = { nodes, materials: [], geometries: [cloud(1), cloud(1, start, 2)] };
-      const [result] = rounded(model);
+      const [result] = await rounded(model);
       for (const part of [0, 1]) {
         const error = largestError(valuesOf(model, 'position', part), valuesOf(result, 'position', part));
         expect(error === 0, `${outer} and ${inner}`).to.equal(touches);

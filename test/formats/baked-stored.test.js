@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
+import { instance } from '../../lib/formats/baked/kernel/script.js';
 import { decodeStored, hashOf, pinStored } from './stored/pins.js';
 import { largeMeshes, roundedMeshes, smallMeshes } from './stored/source-meshes.js';
 
@@ -15,7 +16,12 @@ const BAKED1_HASHES = {
   'stored-v1/companions.prwb': '96c75f1a086c9679',
 };
 
-const decode = (bytes) => decodeBlock(bytes, DEFAULT_LIMITS);
+/** Bounds are worked out from the positions, and are no part of what is stored. */
+async function decode(bytes, kernel) {
+  const models = await decodeBlock(bytes, DEFAULT_LIMITS, kernel);
+  for (const geometry of models.flatMap(({ geometries }) => geometries)) delete geometry.bounds;
+  return models;
+}
 
 /** A source mesh with its vertices numbered as the format says: as they come in, and then the unused ones. */
 function renumbered({ attributes, index }) {
@@ -36,8 +42,8 @@ function renumbered({ attributes, index }) {
 }
 
 /** Each mesh's name, its decoded geometry and its source. */
-function besideSources(fixture, meshes) {
-  const models = decodeStored(fixture, 'baked1', decode);
+async function besideSources(fixture, meshes) {
+  const models = await decodeStored(fixture, 'baked1', decode);
   expect(Object.keys(models)).to.have.members(Object.keys(meshes).map((name) => `geometry/${name}.json`));
   return Object.entries(meshes).map(([name, mesh]) => [
     name,
@@ -47,21 +53,26 @@ function besideSources(fixture, meshes) {
 }
 
 describe('Stored baked models', () => {
-  pinStored('baked1', decode, BAKED1_HASHES);
+  describe('in WebAssembly', () => pinStored('baked1', decode, BAKED1_HASHES));
+  describe('in JavaScript', () =>
+    pinStored('baked1', (bytes) => decode(bytes, (job) => job(instance)), BAKED1_HASHES));
 
   for (const [fixture, meshes] of [
     ['stored-v1/branches.prwb', smallMeshes],
     ['stored-v1/branches-large.prwb', largeMeshes],
   ]) {
-    it(`${fixture} gives the meshes that it was written from, bit for bit`, () => {
-      for (const [name, { attributes, index }, source] of besideSources(fixture, meshes()))
+    it(`${fixture} gives the meshes that it was written from, bit for bit`, async () => {
+      for (const [name, { attributes, index }, source] of await besideSources(fixture, meshes()))
         expect(hashOf({ attributes, index }), name).to.equal(hashOf(source));
     });
   }
 
-  it('stored-v1/branches-rounded.prwb gives the meshes that it was written from, within a step', () => {
+  it('stored-v1/branches-rounded.prwb gives the meshes that it was written from, within a step', async () => {
     const steps = { position: 2.6 / 8192, normal: 1 / 127, tangent: 1 / 127, uv: 1 / 4096, uv1: 1 / 4096 };
-    for (const [name, decoded, source] of besideSources('stored-v1/branches-rounded.prwb', roundedMeshes())) {
+    for (const [name, decoded, source] of await besideSources(
+      'stored-v1/branches-rounded.prwb',
+      roundedMeshes(),
+    )) {
       expect(decoded.index, name).to.deep.equal(source.index);
       source.attributes.forEach((attribute, at) => {
         const errors = attribute.array.map((value, axis) => value - decoded.attributes[at].array[axis]);

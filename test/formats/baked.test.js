@@ -65,18 +65,21 @@ const geometry = fc.integer({ min: 1, max: 14 }).chain((count) =>
 const obj = (text) => parseObj(new TextEncoder().encode(text));
 
 describe('The baked encoding', () => {
-  it('gives back the same triangles and values, bit for bit', () => {
-    const property = fc.property(fc.array(geometry, { minLength: 1, maxLength: 3 }), (geometries) => {
-      const models = [...geometries, geometries[0]].map((one) => singleShape(one));
-      const decoded = roundTrip(models).map(({ geometries: [one] }) => one);
-      expect(decoded.map(cornersOf)).to.deep.equal(models.map(({ geometries: [one] }) => cornersOf(one)));
-      expect(decoded[0].attributes[0].array).to.have.length(geometries[0].attributes[0].array.length);
-      expect(decoded.at(-1).attributes[0].array).not.to.equal(decoded[0].attributes[0].array);
-    });
-    fc.assert(property, { seed: 3, numRuns: 300 });
+  it('gives back the same triangles and values, bit for bit', async () => {
+    const property = fc.asyncProperty(
+      fc.array(geometry, { minLength: 1, maxLength: 3 }),
+      async (geometries) => {
+        const models = [...geometries, geometries[0]].map((one) => singleShape(one));
+        const decoded = (await roundTrip(models)).map(({ geometries: [one] }) => one);
+        expect(decoded.map(cornersOf)).to.deep.equal(models.map(({ geometries: [one] }) => cornersOf(one)));
+        expect(decoded[0].attributes[0].array).to.have.length(geometries[0].attributes[0].array.length);
+        expect(decoded.at(-1).attributes[0].array).not.to.equal(decoded[0].attributes[0].array);
+      },
+    );
+    await fc.assert(property, { seed: 3, numRuns: 300 });
   });
 
-  it('stores no normals that it can work out exactly, flat or smooth', () => {
+  it('stores no normals that it can work out exactly, flat or smooth', async () => {
     const tetrahedron =
       'v 0 0 0\nv 1.1 0 0\nv 0 1.2 0\nv 0 0 1.3\nvt 0 0\nvt 1 1\nf 1/1 3/1 2/1\nf 1/2 2/2 4/2\nf 1/1 4/1 3/1\nf 2/1 3/1 4/1';
     for (const model of [obj(tetrahedron), obj(`s 1\n${tetrahedron}`)]) {
@@ -85,19 +88,21 @@ describe('The baked encoding', () => {
           .geometries[0].streams.slice(12, 18)
           .every(({ length }) => length === 0),
       ).to.equal(true);
-      expect(cornersOf(roundTrip([model])[0].geometries[0])).to.deep.equal(cornersOf(model.geometries[0]));
+      expect(cornersOf((await roundTrip([model]))[0].geometries[0])).to.deep.equal(
+        cornersOf(model.geometries[0]),
+      );
     }
   });
 
-  it('when rounding, keeps shared points shared between the pieces of a kit, and reports its largest error', () => {
+  it('when rounding, keeps shared points shared between the pieces of a kit, and reports its largest error', async () => {
     const seam = 'v 1.234567 0.765432 0.333333\nv 1.234567 0.111111 0.777777\n';
     const models = new Map([
       ['small', obj(`${seam}v 0.000001 0 0\nf 1 2 3`)],
       ['large', obj(`${seam}v 7.654321 0 0\nf 1 2 3`)],
     ]);
     const quantizer = new Quantizer(models);
-    const [small, large] = roundTrip([...models.values()], (at) =>
-      quantizer.roundings([...models.keys()][at]),
+    const [small, large] = (
+      await roundTrip([...models.values()], (at) => quantizer.roundings([...models.keys()][at]))
     ).map(({ geometries }) => geometries[0].attributes[0].array);
     expect([...small.subarray(0, 6)]).to.deep.equal([...large.subarray(0, 6)]);
     const exact = models.get('small').geometries[0].attributes[0].array;
@@ -110,7 +115,7 @@ describe('The baked encoding', () => {
       .and.include('in small');
   });
 
-  it('when rounding, leaves exact the positions of parts that touch under different transforms', () => {
+  it('when rounding, leaves exact the positions of parts that touch under different transforms', async () => {
     const [part] = obj('v 0.123457 0 0\nv 1.123457 0 0\nv 0 1.765433 0\nf 1 2 3').geometries;
     const placed = (x) => ({
       materials: [],
@@ -132,7 +137,7 @@ describe('The baked encoding', () => {
     ]);
   });
 
-  it('has a checksum that any one changed bit changes in its stored half', () => {
+  it('has a checksum that any one changed bit changes in its stored half', async () => {
     const property = fc.property(fc.uint8Array({ minLength: 1, maxLength: 40 }), fc.nat(), (bytes, bit) => {
       const changed = bytes.slice();
       changed[(bit >> 3) % bytes.length] ^= 1 << (bit & 7);

@@ -149,7 +149,7 @@ describe('Faults of hosts and networks', () => {
     expect((await outcome(page)).code).to.equal('none: it loaded');
   });
 
-  it('a pack that is cut off, damaged or too new fails even a load of its first file', async () => {
+  it('a pack that is cut off, damaged or too new fails the load that needs what is wrong', async () => {
     const { site, page } = await openBundle(FORMS[1]);
     const pack = readFileSync(site.path('bundles/a.bundle.prwb'));
     const changed = (at, value) =>
@@ -162,7 +162,7 @@ describe('Faults of hosts and networks', () => {
       [changed(4, 0), 'BAD_FILE', 'version is zero'],
       [changed(4, 2), 'UNSUPPORTED', 'Upgrade three-bundles'],
       [
-        Buffer.from(pack.toString('latin1').replace('baked1', 'baked2'), 'latin1'),
+        Buffer.from(pack.toString('latin1').replace('baked1', 'baked9'), 'latin1'),
         'UNSUPPORTED',
         'Upgrade three-bundles',
       ],
@@ -174,7 +174,7 @@ describe('Faults of hosts and networks', () => {
     ];
     for (const [bytes, code, words] of faults) {
       site.server.intercept = on('.prwb', (exchange) => inPieces()({ ...exchange, body: () => bytes }));
-      const failure = await outcome(page, 'material!a.bundle/hull.json');
+      const failure = await outcome(page);
       expect(failure.code, words).to.equal(code);
       expect(failure.message).to.include(words).and.include('a.bundle.prwb');
     }

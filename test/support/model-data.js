@@ -35,3 +35,17 @@ export function expectFault(parse, message, code = 'BAD_FILE') {
 /** sRGB's 128 / 255, and its 0.5, as linear values. */
 export const LINEAR_128 = 0.2159;
 export const LINEAR_HALF = 0.214;
+
+export async function expectRejection(promise, message, code = 'BAD_FILE') {
+  const error = await promise.then(
+    () => 'no error',
+    (thrown) => thrown,
+  );
+  expectFault(
+    () => {
+      throw error;
+    },
+    message,
+    code,
+  );
+}

@@ -55,6 +55,7 @@ export class DiskLibrary {
     this.stages = joinStages(host, {
       api: {},
       onWarning,
+      onError: ignore,
       onProgress: ignore,
       onLive: ignore,
       renderer: () => undefined,

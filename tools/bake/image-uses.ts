@@ -15,6 +15,8 @@ export interface ImageUses {
   uses: Map<string, ImageUse[]>;
   /** For an embedded image, the first model that has it. */
   owners: Map<string, string>;
+  /** The faces of cubes. */
+  faces: Set<string>;
 }
 
 /** Where a texture stands in a JSON file. */
@@ -29,6 +31,7 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
   const { bundle, files, refs, models } = draft;
   const found = new Map<string, (ImageUse | undefined)[]>();
   const owners = new Map<string, string>();
+  const faces = new Set<string>();
   const note = (path: string | undefined, use?: ImageUse): void => {
     if (path && !found.get(path)?.push(use)) found.set(path, [use]);
   };
@@ -47,6 +50,7 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
 
   /** `via` are the texture files that have led here. With no slot, the use is unknown. */
   const useTexture = async (path: string, slot?: Slot, via: readonly string[] = []): Promise<void> => {
+    if (slot?.settings?.faces) faces.add(path);
     const described = via.includes(path) ? undefined : await jsonAt(draft, path);
     if (described) await inJson(described, path, slot, [...via, path]);
     else note(path, slot && useInSlot(slot.name, slot.material, slot.settings));
@@ -94,5 +98,5 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     uses.every((use) => use !== undefined)
       ? [...new Map(uses.map((use) => [JSON.stringify(use), use])).values()]
       : [];
-  return { uses: new Map([...found].map(([path, uses]) => [path, distinct(uses)])), owners };
+  return { uses: new Map([...found].map(([path, uses]) => [path, distinct(uses)])), owners, faces };
 }

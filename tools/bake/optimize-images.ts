@@ -12,7 +12,7 @@ import { STEPS } from './steps.js';
 /** Encodes each image again, as well as its uses need and no better. It keeps its name. */
 export const optimizeImages: Stage = async (draft, { runner, settingsFor, progress }) => {
   const { files, report } = draft;
-  const { uses, owners } = await imageUses(draft);
+  const { uses, owners, faces } = await imageUses(draft);
   const images = [...files.values()].filter(
     ({ id }) => kindOf(id) === 'texture' && extensionOf(id) !== 'json',
   );
@@ -27,7 +27,8 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
       bytes: content as Bytes,
       extension: extensionOf(id),
       uses: given ?? found,
-      textures,
+      // A cube cannot be made of six compressed images.
+      textures: textures === 'ktx2' && faces.has(id) ? 'avif' : textures,
       maxTexture,
     };
     const key = cacheKey(job);
@@ -42,8 +43,8 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
     const { id } = images[at];
     const path = owners.has(id) ? `an image of ${owners.get(id)}` : id;
     if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
-    else if (reason && settingsFor(owners.get(id) ?? id).textures !== 'keep')
-      report.raw.push({ path, reason });
+    if (reason && settingsFor(owners.get(id) ?? id).textures !== 'keep')
+      (bytes ? report.substituted : report.raw).push({ path, reason });
     if (preview) {
       const small = { id: previewId(id), type: reencodedType(preview.extension), content: preview.bytes };
       files.set(small.id, small);

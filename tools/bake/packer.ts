@@ -55,7 +55,7 @@ export async function packFolder(
     refs: packed.refs,
     models: new Map(),
     units: [],
-    report: { baked: 0, raw: [], errors: [] },
+    report: { baked: 0, raw: [], substituted: [], errors: [] },
   };
   const isBaked = !raw && format !== 'bndl';
   const settingsFor = (path: string): FileSettings =>

@@ -11,6 +11,8 @@ export interface BakeReport {
   baked: number;
   /** Files that are stored as they are, and why. */
   raw: { path: string; reason: string }[];
+  /** Images that are optimised, but in another format than was asked for, and why. */
+  substituted: { path: string; reason: string }[];
   /** The largest error of each sort, with the file that has it. */
   errors: string[];
   /** The size of the images that lay inside models. */
@@ -58,9 +60,13 @@ export function sizeRows(
   }).filter(({ before: size }) => size > 0);
 }
 
-export function printReport(terminal: Terminal, { baked, raw, errors, sizes, gpuBytes }: BakeReport): void {
+export function printReport(
+  terminal: Terminal,
+  { baked, raw, substituted, errors, sizes, gpuBytes }: BakeReport,
+): void {
   if (baked > 0) terminal.print(`  ${plural(baked, 'model')} baked`);
   for (const { path, reason } of raw) terminal.print(`  stored raw: ${path} ${reason}`);
+  for (const { path, reason } of substituted) terminal.print(`  in another format: ${path} ${reason}`);
   const row = (label: string, ...cells: string[]): void =>
     terminal.print(`  ${label.padEnd(18)}${cells.map((cell) => cell.padStart(13)).join('')}`);
   if (sizes) row('', 'before', 'after', 'with brotli');

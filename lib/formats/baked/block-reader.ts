@@ -1,10 +1,11 @@
 import type { BundleError } from '../../base/error.js';
 import { breathe, inSlices } from '../../base/pacing.js';
+import { Input, type Arriving } from '../kernel/input.js';
 import type { Instance } from '../kernel/kernel.js';
 import { indexArrayFor, type AttributeData, type GeometryData } from '../model-data.js';
 import { normalsInSlices } from '../normals.js';
 import { damaged } from '../pack/prwb.js';
-import { utf8, viewOf } from '../text.js';
+import { utf8 } from '../text.js';
 import type * as calls from './kernel/main.js';
 import * as layout from './layout.js';
 
@@ -24,28 +25,32 @@ export class BlockReader {
   /** Where each stream ends in the memory. */
   private readonly ends: number[] = [];
   private readonly free: number;
+  private readonly input: Input;
   private memory: ArrayBuffer;
 
   constructor(
     private readonly kernel: Instance<BakedCalls>,
-    block: Uint8Array,
+    block: Uint8Array | Arriving,
   ) {
     this.free = BLOCK + Math.ceil(block.length / 4);
     this.memory = kernel.reserve(4 * this.free);
-    new Uint8Array(this.memory).set(block, 4 * BLOCK);
-    const [view, { places }] = [viewOf(block), this];
-    let end = 4 * (BLOCK + layout.STREAM_COUNT);
-    for (let stream = 0; stream < layout.STREAM_COUNT; stream++) {
-      places[stream] = end;
-      this.ends.push((end += view.getUint32(4 * stream, true)));
-    }
-    if (end !== 4 * BLOCK + block.length) throw broken();
+    this.input = new Input(block, 4 * BLOCK, () => this.memory);
   }
 
-  descriptions(): layout.ModelDescription[] {
-    const [start, end] = [this.places[layout.DESCRIPTIONS], this.ends[layout.DESCRIPTIONS]];
-    this.places[layout.DESCRIPTIONS] = end;
-    return JSON.parse(utf8.decode(new Uint8Array(this.memory, start, end - start)));
+  /** Reads the table of streams, and the first of them. */
+  async descriptions(): Promise<layout.ModelDescription[]> {
+    let end = 4 * (BLOCK + layout.STREAM_COUNT);
+    await this.input.fillTo(end);
+    const { places, ends } = this;
+    new Uint32Array(this.memory, 4 * BLOCK, layout.STREAM_COUNT).forEach((length, stream) => {
+      places[stream] = end;
+      ends.push((end += length));
+    });
+    if (end !== this.input.end) throw broken();
+    await this.input.fillTo(ends[layout.DESCRIPTIONS]);
+    const text = new Uint8Array(this.memory).subarray(places[layout.DESCRIPTIONS], ends[layout.DESCRIPTIONS]);
+    places[layout.DESCRIPTIONS] += text.length;
+    return JSON.parse(utf8.decode(text));
   }
 
   isSpent(): boolean {
@@ -69,7 +74,11 @@ export class BlockReader {
 
   async geometry(description: layout.GeometryDescription): Promise<GeometryData> {
     const { attributes: described, vertices, indices, unused = 0, ...rest } = description;
-    const { calls } = this.kernel;
+    const {
+      kernel: { calls },
+      input,
+      ends,
+    } = this;
     const corners = (indices ?? vertices) + unused;
     const positions = this.free + 5 * vertices + 3 * corners + 2;
     const values = positions + 4 * vertices;
@@ -79,6 +88,7 @@ export class BlockReader {
     const memory = (this.memory = this.kernel.reserve(4 * (integers + 9 * vertices)));
     const index = new Int32Array(memory, 4 * this.free, indices ?? corners);
 
+    if (input.filled < input.end) await input.fillTo(ends[layout.VERTICES]);
     calls.startSurface(this.free, vertices, corners);
     for (let from = 0; from < corners; from += SLICE) {
       if (from > 0) await breathe();
@@ -104,7 +114,9 @@ export class BlockReader {
           : name === 'normal' && itemSize === 3
             ? layout.NORMALS
             : layout.OTHER;
-        calls.startAttribute(integers, itemSize, scale, layout.streamsOf(name), role);
+        const streams = layout.streamsOf(name);
+        if (input.filled < input.end) await input.fillTo(ends[streams + layout.LOW_BYTES]);
+        calls.startAttribute(integers, itemSize, scale, streams, role);
         for (let from = 0; from < vertices; from += SLICE) {
           const to = Math.min(from + SLICE, vertices);
           if (from > 0) await breathe();

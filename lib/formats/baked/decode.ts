@@ -2,6 +2,7 @@ import { BundleError, overLimit } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
+import { isArriving, type Arriving } from '../kernel/input.js';
 import { defineKernel, type Kernel } from '../kernel/kernel.js';
 import { byteLengthOf, type GeometryData, type ModelData } from '../model-data.js';
 import { BlockReader, broken, type BakedCalls } from './block-reader.js';
@@ -13,14 +14,16 @@ export const bakedKernel = defineKernel<BakedCalls>(WASM, async () => (await scr
 
 /** The models of one `baked1` block. */
 export function decodeBlock(
-  bytes: Uint8Array,
+  bytes: Uint8Array | Arriving,
   limits: Limits,
   kernel: Kernel<BakedCalls> = bakedKernel,
 ): Promise<ModelData[]> {
-  return kernel((instance) =>
-    paced(() => readModels(new BlockReader(instance, bytes), limits)).catch((error: unknown) => {
-      throw error instanceof BundleError ? error : broken();
-    }),
+  return kernel(
+    (instance) =>
+      paced(() => readModels(new BlockReader(instance, bytes), limits)).catch((error: unknown) => {
+        throw error instanceof BundleError ? error : broken();
+      }),
+    isArriving(bytes),
   );
 }
 
@@ -28,7 +31,7 @@ async function readModels(reader: BlockReader, { unpackedBytes }: Limits): Promi
   const models: ModelData[] = [];
   const decoded: GeometryData[] = [];
   let budget = unpackedBytes;
-  for (const model of reader.descriptions()) {
+  for (const model of await reader.descriptions()) {
     const first = decoded.length;
     for (const description of model.geometries) {
       const isRepeat = typeof description === 'number';

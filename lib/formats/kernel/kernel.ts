@@ -8,8 +8,14 @@ export interface Instance<Calls> {
   reserve(bytes: number): ArrayBuffer;
 }
 
-/** Lends the kernel to a job, once the jobs before it have ended. A job may pause between its calls. */
-export type Kernel<Calls> = <T>(job: (instance: Instance<Calls>) => T | Promise<T>) => Promise<T>;
+/**
+ * Lends the kernel to a job, once the jobs before it have ended. A job may pause between its calls. One that `waits`
+ * for a download must not hold up the others, so it gets an instance of its own, and fails without WebAssembly.
+ */
+export type Kernel<Calls> = <T>(
+  job: (instance: Instance<Calls>) => T | Promise<T>,
+  waits?: boolean,
+) => Promise<T>;
 
 const PAGE_BYTES = 65536;
 
@@ -45,7 +51,8 @@ export function defineKernel<Calls>(wasm: string, loadScript: () => Promise<Inst
   let kept: Instance<Calls> | undefined;
   let queue: Promise<unknown> = Promise.resolve();
   const start = async (): Promise<Instance<Calls>> => wasmInstance(await (module ??= compile(wasm)));
-  return (job) => {
+  return (job, waits) => {
+    if (waits) return start().then(job);
     const result = queue.then(async () => {
       const instance = (kept ??= await start().catch(loadScript));
       try {

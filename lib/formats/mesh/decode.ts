@@ -2,6 +2,7 @@ import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
 import { ARRAY_TYPES } from '../baked/layout.js';
+import { type Arriving, firstBytes, Input, isArriving } from '../kernel/input.js';
 import { defineKernel, type Instance } from '../kernel/kernel.js';
 import type { AttributeData, GeometryData, NumberArray } from '../model-data.js';
 import { WASM } from './kernel/wasm.js';
@@ -12,23 +13,25 @@ import { broken, readHeader, tooLarge } from './read-header.js';
 const SLICE = 6144;
 
 const FLAT_NORMALS = layout.UNIT_LENGTH | layout.DERIVED;
+/** More than a header or a slice takes of the input, in all but the oddest meshes. Those are decoded when whole. */
+const AHEAD = 2 ** 16;
 
 const script = lazy(() => import('./script.js'));
 
 export const meshKernel = defineKernel<layout.Calls>(WASM, async () => (await script()).instantiate());
 
-export const decodeMesh = (bytes: Uint8Array, limits: Limits): Promise<GeometryData> =>
-  meshKernel((instance) => decodeWith(instance, bytes, limits));
+export const decodeMesh = (bytes: Uint8Array | Arriving, limits: Limits): Promise<GeometryData> =>
+  meshKernel((instance) => decodeWith(instance, bytes, limits), isArriving(bytes));
 
 export async function decodeWith(
   { calls, reserve }: Instance<layout.Calls>,
-  bytes: Uint8Array,
+  bytes: Uint8Array | Arriving,
   limits: Limits,
 ): Promise<GeometryData> {
-  const [header, stream] = readHeader(bytes, limits);
+  const [header, headerBytes] = readHeader(await firstBytes(bytes, AHEAD), bytes.length, limits);
   const [vertices, corners, points, indices, indexBytes, attributes, morphs, rest] = header;
   const places = layout.placesFor(header);
-  const [start, end] = [places.stream * 4, places.stream * 4 + stream.length];
+  const [start, end] = [places.stream * 4, places.stream * 4 + bytes.length];
   let memory: ArrayBuffer;
   try {
     // The kernel's addresses are signed.
@@ -37,19 +40,22 @@ export async function decodeWith(
   } catch {
     throw tooLarge(limits);
   }
-  new Uint8Array(memory).set(stream, start);
-  calls.start(vertices, corners, points, start, end, false);
+  const input = new Input(bytes, start, () => memory);
+  await input.fillTo(start + headerBytes + AHEAD);
+  calls.start(vertices, corners, points, start + headerBytes, end, false);
+  const hasInput = (): boolean => input.filled >= Math.min(calls.progress() + AHEAD, end);
 
   const run = async (...passes: layout.Pass[]): Promise<void> => {
     for (const [count, pass] of passes) {
       for (let from = 0; from < count;) {
+        if (!hasInput()) await input.fillTo(calls.progress() + AHEAD);
         await paced(() => {
           // Light passes take several slices at a time.
           const until = performance.now() + 1;
           do {
             pass(from, (from = Math.min(from + SLICE, count)));
-            if (calls.progress() < 0) throw broken();
-          } while (from < count && performance.now() < until);
+            if (calls.progress() < 0 || calls.progress() > input.filled) throw broken();
+          } while (from < count && hasInput() && performance.now() < until);
         });
       }
     }

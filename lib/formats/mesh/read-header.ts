@@ -48,7 +48,11 @@ function isSound(header: layout.Header): boolean {
 }
 
 /** The header is JSON, and ends at the first zero byte. */
-export function readHeader(bytes: Uint8Array, limits: Limits): [header: layout.Header, stream: Uint8Array] {
+export function readHeader(
+  bytes: Uint8Array,
+  wholeLength: number,
+  limits: Limits,
+): [header: layout.Header, length: number] {
   const end = bytes.indexOf(0);
   let header: layout.Header;
   try {
@@ -57,7 +61,7 @@ export function readHeader(bytes: Uint8Array, limits: Limits): [header: layout.H
   } catch {
     throw broken();
   }
-  if (layout.valueCount(header) > bytes.length * layout.VALUES_PER_BYTE) throw broken();
+  if (layout.valueCount(header) > wholeLength * layout.VALUES_PER_BYTE) throw broken();
   const size = layout
     .allAttributes(header)
     .reduce(
@@ -65,7 +69,7 @@ export function readHeader(bytes: Uint8Array, limits: Limits): [header: layout.H
       header[3] * header[4],
     );
   if (size > limits.unpackedBytes) throw tooLarge(limits);
-  return [header, bytes.subarray(end + 1)];
+  return [header, end + 1];
 }
 
 export const tooLarge = (limits: Limits): BundleError =>

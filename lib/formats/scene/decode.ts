@@ -1,29 +1,46 @@
 import { overLimit, type BundleError } from '../../base/error.js';
+import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
 import { decodeBlock } from '../baked/decode.js';
-import { decodeMesh } from '../mesh/decode.js';
+import type { Arriving } from '../kernel/input.js';
 import { byteLengthOf, type ClipData, type GeometryData, type ModelData } from '../model-data.js';
 import { damaged, tooNew } from '../pack/prwb.js';
 import { utf8 } from '../text.js';
 import { PART_TYPES, partsOf, type SceneDescription } from './layout.js';
 
-export const clipDecoder = lazy(() => import('../clips/decode.js'));
+const clipDecoder = lazy(() => import('../clips/decode.js'));
+const meshDecoder = lazy(() => import('../mesh/decode.js'));
 
-/** Gives a part as soon as it has arrived. */
-export type ReadPart = (name: string) => Promise<{ type: string; bytes: Uint8Array }>;
+/** Downloads and compiles the decoders of these types beside the pack, and not after it. */
+export function prepareDecoders(types: ReadonlySet<string>): void {
+  if (types.has(PART_TYPES.clips)) clipDecoder().catch(ignore);
+  if (types.has(PART_TYPES.mesh))
+    meshDecoder()
+      .then(({ meshKernel }) => meshKernel(ignore))
+      .catch(ignore);
+}
+
+/** A part of a model, which may not have arrived yet. */
+export interface ScenePart {
+  type: string;
+  read(): Promise<Uint8Array>;
+  decode<T>(decode: (bytes: Uint8Array | Arriving) => Promise<T>): Promise<T>;
+}
+
+type FindPart = (name: string) => ScenePart;
 
 const broken = (): BundleError => damaged('a baked model does not decode');
 
 /** One `baked2` model. Each of its parts is decoded when it arrives, while the later ones download. */
-export async function decodeScene(bytes: Uint8Array, readPart: ReadPart, limits: Limits): Promise<ModelData> {
+export async function decodeScene(bytes: Uint8Array, findPart: FindPart, limits: Limits): Promise<ModelData> {
   const { geometries, clips, ...model } = readDescription(bytes);
   const decoded = new Map<string, Promise<GeometryData[]>>();
   const taken = new Set<GeometryData>();
   let budget = limits.unpackedBytes;
   const geometryAt = async ([name, at]: [string, number]): Promise<GeometryData> => {
-    if (!decoded.has(name)) decoded.set(name, decodeGeometries(name, readPart, limits));
+    if (!decoded.has(name)) decoded.set(name, decodeGeometries(findPart(name), limits));
     const geometry = (await decoded.get(name))?.[at];
     if (!geometry) throw broken();
     budget -= byteLengthOf(geometry);
@@ -34,7 +51,7 @@ export async function decodeScene(bytes: Uint8Array, readPart: ReadPart, limits:
     return geometry;
   };
   const [decodedClips, ...decodedGeometries] = await Promise.all([
-    clips && decodeClipParts(clips, readPart, limits),
+    clips && decodeClipParts(clips.map(findPart), limits),
     ...geometries.map(geometryAt),
   ]);
   return { ...model, geometries: decodedGeometries, ...(decodedClips && { clips: decodedClips }) };
@@ -52,19 +69,20 @@ export function readDescription(bytes: Uint8Array): SceneDescription {
   throw broken();
 }
 
-async function decodeGeometries(name: string, readPart: ReadPart, limits: Limits): Promise<GeometryData[]> {
-  const { type, bytes } = await readPart(name);
-  if (type === PART_TYPES.mesh) return [await decodeMesh(bytes, limits)];
-  if (type === PART_TYPES.geometries) return (await decodeBlock(bytes, limits))[0]?.geometries ?? [];
-  throw tooNew(`the encoding ${type}`);
+async function decodeGeometries({ type, decode }: ScenePart, limits: Limits): Promise<GeometryData[]> {
+  if (type === PART_TYPES.mesh)
+    return [await decode(async (bytes) => (await meshDecoder()).decodeMesh(bytes, limits))];
+  if (type !== PART_TYPES.geometries) throw tooNew(`the encoding ${type}`);
+  return (await decode((bytes) => decodeBlock(bytes, limits)))[0]?.geometries ?? [];
 }
 
-async function decodeClipParts(names: string[], readPart: ReadPart, limits: Limits): Promise<ClipData[]> {
-  const [{ decodeClips }, table, ...pools] = await Promise.all([clipDecoder(), ...names.map(readPart)]);
-  if (!table) throw broken();
-  const unknown =
-    table.type === PART_TYPES.clips ? pools.find(({ type }) => type !== PART_TYPES.tracks) : table;
+async function decodeClipParts(parts: readonly ScenePart[], limits: Limits): Promise<ClipData[]> {
+  if (parts.length === 0) throw broken();
+  const unknown = parts.find(({ type }, at) => type !== (at === 0 ? PART_TYPES.clips : PART_TYPES.tracks));
   if (unknown) throw tooNew(`the encoding ${unknown.type}`);
-  const keyframes = pools.map(({ bytes }) => bytes);
-  return paced(() => decodeClips(table.bytes, keyframes, limits));
+  const [{ decodeClips }, table, ...pools] = await Promise.all([
+    clipDecoder(),
+    ...parts.map(({ read }) => read()),
+  ]);
+  return paced(() => decodeClips(table, pools, limits));
 }

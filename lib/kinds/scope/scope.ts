@@ -47,6 +47,8 @@ export interface InputFile {
   readonly isReencoded: boolean;
   /** Valid only during the build: copy what must be kept. */
   bytes(): Promise<Bytes>;
+  /** A small copy to show first, if the app wants one, and the file is an image that is still on its way. */
+  preview(): Promise<Bytes> | undefined;
   /** The model, if it was baked. */
   model(): Promise<ModelData> | undefined;
   /** The materials of an MTL file, if they were parsed ahead. */
@@ -88,6 +90,8 @@ export interface Services {
   renderer(): Renderer | undefined;
   /** One of the library's own files, such as a decoder. */
   asset(url: string): Promise<Bytes>;
+  /** Work that goes on once the value is there. `settled()` waits for it. */
+  afterwards(work: Promise<void>): void;
   /** Runs the file as an AMD module, and gives what it exports. */
   run(): Promise<unknown>;
   /** Gives an object the scripts that the file lists in `field`. */

@@ -1,12 +1,14 @@
 import { SRGBColorSpace, Texture } from 'three';
 import { badFile } from '../../base/error.js';
 import { checkImageSize, readImageSize } from '../../formats/image-header.js';
-import { describeContent } from '../../formats/text.js';
+import { describeContent, type Bytes } from '../../formats/text.js';
 import type { Scope } from '../scope/scope.js';
 
 /** The browser's own formats, decoded off the main thread. */
-export async function decodeBitmap(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.file.bytes();
+export const decodeBitmap = async (scope: Scope, flipY: boolean): Promise<Texture> =>
+  bitmapTexture(scope, await scope.file.bytes(), flipY);
+
+export async function bitmapTexture(scope: Scope, bytes: Bytes, flipY: boolean): Promise<Texture> {
   checkImageSize(readImageSize(bytes), scope.limits);
   const options: ImageBitmapOptions = {
     premultiplyAlpha: 'none',

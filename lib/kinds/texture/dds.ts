@@ -22,7 +22,7 @@ import { DDSLoader } from 'three/addons/loaders/DDSLoader.js';
 import { badFile } from '../../base/error.js';
 import { flipBlocks, flipRows, tidyDds, type DdsEncoding } from '../../formats/dds.js';
 import type { Scope } from '../scope/scope.js';
-import { flipByTransform } from './flip.js';
+import { turnOver } from './flip.js';
 
 const FORMATS: Record<DdsEncoding, number> = {
   BC1: RGBA_S3TC_DXT1_Format,
@@ -59,7 +59,7 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
   } else {
     texture = new CompressedTexture(levels, width, height, format);
     if (flipY && !(encoding.startsWith('BC') ? flipBlocks(levels, encoding) : flipRows(levels)))
-      flipByTransform(texture);
+      turnOver(texture);
   }
   texture.colorSpace = /^BC[456]/.test(encoding) ? LinearSRGBColorSpace : SRGBColorSpace;
   texture.minFilter = mipmapCount > 1 ? LinearMipmapLinearFilter : LinearFilter;

@@ -8,12 +8,13 @@ import {
 import { ZSTDDecoder } from 'three/addons/libs/zstddec.module.js';
 import { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
 import { BundleError, badFile, messageOf } from '../../base/error.js';
+import { ignore } from '../../base/isolate.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { ascii, bufferOf, describeContent, viewOf } from '../../formats/text.js';
 import { basisFiles } from '../decoders/decoder-files.js';
 import { couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
 import type { Scope } from '../scope/scope.js';
-import { flipByTransform } from './flip.js';
+import { turnOver } from './flip.js';
 
 const ZSTANDARD = 2;
 
@@ -22,6 +23,8 @@ const transcoder = workerDecoder(basisFiles, (manager) =>
 );
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
+  // A pack's own KTX2 images are Basis Universal, so the transcoder downloads beside them.
+  if (scope.file.isReencoded) transcoder(scope.services).catch(ignore);
   const bytes = await scope.file.bytes();
   const buffer = bufferOf(bytes);
   if (ascii(bytes, 0, 7) !== '\xabKTX 20' || bytes.length < 104)
@@ -60,7 +63,7 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
     texture.minFilter =
       texture.generateMipmaps || texture.mipmaps.length > 1 ? LinearMipmapLinearFilter : LinearFilter;
   }
-  if (flipY === startsAtTop && word(36) !== 6) flipByTransform(texture);
+  if (flipY === startsAtTop && word(36) !== 6) turnOver(texture);
   return texture;
 }
 

@@ -12,6 +12,7 @@ import { parseReference } from '../../names/reference.js';
 import { constant } from '../fields/constants.js';
 import { checkKeys, readJson, typedArray } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
+import { whenSharp } from './preview.js';
 import { slotSettings } from './slots.js';
 import { TEXTURE_DEFAULTS, configure, modelTexture, variantOf } from './texture.js';
 
@@ -32,7 +33,9 @@ async function describedTexture(scope: Scope, json: JsonObject, usage: JsonObjec
   const settings = { ...(Array.isArray(images) && { flipY: false }), ...usage, ...readSettings(json) };
   const load = (ref: unknown): Promise<Texture> =>
     scope.references.load('texture', ref, field, variantOf({ flipY: settings.flipY }));
-  const original = Array.isArray(images) ? cubeOf(await Promise.all(images.map(load))) : await load(images);
+  const original = Array.isArray(images)
+    ? await cubeOf(await Promise.all(images.map(load)))
+    : await load(images);
   return named(configure(scope, original, settings), json);
 }
 
@@ -64,7 +67,7 @@ async function savedTexture(
   };
   const loaded = await Promise.all([url].flat().map(load));
   if (loaded.includes(null)) return scope.own(new Texture());
-  const original = Array.isArray(url) ? cubeOf(loaded as Texture[]) : (loaded[0] as Texture);
+  const original = Array.isArray(url) ? await cubeOf(loaded as Texture[]) : (loaded[0] as Texture);
   return named(configure(scope, original, settings), json);
 }
 
@@ -107,7 +110,8 @@ function readSettings(json: JsonObject): JsonObject {
   return settings;
 }
 
-function cubeOf(faces: readonly Texture[]): CubeTexture {
+async function cubeOf(faces: readonly Texture[]): Promise<CubeTexture> {
+  await Promise.all(faces.map(whenSharp));
   const sizes = faces.map(({ image }) => image as { width: number; height: number });
   if (faces.length !== 6 || sizes.some(({ width, height }) => width !== height || width !== sizes[0].width)) {
     const found = sizes.map(({ width, height }) => `${width} × ${height}`).join(', ');

@@ -13,9 +13,12 @@ import {
   type Texture,
 } from 'three';
 import { isMissing, isUnreadable } from '../../base/error.js';
+import { ignore } from '../../base/isolate.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
 import type { Builder, Embedded, Owner, Scope } from '../scope/scope.js';
+import { bitmapTexture } from './bitmap.js';
+import { sharpenLater } from './preview.js';
 import { slotSettings } from './slots.js';
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
@@ -56,7 +59,7 @@ export type DecodeImage = (scope: Scope, flipY: boolean) => Promise<Texture>;
 export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
   // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
   const decode: Builder<Texture> = async (scope, variant) => {
-    const texture = await decodeImage(scope, !variant);
+    const texture = await decodeOrPreview(scope, !variant, decodeImage);
     // An image from inside a model has the same name whether or not a pack has taken it out.
     texture.name = scope.file.label.split(`/${IMAGES_FOLDER}`).at(-1) as string;
     texture.wrapS = texture.wrapT = RepeatWrapping;
@@ -68,6 +71,22 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
     const orientation = settings.flipY === false ? { flipY: false } : undefined;
     return configure(scope, await scope.parts.ofFile(DECODED_IMAGE, decode, orientation), settings);
   };
+}
+
+async function decodeOrPreview(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<Texture> {
+  const small = scope.file.preview();
+  const full = decodeImage(scope, flipY);
+  if (!small) return full;
+  full.catch(ignore);
+  const preview = await small.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
+  if (!preview) return full;
+  scope.services.afterwards(
+    sharpenLater(
+      preview,
+      full.then((sharp) => (scope.signal.throwIfAborted(), sharp)),
+    ),
+  );
+  return preview;
 }
 
 /** A texture that shares `original`'s image, and so its copy on the GPU wherever their settings allow. */

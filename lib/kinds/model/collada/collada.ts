@@ -10,6 +10,7 @@ import { copyObject } from '../../object/copy.js';
 import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
 import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
+import { steady } from '../steady.js';
 import { tidyCollada } from './collada-document.js';
 
 class Composer extends ColladaComposer {
@@ -47,6 +48,8 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const root = await paced(() => compose(tidyCollada(bytes, scope.limits), textures));
   const colored = new Map<Material, Material>();
   root.traverse((object) => (object as Mesh).isMesh && finishMesh(object as Mesh, colored));
+  root.traverse((object) => (object.name ??= ''));
+  steady(root);
   await textures.replaceIn(scope, adopt(scope, root));
   return root;
 }
