@@ -92,6 +92,8 @@ const CHUNKS = {
   polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
   'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
   'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
+  'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
+  tables: /formats\/(number-list|row-table)/,
   hierarchies: /model\/(from-object|pose)\./,
   obj: /formats\/obj\//,
   'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,

@@ -2,14 +2,18 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { storedEntriesOf } from '../formats/stored/pins.js';
 import { answer, inPieces, on } from '../support/faults.js';
-import { photo, shade } from '../support/photo.js';
+import { shade } from '../support/photo.js';
+import { png } from '../support/png.js';
 import { SQUARE_OBJ, bytesOf } from '../support/samples.js';
 import { Site } from '../support/site.js';
 
 const FILES = {
   'square.obj': SQUARE_OBJ,
   'square.mtl': 'newmtl décor\nKd 1 1 1\nmap_Kd a.png',
-  'a.png': photo(512),
+  'a.png': png(512, 512, (x, y) => [
+    ...[0, 1, 2].map((channel) => (x < 384 ? shade(x, y, channel) : shade(x * y, x, channel))),
+    255,
+  ]),
   'shader/first.glsl': 'first',
   'shader/second.glsl': 'second',
 };
