@@ -21,9 +21,9 @@ interface Bound {
 }
 
 const BOUNDS: Record<ImageRole | 'alpha', Bound> = {
-  color: { perGrain: 0.9, smooth: 1.4, grainy: 4, worst: 12 },
-  normal: { perGrain: 0.9, smooth: 1, grainy: 3, worst: 10 },
-  data: { perGrain: 1.05, smooth: 3.2, grainy: 5, worst: 16 },
+  color: { perGrain: 0.95, smooth: 1.5, grainy: 4, worst: 12 },
+  normal: { perGrain: 1, smooth: 1.1, grainy: 3, worst: 11 },
+  data: { perGrain: 1.15, smooth: 3.5, grainy: 5, worst: 18 },
   alpha: { perGrain: 1.05, smooth: 2.4, grainy: 4, worst: 12 },
 };
 
