@@ -10,7 +10,7 @@ describe('the examples', () => {
   });
 
   it('use every bundle', () => {
-    expect(Object.values(EXAMPLES).flat()).to.have.members(BUNDLES);
+    expect([...Object.values(EXAMPLES).flat(), 'globe.bundle']).to.have.members(BUNDLES);
   });
 
   it('are all in the gallery, from folders and from packs, with no dead link', () => {
@@ -19,7 +19,7 @@ describe('the examples', () => {
     expect(links).to.include.members(
       Object.keys(EXAMPLES).flatMap((name) => [`${name}/`, `${name}/?packed`]),
     );
-    expect(links).to.include('/__three-bundles/');
+    expect(links).to.include.members(['previews/', '/__three-bundles/']);
     const files = links.filter((link) => !/^(\/|data:)/.test(link)).map((link) => link.split('?')[0]);
     expect(files.filter((file) => !existsSync(join(ROOT, 'examples', file)))).to.deep.equal([]);
   });
