@@ -1,7 +1,7 @@
 import { aborted } from './error.js';
 
 /** Work may start for this long in one task. What it sets off must also fit under a long task's 50 ms. */
-const SLICE_MS = 8;
+const SLICE_MS = 5;
 
 let sliceEnd: number | undefined;
 let waiting: (() => void)[] = [];

@@ -89,6 +89,9 @@ export interface CurveData extends Pick<TrackData, 'node' | 'property' | 'nodeNa
 /** A name from `usemtl`, to look up when the model loads, or a material that the model spells out. */
 export type MaterialData = string | MaterialValues;
 
+/** Hears of a model's materials ahead of its geometry, so that their images can be decoded meanwhile. */
+export type OnMaterials = (materials: readonly MaterialData[]) => void;
+
 export interface MaterialValues {
   type: string;
   /** Properties that differ from three's defaults. Colours are `[r, g, b]`, linear. */

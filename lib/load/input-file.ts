@@ -1,5 +1,5 @@
 import { badFile } from '../base/error.js';
-import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
+import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
 import { EXTENSIONS } from '../kinds/file-kinds.js';
 import type { InputFile } from '../kinds/scope/scope.js';
@@ -44,9 +44,9 @@ export class TaskFile implements InputFile {
     return this.wantsPreviews() ? bundle?.source.preview(path) : undefined;
   }
 
-  model(): Promise<ModelData> | undefined {
+  model(onMaterials?: OnMaterials): Promise<ModelData> | undefined {
     const { bundle, path } = this.task.place;
-    return bundle?.source.model(path);
+    return bundle?.source.model(path, onMaterials);
   }
 
   materials(): Promise<MaterialLibrary> | undefined {

@@ -1,10 +1,11 @@
 import { ignore } from '../base/isolate.js';
+import type { BundleIndex } from '../formats/bundle-index.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { Locator } from '../locate/locator.js';
 import { placeIn, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference, type Reference } from '../names/reference.js';
-import type { Files } from './files.js';
+import { requestFor, type Files } from './files.js';
 
 /** Downloads ahead: starts all that a resource will need at once, from the `refs` in the indexes. */
 export class Planner {
@@ -26,6 +27,9 @@ export class Planner {
     };
     const visit = (start: Place): void => {
       track(start.bundle?.source.whole);
+      // A pack brings all its files by itself, so only references into other bundles are left to follow.
+      if (start.bundle && isBundleItself(start) && !requestFor(start) && !leadsOutside(start.bundle.index))
+        return;
       const queue = [start];
       for (const place of queue) {
         if (seen.has(place.url) || holder.state === 'closed') continue;
@@ -45,6 +49,10 @@ export class Planner {
 }
 
 const isBundleItself = ({ bundle, path }: Place): boolean => bundle !== undefined && path === '';
+
+function leadsOutside({ bundles, files }: BundleIndex): boolean {
+  return bundles.length > 0 || [...files.values()].some(({ refs }) => refs?.some((ref) => !files.has(ref)));
+}
 
 /** What the index says that a file needs: places in its bundle, and references into others. */
 function needsOf(place: Place): (Place | Reference)[] {

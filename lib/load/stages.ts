@@ -3,6 +3,8 @@ import { ignore } from '../base/isolate.js';
 import { lazy } from '../base/lazy.js';
 import type { Limits } from '../base/limits.js';
 import type { Warning } from '../base/warning.js';
+import { prepareDecoders } from '../formats/scene/decode.js';
+import { PART_TYPES } from '../formats/scene/layout.js';
 import type { Bytes } from '../formats/text.js';
 import { Graph, type GraphNode } from '../graph/graph.js';
 import { listResources } from '../kinds/file-kinds.js';
@@ -78,7 +80,11 @@ export function joinStages(host: Host, client: Client): Stages {
   const limits = (): Limits => network.limits;
   const files = new Files(graph, network, meter, warn);
 
-  const bundles = new Bundles(graph, addresses, (address, node) => openSource(network, meter, address, node));
+  const bundles = new Bundles(graph, addresses, (address, node) => {
+    // Only an optimised pack has previews. Its decoder would otherwise queue on the link behind its geometry.
+    if (host.options().previews && !address.endsWith('/')) prepareDecoders(new Set([PART_TYPES.mesh]));
+    return openSource(network, meter, address, node);
+  });
   const router = new Router(host, addresses, (address) => bundles.peek([address]) !== undefined);
   const locator = new Locator(router, bundles, files);
   const resolver = new Resolver(registry, locator, warn, host.onFollow);

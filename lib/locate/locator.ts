@@ -55,8 +55,11 @@ export class Locator {
   /** The file that an OBJ, MTL, Collada or glTF file means by a path, which may be another machine's. */
   async locateCompanion(holder: GraphNode, written: string, from: Place): Promise<Located> {
     if (/^(https?|data|blob):/i.test(written)) return placeAt(written);
-    const { path, foreign, wanted } = companionPath(written, folderOf(from.path));
     const { bundle } = from;
+    // Most paths are just right, and a kit has hundreds.
+    const plain = from.path.slice(0, from.path.lastIndexOf('/') + 1) + written;
+    if (bundle?.catalog.has(plain)) return placeIn(bundle, plain);
+    const { path, foreign, wanted } = companionPath(written, folderOf(from.path));
     if (!bundle) return firstThatExists(this.downloads, holder, guessesBeside(from, path, foreign));
     if (leavesTop(wanted) && splitAtBundle(wanted)) {
       const reference = { kind: '', path: beside(from.url, path) };

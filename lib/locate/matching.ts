@@ -59,6 +59,7 @@ export function matchModule(id: string, { bundle, path }: Place): Place | undefi
 /** `usemtl steel` is `material!./steel.json` where there is such a file. Gives that reference, if so. */
 export function materialReference(router: Router, name: string, from: Place): string | undefined {
   const path = materialPath(name);
+  if (from.bundle && !/[/\\]/.test(path) && !from.bundle.catalog.mayHave(path)) return undefined;
   if (router.namesBundle(path, from.bundle)) return `material!${path}`;
   const ref = `material!./${path}`;
   // With no index, only a request could tell, so the name has to say that it is a file's.

@@ -50,6 +50,11 @@ export class Catalog {
     this.byFoldedName = undefined;
   }
 
+  /** Whether any file has this name, in any folder and any letter case. */
+  mayHave(name: string): boolean {
+    return this.namesakes(name).length > 0;
+  }
+
   /** The file that a reference names, given its `candidates`. */
   findResource(path: string, wanted: readonly string[]): Match | undefined {
     const exact = wanted.find((candidate) => this.has(candidate));

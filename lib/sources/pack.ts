@@ -1,6 +1,7 @@
 import { BundleError, toBundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
+import { breathe } from '../base/pacing.js';
 import { bakedKernel, decodeBlock } from '../formats/baked/decode.js';
 import {
   INDEX_FILE,
@@ -9,7 +10,7 @@ import {
   type BundleIndex,
   type IndexedResource,
 } from '../formats/bundle-index.js';
-import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
+import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
 import {
   BAKED_TYPE,
   PARTS_FOLDER,
@@ -73,7 +74,9 @@ async function indexOf(
   const entry = download.entries.get(INDEX_FILE);
   if (!entry) return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
   files.delete(INDEX_FILE);
-  const index = readIndex(await parseIndexObject(await download.read(entry), limits), limits);
+  const json = await parseIndexObject(await download.read(entry), limits);
+  await breathe();
+  const index = readIndex(json, limits);
   // The dictionary says which files there are, and the index what each refers to.
   for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);
   return { ...index, files, complete: true };
@@ -126,12 +129,12 @@ class PackSource implements Source {
     return this.download.read(entry);
   }
 
-  model(path: string): Promise<ModelData> | undefined {
+  model(path: string, onMaterials?: OnMaterials): Promise<ModelData> | undefined {
     const entry = this.download.entries.get(path);
     if (entry?.type === SCENE_TYPE)
       return this.download
         .read(entry)
-        .then((bytes) => decodeScene(bytes, (name) => this.part(name), this.limits));
+        .then((bytes) => decodeScene(bytes, (name) => this.part(name), this.limits, onMaterials));
     const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
     if (!block) return undefined;
     return this.take(block, entry);

@@ -1,5 +1,5 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
-import type { MaterialLibrary, ModelData } from '../formats/model-data.js';
+import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
 import type { Bytes } from '../formats/text.js';
 
 /** The download of one file by itself. */
@@ -26,7 +26,7 @@ export interface Source {
   /** `download` makes a request, once for all who need it. */
   read(path: string, download: (request: FileRequest) => Promise<Bytes>): Promise<Bytes>;
   /** A new copy of the model, if the file was baked. */
-  model(path: string): Promise<ModelData> | undefined;
+  model(path: string, onMaterials?: OnMaterials): Promise<ModelData> | undefined;
   /** The extension of the format that an image was encoded in again, if it was. */
   reencodedAs(path: string): string | undefined;
   /** A small copy of an image that has one, and has not arrived yet. */

@@ -5,7 +5,13 @@ import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
 import { decodeBlock } from '../baked/decode.js';
 import type { Arriving } from '../kernel/input.js';
-import { byteLengthOf, type ClipData, type GeometryData, type ModelData } from '../model-data.js';
+import {
+  byteLengthOf,
+  type ClipData,
+  type GeometryData,
+  type ModelData,
+  type OnMaterials,
+} from '../model-data.js';
 import { damaged, tooNew } from '../pack/prwb.js';
 import { utf8 } from '../text.js';
 import { PART_TYPES, partsOf, type SceneDescription } from './layout.js';
@@ -34,8 +40,14 @@ type FindPart = (name: string) => ScenePart;
 const broken = (): BundleError => damaged('a baked model does not decode');
 
 /** One `baked2` model. Each of its parts is decoded when it arrives, while the later ones download. */
-export async function decodeScene(bytes: Uint8Array, findPart: FindPart, limits: Limits): Promise<ModelData> {
+export async function decodeScene(
+  bytes: Uint8Array,
+  findPart: FindPart,
+  limits: Limits,
+  onMaterials?: OnMaterials,
+): Promise<ModelData> {
   const { geometries, clips, ...model } = readDescription(bytes);
+  onMaterials?.(model.materials);
   const decoded = new Map<string, Promise<GeometryData[]>>();
   const taken = new Set<GeometryData>();
   let budget = limits.unpackedBytes;

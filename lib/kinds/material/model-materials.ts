@@ -10,6 +10,7 @@ import {
   type Material,
 } from 'three';
 import { badFile, isMissing } from '../../base/error.js';
+import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
@@ -91,6 +92,13 @@ export function modelMaterials(
     made.set(data, looks.set(key, material));
     return material;
   };
+}
+
+/** Starts on the images of materials that are about to be made. Whoever makes them hears of a failure. */
+export function startTextures(scope: Scope, materials: readonly MaterialData[]): void {
+  for (const { maps = {} } of materials.filter((material) => typeof material !== 'string'))
+    for (const [slot, { path, settings }] of Object.entries(maps))
+      modelTexture(scope, slot, path, settings).catch(ignore);
 }
 
 const buildLibrary = async (scope: Scope): Promise<MaterialLibrary> =>

@@ -2,6 +2,7 @@ import { Mesh, type BufferGeometry, type Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
 import { inSlices } from '../../base/pacing.js';
 import { disposerOf } from '../../scripts/attachments.js';
+import { startTextures } from '../material/model-materials.js';
 import { applyShadowMaterials } from '../object/shadows.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelFromData } from './from-data.js';
@@ -28,7 +29,7 @@ export function modelBuilders(
 }
 
 async function parse(scope: Scope, read: Builder<Model>): Promise<Parsed> {
-  const baked = scope.file.model();
+  const baked = scope.file.model((materials) => startTextures(scope, materials));
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
   scope.file.discard();
   const results = new Map<string, Promise<Merged | undefined>>();

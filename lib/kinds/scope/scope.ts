@@ -2,7 +2,7 @@ import type { BufferGeometry, Material, Mesh, Object3D, Texture } from 'three';
 import type { Limits } from '../../base/limits.js';
 import type { Warn } from '../../base/warning.js';
 import type { JsonObject } from '../../formats/json.js';
-import type { MaterialLibrary, ModelData } from '../../formats/model-data.js';
+import type { MaterialLibrary, ModelData, OnMaterials } from '../../formats/model-data.js';
 import type { Bytes } from '../../formats/text.js';
 import type { ScriptType } from '../../scripts/script.js';
 import type { Renderer } from './renderer.js';
@@ -50,7 +50,7 @@ export interface InputFile {
   /** A small copy to show first, if the app wants one, and the file is an image that is still on its way. */
   preview(): Promise<Bytes> | undefined;
   /** The model, if it was baked. */
-  model(): Promise<ModelData> | undefined;
+  model(onMaterials?: OnMaterials): Promise<ModelData> | undefined;
   /** The materials of an MTL file, if they were parsed ahead. */
   materials(): Promise<MaterialLibrary> | undefined;
   /** Nothing else will be built from the bytes. */

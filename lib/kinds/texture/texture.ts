@@ -40,10 +40,12 @@ export const TEXTURE_DEFAULTS = {
   wrapT: RepeatWrapping,
 };
 
+const DEFAULT_ENTRIES = Object.entries(TEXTURE_DEFAULTS);
+
 /** The settings that differ from a plain `texture!`, in one order: equal settings then give one object. */
 export function variantOf(settings: JsonObject): JsonObject | undefined {
   let variant: JsonObject | undefined;
-  for (const [key, usual] of Object.entries(TEXTURE_DEFAULTS)) {
+  for (const [key, usual] of DEFAULT_ENTRIES) {
     if (settings[key] !== undefined && String(settings[key]) !== String(usual))
       (variant ??= {})[key] = settings[key];
   }
