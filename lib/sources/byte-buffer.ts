@@ -1,3 +1,4 @@
+import type { Sliced } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
 
 /** A size that a header claims is believed up to here. Past it, the buffer grows only with what arrives. */
@@ -30,4 +31,18 @@ export class ByteBuffer {
     if (this.store.length > this.length) this.store = this.store.slice(0, this.length);
     return this.store;
   }
+}
+
+/** More than this takes over a millisecond to copy. */
+export const LARGE_BYTES = 2 ** 20;
+
+export function* joined(chunks: readonly Bytes[], length: number): Sliced<Bytes> {
+  const bytes = new Uint8Array(length);
+  let at = 0;
+  for (const chunk of chunks) {
+    if (at > LARGE_BYTES) yield;
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
 }

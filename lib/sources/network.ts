@@ -1,7 +1,8 @@
 import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../base/error.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
+import { breathe, inSlices } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
-import { ByteBuffer } from './byte-buffer.js';
+import { joined, LARGE_BYTES } from './byte-buffer.js';
 import type { Transfer } from './progress.js';
 import { isCrossOrigin, type NetworkHost, type Sender } from './request.js';
 import { RequestQueue } from './request-queue.js';
@@ -66,23 +67,26 @@ export class Network {
       checkSize(declared);
       // Under compression the declared length is that of the smaller form: still a fair first guess.
       if (size === undefined) transfer?.expect(declared);
-      const buffer = new ByteBuffer();
+      const chunks: Bytes[] = [];
+      let length = 0;
       for (let chunk = await next(); chunk; chunk = await next()) {
-        checkSize(buffer.length + chunk.length);
-        buffer.append(chunk, size);
-        transfer?.receive(buffer.length);
+        checkSize((length += chunk.length));
+        chunks.push(chunk);
+        transfer?.receive(length);
+        // Chunks that have piled up would else all be read in one task.
+        if (length > LARGE_BYTES) await breathe();
       }
       // With no declared length, only a second try can tell a body that was cut short from a stale index.
       if (
         !headers.has('Content-Length') &&
-        buffer.length < (size ?? 0) &&
-        buffer.length !== shortLength &&
+        length < (size ?? 0) &&
+        length !== shortLength &&
         this.retries > 0
       ) {
-        shortLength = buffer.length;
-        throw new PassingFault(`it ended after ${buffer.length} of ${size} bytes`);
+        shortLength = length;
+        throw new PassingFault(`it ended after ${length} of ${size} bytes`);
       }
-      return buffer.trim();
+      return inSlices(joined(chunks, length), options.signal);
     });
   }
 
