@@ -5,7 +5,11 @@ export type WarningCode =
   | 'MISSING_MATERIAL'
   | 'UNKNOWN_KEY'
   | 'REST_POSE'
-  | 'SKIPPED';
+  | 'SKIPPED'
+  | 'LEFT_OUT'
+  | 'GUESSED'
+  | 'TEXT_ENCODING'
+  | 'NO_EFFECT';
 
 /** What the tools need in order to grade a warning, and to find its line. */
 export interface WarningDetails {
