@@ -1,6 +1,6 @@
 import { BundleError, badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
-import { decodePath } from '../names/paths.js';
+import { decodePath, withoutQuery } from '../names/paths.js';
 import { isObject, objectsIn, parseJson, type JsonObject } from './json.js';
 import { ascii, decodeText, describeContent, viewOf, type Bytes } from './text.js';
 
@@ -46,7 +46,10 @@ function readChunks(bytes: Bytes): Map<string, Bytes> {
 }
 
 /** A glTF's `uri` as a path. Only a path is percent-decoded: a URL stays one. */
-export const gltfPath = (uri: string): string => (/^(https?|data|blob):/i.test(uri) ? uri : decodePath(uri));
+export function gltfPath(uri: string): string {
+  const path = withoutQuery(uri);
+  return /^(https?|data|blob):/i.test(uri) ? uri : decodePath(path) + uri.slice(path.length);
+}
 
 /** The files that a glTF's buffers or images lie in. */
 export const gltfFiles = (json: JsonObject, list: 'buffers' | 'images'): string[] =>

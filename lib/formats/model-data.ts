@@ -105,7 +105,7 @@ export type MaterialLibrary = ReadonlyMap<string, MaterialValues>;
 export interface TextureUse {
   /** As the model spells it. */
   path: string;
-  /** Properties of `Texture` that differ from a plain `texture!`. */
+  /** Properties of `Texture` that differ from a plain `texture!`. With a `name`, the texture is the model's own. */
   settings?: JsonObject;
 }
 
@@ -126,6 +126,8 @@ export interface GeometryData {
   groups?: [number, number, number][];
   name?: string;
   userData?: JsonObject;
+  /** By attribute, its own `name` and `usage`, where it has either. */
+  attributeValues?: Record<string, JsonObject>;
   /** For `position`, `normal` or `color`, one attribute for each morph target. Their names may be empty. */
   morphs?: Record<string, AttributeData[]>;
   /** The morph targets are differences from the geometry's own values. */

@@ -6,7 +6,7 @@ import { splitAtBundle, type Reference } from '../names/reference.js';
 import type { Bundles } from './bundles.js';
 import { matchCompanion, matchModule, matchResource, modulePath, wantedPaths } from './matching.js';
 import { beside, placeAt, placeIn, type Bundle, type Located, type Place, type Referrer } from './place.js';
-import { firstThatExists, guessesBeside, type Downloads } from './probing.js';
+import { firstThatExists, guessesBeside, placeOfUri, type Downloads } from './probing.js';
 import type { Route, Router } from './router.js';
 
 /** Follows names to places, opening bundles and asking the host where it must. */
@@ -60,12 +60,15 @@ export class Locator {
     const plain = from.path.slice(0, from.path.lastIndexOf('/') + 1) + written;
     if (bundle?.catalog.has(plain)) return placeIn(bundle, plain);
     const { path, foreign, wanted } = companionPath(written, folderOf(from.path));
-    if (!bundle) return firstThatExists(this.downloads, holder, guessesBeside(from, path, foreign));
-    if (leavesTop(wanted) && splitAtBundle(wanted)) {
+    if (bundle && leavesTop(wanted) && splitAtBundle(wanted)) {
       const reference = { kind: '', path: beside(from.url, path) };
       const outside = await this.locate(holder, reference, 'app').catch(unlessMissing);
       if (outside) return outside;
     }
+    const uri = placeOfUri(written, from);
+    const found = uri && (await firstThatExists(this.downloads, holder, [uri]).catch(unlessMissing));
+    if (found) return found;
+    if (!bundle) return firstThatExists(this.downloads, holder, guessesBeside(from, path, foreign));
     const listed = matchCompanion(written, from);
     if (listed) return listed;
     const guesses = new Set([wanted, joinPath(folderOf(from.path), fileName(path))]);

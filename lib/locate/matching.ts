@@ -1,5 +1,5 @@
 import { candidates, companionPath, type Match } from '../names/catalog.js';
-import { extensionOf, folderOf, isRelative, joinPath } from '../names/paths.js';
+import { extensionOf, folderOf, isRelative, joinPath, withoutQuery } from '../names/paths.js';
 import { materialPath } from '../names/reference.js';
 import { placeIn, type Bundle, type Located, type Place, type Referrer } from './place.js';
 import type { BundleRoute, Router } from './router.js';
@@ -43,7 +43,9 @@ export function matchResource(
 /** The file that a model names by a path of its own format, if the index has it. */
 export function matchCompanion(written: string, { bundle, path }: Place): Located | undefined {
   const { wanted, foreign } = companionPath(written, folderOf(path));
-  const match = bundle?.catalog.findCompanion(wanted);
+  const match =
+    bundle?.catalog.findCompanion(wanted) ??
+    (withoutQuery(wanted) === wanted ? undefined : bundle?.catalog.findCompanion(withoutQuery(wanted)));
   return bundle && match && matched(bundle, { path: match.path, guessed: match.guessed || foreign });
 }
 

@@ -1,6 +1,6 @@
 import { BundleError, isMissing } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
-import { fileName } from '../names/paths.js';
+import { fileName, folderOf, joinPath, leavesTop, withoutQuery } from '../names/paths.js';
 import { beside, placeAt, type Located, type Place } from './place.js';
 
 /** Downloads that a holder keeps. */
@@ -27,6 +27,18 @@ export async function firstThatExists<P extends Place>(
     }
   }
   throw firstError ?? new BundleError('NOT_FOUND', 'names no file.', { missing: true });
+}
+
+/** Where a glTF file's URI leads, if that is not simply a file of its bundle or its folder. */
+export function placeOfUri(uri: string, from: Place): Place | undefined {
+  if (!/\.gl(tf|b)$/i.test(from.path) || !from.url.startsWith('http')) return undefined;
+  const path = withoutQuery(uri);
+  const leadsOut = from.bundle ? leavesTop(joinPath(folderOf(from.path), path)) : path !== uri;
+  if (!leadsOut && !path.startsWith('/')) return undefined;
+  const escaped = path.replace(/[%?#]/g, encodeURIComponent);
+  return placeAt(
+    new URL((path.startsWith('/') ? '' : './') + escaped + uri.slice(path.length), from.url).href,
+  );
 }
 
 /** Outside a bundle, a model's file is at its path, or else beside the model, as it is spelled or in lower case. */

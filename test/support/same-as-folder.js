@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { mismatch } from './corpus.js';
 
-const MODEL = /\.(obj|gltf|glb|dae|stl|ply|prwm|fbx)$/i;
+const MODEL = /\.(obj|gltf|glb|dae|stl|ply|prwm|fbx|json)$/i;
 
 async function describeAll([refs, exactly]) {
   const { describeDeeply, posesOf } = await import('/support/describe-deeply.js');

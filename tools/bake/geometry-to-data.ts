@@ -1,4 +1,9 @@
-import type { BufferAttribute, BufferGeometry, InterleavedBufferAttribute } from 'three';
+import {
+  StaticDrawUsage,
+  type BufferAttribute,
+  type BufferGeometry,
+  type InterleavedBufferAttribute,
+} from 'three';
 import type { JsonObject } from '../../lib/formats/json.js';
 import type { AttributeData, GeometryData, NumberArray } from '../../lib/formats/model-data.js';
 import { Unbakeable } from './unbakeable.js';
@@ -16,6 +21,10 @@ export function geometryToData(geometry: BufferGeometry): GeometryData {
     key,
     targets.map((target) => attributeToData(target.name, target)),
   ]);
+  const attributeValues = Object.entries(geometry.attributes).flatMap(([key, attribute]) => {
+    const { usage } = 'data' in attribute ? attribute.data : attribute;
+    return attribute.name || usage !== StaticDrawUsage ? [[key, { name: attribute.name, usage }]] : [];
+  });
   return {
     attributes: attributes.sort((a, b) => Number(b.name === 'position') - Number(a.name === 'position')),
     index: index ? Uint32Array.from(index.array) : undefined,
@@ -25,6 +34,7 @@ export function geometryToData(geometry: BufferGeometry): GeometryData {
         : undefined,
     name: name || undefined,
     userData: unlessEmpty(userData),
+    ...(attributeValues.length > 0 && { attributeValues: Object.fromEntries(attributeValues) }),
     ...(morphs.length > 0 && {
       morphs: Object.fromEntries(morphs),
       morphsAreRelative: geometry.morphTargetsRelative,

@@ -17,13 +17,14 @@ import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { geometryFromJson } from '../../lib/kinds/model/json/geometry-json.js';
 import type { SceneReader } from '../../lib/kinds/scope/scene-scope.js';
 import type { Embedded } from '../../lib/kinds/scope/scope.js';
+import { ownSettings } from '../../lib/kinds/texture/model-texture.js';
 import { slotSettings } from '../../lib/kinds/texture/slots.js';
 import { variantOf } from '../../lib/kinds/texture/texture.js';
 import { folderOf } from '../../lib/names/paths.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
 import { readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
-import { geometryToData } from './geometry-to-data.js';
+import { geometryToData, unlessEmpty } from './geometry-to-data.js';
 import { objectToData } from './to-data.js';
 import { Unbakeable } from './unbakeable.js';
 
@@ -93,7 +94,10 @@ async function readScene(
       const standIn = new Texture();
       uses.set(standIn, {
         path: typeof source === 'string' ? source : store(source),
-        settings: variantOf({ ...slotSettings(slot), ...settings }),
+        settings: unlessEmpty({
+          ...variantOf({ ...slotSettings(slot), ...settings }),
+          ...ownSettings(settings),
+        }),
       });
       return standIn;
     },
@@ -129,7 +133,11 @@ async function jsonToData(json: JsonObject): Promise<ModelData | undefined> {
     return model;
   }
   const hasArrays = json.geometry === undefined && (isObject(json.data) || isObject(json.attributes));
-  return hasArrays
-    ? singleShape(geometryToData(await geometryFromJson({ limits: DEFAULT_LIMITS, warn() {} }, json)))
-    : undefined;
+  if (!hasArrays) return undefined;
+  const warnings: Parameters<Warn>[] = [];
+  const geometry = await geometryFromJson(
+    { limits: DEFAULT_LIMITS, warn: (...warning) => warnings.push(warning) },
+    json,
+  );
+  return { ...singleShape(geometryToData(geometry)), ...(warnings.length > 0 && { warnings }) };
 }

@@ -40,7 +40,7 @@ export function useInSlot(
   const sampling = { flipY: settings.flipY !== false, ...(nearest && { nearest }) };
   if (/^(clearcoatN|n)ormalMap$/.test(slot)) return { role: 'normal', channels: 'rgb', ...sampling };
   if (!isColorSlot(slot)) {
-    const channels = DATA_CHANNELS.get(slot);
+    const channels = settings.glossiness === undefined ? DATA_CHANNELS.get(slot) : 'a';
     return channels
       ? { role: 'data', channels: material.chunks ? 'rgba' : channels, ...sampling }
       : undefined;

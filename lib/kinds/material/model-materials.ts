@@ -17,8 +17,9 @@ import type { MaterialData, MaterialLibrary, MaterialValues } from '../../format
 import { foldName } from '../../names/paths.js';
 import { setValues } from '../object/values.js';
 import type { Owner, Scope } from '../scope/scope.js';
+import { modelTexture } from '../texture/model-texture.js';
 import { isTextureSlot } from '../texture/slots.js';
-import { modelTexture } from '../texture/texture.js';
+import {} from '../texture/texture.js';
 
 const mtl = lazy(() => import('../../formats/obj/mtl.js'));
 

@@ -72,9 +72,19 @@ function addParts(scope: Owner, object: Object3D, parts: Part[]): void {
     parts.push({ ...part, matrix: mesh.matrixWorld.equals(IDENTITY) ? undefined : mesh.matrixWorld });
     return;
   }
+  const { instanceColor: colors } = instanced;
+  const tinted = (material: Material): Material =>
+    Object.assign(scope.own(material.clone()), { vertexColors: true });
+  const material = !colors
+    ? part.material
+    : Array.isArray(part.material)
+      ? part.material.map(tinted)
+      : tinted(part.material);
   for (let at = 0; at < instanced.count; at++) {
     parts.push({
       ...part,
+      material,
+      tint: colors ? [colors.getX(at), colors.getY(at), colors.getZ(at)] : undefined,
       matrix: new Matrix4().fromArray(instanced.instanceMatrix.array, at * 16).premultiply(mesh.matrixWorld),
     });
   }

@@ -3,6 +3,7 @@ import { badFile } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
 import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import type { AttributeData, GeometryData } from '../../formats/model-data.js';
+import { setValues } from '../object/values.js';
 
 const attributeFrom = ({ array, itemSize, normalized }: AttributeData): BufferAttribute =>
   new BufferAttribute(array, itemSize, normalized);
@@ -11,6 +12,8 @@ export function geometryFromData(data: GeometryData): BufferGeometry {
   const { attributes, index, groups = [], name = '', userData, morphs, morphsAreRelative = false } = data;
   const geometry = new BufferGeometry();
   for (const attribute of attributes) setAttribute(geometry, attribute.name, attributeFrom(attribute));
+  for (const [key, values] of Object.entries(data.attributeValues ?? {}))
+    if (Object.hasOwn(geometry.attributes, key)) setValues(geometry.attributes[key], values);
   for (const key of ['position', 'normal', 'color'] as const) {
     const targets = morphs?.[key]?.map((target) =>
       Object.assign(attributeFrom(target), { name: target.name }),

@@ -1,7 +1,17 @@
-import { BufferAttribute, BufferGeometry, Matrix3, type Material, type MeshStandardMaterial } from 'three';
+import {
+  Box3,
+  BufferAttribute,
+  BufferGeometry,
+  Matrix3,
+  Matrix4,
+  Vector3,
+  type Material,
+  type MeshStandardMaterial,
+} from 'three';
 import { overLimit } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
 import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
+import { farOrigin } from '../../formats/far-origin.js';
 import { indexArrayFor } from '../../formats/model-data.js';
 import { completeNormalsInSlices, normalsInSlices } from '../../formats/normals.js';
 import type { Scope } from '../scope/scope.js';
@@ -18,6 +28,27 @@ interface Run {
   end: number;
 }
 
+/** Where to count the parts' positions from, if their transforms take them further than floats can hold. */
+export function originOf(parts: readonly Part[]): Vector3 | undefined {
+  if (!parts.some(({ matrix }) => matrix)) return undefined;
+  const box = new Box3();
+  for (const {
+    geometry: { boundingBox },
+    matrix = new Matrix4(),
+  } of parts)
+    if (boundingBox) box.union(boundingBox.clone().applyMatrix4(matrix));
+  const origin = farOrigin(box.min.toArray(), box.max.toArray());
+  return origin && new Vector3(...origin);
+}
+
+export const countedFrom = (origin: Vector3, part: Part): Part => ({
+  geometry: part.geometry,
+  material: part.material,
+  shape: part.shape,
+  tint: part.tint,
+  matrix: new Matrix4().makeTranslation(origin.clone().negate()).multiply(part.matrix ?? new Matrix4()),
+});
+
 /** The parts as one geometry, with their transforms applied and one group for each material. */
 export function* merge(
   scope: Pick<Scope, 'own' | 'limits'>,
@@ -25,7 +56,7 @@ export function* merge(
 ): Sliced<Merged | undefined> {
   const [first] = parts;
   if (parts.length === 0) return undefined;
-  if (parts.length === 1 && !first.matrix && !repeatsMaterial(first)) return first;
+  if (parts.length === 1 && !first.matrix && !first.tint && !repeatsMaterial(first)) return first;
 
   const sizes = attributeSizes(parts);
   const vertexCount = parts.reduce((sum, { geometry }) => sum + geometry.attributes.position.count, 0);
@@ -71,9 +102,11 @@ const repeatsMaterial = (part: Part): boolean =>
 
 function attributeSizes(parts: readonly Part[]): Map<string, number> {
   const sizes = new Map<string, number>();
-  for (const { geometry } of parts) {
-    for (const [name, { itemSize }] of Object.entries(geometry.attributes)) {
-      if (!name.startsWith('skin')) sizes.set(name, Math.max(sizes.get(name) ?? 0, itemSize));
+  for (const { geometry, tint } of parts) {
+    if (tint) sizes.set('color', Math.max(sizes.get('color') ?? 0, 3));
+    for (const [name, attribute] of Object.entries(geometry.attributes)) {
+      if (!name.startsWith('skin') && !('meshPerAttribute' in attribute))
+        sizes.set(name, Math.max(sizes.get(name) ?? 0, attribute.itemSize));
     }
   }
   // three derives tangents for a whole geometry or not at all, and a normal map cannot do with zeros.
@@ -152,20 +185,23 @@ function copyVertices(part: Part, name: string, first: number, target: BufferAtt
   const { [name]: source, position } = part.geometry.attributes;
   const { array: values, itemSize: size, count } = target;
   if (name === 'color') values.fill(1);
-  if (!source) return;
   if (
-    source.array instanceof Float32Array &&
+    source?.array instanceof Float32Array &&
     source.itemSize === size &&
     source.array.length === position.count * size
   ) {
     values.set(source.array.subarray(first * size, (first + count) * size));
-  } else {
+  } else if (source) {
     const getters = [source.getX, source.getY, source.getZ, source.getW].slice(0, source.itemSize);
     for (let vertex = 0; vertex < count; vertex++) {
       getters.forEach((get, axis) => (values[vertex * size + axis] = get.call(source, first + vertex)));
     }
   }
-  if (!part.matrix || size < 3) return;
+  if (name === 'color')
+    part.tint?.forEach((factor, axis) => {
+      for (let at = axis; at < values.length; at += size) values[at] *= factor;
+    });
+  if (!source || !part.matrix || size < 3) return;
   if (name === 'position') target.applyMatrix4(part.matrix);
   if (name === 'normal') target.applyNormalMatrix(new Matrix3().getNormalMatrix(part.matrix));
   if (name === 'tangent') target.transformDirection(part.matrix);

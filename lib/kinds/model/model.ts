@@ -17,4 +17,6 @@ export interface Part {
   geometry: BufferGeometry;
   material: Material | Material[];
   matrix?: Matrix4;
+  /** An instance's colour, by which its vertices' colours are multiplied. */
+  tint?: number[];
 }

@@ -1,4 +1,4 @@
-import { Mesh, type BufferGeometry, type Object3D } from 'three';
+import { Mesh, type BufferGeometry, type Object3D, type Vector3 } from 'three';
 import { BundleError } from '../../base/error.js';
 import { inSlices } from '../../base/pacing.js';
 import { disposerOf } from '../../scripts/attachments.js';
@@ -6,13 +6,13 @@ import { startTextures } from '../material/model-materials.js';
 import { applyShadowMaterials } from '../object/shadows.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelFromData } from './from-data.js';
-import { merge, type Merged } from './merge.js';
+import { countedFrom, merge, originOf, type Merged } from './merge.js';
 import type { Model, Part } from './model.js';
 
 interface Parsed {
   model: Model;
-  /** The parts of one shape as one geometry. */
-  merged(shape?: Part['shape']): Promise<Merged | undefined>;
+  /** The parts of one shape as one geometry. With `nearOrigin`, one that floats could not hold is moved by `position`. */
+  merged(shape: Part['shape'], nearOrigin?: boolean): Promise<(Merged & { position?: Vector3 }) | undefined>;
 }
 
 /** The three model plugins, for the files that `read` reads. They share one parsed model. */
@@ -33,20 +33,31 @@ async function parse(scope: Scope, read: Builder<Model>): Promise<Parsed> {
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
   scope.file.discard();
   const results = new Map<string, Promise<Merged | undefined>>();
+  const shapes = new Map<string, { parts: Part[]; origin?: Vector3 }>();
   return {
     model,
-    merged(shape = 'faces') {
-      const parts = (): Part[] => model.parts().filter((part) => part.shape === shape);
-      const result = results.get(shape) ?? inSlices(merge(scope, parts()), scope.signal);
-      results.set(shape, result);
-      return result;
+    async merged(shape, nearOrigin) {
+      const parts = shapes.get(shape)?.parts ?? model.parts().filter((part) => part.shape === shape);
+      if (!shapes.has(shape)) shapes.set(shape, { parts, origin: originOf(parts) });
+      const { origin } = shapes.get(shape) ?? {};
+      if (origin && !nearOrigin)
+        scope.warn(
+          'LEFT_OUT',
+          'lies too far from the origin for a geometry to hold its detail. mesh! and object! keep it.',
+        );
+      const position = nearOrigin ? origin : undefined;
+      const key = position ? `moved ${shape}` : shape;
+      const placed = position ? parts.map((part) => countedFrom(position, part)) : parts;
+      if (!results.has(key)) results.set(key, inSlices(merge(scope, placed), scope.signal));
+      const result = await results.get(key);
+      return result && position ? { geometry: result.geometry, material: result.material, position } : result;
     },
   };
 }
 
 async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
   if (model.isMesh) return model.create() as Mesh;
-  const faces = await merged();
+  const faces = await merged('faces', true);
   if (!faces) {
     throw new BundleError(
       'UNSUPPORTED',
@@ -62,13 +73,14 @@ async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
   }
   const mesh = new Mesh(faces.geometry, Array.isArray(faces.material) ? [...faces.material] : faces.material);
   mesh.name = scope.file.label.replace(/^.*\/|\.\w+$/g, '');
+  if (faces.position) mesh.position.copy(faces.position);
   return mesh;
 }
 
 async function geometryOf({ model, merged }: Parsed): Promise<BufferGeometry> {
   const found = model.isMesh
     ? (model.create() as Mesh)
-    : ((await merged()) ?? (await merged('lines')) ?? (await merged('points')));
+    : ((await merged('faces')) ?? (await merged('lines')) ?? (await merged('points')));
   if (!found)
     throw new BundleError('UNSUPPORTED', 'has no geometry. object! gives what it has.', { unreadable: true });
   return found.geometry;

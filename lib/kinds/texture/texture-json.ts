@@ -12,9 +12,10 @@ import { parseReference } from '../../names/reference.js';
 import { constant } from '../fields/constants.js';
 import { checkKeys, readJson, typedArray } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
+import { modelTexture } from './model-texture.js';
 import { whenSharp } from './preview.js';
 import { slotSettings } from './slots.js';
-import { TEXTURE_DEFAULTS, configure, modelTexture, variantOf } from './texture.js';
+import { TEXTURE_DEFAULTS, configure, variantOf } from './texture.js';
 
 const SETTINGS = Object.keys(TEXTURE_DEFAULTS).filter((key) => key !== 'matrix');
 const KEYS = [...SETTINGS, 'image', 'faces', 'name', 'wrap', 'userData'];

@@ -12,14 +12,12 @@ import {
   type CubeTexture,
   type Texture,
 } from 'three';
-import { isMissing, isUnreadable } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
-import type { Builder, Embedded, Owner, Scope } from '../scope/scope.js';
+import type { Builder, Owner, Scope } from '../scope/scope.js';
 import { bitmapTexture } from './bitmap.js';
 import { sharpenLater } from './preview.js';
-import { slotSettings } from './slots.js';
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
@@ -95,7 +93,10 @@ async function decodeOrPreview(scope: Scope, flipY: boolean, decodeImage: Decode
 export function configure(scope: Owner, original: Texture, settings: JsonObject): Texture {
   const isCompressedCube = (original as CompressedCubeTexture).isCompressedCubeTexture;
   const blank = isCompressedCube && new CompressedCubeTexture(original.image as never);
+  const { version } = original.source;
   const texture = scope.own(blank ? blank.copy(original as CompressedCubeTexture) : original.clone());
+  // A copy asks for the image to be uploaded again, though nothing in it has changed.
+  Object.assign(original.source, { version });
   const properties = texture as unknown as JsonObject;
   for (const key of Object.keys(TEXTURE_DEFAULTS)) {
     const current = properties[key] as { fromArray?(values: unknown): void };
@@ -129,20 +130,4 @@ function suits(texture: Texture, key: string, value: unknown): boolean {
   return key === 'minFilter'
     ? texture.minFilter !== LinearFilter || value === NearestFilter
     : key !== 'generateMipmaps';
-}
-
-/** A texture that a model names. The model is still of use without it, so a missing one is only a warning. */
-export async function modelTexture(
-  scope: Scope,
-  slot: string,
-  file: string | Embedded,
-  settings?: JsonObject,
-): Promise<Texture | null> {
-  try {
-    return await scope.parts.texture(file, variantOf({ ...slotSettings(slot), ...settings }));
-  } catch (error) {
-    if (!isMissing(error) && !isUnreadable(error)) throw error;
-    scope.warn('MISSING_FILE', `has no ${slot}: ${error.ref} ${error.problem}`, { written: error.ref });
-    return null;
-  }
 }

@@ -5,9 +5,18 @@ import type { JsonObject } from '../../../formats/json.js';
 export interface TextureInfo {
   index: number;
   texCoord?: number;
+  /** Ours: the image's alpha times this is a glossiness, to be turned into roughness. */
+  glossiness?: number;
   extensions?: {
     KHR_texture_transform?: { offset?: number[]; scale?: number[]; rotation?: number; texCoord?: number };
   };
+}
+
+export interface GltfImage {
+  name?: string;
+  uri?: string;
+  bufferView?: number;
+  extras?: unknown;
 }
 
 interface Primitive {
@@ -26,26 +35,27 @@ export interface GltfDocument {
   nodes?: { children?: number[]; mesh?: number; skin?: number }[];
   accessors?: { count: number; bufferView?: number; type: string }[];
   buffers?: { uri?: string; byteLength: number }[];
-  images?: { uri?: string; bufferView?: number }[];
+  images?: GltfImage[];
   samplers?: { magFilter?: number; minFilter?: number; wrapS?: number; wrapT?: number }[];
   textures?: {
+    name?: string;
+    extras?: unknown;
     source?: number;
     sampler?: number;
     extensions?: Record<string, { source?: number } | undefined>;
   }[];
   meshes?: { primitives: Primitive[] }[];
   materials?: {
+    name?: string;
     pbrMetallicRoughness?: JsonObject;
     normalTexture?: TextureInfo;
     extensions?: Record<string, JsonObject | undefined>;
   }[];
 }
 
-const SPECULAR_GLOSSINESS = 'KHR_materials_pbrSpecularGlossiness';
-
 /** Without any other extension that a file requires, its geometry would be wrong or missing. */
 const READABLE =
-  /^(KHR_(materials_\w+|lights_punctual|mesh_quantization|draco_mesh_compression|texture_(transform|basisu))|(KHR|EXT)_meshopt_compression|EXT_(materials_bump|mesh_gpu_instancing|texture_(webp|avif))|MSFT_texture_dds)$/;
+  /^(KHR_(materials_\w+|lights_punctual|node_visibility|mesh_quantization|draco_mesh_compression|texture_(transform|basisu))|(KHR|EXT)_meshopt_compression|EXT_(materials_bump|mesh_gpu_instancing|texture_(webp|avif))|MSFT_texture_dds)$/;
 
 /** Refuses what GLTFLoader would misread or never finish, and rewrites what it has stopped reading. */
 export function tidyGltf(json: JsonObject, limits: Limits): GltfDocument {
@@ -64,19 +74,6 @@ export function tidyGltf(json: JsonObject, limits: Limits): GltfDocument {
   checkLinks(json, document);
   const roots = rootsOf(document.nodes ?? []);
   if (!document.scenes?.length) document.scenes = [{ nodes: roots }];
-  for (const material of document.materials ?? []) {
-    const old = material.extensions?.[SPECULAR_GLOSSINESS];
-    if (!old) continue;
-    const roughnessFactor = 1 - Number(old.glossinessFactor ?? 1);
-    material.pbrMetallicRoughness ??= {
-      baseColorFactor: old.diffuseFactor,
-      baseColorTexture: old.diffuseTexture,
-      metallicFactor: 0,
-      roughnessFactor,
-    };
-    delete material.extensions?.[SPECULAR_GLOSSINESS];
-  }
-  document.extensionsRequired &&= document.extensionsRequired.filter((name) => name !== SPECULAR_GLOSSINESS);
   dropPartialTangents(document);
   return document;
 }

@@ -1,44 +1,23 @@
-import {
-  ClampToEdgeWrapping,
-  LinearFilter,
-  LinearMipmapNearestFilter,
-  MirroredRepeatWrapping,
-  NearestFilter,
-  NearestMipmapLinearFilter,
-  NearestMipmapNearestFilter,
-  type Mesh,
-  type Object3D,
-  type Texture,
-} from 'three';
+import { type Mesh, type Object3D, type Texture } from 'three';
 import { GLTFLoader, type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { badFile } from '../../../base/error.js';
 import { lazy } from '../../../base/lazy.js';
 import { paced } from '../../../base/pacing.js';
-import { parseDataUrl } from '../../../formats/data-url.js';
 import { gltfFiles, gltfPath, readGltf } from '../../../formats/gltf.js';
 import type { JsonObject } from '../../../formats/json.js';
 import { checkIndices } from '../../../formats/model-data.js';
 import { bufferOf, type Bytes } from '../../../formats/text.js';
 import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
-import type { Embedded } from '../../scope/scope.js';
-import { imageExtension } from '../../texture/image-formats.js';
 import { adopt } from '../from-object.js';
+import { dropUnsoundVertices } from '../unsound-vertices.js';
+import { convertGlossiness } from './glossiness.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
+import { warnOfOmissions } from './omissions.js';
+import { gltfTexture } from './textures.js';
 import { loadVariants } from './variants.js';
 
 const draco = lazy(() => import('./draco.js'));
 const meshopt = lazy(() => import('./meshopt.js'));
-
-/** WebGL's numbers, which glTF uses, as three's. Those of a plain `texture!` are left out. */
-const SAMPLING: Record<number, number | undefined> = {
-  9728: NearestFilter,
-  9729: LinearFilter,
-  9984: NearestMipmapNearestFilter,
-  9985: LinearMipmapNearestFilter,
-  9986: NearestMipmapLinearFilter,
-  33071: ClampToEdgeWrapping,
-  33648: MirroredRepeatWrapping,
-};
 
 export const reader: SceneReader = {
   readScene,
@@ -53,6 +32,8 @@ export const reader: SceneReader = {
 async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const { json, body } = await readGltf(bytes, scope.limits);
   const document = tidyGltf(json, scope.limits);
+  convertGlossiness(document, scope.warn);
+  warnOfOmissions(document, scope.warn);
   const uses = (name: string): boolean =>
     document.extensionsUsed?.some((used) => used.includes(name)) ?? false;
   const loader = new GLTFLoader().register((parser) => connect(parser, scope, document, body));
@@ -61,10 +42,13 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const { scene, animations, parser } = await paced(() => loader.parseAsync(document as never, ''));
   if (!scene) throw badFile('has a default scene that is not among its scenes.');
   scene.animations = animations;
+  if (json.extras !== undefined) scene.userData.gltfExtras = json.extras;
   scene.traverse((object) => {
     const { geometry } = object as Partial<Mesh>;
-    if (geometry?.index && geometry.attributes.position)
-      checkIndices(geometry.index.array, geometry.attributes.position.count);
+    if (object.userData.gltfExtensions?.KHR_node_visibility?.visible === false) object.visible = false;
+    if (!geometry?.attributes.position) return;
+    if (geometry.index) checkIndices(geometry.index.array, geometry.attributes.position.count);
+    dropUnsoundVertices(object as Mesh, scope.warn);
   });
   await loadVariants(scene, parser, document);
   adopt(scope, scene);
@@ -93,61 +77,29 @@ function connect(
     slot: string,
     info: TextureInfo,
   ): Promise<Texture | null> => {
-    const { source, sampler = -1, extensions = {} } = document.textures?.[info.index] ?? {};
-    const better =
-      extensions.KHR_texture_basisu ?? extensions.EXT_texture_webp ?? extensions.EXT_texture_avif;
-    const file = await imageFile(
-      parser,
-      document.images?.[better?.source ?? source ?? extensions.MSFT_texture_dds?.source ?? -1],
-    );
-    const sampling = Object.entries(document.samplers?.[sampler] ?? {}).map(([key, value]) => [
-      key,
-      SAMPLING[value],
-    ]);
-    const texture = await scope.texture(slot, file, {
-      ...Object.fromEntries(sampling),
-      ...placement(info),
-      flipY: false,
-    });
+    const isUnused = slot === 'metalnessMap' && info.glossiness !== undefined;
+    const texture = isUnused ? null : await gltfTexture(parser, scope, document, slot, info);
     if (texture) parameters[slot] = texture;
     return texture;
   };
   parser.assignTexture = assignTexture as never;
+  buildMeshesInOrder(parser, document);
   return { name: 'three-bundles' };
 }
 
-async function imageFile(
-  parser: GLTFParser,
-  image?: NonNullable<GltfDocument['images']>[number],
-): Promise<string | Embedded> {
-  if (image?.uri !== undefined) {
-    const inline = parseDataUrl(image.uri);
-    return inline ? embedded(inline.bytes) : gltfPath(image.uri);
-  }
-  if (image?.bufferView === undefined) throw badFile('has a texture with no image. Export it again.');
-  return embedded(
-    new Uint8Array((await parser.getDependency('bufferView', image.bufferView)) as ArrayBuffer),
-  );
-}
-
-/** Exporters often give no MIME type, or that of any binary file. */
-const embedded = (bytes: Bytes): Embedded => ({ bytes, extension: imageExtension(bytes) ?? 'png' });
-
-function placement({ texCoord, extensions }: TextureInfo): JsonObject {
-  const {
-    offset = [0, 0],
-    scale = [1, 1],
-    rotation = 0,
-    texCoord: channel = texCoord,
-  } = extensions?.KHR_texture_transform ?? {};
-  // glTF scales before it rotates and three after, which differs only when the two scales do.
-  const [cos, sin] = [Math.cos(rotation), Math.sin(rotation)];
-  const matrix = [scale[0] * cos, -scale[0] * sin, 0, scale[1] * sin, scale[1] * cos, 0, ...offset, 1];
-  return {
-    channel,
-    offset,
-    repeat: scale,
-    rotation,
-    ...(rotation !== 0 && scale[0] !== scale[1] && { matrix }),
+/** GLTFLoader numbers equal names in the order in which meshes are finished, which would depend on the network. */
+function buildMeshesInOrder(parser: GLTFParser, { meshes = [] }: GltfDocument): void {
+  const loadMesh = parser.loadMesh.bind(parser);
+  let last: Promise<unknown> = Promise.resolve();
+  parser.loadMesh = (index) => {
+    const { primitives } = meshes[index];
+    const materials = primitives.map(
+      ({ material }) => material === undefined || parser.getDependency('material', material),
+    );
+    const mesh = Promise.all([last, parser.loadGeometries(primitives), ...materials]).then(() =>
+      loadMesh(index),
+    );
+    last = mesh;
+    return mesh;
   };
 }
