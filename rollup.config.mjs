@@ -73,7 +73,7 @@ const amd = {
   generatedCode: 'es2015',
   esModule: false,
 };
-const chunks = { chunkFileNames: 'chunks/[name]-[hash:6].js', onlyExplicitManualChunks: true };
+const chunks = { chunkFileNames: 'chunks/[name]-[hash:8].js', onlyExplicitManualChunks: true };
 /** As a function, or the helpers that esbuild puts before `define` would be globals. */
 const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
 

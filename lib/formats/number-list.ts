@@ -3,6 +3,9 @@ type Numbers = Uint8Array | Int32Array | Uint32Array | Float64Array;
 /** V8 makes a typed array of up to this many bytes as cheaply as an object. */
 const FIRST_BYTES = 64;
 
+/** Any longer one costs an allocation of its own, so the first step is a large one. */
+const SECOND_LENGTH = 1024;
+
 /** A typed array that grows. Unlike a plain array, it lies outside the engine's heap, whose size is limited. */
 export class NumberList<Values extends Numbers> {
   length = 0;
@@ -19,7 +22,7 @@ export class NumberList<Values extends Numbers> {
 
   push(value: number): void {
     if (this.length === this.array.length) {
-      const larger = new this.Type(2 * this.length);
+      const larger = new this.Type(Math.max(2 * this.length, SECOND_LENGTH));
       larger.set(this.array);
       this.array = larger;
     }

@@ -49,7 +49,7 @@ const lineEnds = (run: string): string => (run.endsWith('\n') ? '\n' : '\n'.repe
 export const encodeText = (text: string): Bytes => new TextEncoder().encode(text);
 
 export const ascii = (bytes: Uint8Array, start: number, length: number): string =>
-  String.fromCharCode(...bytes.subarray(start, start + length));
+  Reflect.apply(String.fromCharCode, undefined, bytes.subarray(start, start + length));
 
 export const viewOf = (bytes: Uint8Array): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

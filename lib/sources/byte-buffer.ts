@@ -37,6 +37,7 @@ export class ByteBuffer {
 export const LARGE_BYTES = 2 ** 20;
 
 export function* joined(chunks: readonly Bytes[], length: number): Sliced<Bytes> {
+  if (chunks.length === 1 && chunks[0].buffer.byteLength === length) return chunks[0];
   const bytes = new Uint8Array(length);
   let at = 0;
   for (const chunk of chunks) {

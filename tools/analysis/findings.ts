@@ -56,6 +56,14 @@ export class Findings {
     const { written, suggestion, found, problem } = details;
     const subject = this.subjectAt(url);
     if (!subject || code === 'REST_POSE' || code === 'STALE_INDEX') return;
+    if (code === 'MISSING_FILE' && /\.gl(tf|b)$/i.test(subject.label) && /^(\/|https?:)/.test(written ?? ''))
+      return this.add(
+        'warning',
+        'NOT_CHECKED',
+        subject,
+        `${written} is not checked: it is an address on the site.`,
+        written,
+      );
     // What a browser forgives is still an error here, where it is surely not what the author meant.
     const isSlip = code === 'UNKNOWN_KEY' && suggestion !== undefined;
     const isCase = code === 'GUESSED_PATH' && differsInCase(found, written);

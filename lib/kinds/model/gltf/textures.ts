@@ -1,4 +1,3 @@
-import { isObject } from 'node:util';
 import {
   ClampToEdgeWrapping,
   LinearFilter,
@@ -12,7 +11,7 @@ import {
 import { type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { parseDataUrl } from '../../../formats/data-url.js';
 import { gltfPath } from '../../../formats/gltf.js';
-import type { JsonObject } from '../../../formats/json.js';
+import { isObject, type JsonObject } from '../../../formats/json.js';
 import type { Bytes } from '../../../formats/text.js';
 import { extensionOf, withoutQuery } from '../../../names/paths.js';
 import type { SceneScope } from '../../scope/scene-scope.js';
