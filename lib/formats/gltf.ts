@@ -1,5 +1,6 @@
 import { BundleError, badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
+import type { Warn } from '../base/warning.js';
 import { decodePath, withoutQuery } from '../names/paths.js';
 import { isObject, objectsIn, parseJson, type JsonObject } from './json.js';
 import { ascii, decodeText, describeContent, viewOf, type Bytes } from './text.js';
@@ -11,12 +12,12 @@ export interface GltfFile {
 }
 
 /** The JSON of a .gltf or .glb file, whichever its name says it is. */
-export async function readGltf(bytes: Bytes, limits: Limits): Promise<GltfFile> {
+export async function readGltf(bytes: Bytes, limits: Limits, warn?: Warn): Promise<GltfFile> {
   const chunks = ascii(bytes, 0, 4) === 'glTF' ? readChunks(bytes) : undefined;
   const text = chunks ? chunks.get('JSON') : bytes;
   if (!text || !/^[^\w]{0,64}[{/]/.test(ascii(text, 0, 128)))
     throw badFile(`is not a glTF model. ${describeContent(bytes)}`);
-  const json = await parseJson(decodeText(text), limits.jsonDepth);
+  const json = await parseJson(decodeText(text, warn), limits.jsonDepth);
   const version = isObject(json.asset) && json.asset.version;
   if (typeof version !== 'string' && typeof version !== 'number')
     throw badFile('is not a glTF model: it has no "asset" with a "version".');

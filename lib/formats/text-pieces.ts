@@ -1,5 +1,6 @@
 import type { Sliced } from '../base/pacing.js';
-import { markedEncoding, tidyText, utf8, viewOf } from './text.js';
+import type { Warn } from '../base/warning.js';
+import { decodeUtf8, markedEncoding, tidyText, viewOf } from './text.js';
 
 /** Takes a few milliseconds to parse. */
 const PIECE_BYTES = 65_536;
@@ -10,23 +11,18 @@ const [LINE_FEED, RETURN, SPACE, BACKSLASH, DELETE] = [10, 13, 32, 92, 127];
  * What `decodeText` gives, in one or more pieces of whole lines, because even to make one string of a large file is a
  * long task. A line that ends in a backslash stays with the next.
  */
-export function* textPieces(bytes: Uint8Array): Sliced<string[]> {
+export function* textPieces(bytes: Uint8Array, warn?: Warn): Sliced<string[]> {
   const marked = markedEncoding(bytes);
-  let decoder = marked ? new TextDecoder(marked) : utf8;
+  const warnOnce: Warn = (...warning) => {
+    warn?.(...warning);
+    warn = undefined;
+  };
   const pieces: string[] = [];
   let start = 0;
   while (start < bytes.length || pieces.length === 0) {
     const end = nextLineStart(bytes, start + PIECE_BYTES, marked);
-    let text: string;
-    try {
-      text = decoder.decode(bytes.subarray(start, end));
-    } catch (error) {
-      if (decoder !== utf8) throw error;
-      decoder = new TextDecoder('windows-1252');
-      start = pieces.length = 0;
-      continue;
-    }
-    pieces.push(tidyText(text));
+    const piece = bytes.subarray(start, end);
+    pieces.push(tidyText(marked ? new TextDecoder(marked).decode(piece) : decodeUtf8(piece, warnOnce)));
     start = end;
     yield;
   }

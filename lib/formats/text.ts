@@ -1,4 +1,5 @@
 import { badFile } from '../base/error.js';
+import type { Warn } from '../base/warning.js';
 
 /** Bytes that are known not to be shared between threads, as fetch, Blob and three's loaders need. */
 export type Bytes = Uint8Array<ArrayBuffer>;
@@ -15,22 +16,33 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function decode(bytes: Uint8Array, codePage: string): string {
+/**
+ * Text however an editor saved it: UTF-8 or UTF-16. `warn` hears once of any other bytes, which are read as Windows-1252.
+ * Lines end in `\n`, and byte-order marks and the end-of-file padding of old tools are gone.
+ */
+export function decodeText(bytes: Uint8Array, warn?: Warn): string {
   const marked = markedEncoding(bytes);
-  if (marked) return new TextDecoder(marked).decode(bytes);
+  return tidyText(marked ? new TextDecoder(marked).decode(bytes) : decodeUtf8(bytes, warn));
+}
+
+/** A letter of UTF-8 as Windows-1252 shows it. */
+const MISREAD_LETTER =
+  /[\xc2-\xdf][^\0-\x7f\xc0-\xff]|[\xe0-\xef][^\0-\x7f\xc0-\xff]{2}|[\xf0-\xf4][^\0-\x7f\xc0-\xff]{3}/g;
+
+/** Each letter is judged alone, so that a name reads the same in two files whatever else they hold. */
+export function decodeUtf8(bytes: Uint8Array, warn?: Warn): string {
   try {
     return utf8.decode(bytes);
   } catch {
-    return new TextDecoder(codePage).decode(bytes);
+    const lenient = new TextDecoder();
+    const flawed = lenient.decode(bytes);
+    const first = flawed.indexOf('\ufffd');
+    const near = /.*\ufffd.*/.exec(flawed.slice(Math.max(first - 30, 0), first + 30))?.[0].trim();
+    warn?.('TEXT_ENCODING', `is not UTF-8 at "${near}", so names may be garbled. Save it as UTF-8.`);
+    return new TextDecoder('windows-1252')
+      .decode(bytes)
+      .replace(MISREAD_LETTER, ({ length }, at: number) => lenient.decode(bytes.subarray(at, at + length)));
   }
-}
-
-/**
- * Text however an editor saved it: UTF-8 or UTF-16, else a code page.
- * Lines end in `\n`, and byte-order marks and the end-of-file padding of old tools are gone.
- */
-export function decodeText(bytes: Uint8Array, codePage = 'windows-1252'): string {
-  return tidyText(decode(bytes, codePage));
 }
 
 export function tidyText(decoded: string): string {

@@ -59,13 +59,13 @@ export class FileScope implements Scope {
     return this.task.node.signal;
   }
 
-  warn(code: WarningCode, problem: string, details?: WarningDetails): void {
+  readonly warn = (code: WarningCode, problem: string, details?: WarningDetails): void => {
     if (this.warned?.has(problem)) return;
     (this.warned ??= new Set()).add(problem);
     const { place, ref } = this.task;
     const message = `${labelOf(place)} ${problem}`;
     this.supplies.warn({ code, ref, url: place.url, message, details: { ...details, problem } });
-  }
+  };
 
   own<T extends { dispose(): void }>(resource: T): T {
     this.task.node.own(() => resource.dispose());

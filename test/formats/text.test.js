@@ -1,4 +1,6 @@
 import { expect } from 'chai';
+import { atOnce } from '../../lib/base/pacing.js';
+import { textPieces } from '../../lib/formats/text-pieces.js';
 import { parseJson } from '../../lib/formats/json.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
@@ -29,6 +31,18 @@ describe('A text file', () => {
     expect(decodeXml(bytesOf('<?xml version="1.0" encoding="windows-1251"?>', [0xe4, 0xe0]))).to.match(
       />да$/,
     );
+  });
+
+  it('loses one letter to one stray byte, with one warning however large it is', () => {
+    const line = bytesOf('o décor 椅子 ', [0xe9], '\n');
+    const bytes = bytesOf(line, '# padding\n'.repeat(8000), line);
+    for (const read of [decodeText, decodeXml, (...given) => atOnce(textPieces(...given)).join('')]) {
+      const warnings = [];
+      const text = read(bytes, (...warning) => warnings.push(warning.join(' ')));
+      expect(text.match(/^o.*/gm)).to.deep.equal(Array(2).fill('o décor 椅子 é'));
+      expect(warnings).to.have.length(1);
+      expect(warnings[0]).to.match(/^TEXT_ENCODING .*"o décor 椅子 .".*Save it as UTF-8/);
+    }
   });
 
   it('is refused in UTF-32, with the encoding to use', () => {

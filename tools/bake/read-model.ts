@@ -51,8 +51,13 @@ export async function readModel(job: ModelJob): Promise<ReadModel> {
   try {
     const { reader } = await (modelFormatOf(job.path) as ModelFormat).load();
     if ('readScene' in reader) return await readScene(reader, bytes, job);
-    if ('readModel' in reader)
-      return { model: await jsonToData(await parseJson(decodeText(bytes), DEFAULT_LIMITS.jsonDepth)) };
+    if ('readModel' in reader) {
+      const warnings: NonNullable<ModelData['warnings']> = [];
+      const text = decodeText(bytes, (...warning) => warnings.push(warning));
+      const model = await jsonToData(await parseJson(text, DEFAULT_LIMITS.jsonDepth));
+      if (model && warnings.length > 0) model.warnings = [...warnings, ...(model.warnings ?? [])];
+      return { model };
+    }
     const model = atOnce(parseWith(reader, bytes, DEFAULT_LIMITS));
     // A model that would fail to load fails in the same way from the pack.
     model.geometries.forEach(geometryFromData);

@@ -70,5 +70,9 @@ export function checkKeys(scope: Pick<Scope, 'warn'>, json: JsonObject, known: r
   for (const key of Object.keys(json)) if (!known.includes(key) && !isNote(key)) warnOfKey(scope, key, known);
 }
 
-export const readJson = async ({ file, limits }: Pick<Scope, 'file' | 'limits'>): Promise<JsonObject> =>
-  parseJson(decodeText(await file.bytes()), limits.jsonDepth);
+export const readJson = async ({
+  file,
+  limits,
+  warn,
+}: Pick<Scope, 'file' | 'limits' | 'warn'>): Promise<JsonObject> =>
+  parseJson(decodeText(await file.bytes(), warn), limits.jsonDepth);

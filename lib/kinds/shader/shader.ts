@@ -23,7 +23,7 @@ export async function buildShader(scope: Scope): Promise<string> {
 }
 
 const readSource = async (scope: Scope): Promise<ShaderSource> =>
-  withIncludes(scope, decodeText(await scope.file.bytes()));
+  withIncludes(scope, decodeText(await scope.file.bytes(), scope.warn));
 
 async function withIncludes(scope: Scope, text: string, field?: string): Promise<ShaderSource> {
   const includes = findIncludes(text).map(async (include) => ({

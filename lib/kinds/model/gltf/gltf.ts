@@ -30,7 +30,7 @@ export const reader: SceneReader = {
 };
 
 async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
-  const { json, body } = await readGltf(bytes, scope.limits);
+  const { json, body } = await readGltf(bytes, scope.limits, scope.warn);
   const document = tidyGltf(json, scope.limits);
   convertGlossiness(document, scope.warn);
   warnOfOmissions(document, scope.warn);
