@@ -1,4 +1,6 @@
 import { badFile } from '../base/error.js';
+import type { Warn } from '../base/warning.js';
+import { reportLost } from './blemishes.js';
 import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from './json.js';
 import {
   floats,
@@ -10,6 +12,7 @@ import {
   type TextureUse,
 } from './model-data.js';
 import { completeNormals, computeNormals } from './normals.js';
+import { placedAt, sampledOrigin } from './sampled-origin.js';
 
 /** The bits of a face's first number, which say what follows it. */
 const QUAD = 1;
@@ -42,11 +45,32 @@ function list(json: JsonObject, field: string): number[] {
   return value;
 }
 
-/** JSON model format 3, and the `Geometry` of format 4, neither of which three has read since r125. */
-export function parseLegacyModel(file: JsonObject): LegacyModel {
+/** `JSON.stringify` writes NaN as null. */
+function coordinates(json: JsonObject): number[] {
+  const { vertices } = json;
+  if (!Array.isArray(vertices) || !vertices.includes(null)) return list(json, 'vertices');
+  const numbers = list({ vertices: vertices.map((value) => value ?? 0) }, 'vertices');
+  return numbers.map((value, at) => (vertices[at] === null ? NaN : value));
+}
+
+/**
+ * JSON model format 3, and the `Geometry` of format 4, neither of which three has read since r125.
+ * `hasNode` is false where only the geometry is taken, so that no node can hold a far place for it.
+ */
+export function parseLegacyModel(file: JsonObject, hasNode = true): LegacyModel {
+  const warnings: Parameters<Warn>[] = [];
+  const warn: Warn = (...warning) => warnings.push(warning);
   const json = isObject(file.data) ? file.data : file;
   const scale = 1 / (numberIn(json.scale) || 1);
-  const positions = list(json, 'vertices').map((value) => value * scale);
+  const written = coordinates(json);
+  const origin =
+    hasNode && objectsIn(json.bones, 'bones').length === 0
+      ? sampledOrigin(Math.floor(written.length / 3), (vertex, axis) => written[vertex * 3 + axis] * scale)
+      : undefined;
+  const place = (value: number, at: number): number => value * scale - (origin?.[at % 3] ?? 0);
+  const positions = written.map(place);
+  const isSound = (vertex: number): boolean =>
+    [0, 1, 2].every((axis) => Number.isFinite(Math.fround(positions[vertex * 3 + axis])));
   if (positions.length % 3 !== 0)
     throw badFile(`has ${positions.length} numbers in "vertices", which takes three for each vertex.`);
   const layers = (Array.isArray(json.uvs) ? json.uvs : [])
@@ -59,9 +83,11 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
     pools.colors.length,
     ...layers.map(({ length }) => length / 2),
   ];
-  const { corners, index, groups } = weld(readFaces(list(json, 'faces'), counts));
-  if (index.length === 0)
-    for (let vertex = 0; vertex + 1 <= counts[0]; vertex++) corners.push([vertex, -1, -1]);
+  const { corners, index, groups } = weld(readFaces(list(json, 'faces'), counts, isSound, warn));
+  if (index.length === 0) {
+    for (let vertex = 0; vertex < counts[0]; vertex++) if (isSound(vertex)) corners.push([vertex, -1, -1]);
+    reportLost(counts[0] - corners.length, corners.length, 'point', warn);
+  }
 
   const gather = (
     pool: readonly number[],
@@ -95,6 +121,8 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
     attributes.push(floats('color', gather(pools.colors.flatMap(channels), 2, 3, 3, 1), 3));
   if (list(json, 'skinWeights').length > 0) {
     const influences = numberIn(json.influencesPerVertex) || 2;
+    if (influences > 4)
+      warn('LEFT_OUT', `has ${influences} bones for each vertex. All but the first 4 are left out.`);
     attributes.push({
       name: 'skinIndex',
       array: new Uint16Array(gather(list(json, 'skinIndices'), 0, 4, influences)),
@@ -114,26 +142,34 @@ export function parseLegacyModel(file: JsonObject): LegacyModel {
         )
       : undefined;
   const faces = index.length > 0 && { index: indexArrayFor(corners.length).from(index), groups };
-  return {
+  return placedAt(origin, {
+    ...(warnings.length > 0 && { warnings }),
     nodes: [{ type: faces ? 'Mesh' : 'Points', geometry: 0, materials: used }],
     geometries: [{ attributes, ...faces, name: textIn(file.name) }],
     materials,
     morphTargets: objectsIn(json.morphTargets, 'morphTargets').map((target, at) => {
-      const moved = list(target, 'vertices').map((value) => value * scale);
+      const moved = list(target, 'vertices').map(place);
       if (moved.length !== positions.length)
         throw badFile(
           `has ${moved.length / 3} vertices in morph target ${at}, and ${counts[0]} in the model.`,
         );
       return { name: textIn(target.name) ?? String(at), positions: gather(moved, 0, 3) };
     }),
-  };
+  });
 }
 
 const channels = (hex: number): number[] =>
   [16, 8, 0].map((shift) => srgbToLinear(((hex >> shift) & 255) / 255));
 
 /** The corners of the triangles, by material. `counts` has the length of each list that a corner picks from. */
-function readFaces(faces: readonly number[], counts: readonly number[]): Map<number, Corner[]> {
+function readFaces(
+  faces: readonly number[],
+  counts: readonly number[],
+  isSound: (vertex: number) => boolean,
+  warn: Warn,
+): Map<number, Corner[]> {
+  const lacking = new Set<string>();
+  let lost = 0;
   const byMaterial = new Map<number, Corner[]>();
   let at = 0;
   const next = (count: number, what: string): number => {
@@ -141,9 +177,11 @@ function readFaces(faces: readonly number[], counts: readonly number[]): Map<num
     const value = faces[at++];
     // Exporters number normals, colours and UVs that they never write, which does no harm.
     if (count === 0 && what !== 'vertex') return -1;
-    if (!(Number.isInteger(value) && value >= 0 && value < count))
+    if (Number.isInteger(value) && value >= 0 && value < count) return value;
+    if (what === 'the type' || what === 'material')
       throw badFile(`has a face that uses ${what} ${value} of ${count}.`);
-    return value;
+    if (what !== 'vertex') lacking.add(what);
+    return -1;
   };
   while (at < faces.length) {
     const bits = next(256, 'the type');
@@ -164,11 +202,21 @@ function readFaces(faces: readonly number[], counts: readonly number[]): Map<num
     if (bits & CORNER_NORMALS) forCorners(1, 'normal');
     if (bits & FACE_COLOR) forFace(2, 'colour');
     if (bits & CORNER_COLORS) forCorners(2, 'colour');
+    if (!corners.every(([vertex]) => isSound(vertex))) {
+      lost++;
+      continue;
+    }
     if (!byMaterial.has(material)) byMaterial.set(material, []);
     byMaterial
       .get(material)
       ?.push(...(bits & QUAD ? [0, 1, 3, 1, 2, 3] : [0, 1, 2]).map((place) => corners[place]));
   }
+  reportLost(lost, byMaterial.size, 'face', warn);
+  if (lacking.size > 0)
+    warn(
+      'LEFT_OUT',
+      `has faces that use a ${[...lacking].join(' or ')} that it lacks, and are drawn without.`,
+    );
   return byMaterial;
 }
 
@@ -202,12 +250,17 @@ const MAPS = {
   mapAlpha: 'alphaMap',
   mapEmissive: 'emissiveMap',
   mapAO: 'aoMap',
+  mapMetalness: 'metalnessMap',
+  mapRoughness: 'roughnessMap',
 };
 const SHADINGS = new Map([
   ['phong', 'MeshPhongMaterial'],
   ['basic', 'MeshBasicMaterial'],
   ['standard', 'MeshStandardMaterial'],
 ]);
+
+/** In the order of three's constants. */
+const BLENDINGS = ['No', 'Normal', 'Additive', 'Subtractive', 'Multiply'].map((name) => `${name}Blending`);
 
 const MIRRORED_REPEAT = 1002;
 
@@ -230,7 +283,13 @@ function legacyMaterial(json: JsonObject, uvLayers: number): MaterialValues {
   }
   // "transparency" was the opacity.
   const opacity = numberIn(json.opacity) ?? (numberIn(json.transparency) || undefined);
+  const blending = BLENDINGS.indexOf(textIn(json.blending) ?? '');
   const values = {
+    ...(blending >= 0 && blending !== 1 && { blending }),
+    ...(maps.bumpMap && { bumpScale: numberIn(json.mapBumpScale) }),
+    ...Object.fromEntries(
+      ['depthTest', 'depthWrite', 'visible'].flatMap((key) => (json[key] === false ? [[key, false]] : [])),
+    ),
     name: textIn(json.DbgName) ?? '',
     color: color(json.colorDiffuse),
     specular: color(json.colorSpecular),

@@ -1,6 +1,8 @@
 import { BundleError, badFile } from '../base/error.js';
+import { atOnce, type Sliced } from '../base/pacing.js';
+import type { Warn } from '../base/warning.js';
+import { keepRows, mendPositions, reportLeftOver, reportLost, withWarnings } from './blemishes.js';
 import {
-  checkIndices,
   singleShape,
   type AttributeData,
   type DataReader,
@@ -22,7 +24,7 @@ const ENCODINGS: Record<number, ArrayType | undefined> = {
 };
 
 /** A Packed Raw WebGL Model, in either byte order. */
-export function parsePrwm(bytes: Uint8Array): ModelData {
+function* readPrwm(bytes: Uint8Array, warn: Warn): Sliced<ModelData> {
   const [version, flags] = bytes;
   if (bytes.length < 8 || version === 0 || version > 8)
     throw badFile(`is not a PRWM model. ${describeContent(bytes)}`);
@@ -58,10 +60,36 @@ export function parsePrwm(bytes: Uint8Array): ModelData {
     return { name, itemSize, normalized: (layout & 0x40) !== 0, array: values(Type, vertexCount * itemSize) };
   });
   if (attributes.length === 0) throw badFile(`is a PRWM model with no attributes. ${describeContent(bytes)}`);
-  if (!(flags & 0x80)) return singleShape({ attributes });
-  const index = values(flags & 0x40 ? Uint32Array : Uint16Array, uint24(5)) as Uint16Array | Uint32Array;
-  checkIndices(index, vertexCount);
-  return singleShape({ attributes, index });
+  const IndexArray = flags & 0x40 ? Uint32Array : Uint16Array;
+  const index = flags & 0x80 ? (values(IndexArray, uint24(5)) as Uint16Array | Uint32Array) : undefined;
+  const rest = bytes.subarray(position);
+  // Blocks are padded with zeros to four bytes.
+  if (rest.length > 3 || rest.some(Boolean)) reportLeftOver(rest, warn);
+
+  const place = attributes.find(({ name }) => name === 'position');
+  const sound =
+    place?.array instanceof Float32Array
+      ? yield* mendPositions(place.array, place.itemSize)
+      : new Uint8Array(vertexCount).fill(1);
+  const vertexAt = (corner: number): number => (index ? index[corner] : corner);
+  const isSound = (face: number): number =>
+    sound[vertexAt(face * 3)] && sound[vertexAt(face * 3 + 1)] && sound[vertexAt(face * 3 + 2)];
+  const faceCount = Math.floor((index?.length ?? vertexCount) / 3);
+  if (index) {
+    const kept = yield* keepRows(index, 3, isSound);
+    reportLost(faceCount - kept.length / 3, kept.length, 'face', warn);
+    return singleShape({ attributes, index: kept });
+  }
+  if (sound.includes(0)) {
+    for (const one of attributes) one.array = yield* keepRows(one.array, one.itemSize * 3, isSound);
+    const kept = attributes[0].array.length / attributes[0].itemSize / 3;
+    reportLost(faceCount - kept, kept, 'face', warn);
+  }
+  return singleShape({ attributes });
 }
 
-export const reader: DataReader = { parse: parsePrwm };
+const parse = (bytes: Uint8Array): Sliced<ModelData> => withWarnings((warn) => readPrwm(bytes, warn));
+
+export const parsePrwm = (bytes: Uint8Array): ModelData => atOnce(parse(bytes));
+
+export const reader: DataReader = { parse };

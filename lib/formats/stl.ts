@@ -1,8 +1,11 @@
 import { badFile } from '../base/error.js';
 import { atOnce, type Sliced } from '../base/pacing.js';
 import { inRanges } from '../base/ranges.js';
+import type { Warn } from '../base/warning.js';
+import { keepRows, reportLeftOver, reportLost, withWarnings } from './blemishes.js';
 import { floats, singleShape, srgbToLinear, type DataReader, type ModelData } from './model-data.js';
 import { completeNormals, computeNormals } from './normals.js';
+import { placedAt, sampledOrigin } from './sampled-origin.js';
 import { textPieces } from './text-pieces.js';
 import { ascii, describeContent, viewOf, type Bytes } from './text.js';
 
@@ -19,12 +22,19 @@ interface Faces {
   position: Float32Array;
   normal: Float32Array;
   color?: Float32Array;
+  origin?: number[];
 }
 
-function* readStl(bytes: Bytes): Sliced<ModelData> {
-  const faces = yield* isText(bytes) ? readText(bytes) : readBinary(bytes);
-  const { position, normal, color } = faces;
-  if (position.length === 0) throw badFile(`is an STL file with no faces. ${describeContent(bytes)}`);
+/** Text has more digits than floats hold. */
+interface Facets {
+  position: Float64Array;
+  normal: Float32Array;
+}
+
+function* readStl(bytes: Bytes, warn: Warn): Sliced<ModelData> {
+  const faces = yield* isText(bytes) ? readText(bytes) : readBinary(bytes, warn);
+  if (faces.position.length === 0) throw badFile(`is an STL file with no faces. ${describeContent(bytes)}`);
+  const { position, normal, color } = yield* soundFaces(faces, warn);
   // Many exporters write zero for every normal.
   const corners = new Uint32Array(Math.min(position.length / 3, FACES_IN_SLICE * 3)).map((_, at) => at);
   yield* inRanges(position.length, FACES_IN_SLICE * 9, (from, to) =>
@@ -33,9 +43,27 @@ function* readStl(bytes: Bytes): Sliced<ModelData> {
     ),
   );
   const colors = color ? [floats('color', color, 3)] : [];
-  return singleShape({
-    attributes: [floats('position', position, 3), floats('normal', normal, 3), ...colors],
+  const attributes = [floats('position', position, 3), floats('normal', normal, 3), ...colors];
+  return placedAt(faces.origin, singleShape({ attributes }));
+}
+
+function* soundFaces({ position, normal, color }: Faces, warn: Warn): Sliced<Faces> {
+  const sound = new Uint8Array(position.length / 9).fill(1);
+  yield* inRanges(position.length, FACES_IN_SLICE * 36, (from, to) => {
+    for (let at = from; at < to; at++) {
+      if (!Number.isFinite(position[at])) sound[Math.floor(at / 9)] = 0;
+      if (!Number.isFinite(normal[at])) normal.fill(0, at - (at % 3), at - (at % 3) + 3);
+    }
   });
+  if (!sound.includes(0)) return { position, normal, color };
+  const keep = (array: Float32Array): Sliced<Float32Array> => keepRows(array, 9, (face) => sound[face]);
+  const kept = {
+    position: yield* keep(position),
+    normal: yield* keep(normal),
+    color: color && (yield* keep(color)),
+  };
+  reportLost(sound.length - kept.position.length / 9, kept.position.length, 'face', warn);
+  return kept;
 }
 
 const binarySize = (bytes: Bytes): number =>
@@ -46,17 +74,23 @@ const isText = (bytes: Bytes): boolean =>
   binarySize(bytes) !== bytes.length &&
   /solid[^]*(outer\s+loop|endsolid)/i.test(ascii(bytes, 0, 2048).replaceAll('\0', ''));
 
-function* readBinary(bytes: Bytes): Sliced<Faces> {
+function* readBinary(bytes: Bytes, warn: Warn): Sliced<Faces> {
   if (binarySize(bytes) > bytes.length)
     throw badFile(`is not an STL file, or is cut off. ${describeContent(bytes)}`);
   const view = viewOf(bytes);
-  const count = view.getUint32(80, true);
+  let count = view.getUint32(80, true);
+  const rest = bytes.subarray(binarySize(bytes));
+  // An exporter that writes to a stream cannot go back to fill in the count.
+  if (count === 0 && rest.length > 0 && rest.length % FACE_BYTES === 0) {
+    count = rest.length / FACE_BYTES;
+    warn('GUESSED', `has a header that counts no faces. The ${count} that its size allows are read.`);
+  } else if (rest.some(Boolean)) reportLeftOver(rest, warn);
   const faces = { position: new Float32Array(count * 9), normal: new Float32Array(count * 9) };
   yield* inRanges(count, FACES_IN_SLICE, (from, to) => readFaces(view, faces, from, to));
 
   // Materialise's form: the header has the colour of the whole, as RGBA.
   const mark = ascii(bytes, 0, 76).lastIndexOf('COLOR=');
-  if (mark < 0) return faces;
+  if (mark < 0) return { ...faces, color: yield* visCamColors(view, count, warn) };
   const ofWhole = Array.from(bytes.subarray(mark + 6, mark + 9), (byte) => srgbToLinear(byte / 255));
   const color = new Float32Array(count * 9);
   yield* inRanges(count, FACES_IN_SLICE, (from, to) => readColors(view, color, ofWhole, from, to));
@@ -88,11 +122,42 @@ function readColors(view: DataView, color: Float32Array, ofWhole: number[], from
   }
 }
 
+/** The form of VisCAM and MeshLab, which no header announces: blue is lowest, and the top bit says that there is a colour. */
+function* visCamColors(view: DataView, count: number, warn: Warn): Sliced<Float32Array | undefined> {
+  const bitsOf = (face: number): number => view.getUint16(HEADER_BYTES + face * FACE_BYTES + 48, true);
+  let [marked, tinted] = [0, 0];
+  yield* inRanges(count, FACES_IN_SLICE * 10, (from, to) => {
+    for (let face = from; face < to; face++) {
+      const bits = bitsOf(face);
+      marked += bits >> 15;
+      if (bits >> 15 && bits !== 0xffff) tinted++;
+    }
+  });
+  if (tinted === 0) return undefined;
+  if (marked * 2 <= count) {
+    warn('LEFT_OUT', `has what may be colours on ${marked} of its ${count} faces, which are left out.`);
+    return undefined;
+  }
+  warn(
+    'GUESSED',
+    'has face colours in a form that it does not name. They are read as VisCAM and MeshLab write them.',
+  );
+  const color = new Float32Array(count * 9);
+  yield* inRanges(count, FACES_IN_SLICE, (from, to) => {
+    for (let face = from; face < to; face++) {
+      const bits = bitsOf(face);
+      for (let at = 0; at < 9; at++)
+        color[face * 9 + at] = bits >> 15 ? FIVE_BIT_LEVELS[(bits >> (10 - (at % 3) * 5)) & 31] : 1;
+    }
+  });
+  return color;
+}
+
 function* readText(bytes: Bytes): Sliced<Faces> {
   const pieces = yield* textPieces(bytes);
   if (!/endsolid[^\n]*$/i.test(pieces.slice(-2).join('').trimEnd().slice(-1024)))
     throw badFile('is an STL file that is cut off: it does not end with "endsolid".');
-  const batches: Faces[] = [];
+  const batches: Facets[] = [];
   let unfinished = '';
   for (const piece of pieces) {
     const text = withoutNames(piece.toLowerCase()).replace(/(\d),(\d)/g, '$1.$2');
@@ -106,39 +171,50 @@ function* readText(bytes: Bytes): Sliced<Faces> {
 
   const length = batches.reduce((sum, { position }) => sum + position.length, 0);
   const faces = { position: new Float32Array(length), normal: new Float32Array(length) };
+  const doubles = new Float64Array(length);
   let at = 0;
   for (const { position, normal } of batches) {
-    faces.position.set(position, at);
+    doubles.set(position, at);
     faces.normal.set(normal, at);
     at += position.length;
     yield;
   }
-  return faces;
+  const origin = sampledOrigin(length / 3, (vertex, axis) => doubles[vertex * 3 + axis]);
+  const shift = origin ?? [0, 0, 0];
+  yield* inRanges(length, FACES_IN_SLICE * 36, (from, to) => {
+    for (let at = from; at < to; at++) faces.position[at] = doubles[at] - shift[at % 3];
+  });
+  return { ...faces, origin };
 }
 
 /** A solid's name may have any word in it, and a file may be all on one line. */
 const withoutNames = (text: string): string =>
   text.includes('solid') ? text.replace(/^[^\S\n]*(end)?solid(?:(?!facet\s+normal).)*/gm, '') : text;
 
-const noTriangle = (): Error =>
-  badFile('is an STL file with a facet that does not have three vertices of three numbers.');
-
-function readFacets(text: string): Faces {
+/** A facet that is not three vertices of three numbers each is given NaN, to be left out with the others that have one. */
+function readFacets(text: string): Facets {
   const positions: number[] = [];
   const normals: number[] = [];
   let [x, y, z] = [0, 0, 0];
+  const endFacet = (): void => {
+    if (positions.length !== normals.length + 9) {
+      positions.length = normals.length;
+      positions.push(...Array<number>(9).fill(NaN));
+    }
+    normals.push(x, y, z, x, y, z, x, y, z);
+    x = y = z = 0;
+  };
   for (const found of text.matchAll(STATEMENT)) {
     if (found[0][0] === 'v') positions.push(Number(found[1]), Number(found[2]), Number(found[3]));
     else if (found[0][0] === 'n') [x, y, z] = [Number(found[1]), Number(found[2]), Number(found[3])];
-    else {
-      if (normals.push(x, y, z, x, y, z, x, y, z) !== positions.length) throw noTriangle();
-      x = y = z = 0;
-    }
+    else endFacet();
   }
-  if (normals.length !== positions.length) throw noTriangle();
-  return { position: new Float32Array(positions), normal: new Float32Array(normals) };
+  if (normals.length !== positions.length) endFacet();
+  return { position: new Float64Array(positions), normal: new Float32Array(normals) };
 }
 
-export const parseStl = (bytes: Bytes): ModelData => atOnce(readStl(bytes));
+const parse = (bytes: Bytes): Sliced<ModelData> => withWarnings((warn) => readStl(bytes, warn));
 
-export const reader: DataReader = { parse: readStl };
+export const parseStl = (bytes: Bytes): ModelData => atOnce(parse(bytes));
+
+export const reader: DataReader = { parse };

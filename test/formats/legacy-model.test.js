@@ -100,8 +100,8 @@ describe('JSON model format 3', () => {
 
   it('fails on lists that do not fit each other', () => {
     expectFault(() => parse({ faces: [0, 0, 1] }), /ends in the middle of a face/);
-    expectFault(() => parse({ faces: [0, 0, 1, 4] }), /uses vertex 4 of 4/);
-    expectFault(() => parse({ vertices: [] }), /uses vertex 0 of 0\.$/);
+    expectFault(() => parse({ faces: [0, 0, 1, 4] }), /1 face with a vertex that is missing/);
+    expectFault(() => parse({ vertices: [] }), /with a vertex that is missing/);
     expectFault(() => parse({ vertices: SQUARE.slice(1) }), /11 numbers/);
     expectFault(() => parse({ vertices: ['a'] }), /"vertices", which takes a list of numbers/);
     expectFault(

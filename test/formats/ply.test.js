@@ -61,7 +61,9 @@ describe('A PLY file', () => {
   });
 
   it('names its texture in a comment, in any script', () => {
-    const { materials } = parsePly(binaryPly({ comment: 'TextureFile mur à 壁.png' }));
+    const { materials } = parsePly(
+      bytesOf(SQUARE_PLY.replace('element', 'comment TextureFile mur à 壁.png\nelement')),
+    );
     expect(materials[0].maps.map.path).to.equal('mur à 壁.png');
   });
 
@@ -74,7 +76,7 @@ describe('A PLY file', () => {
   it('fails on a wrong header, number or index', () => {
     expectFault(() => parse('face', ['list uchar integer vertex_indices']), /line 8 of its header/);
     expectFault(() => parse('face', [INDICES], '3 0 1 x'), /"x" where a number should be/);
-    expectFault(() => parse('face', [INDICES], '3 0 1 4'), /uses vertex 4, but has 4/);
+    expectFault(() => parse('face', [INDICES], '3 0 1 4'), /1 face with a vertex that is missing/);
     expectFault(() => parse('face', ['int flags'], '0'), /no vertex_indices/);
   });
 

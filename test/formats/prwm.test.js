@@ -45,7 +45,10 @@ describe('A PRWM file', () => {
       () => parsePrwm(prwm({ attributes: [['a', 0x02, new Float32Array(4)]] })),
       /unknown encoding 2/,
     );
-    expectFault(() => parsePrwm(prwm({ index: Uint16Array.of(0, 1, 4) })), /uses vertex 4/);
+    expectFault(
+      () => parsePrwm(prwm({ index: Uint16Array.of(0, 1, 4) })),
+      /1 face with a vertex that is missing/,
+    );
   });
 });
 

@@ -35,12 +35,12 @@ describe('An STL file', () => {
     ]);
   });
 
-  it('fails when it is cut off, or has a facet that is no triangle', () => {
+  it('fails when it is cut off, or has no facet that is a triangle', () => {
     expectFault(() => parseStl(binaryStl().subarray(0, -1)), /cut off/);
     expectFault(() => parse(SQUARE_STL.slice(0, 150)), /cut off/);
     expectFault(
-      () => parse(SQUARE_STL.replace('vertex 1.0 1.0 0', 'vertex 1.0 1.0')),
-      /three vertices of three numbers/,
+      () => parse(SQUARE_STL.replaceAll('vertex 1.0 1.0 0', 'vertex 1.0 1.0')),
+      /2 faces with a vertex that is missing/,
     );
     expectFault(() => parse('solid\nendsolid'), /no faces/);
   });

@@ -1,5 +1,7 @@
 import { badFile } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
+import type { Warn } from '../../base/warning.js';
+import { reportLeftOver } from '../blemishes.js';
 import { parseDecimal } from '../decimal.js';
 import { NumberList } from '../number-list.js';
 import { textPieces } from '../text-pieces.js';
@@ -25,6 +27,15 @@ export function listIn({ values, ends }: PlyProperty, row: number): number[] {
   return row < ends.length ? values.slice(row === 0 ? 0 : ends.array[row - 1], ends.array[row]) : [];
 }
 
+/** The first of these sets of names, such as `x y z`, for which the element has a column each. */
+export const columnsOf = (
+  element: PlyElement | undefined,
+  spellings: readonly string[],
+): PlyProperty[] | undefined =>
+  spellings
+    .map((names) => names.split(' ').map((column) => element?.properties.get(column)))
+    .find((found): found is PlyProperty[] => found.every((column) => column && !column.countType));
+
 type ScalarType = 'Int8' | 'Uint8' | 'Int16' | 'Uint16' | 'Int32' | 'Uint32' | 'Float32' | 'Float64';
 
 const TYPES = new Map<string, ScalarType>(
@@ -49,7 +60,7 @@ const TYPES = new Map<string, ScalarType>(
 interface Reader {
   read(type: ScalarType): number;
   endRow?(): void;
-  finish?(): void;
+  finish(warn: Warn): void;
 }
 
 const cutOff = (): Error =>
@@ -57,25 +68,32 @@ const cutOff = (): Error =>
 
 const VALUES_IN_SLICE = 10_000;
 
-export function* readPlyElements(bytes: Uint8Array): Sliced<{
+export function* readPlyElements(
+  bytes: Uint8Array,
+  warn: Warn,
+): Sliced<{
   elements: Map<string, PlyElement>;
   comments: string[];
 }> {
   const start = ascii(bytes, 0, 32_768);
   const binary = /^[ \t]*format\s+binary_(little|big)_endian/m.exec(start)?.[1];
-  const pieces = binary ? [start] : yield* textPieces(bytes);
-  // After a binary header, only the header's own line end is not data.
-  const endOfHeader = /^\s*ply\r\n/.test(pieces[0])
-    ? /^[ \t]*end_header[ \t]*\r?\n/m
-    : /^[ \t]*end_header[ \t]*([\r\n]|$)/m;
+  let misspelt: Parameters<Warn> | undefined;
+  const onEncoding: Warn = (...warning) => (misspelt = warning);
+  const pieces = binary ? [start] : yield* textPieces(bytes, onEncoding);
+  // After a binary header, only one line end is not data. Where lines end in a lone CR, a LF after it is data.
+  const endOfHeader = /\r[ \t]*end_header/.test(pieces[0])
+    ? /^[ \t]*end_header[ \t]*([\r\n]|$)/m
+    : /^[ \t]*end_header[ \t]*(\r*\n|\r|$)/m;
   const text = pieces.splice(0, pieces.findIndex((piece) => endOfHeader.test(piece)) + 1).join('');
   const end = endOfHeader.exec(text);
   if (!/^(\xef\xbb\xbf)?\s*ply\s/i.test(text) || !end)
     throw badFile(`is not a PLY file. ${describeContent(bytes)}`);
   const bodyStart = end.index + end[0].length;
   const header = readHeader(
-    binary ? decodeText(bytes.subarray(0, end.index).map((byte) => byte || 32)) : text.slice(0, end.index),
+    binary ? decodeText(bytes.subarray(0, end.index).map((byte) => byte || 32), onEncoding) : text.slice(0, end.index),
   );
+  // Of all the text in the file, only a texture's name is used.
+  if (misspelt && header.comments.some((comment) => /^TextureFile.*[^ -~\t]/i.test(comment))) warn(...misspelt);
   const reader = binary
     ? binaryReader(bytes.subarray(bodyStart), binary === 'little')
     : textReader([text, ...pieces], bodyStart);
@@ -84,7 +102,7 @@ export function* readPlyElements(bytes: Uint8Array): Sliced<{
     const readSome = rowReader(element, reader);
     while (readSome()) yield;
   }
-  reader.finish?.();
+  reader.finish(warn);
   return header;
 }
 
@@ -165,7 +183,7 @@ function binaryReader(bytes: Uint8Array, littleEndian: boolean): Reader {
     position += reader.size;
     return reader.get(position - reader.size, littleEndian);
   };
-  return { read };
+  return { read, finish: (warn) => reportLeftOver(bytes.subarray(position), warn) };
 }
 
 function textReader(pieces: readonly string[], start: number): Reader {
@@ -196,9 +214,15 @@ function textReader(pieces: readonly string[], start: number): Reader {
       if (!firstLongRow && moreOnLine.test(pieces[piece])) firstLongRow = { piece, end: words.lastIndex };
     },
     // Rows may share a line. But if values are left over too, every later one was read into the wrong column.
-    finish() {
-      if (!firstLongRow || (firstLongRow.piece === piece && firstLongRow.end === words.lastIndex)) return;
-      if (nextWord() === undefined) return;
+    finish(warn) {
+      const isLast = firstLongRow?.piece === piece && firstLongRow.end === words.lastIndex;
+      const extra = nextWord();
+      if (extra === undefined) return;
+      if (!firstLongRow || isLast)
+        return warn(
+          'LEFT_OUT',
+          `has more than its header accounts for, which is left out from "${extra.slice(0, 40)}" on.`,
+        );
       const before = [
         ...pieces.slice(0, firstLongRow.piece),
         pieces[firstLongRow.piece].slice(0, firstLongRow.end),

@@ -32,7 +32,7 @@ function addMorphs(geometry: BufferGeometry, { morphTargets }: LegacyModel): Buf
 }
 
 export function legacyGeometry(json: JsonObject): BufferGeometry {
-  const data = parseLegacyModel(json);
+  const data = parseLegacyModel(json, false);
   return addMorphs(geometryFromData(data.geometries[0]), data);
 }
 
