@@ -97,6 +97,8 @@ export interface MaterialValues {
   /** Properties that differ from three's defaults. Colours are `[r, g, b]`, linear. */
   values: JsonObject;
   maps?: Record<string, TextureUse>;
+  /** What reading it from an MTL file left out or guessed. */
+  warnings?: Parameters<Warn>[];
 }
 
 /** An MTL file's materials, by name. */

@@ -47,7 +47,7 @@ describe('A file that is read in many slices', () => {
   it('names the line of a late fault', () => {
     const rows = MESH.points.length + MESH.faces.length;
     const obj = `${GRID_FILES['parts.obj'](MESH)}f 1 2 99999`;
-    expectFault(() => parseObj(Buffer.from(obj)), new RegExp(`line ${rows + 2}:`));
+    expect(parseObj(Buffer.from(obj)).warnings[0][1]).to.include(`line ${rows + 2}:`);
     const ply = GRID_FILES['text.ply'](MESH).replace(/\n(.*\n)$/, ' 3\n$1');
     expectFault(() => parsePly(Buffer.from(ply.replace(/\n$/, '\n7\n'))), new RegExp(`line ${rows + 8} `));
   });

@@ -79,8 +79,45 @@ describe('An MTL file', () => {
     expect(material('map_Kd', 'Kd', 'bump -bm 1').maps).to.deep.equal({});
   });
 
-  it('fails with the line of a wrong number, or with what it holds instead', () => {
-    expectFault(() => material('Kd red'), /line 2: "red" is not a number/);
+  it('names each statement that would show and is left out or guessed, and no other', () => {
+    const told = (...lines) => (material(...lines).warnings ?? []).map((one) => `${one[0]} ${one[1]}`);
+    for (const [lines, warning] of [
+      [['Kd red'], /^LEFT_OUT has a Kd that is not plain numbers/],
+      [['map_Ns a.png'], /^LEFT_OUT has map_Ns/],
+      [['map_Ka ao.png', 'map_Kd a.png'], /^LEFT_OUT has map_Ka/],
+      [['Pr 1', 'map_Ks a.png'], /^LEFT_OUT has map_Ks/],
+      [['map_d -imfchan m a.png'], /^LEFT_OUT .*-imfchan/],
+      [['illum 4', 'Tf 1 0 0'], /^LEFT_OUT has Tf/],
+      [['Tr 1'], /^GUESSED .*opaque/],
+      [['Kd 0', 'map_Kd a.png'], /^GUESSED has a black Kd/],
+      [['bump a_normal.png'], /^GUESSED .*normal map/],
+    ]) {
+      expect(told(...lines), lines[0]).to.have.length(1);
+      expect(told(...lines)[0]).to.match(warning);
+    }
+    expect(told('Ka 1', 'Ni 1.5', 'Tf 1', 'illum 4', 'map_Ka .\\A.png', 'map_Kd a.png')).to.deep.equal([]);
+  });
+
+  it('knows its colour map under map_d however the path is spelt', () =>
+    expect(material('map_Kd tex/a.png', 'map_d .\\Tex\\a.png').maps).to.have.keys('map'));
+
+  it("is read as Blender reads it under each of Blender's first lines", () => {
+    for (const writer of ['Blender3D', 'Blender', 'Blender 4.2.0 Alpha']) {
+      const read = (...lines) =>
+        parseMtl(bytesOf([`# ${writer} MTL File: 'a'`, 'newmtl m', ...lines].join('\n'))).get('m');
+      const plain = read('Kd 0.2', 'Ke 2 0 0', 'Ks 0.5', 'Ns 250', 'Ka 1', 'illum 2', 'map_Bump -bm 2 a.png');
+      expect(plain.type).to.equal('MeshPhongMaterial');
+      expect(plain.maps).to.have.keys('normalMap');
+      expect(plain.values).to.deep.include({ color: [0.2, 0.2, 0.2], emissive: [2, 0, 0], shininess: 30 });
+      expect(plain.values.specular[0]).to.be.closeTo(0.04, 1e-6);
+      expect(read('Kd 0.8', 'map_Kd a.png').values.color).to.deep.equal([1, 1, 1]);
+      expect(read('Ka 0.75', 'Ns 250', 'illum 3').values).to.include({ metalness: 0.75, roughness: 0.5 });
+      expect(read('map_Ns r.png', 'refl m.png').maps).to.have.keys('roughnessMap', 'metalnessMap');
+      expect(read('Pc 2', 'Tf 1', 'Ni 1.3').values).to.include({ clearcoat: 0.5, transmission: 1, ior: 1.3 });
+    }
+  });
+
+  it('fails with what it holds when that is no material', () => {
     expectFault(() => parseMtl(bytesOf('Access denied')), /not an MTL file.*Access denied/);
   });
 });

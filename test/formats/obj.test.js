@@ -145,6 +145,34 @@ describe('An OBJ file', () => {
     expect(index.at(-1)).to.equal(65_535);
   });
 
+  it('loses only the blemished part, with one warning for each kind', () => {
+    for (const [lines, warning] of [
+      [['f 1 3', 'f 2 4'], /line 6: a face needs three.* 2 in all/],
+      [['f 1 2 9'], /line 6: it uses 9/],
+      [['f 0 1 2'], /"0" names no vertex/],
+      [['v nan 0 0', 'o other', 'f 1 2 5'], /"nan" is not a number/],
+      [['surf 0 1 0 1 1 2 3 4', 'surf 0 1 0 1 1 2 3 4'], /free-form surfaces/],
+      [['curv 0 1 1 2'], /curves/],
+    ]) {
+      const model = parse(CORNERS, 'f 1 2 3 4', ...lines);
+      expectFilled(model, 4);
+      expect([model.geometries.length, model.warnings.length], lines[0]).to.deep.equal([1, 1]);
+      expect(model.warnings[0][1]).to.match(warning);
+    }
+    expectFilled(parse(CORNERS, 'vt 0 0', 'f 1/1 2/1 3/1 4/7'), 4);
+    expect(valuesOf(parse('v 1 2 3', 'v nan nan nan'), 'position')).to.deep.equal([1, 2, 3]);
+  });
+
+  it('is refused when it counts from 0, or when most of its faces are wrong', () => {
+    expectFault(() => parse(CORNERS, 'f 0 1 2', 'f 1 2 3', 'f 3 2 1'), /"0" names no vertex/);
+    expectFault(() => parse(CORNERS, 'f 1 2 3', 'f 1 2 8', 'f 1 2 9'), /line 6: it uses 8/);
+  });
+
+  it('keeps objects apart whose groups have one name', () => {
+    const { nodes } = parse(CORNERS, 'o Chair', 'g all', 'f 1 2 3', 'o Table', 'g all', 'f 1 3 4');
+    expect(nodes.slice(1).map(({ name }) => name)).to.deep.equal(['Chair', 'Table']);
+  });
+
   it('fails with the line of its fault', () => {
     expectFault(() => parse(CORNERS, 'f 1 2 5'), /line 5: it uses 5, but the file has 4 vertices/);
     expectFault(() => parse(CORNERS, 'f 0 1 2'), /line 5: "0" names no vertex/);

@@ -19,11 +19,18 @@ const SAMPLES = [
   [(bytes) => parseJson(decodeText(bytes), 8), '{\n// a comment\n"name": "décor",\n"color": 0xff0000,\n}\n'],
 ];
 
+/** A parser's result without its warnings of an encoding. */
+function unwarned(result) {
+  for (const part of result instanceof Map ? result.values() : [result])
+    if (part.warnings?.every(([code]) => code === 'TEXT_ENCODING')) delete part.warnings;
+  return result;
+}
+
 describe('A text file', () => {
   for (const [form, save] of Object.entries(SAVED_AS)) {
     it(`reads the same as OBJ, MTL, PLY, STL and JSON with ${form}`, async () => {
       for (const [parse, text] of SAMPLES)
-        expect(await parse(save(text)), text).to.deep.equal(await parse(bytesOf(text)));
+        expect(unwarned(await parse(save(text))), text).to.deep.equal(await parse(bytesOf(text)));
     });
   }
 

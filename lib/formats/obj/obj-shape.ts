@@ -1,5 +1,6 @@
 import type { Sliced } from '../../base/pacing.js';
 import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
+import { farOrigin } from '../far-origin.js';
 import { floats, indexArrayFor, type GeometryData } from '../model-data.js';
 import { completeNormalsInSlices, normalsInSlices } from '../normals.js';
 import { NumberList } from '../number-list.js';
@@ -62,7 +63,7 @@ export class ShapeBuilder {
     }
   }
 
-  *finish(): Sliced<{ geometry: GeometryData; materials: number[] }> {
+  *finish(): Sliced<{ geometry: GeometryData; materials: number[]; origin?: number[] }> {
     const { pools, vertices } = this;
     const lists = [...this.byMaterial.values()].map((list) => list.view());
     const index = new (indexArrayFor(vertices.count))(lists.reduce((sum, list) => sum + list.length, 0));
@@ -76,7 +77,8 @@ export class ShapeBuilder {
       start += list.length;
     }
 
-    const position = floats('position', yield* this.gather(pools.positions, 0, 3), 3);
+    const origin = yield* this.origin();
+    const position = floats('position', yield* this.gather(pools.positions, 0, 3, origin), 3);
     const attributes = [position];
     if (this.lit) {
       const normals = yield* this.gather(pools.normals, 2, 3);
@@ -88,10 +90,33 @@ export class ShapeBuilder {
     return {
       geometry: { attributes, index, ...(groups.length > 1 && { groups }) },
       materials: [...this.byMaterial.keys()],
+      origin,
     };
   }
 
-  private *gather(pool: readonly number[], column: number, size: number): Sliced<Float32Array> {
+  private *origin(): Sliced<number[] | undefined> {
+    const { array } = this.vertices.values;
+    const { positions } = this.pools;
+    const min = [Infinity, Infinity, Infinity];
+    const max = [-Infinity, -Infinity, -Infinity];
+    yield* inRanges(this.vertices.count, LIGHT_WORK / 4, (first, end) => {
+      for (let vertex = first; vertex < end; vertex++) {
+        for (let axis = 0; axis < 3; axis++) {
+          const value = positions[array[vertex * 4] * 3 + axis];
+          if (value < min[axis]) min[axis] = value;
+          if (value > max[axis]) max[axis] = value;
+        }
+      }
+    });
+    return farOrigin(min, max);
+  }
+
+  private *gather(
+    pool: readonly number[],
+    column: number,
+    size: number,
+    origin = [0, 0, 0],
+  ): Sliced<Float32Array> {
     const { array } = this.vertices.values;
     const values = new Float32Array(this.vertices.count * size);
     yield* inRanges(this.vertices.count, LIGHT_WORK / 4, (first, end) => {
@@ -99,7 +124,8 @@ export class ShapeBuilder {
         const from = array[vertex * 4 + column] * size;
         // Adding zero turns the "-0.0000" that exporters write into 0, so that equal values have equal bits.
         if (from >= 0)
-          for (let axis = 0; axis < size; axis++) values[vertex * size + axis] = pool[from + axis] + 0;
+          for (let axis = 0; axis < size; axis++)
+            values[vertex * size + axis] = pool[from + axis] - origin[axis] + 0;
       }
     });
     return values;

@@ -1,26 +1,32 @@
-import { badFile } from '../../base/error.js';
+import { badFile, type BundleError } from '../../base/error.js';
 import { atOnce, type Sliced } from '../../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
-import { parseDecimal } from '../decimal.js';
+import { inRanges } from '../../base/ranges.js';
+import type { Warn } from '../../base/warning.js';
 import type { Mentions } from '../mentions.js';
-import { srgbToLinear, type DataReader, type ModelData, type NodeData } from '../model-data.js';
+import type { DataReader, ModelData, NodeData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
 import { textPieces } from '../text-pieces.js';
 import { decodeText, describeContent } from '../text.js';
 import { triangulate } from '../triangulate.js';
+import { Blemishes } from './blemishes.js';
+import { finishColors, NO_COLOR } from './obj-colors.js';
 import { ObjScanner } from './obj-scanner.js';
 import { CORNERS_IN_SLICE, ShapeBuilder, type Pools } from './obj-shape.js';
 import { forEachStatement, type Statement } from './statements.js';
 
 type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
 
-/** Stands for white until the file has shown whether its colours go up to 1 or to 255. */
-const NO_COLOR = -Infinity;
+/** What exporters call the group of the faces that are in none. */
+const NO_GROUP = /^(default|off|\(null\))?$/;
+
+const ELEMENTS = 'faces, lines or points';
 
 /** A Wavefront OBJ file: one node for the faces, the lines and the points of each object or group. */
 function* readObj(bytes: Uint8Array): Sliced<ModelData> {
-  const reader = new ObjReader();
-  for (const piece of yield* textPieces(bytes)) {
+  const warnings: Parameters<Warn>[] = [];
+  const warn: Warn = (...warning) => void warnings.push(warning);
+  const reader = new ObjReader(warn);
+  for (const piece of yield* textPieces(bytes, warn)) {
     reader.readPiece(piece);
     yield;
   }
@@ -28,7 +34,7 @@ function* readObj(bytes: Uint8Array): Sliced<ModelData> {
   if (model.geometries.length === 0) {
     throw badFile(`has no faces, lines or vertices, so it is not an OBJ model. ${describeContent(bytes)}`);
   }
-  return model;
+  return warnings.length > 0 ? { ...model, warnings } : model;
 }
 
 class ObjReader {
@@ -41,9 +47,18 @@ class ObjReader {
   private block = newBlock(0);
   /** Numbered from 1, whatever the file calls them. */
   private readonly smoothingGroups = new Map<number, number>();
-  private state: State = { name: '', material: '', smoothing: 0 };
-  private objectName = '';
+  private state: State = { object: '', group: '', material: '', smoothing: 0 };
   private line = 1;
+  private readonly blemishes = new Blemishes();
+  /** Things that the file has and that are not read. */
+  private readonly unread = new Set<string>();
+  private surfaceFault?: BundleError;
+  private zeroFault?: BundleError;
+  private highestVertex = -1;
+  private soundElements = 0;
+  private faultyElements = 0;
+
+  constructor(private readonly warn: Warn) {}
 
   readPiece(text: string): void {
     const scanner = new ObjScanner(text);
@@ -66,6 +81,7 @@ class ObjReader {
     if (text.startsWith('vt ', start)) return scanner.decimals(start + 3, end, 2, pools.uvs);
     if (text.startsWith('vn ', start)) return scanner.decimals(start + 3, end, 3, pools.normals);
     if (text.startsWith('v ', start)) return scanner.decimals(start + 2, end, 3, pools.positions);
+    if (text.startsWith('#MRGB ', start)) this.unread.add('ZBrush colours (#MRGB)');
     const corners = text.startsWith('f ', start) && scanner.corners(start + 2, end);
     if (corners) this.addElement('Mesh', corners, line);
     return Boolean(corners);
@@ -77,10 +93,14 @@ class ObjReader {
       case 'v':
         return this.readVertex(statement);
       case 'vt':
-        pools.uvs.push(lenient(statement, 1), statement.count > 1 ? lenient(statement, 2) : 0);
+        pools.uvs.push(this.lenient(statement, 1), statement.count > 1 ? this.lenient(statement, 2) : 0);
         return;
       case 'vn':
-        pools.normals.push(lenient(statement, 1), lenient(statement, 2), lenient(statement, 3));
+        pools.normals.push(
+          this.lenient(statement, 1),
+          this.lenient(statement, 2),
+          this.lenient(statement, 3),
+        );
         return;
       case 'f':
       case 'fo':
@@ -90,11 +110,10 @@ class ObjReader {
       case 'p':
         return this.readElement('Points', statement);
       case 'o':
-        this.objectName = statement.rest;
-        this.state = { ...state, name: statement.rest };
+        this.state = { ...state, object: statement.rest, group: '' };
         return;
       case 'g':
-        this.state = { ...state, name: statement.rest || this.objectName };
+        this.state = { ...state, group: statement.rest };
         return;
       case 's':
         return this.setSmoothing(Number(statement.words[1]) || Number(/^on$/i.test(statement.rest)));
@@ -106,7 +125,16 @@ class ObjReader {
         for (const library of splitLibraries(statement.rest)) this.libraries.add(library);
         return;
       case 'surf':
-        throw statement.fault('free-form surfaces are not read; export the model as polygons');
+        this.surfaceFault ??= statement.fault(
+          'free-form surfaces are not read; export the model as polygons',
+        );
+        this.unread.add('free-form surfaces (surf)');
+        return;
+      case 'curv':
+        this.unread.add('curves (curv)');
+        return;
+      case 'call':
+        this.unread.add('parts in other files (call)');
     }
   }
 
@@ -115,16 +143,41 @@ class ObjReader {
     if (group > 0 && !groups.has(group)) groups.set(group, groups.size + 1);
     // Blender writes this before every face.
     const smoothing = groups.get(group) ?? 0;
-    if (smoothing !== state.smoothing) this.state = { name: state.name, material: state.material, smoothing };
+    if (smoothing !== state.smoothing)
+      this.state = { object: state.object, group: state.group, material: state.material, smoothing };
   }
 
+  /** A vertex that cannot be read keeps its number, with NaN for its x. */
   private readVertex(statement: Statement): void {
     const { positions, colors } = this.pools;
-    if (statement.count >= 6) {
+    const color = statement.count >= 6 && this.triple(statement, 4, 'vertex colours');
+    if (color) {
       while (colors.length < positions.length) colors.push(NO_COLOR);
-      colors.push(statement.number(4), statement.number(5), statement.number(6));
+      colors.push(...color);
     }
-    positions.push(statement.number(1), statement.number(2), statement.number(3));
+    positions.push(...(this.triple(statement, 1, 'vertices, and whatever uses them,') ?? [NaN, 0, 0]));
+  }
+
+  private triple(statement: Statement, from: number, part: string): number[] | undefined {
+    const numbers = [statement.number(from), statement.number(from + 1), statement.number(from + 2)];
+    const wrong = numbers.findIndex((number) => !Number.isFinite(Math.fround(number)));
+    if (wrong < 0) return numbers;
+    this.blemishes.add(part, () => statement.notANumber(from + wrong));
+    return undefined;
+  }
+
+  /** Exporters write `nan` or `-1.#IND` for the UV or normal of a face with no area, where it does not show. */
+  private lenient(statement: Statement, place: number): number {
+    const value = statement.number(place);
+    if (!Number.isNaN(value)) return value;
+    if (!/nan|in[fd]/i.test(statement.words[place] ?? ''))
+      this.blemishes.add('UVs or normals', () => statement.notANumber(place));
+    return 0;
+  }
+
+  private dropElement(fault: () => BundleError): void {
+    this.faultyElements++;
+    this.blemishes.add(ELEMENTS, fault);
   }
 
   private readElement(type: ShapeType, statement: Statement): void {
@@ -138,12 +191,17 @@ class ObjReader {
       for (let part = 0; part < 3; part++) {
         const number = parts[part] ? Number(parts[part]) : 0;
         if (!Number.isInteger(number) || number < -counts[part] || (part === 0 && number === 0)) {
-          throw statement.fault(`"${word}" names no vertex`);
+          const fault = (): BundleError => statement.fault(`"${word}" names no vertex`);
+          if (parts[0] === '0') this.zeroFault ??= fault();
+          return this.dropElement(fault);
         }
         corners.push(number < 0 ? counts[part] + number : number - 1);
       }
     }
-    if (type === 'Mesh' && corners.length < 9) throw statement.fault('a face needs three vertices');
+    if (type === 'Mesh' && corners.length < 9)
+      return this.blemishes.add(ELEMENTS, () => statement.fault('a face needs three vertices'));
+    // It would draw nothing.
+    if (corners.length < (type === 'Points' ? 3 : 6)) return;
     this.addElement(type, corners, statement.line);
   }
 
@@ -151,7 +209,7 @@ class ObjReader {
     const { runs, state, block } = this;
     let run = runs.at(-1);
     if (run?.shape.type !== type || run.state !== state || run.block !== block) {
-      const shape = this.shapeOf(type, state.name);
+      const shape = this.shapeOf(type, state);
       runs.push((run = { shape, state, block, first: block.ends.length, count: 0 }));
     }
     run.count++;
@@ -161,18 +219,23 @@ class ObjReader {
     block.lines.push(line);
   }
 
-  private shapeOf(type: ShapeType, name: string): Shape {
-    const key = `${type} ${name}`;
+  private shapeOf(type: ShapeType, state: State): Shape {
+    const { object } = state;
+    const group = object && NO_GROUP.test(state.group) ? '' : state.group;
+    const key = `${type} ${object}\n${group}`;
     let shape = this.shapes.get(key);
-    if (!shape) this.shapes.set(key, (shape = { type, name, corners: 0 }));
+    if (!shape) this.shapes.set(key, (shape = { type, object, group, corners: 0, isEmpty: true }));
     return shape;
   }
 
   *finish(): Sliced<ModelData> {
     const { positions, colors } = this.pools;
-    if (colors.length > 0) yield* finishColors(colors, positions.length);
-    if (this.runs.length === 0)
-      yield* inRanges(positions.length / 3, CORNERS_IN_SLICE, (from, to) => this.addPoints(from, to));
+    if (colors.length > 0) yield* finishColors(colors, positions.length, this.warn);
+    if (this.runs.length === 0) {
+      if (this.surfaceFault) throw this.surfaceFault;
+      if (!this.blemishes.has(ELEMENTS))
+        yield* inRanges(positions.length / 3, CORNERS_IN_SLICE, (from, to) => this.addPoints(from, to));
+    }
 
     const builders = new Map<Shape, ShapeBuilder>();
     for (const [at, run] of this.runs.entries()) {
@@ -185,15 +248,19 @@ class ObjReader {
       this.build(run, builder);
       if (block !== this.runs[at + 1]?.block) yield;
     }
+    this.judge();
+    const nameOf = shapeNames([...builders.keys()]);
     const shapes = [];
-    for (const [{ type, name }, builder] of builders)
-      shapes.push({ type, name, ...(yield* builder.finish()) });
-    const nodes = shapes.map(({ type, name, materials }, geometry): NodeData => ({
+    for (const [shape, builder] of builders)
+      if (!shape.isEmpty)
+        shapes.push({ type: shape.type, name: nameOf(shape), ...(yield* builder.finish()) });
+    const nodes = shapes.map(({ type, name, materials, origin }, geometry): NodeData => ({
       type,
       name,
       parent: 0,
       geometry,
       materials,
+      ...(origin && { transform: [...origin, 0, 0, 0, 1, 1, 1, 1] }),
     }));
     return {
       nodes: [{ type: 'Group' }, ...nodes],
@@ -203,20 +270,36 @@ class ObjReader {
     };
   }
 
+  /** Fails if the faults are too many to trust the rest, and otherwise warns of them. */
+  private judge(): void {
+    const { first } = this.blemishes;
+    if (first && (this.soundElements === 0 || this.faultyElements > this.soundElements)) throw first;
+    // A file that counts from 0 never names its last vertex, and all of its faces would be misread.
+    if (this.zeroFault && this.highestVertex < this.pools.positions.length / 3 - 1) throw this.zeroFault;
+    this.blemishes.report(this.warn);
+    for (const what of this.unread) this.warn('LEFT_OUT', `has ${what}, which are left out.`);
+  }
+
   private addPoints(from: number, to: number): void {
     const corners: number[] = [];
-    for (let vertex = from; vertex < to; vertex++) corners.push(vertex, -1, -1);
+    for (let vertex = from; vertex < to; vertex++)
+      if (!Number.isNaN(this.pools.positions[vertex * 3])) corners.push(vertex, -1, -1);
+    if (corners.length === 0) return;
     this.startBlock();
     this.addElement('Points', corners, 1);
   }
 
-  private build({ shape: { type }, state, block, first, count }: Run, builder: ShapeBuilder): void {
+  private build({ shape, state, block, first, count }: Run, builder: ShapeBuilder): void {
+    const { type } = shape;
     if (!this.materials.has(state.material)) this.materials.set(state.material, this.materials.size);
 
     const material = this.materials.get(state.material) ?? 0;
     for (let element = first; element < first + count; element++) {
       const start = element === 0 ? 0 : block.ends.array[element - 1];
       const points = this.pointsOf(block, element, start);
+      if (!points) continue;
+      this.soundElements++;
+      shape.isEmpty = false;
       let order: readonly number[];
       if (type === 'Mesh') order = triangulate(this.pools.positions, points);
       else if (type === 'Points') order = points.map((_, place) => place);
@@ -232,7 +315,8 @@ class ObjReader {
     }
   }
 
-  private pointsOf(block: Block, element: number, start: number): number[] {
+  /** Nothing for an element that has to be left out. */
+  private pointsOf(block: Block, element: number, start: number): number[] | undefined {
     const { positions, uvs, normals } = this.pools;
     const corners = block.corners.array;
     const points: number[] = [];
@@ -240,37 +324,49 @@ class ObjReader {
       // Some exporters number UVs and normals that they never write at all.
       if (uvs.length === 0) corners[at + 1] = -1;
       if (normals.length === 0) corners[at + 2] = -1;
-      if (
-        corners[at] * 3 >= positions.length ||
-        corners[at + 1] * 2 >= Math.max(uvs.length, 1) ||
-        corners[at + 2] * 3 >= Math.max(normals.length, 1)
-      ) {
-        const line = block.lines.array[element];
-        const corner = block.corners
-          .slice(at, at + 3)
-          .map((place) => place + 1 || '')
-          .join('/')
-          .replace(/\/+$/, '');
-        const counts = `${positions.length / 3} vertices, ${uvs.length / 2} UVs and ${normals.length / 3} normals`;
-        throw badFile(`has a fault at line ${line}: it uses ${corner}, but the file has ${counts}.`, {
-          line,
-        });
+      if (corners[at] * 3 >= positions.length) {
+        this.dropElement(this.rangeFault(block, element, at));
+        return undefined;
       }
+      if (corners[at] > this.highestVertex) this.highestVertex = corners[at];
+      if (Number.isNaN(positions[corners[at] * 3])) return undefined;
+      const lacksUv = corners[at + 1] * 2 >= uvs.length;
+      const lacksNormal = corners[at + 2] * 3 >= normals.length;
+      if (lacksUv || lacksNormal) this.blemishes.add('UVs or normals', this.rangeFault(block, element, at));
+      if (lacksUv) corners[at + 1] = -1;
+      if (lacksNormal) corners[at + 2] = -1;
       points.push(corners[at]);
     }
     return points;
   }
+
+  private rangeFault(block: Block, element: number, at: number): () => BundleError {
+    return () => {
+      const { positions, uvs, normals } = this.pools;
+      const line = block.lines.array[element];
+      const corner = block.corners
+        .slice(at, at + 3)
+        .map((place) => place + 1 || '')
+        .join('/')
+        .replace(/\/+$/, '');
+      const counts = `${positions.length / 3} vertices, ${uvs.length / 2} UVs and ${normals.length / 3} normals`;
+      return badFile(`has a fault at line ${line}: it uses ${corner}, but the file has ${counts}.`, { line });
+    };
+  }
 }
 
 interface State {
-  name: string;
+  object: string;
+  group: string;
   material: string;
   smoothing: number;
 }
 
 interface Shape {
   type: ShapeType;
-  name: string;
+  object: string;
+  group: string;
+  isEmpty: boolean;
   /** How many its elements have in all. */
   corners: number;
 }
@@ -302,23 +398,16 @@ interface Run {
   count: number;
 }
 
-function* finishColors(colors: number[], length: number): Sliced<void> {
-  let scale = 1;
-  yield* inRanges(colors.length, LIGHT_WORK, (from, to) => {
-    for (let at = from; at < to; at++) if (colors[at] > 1.5) scale = 255;
-  });
-  yield* inRanges(length, LIGHT_WORK / 4, (from, to) => {
-    for (let at = from; at < to; at++)
-      colors[at] = at >= colors.length || colors[at] === NO_COLOR ? 1 : srgbToLinear(colors[at] / scale);
-  });
-}
-
-/** Exporters write `nan` or `-1.#IND` for the UV or normal of a face with no area. That is no reason to fail. */
-function lenient(statement: Statement, place: number): number {
-  const word = statement.words[place] ?? '';
-  const value = parseDecimal(word);
-  if (!Number.isNaN(value)) return value;
-  return /nan|in[fd]/i.test(word) ? 0 : statement.number(place);
+/** A shape has its group's name, or its object's if the group is all of that and other objects have such a group too. */
+function shapeNames(shapes: readonly Shape[]): (shape: Shape) => string {
+  const objectsOf = new Map<string, Set<string>>();
+  const groupsOf = new Map<string, Set<string>>();
+  for (const { object, group } of shapes) {
+    objectsOf.set(group, (objectsOf.get(group) ?? new Set<string>()).add(object));
+    groupsOf.set(object, (groupsOf.get(object) ?? new Set<string>()).add(group));
+  }
+  return ({ object, group }) =>
+    (objectsOf.get(group)?.size !== 1 && groupsOf.get(object)?.size === 1 && object) || group || object;
 }
 
 /** `mtllib` separates names with spaces, and exporters write names with spaces in them. */

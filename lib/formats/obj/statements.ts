@@ -29,12 +29,13 @@ export class Statement {
     return (comment < 0 ? this.words.length : comment) - 1;
   }
 
-  /** The argument at `place`, from 1. */
+  /** The argument at `place`, from 1, or NaN. */
   number(place: number): number {
-    const value = parseDecimal(this.words[place] ?? '');
-    if (Number.isNaN(value))
-      throw this.fault(place > this.count ? 'a number is missing' : `"${this.words[place]}" is not a number`);
-    return value;
+    return parseDecimal(this.words[place] ?? '');
+  }
+
+  notANumber(place: number): BundleError {
+    return this.fault(place > this.count ? 'a number is missing' : `"${this.words[place]}" is not a number`);
   }
 
   fault(problem: string): BundleError {

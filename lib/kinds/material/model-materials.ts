@@ -102,8 +102,11 @@ export function startTextures(scope: Scope, materials: readonly MaterialData[]):
       modelTexture(scope, slot, path, settings).catch(ignore);
 }
 
-const buildLibrary = async (scope: Scope): Promise<MaterialLibrary> =>
-  scope.file.materials() ?? (await mtl()).parseMtl(await scope.file.bytes());
+async function buildLibrary(scope: Scope): Promise<MaterialLibrary> {
+  const library = await (scope.file.materials() ?? (await mtl()).parseMtl(await scope.file.bytes()));
+  for (const { warnings = [] } of library.values()) for (const warning of warnings) scope.warn(...warning);
+  return library;
+}
 
 async function readLibrary(scope: Scope, library: string): Promise<MaterialLibrary | undefined> {
   try {
