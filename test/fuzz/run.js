@@ -1,56 +1,73 @@
 // node --import tsx test/fuzz/run.js [seconds] [seed] [target…]
-// Gives each parser mutated files. Anything but a value or a BundleError, in good time, is a finding.
+// Gives each parser mutated files. Anything but a value or a BundleError, in good time and memory, is a finding.
+import { fork } from 'node:child_process';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Script, createContext } from 'node:vm';
-import { BundleError } from '../../lib/base/error.js';
 import { mutate, randomFrom } from './mutate.js';
-import { TARGETS } from './targets.js';
 
-/** Inputs are about 100 kB at most, which a linear parser reads in a twentieth of this. Processor time, in ms. */
-const TIME_BOUND = 1000;
+/** In ms. It holds for a loop after an `await`, in WebAssembly too, and for a promise that never settles. */
 const HANG = 10_000;
 
+let child;
+
+/** The child's next message, or the fault that it ended with. */
+const answer = () =>
+  new Promise((resolve) => {
+    const crashed = () => resolve({ fault: 'a crash', spent: true });
+    child.once('exit', crashed).once('message', (message) => {
+      child.off('exit', crashed);
+      resolve(message);
+    });
+  });
+
+/** Gives each target's samples, once they have all been parsed. */
+async function startChild() {
+  child = fork(new URL('child.js', import.meta.url), {
+    execArgv: [...process.execArgv, '--max-old-space-size=768'],
+    serialization: 'advanced',
+  });
+  const samples = await answer();
+  if (samples.spent) throw new Error('A target fails on its own sample.');
+  return samples;
+}
+
+async function faultOf(name, bytes) {
+  let timer;
+  const hang = new Promise(
+    (resolve) => (timer = setTimeout(resolve, HANG, { fault: 'a hang', spent: true })),
+  );
+  child.send({ name, bytes });
+  const { fault, spent } = await Promise.race([answer(), hang]);
+  clearTimeout(timer);
+  if (spent) {
+    child.kill('SIGKILL');
+    await startChild();
+  }
+  return fault;
+}
+
+const SAMPLES = await startChild();
+process.on('exit', () => child.kill('SIGKILL'));
+
 const [seconds = 60, seed = Date.now() % 1e9] = process.argv.slice(2, 4).map(Number);
-const names = process.argv.length > 4 ? process.argv.slice(4) : Object.keys(TARGETS);
-if (!(seconds > 0) || !Number.isInteger(seed) || names.some((name) => !TARGETS[name])) {
-  console.error(`Usage: run.js [seconds] [seed] [${Object.keys(TARGETS).join(' | ')}]…`);
+const names = process.argv.length > 4 ? process.argv.slice(4) : Object.keys(SAMPLES);
+if (!(seconds > 0) || !Number.isInteger(seed) || names.some((name) => !SAMPLES[name])) {
+  console.error(`Usage: run.js [seconds] [seed] [${Object.keys(SAMPLES).join(' | ')}]…`);
   process.exit(2);
 }
-
-// Only a script's timeout can stop a loop that never yields. It covers a parser up to its first `await`.
-const context = createContext({});
-const call = new Script('parse(bytes)');
-
-async function faultOf(parse, bytes) {
-  const start = process.cpuUsage();
-  try {
-    await call.runInContext(Object.assign(context, { parse, bytes }), { timeout: HANG });
-  } catch (error) {
-    if (error?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return 'too slow';
-    if (!(error instanceof BundleError)) return `${error?.name} ${/lib\/[^)\n]*/.exec(error?.stack)?.[0]}`;
-  }
-  return process.cpuUsage(start).user > TIME_BOUND * 1000 ? 'too slow' : undefined;
-}
-
-for (const [parse, ...samples] of names.map((name) => TARGETS[name]))
-  for (const sample of samples) await parse(sample);
-
-// three's loaders report what they skip on the console.
-console.error = console.warn = () => {};
 console.log(`Seed ${seed}, ${seconds} s`);
 
 const findings = new Set();
 let folder;
 for (const name of names) {
-  const [parse, ...samples] = TARGETS[name];
+  const samples = SAMPLES[name];
   const random = randomFrom(seed);
   const end = performance.now() + (seconds * 1000) / names.length;
   let count = 0;
   for (; performance.now() < end; count++) {
     const bytes = mutate(samples[random(samples.length)], random);
-    const fault = await faultOf(parse, bytes);
+    const fault = await faultOf(name, bytes);
     if (!fault || findings.has(name + fault)) continue;
     findings.add(name + fault);
     const file = join((folder ??= mkdtempSync(join(tmpdir(), 'three-bundles-fuzz-'))), `${name}-${count}`);
@@ -60,4 +77,4 @@ for (const name of names) {
   console.log(`${name}: ${count} inputs`);
 }
 console.log(`${findings.size} findings`);
-process.exitCode = findings.size > 0 ? 1 : 0;
+process.exit(findings.size > 0 ? 1 : 0);

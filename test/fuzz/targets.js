@@ -1,3 +1,8 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { instance as bakedScript } from '../../lib/formats/baked/kernel/script.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { encodeBlock, encodeModel } from '../../lib/formats/baked/encode.js';
 import { parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
@@ -8,7 +13,8 @@ import { readGltf } from '../../lib/formats/gltf.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
 import { parseJson } from '../../lib/formats/json.js';
 import { parseLegacyModel } from '../../lib/formats/legacy-model.js';
-import { decodeMesh } from '../../lib/formats/mesh/decode.js';
+import { decodeMesh, decodeWith } from '../../lib/formats/mesh/decode.js';
+import { instantiate as meshScript } from '../../lib/formats/mesh/script.js';
 import { encodeMesh } from '../../lib/formats/mesh/encode.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
@@ -17,15 +23,25 @@ import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, readHeader } from '../../lib/formats/pack/prwb.js';
 import { parsePrwm } from '../../lib/formats/prwm.js';
 import { findMentions } from '../../tools/bundle/mentions.js';
+import { readSettingsFile } from '../../tools/settings/settings-file.js';
+import { UsageError } from '../../tools/system/usage-error.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { parseStl } from '../../lib/formats/stl.js';
-import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
+import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { PART_TYPES } from '../../lib/formats/scene/layout.js';
+import { geometryFromData } from '../../lib/kinds/model/geometry.js';
+import { STATIC_CLASSES, createNodes } from '../../lib/kinds/model/nodes.js';
+import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
+import { PackStream } from '../../lib/sources/pack-stream.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
 import { sampleMeshes } from '../support/meshes.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
 
 const { SQUARE, bytesOf, dds, fixture, glb, gltfSquare, prwm } = samples;
+/** Low enough that a file which keeps to them also keeps to the bound on memory. */
+const limits = { ...DEFAULT_LIMITS, unpackedBytes: 2 ** 26, imageSize: 2048 };
 const json = (value) => bytesOf(JSON.stringify(value));
 const readJson = (bytes) => parseJson(decodeText(bytes), limits.jsonDepth);
 
@@ -41,6 +57,7 @@ const PLY = [
   bytesOf(samples.SQUARE_PLY.replace('face', 'tristrips')),
   samples.binaryPly({ comment: 'TextureFile a.png' }),
   samples.binaryPly({ big: true }),
+  ...['twotex', 'texcolor', 'splat'].map((name) => fixture(`../scans/p-${name}.ply`)),
 ];
 const LEGACY = json(
   samples.legacySquare({
@@ -90,6 +107,61 @@ const IMAGES = [
   'alpha.webp',
 ];
 
+const BLOCK = encodeBlock(MODELS.map((model) => encodeModel(model)));
+const MESHES = Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample));
+const PARTS = new Map(
+  Object.entries({ mesh: MESHES[0], geometries: BLOCK, clips: CLIP_TABLE, tracks: TRACK_POOL }),
+);
+const SCENE = json({
+  nodes: [
+    { type: 'Group', name: 'a', userData: { a: 1 } },
+    { type: 'Mesh', parent: 0, geometry: 1, materials: [0], transform: [1, 2, 3, 0, 0, 0, 1, 1, 1, 1] },
+  ],
+  geometries: [
+    ['mesh', 0],
+    ['geometries', 0],
+    ['mesh', 0],
+  ],
+  materials: ['a'],
+  clips: ['clips', 'tracks'],
+});
+
+/** Decodes a description, and builds its geometries and its tree. */
+async function buildScene(bytes) {
+  const findPart = (name) => ({
+    type: PARTS.has(name) ? PART_TYPES[name] : 'unknown',
+    read: async () => PARTS.get(name),
+    decode: (decode) => decode(PARTS.get(name)),
+  });
+  const { nodes, geometries } = await decodeScene(bytes, findPart, limits);
+  geometries.forEach(geometryFromData);
+  createNodes(nodes, () => new STATIC_CLASSES.Group());
+}
+
+function streamPack(bytes) {
+  const size = Math.max(Math.ceil(bytes.length / 4), 1);
+  let at = 0;
+  const stream = new PackStream('a.prwb', limits, {
+    dictionary() {},
+    entry: (entry) => stream.content(entry),
+  });
+  return stream.consume(async () => (at < bytes.length ? bytes.subarray(at, (at += size)) : undefined));
+}
+
+async function readSettings(bytes) {
+  const folder = mkdtempSync(join(tmpdir(), 'three-bundles-settings-'));
+  try {
+    writeFileSync(join(folder, 'a.json'), bytes);
+    await readSettingsFile(join(folder, 'a.json'));
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+const tga = (type, ...pixels) => bytesOf([0, 0, type, ...Array(9).fill(0), 2, 0, 1, 0, 24, 0, ...pixels]);
+
 const MENTIONING = {
   json: LOOSE_JSON,
   js: bytesOf(`/* a */ define('a', ['mesh!./a.obj', "./b"], function () { require('c'); }); // d`),
@@ -131,13 +203,27 @@ export const TARGETS = {
     writePack(PACKED),
     writePack(PACKED, 'BNDL'),
   ],
-  baked: [(bytes) => decodeBlock(bytes, limits), encodeBlock(MODELS.map((model) => encodeModel(model)))],
+  'pack-stream': [streamPack, writePack(PACKED), bytesOf(gzipSync(writePack(PACKED)))],
+  settings: [
+    readSettings,
+    json({
+      exclude: ['*.psd'],
+      files: { 'a.png': { role: 'data', maxTexture: 4 } },
+      variants: { low: { textures: 'webp' } },
+    }),
+  ],
+  tga: [
+    (bytes) => decodeTga({ limits, file: { bytes: async () => bytes } }, true),
+    tga(2, 1, 2, 3, 4, 5, 6),
+    tga(10, 0x81, 1, 2, 3),
+  ],
+  baked: [(bytes) => decodeBlock(bytes, limits), BLOCK],
+  'baked-script': [(bytes) => decodeBlock(bytes, limits, async (job) => job(bakedScript)), BLOCK],
+  baked2: [buildScene, SCENE],
   clips: [(bytes) => decodeClips(bytes, [TRACK_POOL], limits), CLIP_TABLE],
   tracks: [(bytes) => decodeClips(CLIP_TABLE, [bytes], limits), TRACK_POOL],
-  mesh: [
-    (bytes) => decodeMesh(bytes, limits),
-    ...Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample)),
-  ],
+  mesh: [(bytes) => decodeMesh(bytes, limits), ...MESHES],
+  'mesh-script': [(bytes) => decodeWith(meshScript(), bytes, limits), ...MESHES],
   ...Object.fromEntries(
     Object.entries(MENTIONING).map(([extension, sample]) => [
       `references-${extension}`,

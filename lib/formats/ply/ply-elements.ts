@@ -90,10 +90,16 @@ export function* readPlyElements(
     throw badFile(`is not a PLY file. ${describeContent(bytes)}`);
   const bodyStart = end.index + end[0].length;
   const header = readHeader(
-    binary ? decodeText(bytes.subarray(0, end.index).map((byte) => byte || 32), onEncoding) : text.slice(0, end.index),
+    binary
+      ? decodeText(
+          bytes.subarray(0, end.index).map((byte) => byte || 32),
+          onEncoding,
+        )
+      : text.slice(0, end.index),
   );
   // Of all the text in the file, only a texture's name is used.
-  if (misspelt && header.comments.some((comment) => /^TextureFile.*[^ -~\t]/i.test(comment))) warn(...misspelt);
+  if (misspelt && header.comments.some((comment) => /^TextureFile.*[^ -~\t]/i.test(comment)))
+    warn(...misspelt);
   const reader = binary
     ? binaryReader(bytes.subarray(bodyStart), binary === 'little')
     : textReader([text, ...pieces], bodyStart);

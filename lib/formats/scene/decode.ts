@@ -73,7 +73,11 @@ export function readDescription(bytes: Uint8Array): SceneDescription {
   try {
     const description = JSON.parse(utf8.decode(bytes)) as SceneDescription;
     const isSound =
-      description.nodes.length > 0 && partsOf(description).every((name) => typeof name === 'string');
+      description.nodes.length > 0 &&
+      description.nodes.every(
+        ({ parent }, at) => parent === undefined || (Number.isInteger(parent) && parent >= 0 && parent < at),
+      ) &&
+      partsOf(description).every((name) => typeof name === 'string');
     if (isSound) return description;
   } catch {
     // Reported below, like any other wrong shape.
