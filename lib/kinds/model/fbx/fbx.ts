@@ -1,0 +1,104 @@
+import { Group, Matrix4, Vector3, type Mesh, type MeshPhongMaterial, type Object3D } from 'three';
+import type { Limits } from '../../../base/limits.js';
+import { paced } from '../../../base/pacing.js';
+import type { Mentions } from '../../../formats/mentions.js';
+import type { Bytes } from '../../../formats/text.js';
+import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
+import { PlaceholderLoader } from '../../texture/placeholders.js';
+import { adopt } from '../from-object.js';
+import { steady } from '../steady.js';
+import { FbxDocument, inputsOf } from './document.js';
+import { childOf, numberProperty, record, type FbxRecord } from './records.js';
+import { runLoader } from './run-loader.js';
+import { takeImages, type LeaveOut } from './textures.js';
+import { tidy } from './tidy.js';
+import { writeBinary } from './write-binary.js';
+
+export const reader: SceneReader = { readScene, mentions };
+
+function mentions(bytes: Bytes, limits: Limits): Mentions {
+  const files = takeImages(new FbxDocument(bytes, limits), () => {});
+  return { paths: files.filter((file): file is string => typeof file === 'string' && file !== '') };
+}
+
+async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
+  const lost = new Map<string, Set<string>>();
+  const leaveOut: LeaveOut = (what, where) => lost.set(what, (lost.get(what) ?? new Set<string>()).add(where));
+  const document = await paced(() => new FbxDocument(bytes, scope.limits));
+  const files = takeImages(document, leaveOut);
+  tidy(document, leaveOut);
+  shapeCameras(document);
+  const textures = new PlaceholderLoader();
+  const content = await paced(() => runLoader(writeBinary(document.toRecords()), textures.asManager(), leaveOut));
+  for (const [what, places] of lost) {
+    const names = [...places].filter(Boolean).map((name) => `"${name}"`);
+    const list = names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+    scope.warn('LEFT_OUT', `is read without ${what}${list && `, in ${list}`}.`);
+  }
+
+  // The app will set the root's rotation and scale, so those that give Y-up and metres sit one level down.
+  const converted = 'ID' in content ? new Group().add(content) : content;
+  converted.applyMatrix4(conversionOf(document.settings, scope));
+  const root = Object.assign(new Group().add(converted), { animations: content.animations });
+  content.animations = [];
+  root.traverse(finishNode);
+  steady(root);
+  const materials = adopt(scope, root) as Set<MeshPhongMaterial>;
+  for (const material of materials) {
+    const { map, alphaMap } = material;
+    // An opacity map that is the colour map means that image's alpha, where three would read its green.
+    if (map && alphaMap && textures.pathOf(map) === textures.pathOf(alphaMap)) material.alphaMap = null;
+  }
+  await textures.replaceIn(
+    { ...scope, texture: (slot, number, settings) => scope.texture(slot, files[Number(number)], settings) },
+    materials,
+  );
+  // A texture takes the place of its property's colour, where three multiplies the two.
+  for (const { map, color, emissiveMap, emissive } of materials) {
+    if (map) color.setScalar(1);
+    if (emissiveMap) emissive.setScalar(1);
+  }
+  return root;
+}
+
+/** Without a shape of its own, a camera would get that of the window. */
+function shapeCameras(document: FbxDocument): void {
+  for (const camera of document.all('Model', 'Camera').flatMap((model) => inputsOf(model, 'NodeAttribute'))) {
+    if (!childOf(camera, 'Properties70')) camera.children.push(record('Properties70'));
+    childOf(camera, 'Properties70')?.children.unshift(
+      record('P', ['AspectWidth', 'double', '', '', 320]),
+      record('P', ['AspectHeight', 'double', '', '', 200]),
+    );
+  }
+}
+
+/** From the file's axes and its unit, which it gives in centimetres. */
+function conversionOf(settings: FbxRecord | undefined, { warn }: SceneScope): Matrix4 {
+  const up = numberProperty(settings, 'UpAxis', 1);
+  const axis = (name: string, usual: number, sign = 1): Vector3 => {
+    const index = numberProperty(settings, name, usual);
+    const length = Math.sign(numberProperty(settings, `${name}Sign`, sign));
+    return new Vector3().fromArray([0, 1, 2].map((at) => (at === index ? length : 0)));
+  };
+  const front = up === 2 ? axis('FrontAxis', 1, -1) : axis('FrontAxis', 2);
+  const turn = new Matrix4().makeBasis(axis('CoordAxis', 0), axis('UpAxis', 1), front).transpose();
+  const unit = numberProperty(settings, 'UnitScaleFactor', 1);
+  const [hasAxes, hasUnit] = [Math.abs(turn.determinant()) === 1, unit > 0 && unit < Infinity];
+  if (!hasAxes) warn('GUESSED', 'has axes that make no sense, and is read as Y-up.');
+  if (!hasUnit) warn('GUESSED', `has the unit ${unit}, and is read as centimetres.`);
+  return (hasAxes ? turn : new Matrix4()).scale(new Vector3().setScalar((hasUnit ? unit : 1) / 100));
+}
+
+/** Removes FBXLoader's working notes, and completes a mesh. */
+function finishNode(object: Object3D): void {
+  const { originalName } = object.userData;
+  object.userData = originalName && originalName !== object.name ? { name: originalName } : {};
+  Reflect.deleteProperty(object, 'ID');
+  const mesh = object as Mesh;
+  if (!mesh.isMesh) return;
+  const { geometry, material } = mesh;
+  Reflect.deleteProperty(geometry, 'FBX_Deformer');
+  if (!geometry.attributes.normal) geometry.computeVertexNormals();
+  // three draws nothing of a mesh that has a list of materials and no groups.
+  if (Array.isArray(material) && geometry.groups.length === 0) mesh.material = material[0];
+}
