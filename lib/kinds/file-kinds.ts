@@ -29,12 +29,15 @@ export function kindOf(path: string): FileKind | undefined {
   );
 }
 
+/** Bundles hold such files as artists' sources, and apps register readers of their own for them. */
+export const loadsByNameOnly = (path: string): boolean => ['fbx', 'svg'].includes(extensionOf(path));
+
 /** The resources among a bundle's files. */
 export function listResources(paths: readonly string[]): (IndexedResource & { kind: FileKind })[] {
   const all = new Set(paths);
   return paths.flatMap((path) => {
     const kind = kindOf(path);
-    if (!kind) return [];
+    if (!kind || loadsByNameOnly(path)) return [];
     if (path.startsWith(`${kind}/`)) return { kind, name: path.slice(kind.length + 1), path };
     // `texture/a.png` takes the name `a.png`, which leaves `../a.png` for the file at the root.
     return { kind, name: all.has(`${kind}/${path}`) ? `../${path}` : path, path };

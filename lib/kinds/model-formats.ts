@@ -14,6 +14,7 @@ export const MODEL_FORMATS: readonly ModelFormat[] = [
   { extensions: ['obj'], load: lazy(() => import('../formats/obj/obj.js')) },
   { extensions: ['dae'], load: lazy(() => import('./model/collada/collada.js')) },
   { extensions: ['gltf', 'glb'], load: lazy(() => import('./model/gltf/gltf.js')) },
+  { extensions: ['fbx'], load: lazy(() => import('./model/fbx/fbx.js')) },
   { extensions: ['stl'], load: lazy(() => import('../formats/stl.js')) },
   { extensions: ['ply'], load: lazy(() => import('../formats/ply/ply.js')) },
   { extensions: ['prwm'], load: lazy(() => import('../formats/prwm.js')) },

@@ -5,7 +5,7 @@ import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
 import { FILE_KINDS, isModelKind } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
 import type { Format } from './custom.js';
-import { EXTENSIONS, kindOf } from './file-kinds.js';
+import { EXTENSIONS, kindOf, loadsByNameOnly } from './file-kinds.js';
 import { MODEL_FORMATS } from './model-formats.js';
 import type { Model } from './model/model.js';
 import { modelBuilders } from './model/plugins.js';
@@ -31,6 +31,8 @@ export class Registry {
     FILE_KINDS.map((kind) => [kind, new Map()]),
   );
 
+  private readonly ownBuilders: ReadonlySet<unknown>;
+
   constructor() {
     for (const { extensions, load } of MODEL_FORMATS)
       this.setModel(extensions, (scope) => readWith(load(), scope));
@@ -41,6 +43,7 @@ export class Registry {
     this.set('script', EXTENSIONS.script, async (scope) => (await script()).buildScript(scope));
     this.set('shader', EXTENSIONS.shader, async (scope) => (await shader()).buildShader(scope));
     this.set('sound', EXTENSIONS.sound, buildSound);
+    this.ownBuilders = new Set([...this.builders.values()].flatMap((known) => [...known.values()]));
   }
 
   kinds(): Iterable<string> {
@@ -86,7 +89,7 @@ export class Registry {
     const isNew = !this.has(kind);
     if (isNew) this.builders.set(kind, new Map());
     const names = extensions.map((name: string) => name.replace(/^\./, '').toLowerCase());
-    if (isModelKind(kind)) this.setModel(names, async (scope) => (await custom()).readModel(format, scope));
+    if (isModelKind(kind)) this.setModel(names, async (scope) => (await custom()).readModel(format, scope), true);
     else if (kind !== 'texture')
       this.set(kind, names, async (scope) => (await custom()).buildValue(format, scope));
     else
@@ -102,16 +105,17 @@ export class Registry {
   unlistedResources(index: BundleIndex): IndexedResource[] {
     const listed = new Set(index.resources.map(({ path }) => path));
     return [...index.files.keys()].flatMap((path) => {
-      if (listed.has(path) || kindOf(path)) return [];
+      if (listed.has(path) || (kindOf(path) && !loadsByNameOnly(path))) return [];
       const [kind] = path.split('/');
-      return path !== kind && this.reads(kind, extensionOf(path))
+      const builder = this.builders.get(kind)?.get(extensionOf(path));
+      return path !== kind && builder && !this.ownBuilders.has(builder)
         ? { kind, name: path.slice(kind.length + 1), path }
         : [];
     });
   }
 
-  private setModel(extensions: readonly string[], read: Builder<Model>): void {
-    for (const [kind, builder] of Object.entries(modelBuilders(read))) this.set(kind, extensions, builder);
+  private setModel(extensions: readonly string[], read: Builder<Model>, isRegistered = false): void {
+    for (const [kind, builder] of Object.entries(modelBuilders(read, isRegistered))) this.set(kind, extensions, builder);
   }
 
   private set(kind: string, extensions: readonly string[], builder: Builder<unknown>): void {

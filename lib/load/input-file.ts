@@ -1,5 +1,6 @@
 import { badFile } from '../base/error.js';
 import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
+import { ORIGINALS_FOLDER } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
 import { EXTENSIONS } from '../kinds/file-kinds.js';
 import type { InputFile } from '../kinds/scope/scope.js';
@@ -29,6 +30,11 @@ export class TaskFile implements InputFile {
   get isReencoded(): boolean {
     const { bundle, path } = this.task.place;
     return bundle?.source.reencodedAs(path) !== undefined;
+  }
+
+  get hasOriginal(): boolean {
+    const { bundle, path } = this.task.place;
+    return bundle?.index.files.has(ORIGINALS_FOLDER + path) ?? false;
   }
 
   async bytes(): Promise<Bytes> {

@@ -13,6 +13,7 @@ import {
 import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
 import {
   BAKED_TYPE,
+  ORIGINALS_FOLDER,
   PARTS_FOLDER,
   SCENE_TYPE,
   damaged,
@@ -119,7 +120,7 @@ class PackSource implements Source {
   requestFor(): undefined {}
 
   async read(path: string): Promise<Bytes> {
-    const entry = this.entry(path);
+    const entry = this.download.entries.get(ORIGINALS_FOLDER + path) ?? this.entry(path);
     if (wasBaked(entry.type)) {
       throw new BundleError(
         'UNSUPPORTED',

@@ -12,7 +12,7 @@ import type { Warning } from '../../lib/base/warning.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
-import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/locate/place.js';
 import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
@@ -185,7 +185,7 @@ class Analysis {
       const place = placeIn(bundle, path);
       const baked = wasBaked(type) || undefined;
       const storedAs = reencodedAs(type);
-      const kind = kinds.get(path) ?? (path.startsWith('.') ? kindOf(path) : undefined);
+      const kind = kinds.get(path) ?? (path.startsWith('.') || loadsByNameOnly(path) ? kindOf(path) : undefined);
       const report = { path, kind, ...sizes[at], baked, storedAs, needs: [], neededBy: [] };
       const file = { label: labelOf(place), place, bytes: baked ? undefined : content, report };
       this.files.set(place.url, file);

@@ -1,12 +1,16 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { Texture } from 'three';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { badFile } from '../../lib/base/error.js';
 import { ignore } from '../../lib/base/isolate.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { checkImageSize } from '../../lib/formats/image-header.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
 import { ascii, describeContent, type Bytes } from '../../lib/formats/text.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
+import { readSvg } from '../../lib/kinds/texture/svg.js';
 import type { Host } from '../../lib/load/host.js';
 import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
@@ -62,6 +66,15 @@ export class DiskLibrary {
     });
     const { registry } = this.stages;
     registry.add({ kind: 'script', extensions: EXTENSIONS.script, parse: () => ({}) });
+    registry.add({
+      kind: 'texture',
+      extensions: ['svg'],
+      parse(buffer) {
+        const { width, height } = readSvg(new Uint8Array(buffer));
+        checkImageSize({ width, height }, DEFAULT_LIMITS);
+        return new Texture({ width, height });
+      },
+    });
     registry.add({
       kind: 'sound',
       extensions: EXTENSIONS.sound,

@@ -14,7 +14,7 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
   const { files, report } = draft;
   const { uses, owners, faces } = await imageUses(draft);
   const images = [...files.values()].filter(
-    ({ id }) => kindOf(id) === 'texture' && extensionOf(id) !== 'json',
+    ({ id }) => kindOf(id) === 'texture' && !['json', 'svg'].includes(extensionOf(id)),
   );
   // Equal images with equal uses are worked on once, and then stored once.
   const started = new Map<string, Promise<ImageResult>>();

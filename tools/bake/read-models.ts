@@ -1,7 +1,7 @@
 import { messageOf } from '../../lib/base/error.js';
-import { ABSORBED_TYPE } from '../../lib/formats/pack/prwb.js';
+import { ABSORBED_TYPE, ORIGINALS_FOLDER } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { forAll, type Stage } from './draft.js';
@@ -23,6 +23,10 @@ export const readModels: Stage = async ({ files, refs, models, report }, { runne
   results.forEach(({ model, images = [], reason }, at) => {
     if (reason) report.raw.push({ path: paths[at], reason });
     if (model) models.set(paths[at], model);
+    if (model && !optimize && loadsByNameOnly(paths[at])) {
+      const id = ORIGINALS_FOLDER + paths[at];
+      files.set(id, { id, type: extensionOf(id), content: files.get(paths[at])?.content as Bytes });
+    }
     for (const image of images) {
       files.set(image.id, image);
       report.embeddedBytes = (report.embeddedBytes ?? 0) + image.content.length;

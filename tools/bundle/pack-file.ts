@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import {
   DictionaryReader,
   MATERIALS_TYPE,
+  ORIGINALS_FOLDER,
   PARTS_FOLDER,
   SCENE_TYPE,
   cutOff,
@@ -45,7 +46,7 @@ export function readPackFile(file: string): PackedFile[] {
     const partsIn = (description: Bytes): Bytes[] =>
       partsOf(readDescription(description)).flatMap((name) => contents.get(PARTS_FOLDER + name) ?? []);
     return files
-      .filter(({ id }) => !id.startsWith(PARTS_FOLDER))
+      .filter(({ id }) => !id.startsWith(PARTS_FOLDER) && !id.startsWith(ORIGINALS_FOLDER))
       .map((one) => ({ ...one, parts: one.type === SCENE_TYPE ? partsIn(one.content) : [] }));
   } catch (error) {
     throw toBundleError(error, { ref: file });

@@ -23,6 +23,9 @@ export const IMAGES_FOLDER = '.images/';
 /** Where a pack keeps the parts of its `baked2` models. No file of a bundle starts with a dot. */
 export const PARTS_FOLDER = '.parts/';
 
+/** Where a pack keeps a baked file's own bytes, for a reader that the app may register. */
+export const ORIGINALS_FOLDER = '.originals/';
+
 /** The entry that holds a small copy of an image, to show until the image has arrived. */
 export const previewId = (path: string): string => `.previews/${path}`;
 

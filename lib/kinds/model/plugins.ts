@@ -18,8 +18,9 @@ interface Parsed {
 /** The three model plugins, for the files that `read` reads. They share one parsed model. */
 export function modelBuilders(
   read: Builder<Model>,
+  isRegistered: boolean,
 ): Record<'geometry' | 'mesh' | 'object', Builder<unknown>> {
-  const parseFile: Builder<Parsed> = (scope) => parse(scope, read);
+  const parseFile: Builder<Parsed> = (scope) => parse(scope, read, isRegistered);
   const parsed = (scope: Scope): Promise<Parsed> => scope.parts.ofFile('parsed model', parseFile);
   return {
     geometry: async (scope) => geometryOf(await parsed(scope)),
@@ -28,8 +29,10 @@ export function modelBuilders(
   };
 }
 
-async function parse(scope: Scope, read: Builder<Model>): Promise<Parsed> {
-  const baked = scope.file.model((materials) => startTextures(scope, materials));
+async function parse(scope: Scope, read: Builder<Model>, isRegistered: boolean): Promise<Parsed> {
+  const baked = isRegistered && scope.file.hasOriginal ? undefined : scope.file.model((materials) => startTextures(scope, materials));
+  if (baked && isRegistered)
+    scope.warn('GUESSED', 'was baked, so the registered reader is not used. To use it, pack with --raw.');
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
   scope.file.discard();
   const results = new Map<string, Promise<Merged | undefined>>();

@@ -49,6 +49,8 @@ export interface InputFile {
   bytes(): Promise<Bytes>;
   /** A small copy to show first, if the app wants one, and the file is an image that is still on its way. */
   preview(): Promise<Bytes> | undefined;
+  /** It was baked, and its pack has its own bytes too. */
+  readonly hasOriginal: boolean;
   /** The model, if it was baked. */
   model(onMaterials?: OnMaterials): Promise<ModelData> | undefined;
   /** The materials of an MTL file, if they were parsed ahead. */

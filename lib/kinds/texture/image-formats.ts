@@ -23,6 +23,7 @@ export const IMAGE_FORMATS: readonly ImageFormat[] = [
   { extensions: ['webp'], signature: /^RIFF....WEBP/s, decode: decodeBitmap },
   { extensions: ['avif'], signature: /^....ftyp/s, decode: decodeBitmap },
   { extensions: ['tga'], decode: decodedBy(() => import('./tga.js')) },
+  { extensions: ['svg'], decode: decodedBy(() => import('./svg.js')) },
   { extensions: ['hdr'], signature: /^#\?(RADIANCE|RGBE)/, decode: decodedBy(() => import('./hdr.js')) },
   { extensions: ['exr'], signature: /^v\/1/, decode: decodedBy(() => import('./exr.js')) },
   { extensions: ['dds'], signature: /^DDS /, decode: decodedBy(() => import('./dds.js')) },

@@ -15,6 +15,10 @@ export class PlaceholderLoader extends Loader<Texture> {
     return texture;
   }
 
+  pathOf(placeholder: Texture): string | undefined {
+    return this.paths.get(placeholder.source);
+  }
+
   /** A manager that gives this loader for every image. */
   asManager(): LoadingManager {
     return new LoadingManager().addHandler(/./, this);
