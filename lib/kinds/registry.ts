@@ -89,7 +89,8 @@ export class Registry {
     const isNew = !this.has(kind);
     if (isNew) this.builders.set(kind, new Map());
     const names = extensions.map((name: string) => name.replace(/^\./, '').toLowerCase());
-    if (isModelKind(kind)) this.setModel(names, async (scope) => (await custom()).readModel(format, scope), true);
+    if (isModelKind(kind))
+      this.setModel(names, async (scope) => (await custom()).readModel(format, scope), true);
     else if (kind !== 'texture')
       this.set(kind, names, async (scope) => (await custom()).buildValue(format, scope));
     else
@@ -115,7 +116,8 @@ export class Registry {
   }
 
   private setModel(extensions: readonly string[], read: Builder<Model>, isRegistered = false): void {
-    for (const [kind, builder] of Object.entries(modelBuilders(read, isRegistered))) this.set(kind, extensions, builder);
+    for (const [kind, builder] of Object.entries(modelBuilders(read, isRegistered)))
+      this.set(kind, extensions, builder);
   }
 
   private set(kind: string, extensions: readonly string[], builder: Builder<unknown>): void {

@@ -2,9 +2,11 @@ import { expect } from 'chai';
 import { openBundle, openLoose } from '../support/loading.js';
 import { DRAWN_QUADRANTS, FORMS, expectColors } from '../support/site.js';
 
-const svg = (attributes, content = '') => `<svg xmlns="http://www.w3.org/2000/svg" ${attributes}>${content}</svg>`;
+const svg = (attributes, content = '') =>
+  `<svg xmlns="http://www.w3.org/2000/svg" ${attributes}>${content}</svg>`;
 const squares = DRAWN_QUADRANTS.slice(0, 3).map(
-  (color, at) => `<rect x="${8 * (at % 2)}" y="${8 * (at >> 1)}" width="8" height="8" fill="rgb(${color.slice(0, 3)})"/>`,
+  (color, at) =>
+    `<rect x="${8 * (at % 2)}" y="${8 * (at >> 1)}" width="8" height="8" fill="rgb(${color.slice(0, 3)})"/>`,
 );
 const OPTIMIZED = { title: 'from an optimised pack', options: { packed: true }, pack: ['--optimize'] };
 
@@ -13,7 +15,9 @@ describe('SVG', () => {
     it(`is drawn upright with its alpha, by name only, ${form.title}`, async () => {
       const page = await openBundle({ 'texture/a.svg': svg('viewBox="0 0 16 16"', squares.join('')) }, form);
       expectColors(await page.draw('texture!a.svg'), DRAWN_QUADRANTS);
-      const listed = await page.evaluate(async () => Object.keys((await lib.load('bundle!a.bundle')).RESOURCES.texture ?? {}));
+      const listed = await page.evaluate(async () =>
+        Object.keys((await lib.load('bundle!a.bundle')).RESOURCES.texture ?? {}),
+      );
       expect(listed).to.deep.equal([]);
     });
   }

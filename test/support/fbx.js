@@ -43,4 +43,3 @@ Connections:  {
   C: "OO",5,4
 }
 `.replace(/^ +/gm, (indent) => '\t'.repeat(indent.length / 2));
-

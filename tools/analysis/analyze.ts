@@ -185,7 +185,8 @@ class Analysis {
       const place = placeIn(bundle, path);
       const baked = wasBaked(type) || undefined;
       const storedAs = reencodedAs(type);
-      const kind = kinds.get(path) ?? (path.startsWith('.') || loadsByNameOnly(path) ? kindOf(path) : undefined);
+      const kind =
+        kinds.get(path) ?? (path.startsWith('.') || loadsByNameOnly(path) ? kindOf(path) : undefined);
       const report = { path, kind, ...sizes[at], baked, storedAs, needs: [], neededBy: [] };
       const file = { label: labelOf(place), place, bytes: baked ? undefined : content, report };
       this.files.set(place.url, file);

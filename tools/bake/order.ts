@@ -38,7 +38,8 @@ export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
     unit.entries.forEach(add);
     unit.models.forEach(addNeedsOf);
   }
-  for (const path of files.keys()) if (isModelKind(kindOf(path)) && !path.startsWith(ORIGINALS_FOLDER)) addNeedsOf(path);
+  for (const path of files.keys())
+    if (isModelKind(kindOf(path)) && !path.startsWith(ORIGINALS_FOLDER)) addNeedsOf(path);
   for (const path of files.keys()) {
     const preview = files.get(previewId(path));
     if (preview) add(preview);

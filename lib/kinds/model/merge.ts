@@ -203,7 +203,11 @@ function copyVertices(part: Part, name: string, first: number, target: BufferAtt
     });
   if (!source || !part.matrix || size < 3) return;
   if (name === 'position') target.applyMatrix4(part.matrix);
-  if (name === 'normal') target.applyNormalMatrix(new Matrix3().getNormalMatrix(part.matrix));
+  if (name === 'normal') {
+    const matrix = new Matrix3().getNormalMatrix(part.matrix);
+    // Adding 0 turns -0 into 0. Which of them a mirror leaves depends on whether the model was baked.
+    target.applyNormalMatrix(matrix.fromArray(matrix.elements.map((value) => value + 0)));
+  }
   if (name === 'tangent') target.transformDirection(part.matrix);
   if (name === 'tangent' && isMirrored(part))
     for (let at = 3; at < values.length; at += size) values[at] *= -1;

@@ -30,7 +30,10 @@ export function modelBuilders(
 }
 
 async function parse(scope: Scope, read: Builder<Model>, isRegistered: boolean): Promise<Parsed> {
-  const baked = isRegistered && scope.file.hasOriginal ? undefined : scope.file.model((materials) => startTextures(scope, materials));
+  const baked =
+    isRegistered && scope.file.hasOriginal
+      ? undefined
+      : scope.file.model((materials) => startTextures(scope, materials));
   if (baked && isRegistered)
     scope.warn('GUESSED', 'was baked, so the registered reader is not used. To use it, pack with --raw.');
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));

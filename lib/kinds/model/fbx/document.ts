@@ -85,8 +85,16 @@ export class FbxDocument {
       ),
     ]);
     return [
-      record('Objects', [], kept.map((one) => record(one.name, [idOf(one), one.label, one.sort], one.children))),
-      record('Connections', [], [['OO', 0, -1], ...links].map((values) => record('C', values))),
+      record(
+        'Objects',
+        [],
+        kept.map((one) => record(one.name, [idOf(one), one.label, one.sort], one.children)),
+      ),
+      record(
+        'Connections',
+        [],
+        [['OO', 0, -1], ...links].map((values) => record('C', values)),
+      ),
     ];
   }
 }

@@ -23,13 +23,16 @@ function mentions(bytes: Bytes, limits: Limits): Mentions {
 
 async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const lost = new Map<string, Set<string>>();
-  const leaveOut: LeaveOut = (what, where) => lost.set(what, (lost.get(what) ?? new Set<string>()).add(where));
+  const leaveOut: LeaveOut = (what, where) =>
+    lost.set(what, (lost.get(what) ?? new Set<string>()).add(where));
   const document = await paced(() => new FbxDocument(bytes, scope.limits));
   const files = takeImages(document, leaveOut);
   tidy(document, leaveOut);
   shapeCameras(document);
   const textures = new PlaceholderLoader();
-  const content = await paced(() => runLoader(writeBinary(document.toRecords()), textures.asManager(), leaveOut));
+  const content = await paced(() =>
+    runLoader(writeBinary(document.toRecords()), textures.asManager(), leaveOut),
+  );
   for (const [what, places] of lost) {
     const names = [...places].filter(Boolean).map((name) => `"${name}"`);
     const list = names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');

@@ -29,7 +29,8 @@ export function readBinary(bytes: Uint8Array, limits: Limits): { version: number
   let unpacked = 0;
   const damaged = (what: string): Error => badFile(`is a damaged FBX file: ${what}, near byte ${at}.`);
   const advance = (size: number): number => {
-    if (at + size > bytes.length) throw badFile(`is an FBX file that is cut off after ${bytes.length} bytes.`);
+    if (at + size > bytes.length)
+      throw badFile(`is an FBX file that is cut off after ${bytes.length} bytes.`);
     return (at += size) - size;
   };
   const take = (size: number): Uint8Array => bytes.subarray(advance(size), at);

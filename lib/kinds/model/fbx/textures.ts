@@ -25,14 +25,18 @@ const pathOf = (object: FbxObject | undefined): string =>
 function contentOf(video: FbxObject): Embedded | undefined {
   const values = childOf(video, 'Content')?.values ?? [];
   const bytes =
-    values[0] instanceof Uint8Array ? values[0].slice() : parseDataUrl(`data:;base64,${values.join('')}`)?.bytes;
+    values[0] instanceof Uint8Array
+      ? values[0].slice()
+      : parseDataUrl(`data:;base64,${values.join('')}`)?.bytes;
   if (!bytes?.length) return undefined;
   return { bytes, extension: imageExtension(bytes) ?? extensionOf(pathOf(video)) };
 }
 
 /** The images that the materials use. In the document, each one's place in this list becomes its file name. */
 export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string | Embedded)[] {
-  const used = new Set(document.all('Material').flatMap((material) => tidyMaps(document, material, leaveOut)));
+  const used = new Set(
+    document.all('Material').flatMap((material) => tidyMaps(document, material, leaveOut)),
+  );
   const videos = document.all('Video');
   // Only the first of the videos that name a file has its content.
   const contents = new Map<string, Embedded>();
@@ -44,7 +48,8 @@ export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string |
     const path = pathOf(inputsOf(texture, 'Video')[0]) || pathOf(texture);
     return contents.get(path) ?? path;
   });
-  for (const object of [...videos, ...document.all('Texture')]) if (!used.has(object)) document.remove(object);
+  for (const object of [...videos, ...document.all('Texture')])
+    if (!used.has(object)) document.remove(object);
   [...used].forEach((texture, at) => {
     if (!files[at]) {
       leaveOut('a texture with no image', texture.label);
@@ -56,7 +61,10 @@ export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string |
     const name = String(files.indexOf(files[at]));
     setChild(texture, 'FileName', name);
     texture.inputs = [];
-    document.link({ child: document.add(record('Video', [], [record('Filename', [name])])), parent: texture });
+    document.link({
+      child: document.add(record('Video', [], [record('Filename', [name])])),
+      parent: texture,
+    });
   });
   return files;
 }

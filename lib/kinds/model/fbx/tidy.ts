@@ -22,7 +22,11 @@ export function tidy(document: FbxDocument, leaveOut: LeaveOut): void {
     else if (geometry.sort !== 'Shape') document.remove(geometry);
   }
   for (const material of document.all('Material'))
-    setChild(material, 'ShadingModel', /lambert/i.test(textOf(material, 'ShadingModel')) ? 'lambert' : 'phong');
+    setChild(
+      material,
+      'ShadingModel',
+      /lambert/i.test(textOf(material, 'ShadingModel')) ? 'lambert' : 'phong',
+    );
   for (const model of document.all('Model')) tidyModel(model, leaveOut);
   tidyDeformers(document, leaveOut);
   tidyAnimation(document, leaveOut);
@@ -42,7 +46,8 @@ function tidyModel(model: FbxObject, leaveOut: LeaveOut): void {
     leaveOut(model.sort === 'Mesh' ? 'a mesh with no geometry' : 'a curve or curved surface', model.label);
     model.sort = 'Null';
   }
-  if (/^(Camera|Light)$/.test(model.sort) && inputsOf(model, 'NodeAttribute').length === 0) model.sort = 'Null';
+  if (/^(Camera|Light)$/.test(model.sort) && inputsOf(model, 'NodeAttribute').length === 0)
+    model.sort = 'Null';
 }
 
 const parentsOf = ({ outputs }: FbxObject): FbxObject[] => [
@@ -86,7 +91,11 @@ function tidyMesh(mesh: FbxObject, leaveOut: LeaveOut): void {
 }
 
 /** Rewrites a layer without indices. Returns whether it has a value for each of `count` places. */
-function tidyLayer(layer: FbxRecord, [name, indexName, size]: [string, string, number], count?: number): boolean {
+function tidyLayer(
+  layer: FbxRecord,
+  [name, indexName, size]: [string, string, number],
+  count?: number,
+): boolean {
   let values = arrayOf(layer, name);
   if (indexName && textOf(layer, 'ReferenceInformationType').startsWith('Index')) {
     const [table, indices] = [values, arrayOf(layer, childOf(layer, indexName) ? indexName : 'NormalIndex')];
@@ -145,7 +154,8 @@ function tidyAnimation(document: FbxDocument, leaveOut: LeaveOut): void {
       const [times, values] = [arrayOf(curve, 'KeyTime'), arrayOf(curve, 'KeyValueFloat')];
       const turns = target.property === 'Lcl Rotation' ? values : new Float64Array();
       const turned = turns.reduce((sum, value, at) => sum + Math.abs(value - (turns[at - 1] ?? value)), 0);
-      const isWhole = times.length === values.length && [times, values].every((list) => list.every(Number.isFinite));
+      const isWhole =
+        times.length === values.length && [times, values].every((list) => list.every(Number.isFinite));
       const isSound = isWhole && degrees + turned < MAX_DEGREES;
       if (isSound) degrees += turned;
       else leaveOut('a damaged animation curve', target.parent.label);
