@@ -1,28 +1,38 @@
-// ColladaLoader's two halves, which @types/three leaves out. The loader itself offers no way to intercept textures.
+// ColladaLoader's two halves, which @types/three leaves out.
 
 declare module 'three/addons/loaders/collada/ColladaParser.js' {
   export class ColladaParser {
-    parse(
-      text: string,
-    ): { library: object; collada: Element; asset: { unit: number; upAxis: string } } | null;
+    library: Record<string, Record<string, object>>;
+    parseAsset(asset: Element): { unit: number; upAxis: string };
+    parseController(element: Element): void;
+    parseCamera(element: Element): void;
+    parseLight(element: Element): void;
+    parseGeometry(element: Element): void;
+    parseNode(element: Element): void;
+    parseVisualScene(element: Element): void;
+    parseNodeInstance(element: Element): object;
   }
 }
 
 declare module 'three/addons/loaders/collada/ColladaComposer.js' {
-  import type { AnimationClip, Loader, Material, Matrix4, Object3D } from 'three';
+  import type { BufferGeometry, Matrix4, Object3D } from 'three';
 
   export interface ColladaNode {
+    id: string;
     matrix: Matrix4;
     instanceNodes: string[];
-    transformOrder: string[];
+    transforms: object;
   }
 
+  /** By the name of the primitive. */
+  export type ColladaGeometry = Record<string, { data: BufferGeometry; materialKeys: string[] }>;
+
   export class ColladaComposer {
-    constructor(library: object, collada: Element, textureLoader: Loader, tgaLoader: Loader);
-    _fallbackMaterial?: Material;
-    compose(): { scene: Object3D; animations: AnimationClip[] };
+    constructor(library: object, collada: Element);
+    parseScene(scene: Element): Object3D;
     buildNode(data: ColladaNode): Object3D;
+    buildObjects(geometry: ColladaGeometry, materials: Element): Object3D[];
     getNode(id: string): Object3D;
-    hasPivotTransforms(data: ColladaNode): boolean;
+    getGeometry(id: string): ColladaGeometry;
   }
 }

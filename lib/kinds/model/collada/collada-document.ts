@@ -1,53 +1,50 @@
 import { badFile, overLimit } from '../../../base/error.js';
 import { describeContent } from '../../../formats/text.js';
 import type { Limits } from '../../../base/limits.js';
-import { tidyMesh } from './collada-mesh.js';
-import { append, childrenOf, descendantsOf, parseXml, remove, rename, targetOf } from './xml.js';
+import type { Warn } from '../../../base/warning.js';
+import { tidyMesh, type Blemish, type MeshFacts } from './collada-mesh.js';
+import { tidySkins } from './skins.js';
+import { TRANSFORM_SIZES } from './transforms.js';
+import { append, byId, childrenOf, descendantsOf, labelOf, numbersIn, parseXml, remove, rename, targetOf, textOf } from './xml.js';
 
-const NUMERIC = [
-  'float_array',
-  'matrix',
-  'bind_shape_matrix',
-  'translate',
-  'rotate',
-  'scale',
-  'color',
-  'float',
-];
+const NUMERIC = ['float_array', 'bind_shape_matrix', 'color', 'float', ...Object.keys(TRANSFORM_SIZES)];
 
-/** The file rewritten in the narrow form of Collada that three's loader reads correctly. */
-export function tidyCollada(bytes: Uint8Array, limits: Limits): string {
-  const document = parseXml(bytes);
-  const root = document.documentElement;
+/** The file rewritten in the narrow form of Collada that three's loader reads correctly, and its meshes by id. */
+export function tidyCollada(bytes: Uint8Array, limits: Limits, warn: Warn, blemish: Blemish): { root: Element; meshes: Map<string, MeshFacts> } {
+  const root = parseXml(bytes, warn).documentElement;
   if (root.nodeName !== 'COLLADA') throw badFile(`is not a Collada file. ${describeContent(bytes)}`);
   tidyNumbers(root);
-  mergeLibraries(root);
   tidyAsset(root);
-  tidyMaterials(root);
-  for (const mesh of descendantsOf(root, 'mesh')) tidyMesh(mesh);
-  bypassMorphs(root);
-  tidyNodes(root, limits);
-  return new XMLSerializer().serializeToString(document);
+  bypassMorphs(root, warn);
+  const skinned = new Set(descendantsOf(root, 'skin').map((skin) => targetOf(skin, 'source')));
+  const meshes = new Map<string, MeshFacts>();
+  for (const mesh of descendantsOf(root, 'mesh')) {
+    const id = (mesh.parentNode as Element).getAttribute('id') ?? '';
+    let isFirst = true;
+    meshes.set(id, tidyMesh(mesh, skinned.has(id), (problem) => {
+      if (isFirst) blemish(problem);
+      isFirst = false;
+    }));
+  }
+  tidyInstances(root, warn, blemish);
+  tidyNodes(root, limits, warn);
+  tidySkins(root, warn);
+  for (const view of descendantsOf(root, 'perspective')) tidyPerspective(view);
+  return { root, meshes };
 }
 
-/** In `0,01 0,5` the commas are decimal. In `0.01, 0.5` they separate. */
-const withPoints = (text: string): string => text.replaceAll(',', /\.|,\s/.test(text) ? ' ' : '.').trim();
+/** In `0,01 0,5` the commas are decimal. In `0.01, 0.5` and `1,0,0` they separate. Each word is judged alone. */
+function withPoints(text: string): string {
+  if (!text.includes(',')) return text.trim();
+  const read = (word: string): string => word.replaceAll(',', /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(word) ? '.' : ' ');
+  return text.replace(/\S+/g, read).trim();
+}
 
 function tidyNumbers(root: Element): void {
   for (const element of descendantsOf(root, ...NUMERIC)) {
     const text = withPoints(element.textContent);
     if (text === '' && element.nodeName !== 'float_array') remove(element);
     else if (text !== element.textContent) element.textContent = text;
-  }
-}
-
-/** three reads only the first library of each name. */
-function mergeLibraries(root: Element): void {
-  const first = new Map<string, Element>();
-  for (const library of childrenOf(root).filter(({ nodeName }) => nodeName.startsWith('library_'))) {
-    const earlier = first.get(library.nodeName);
-    if (earlier) for (const child of childrenOf(library)) earlier.appendChild(child);
-    else first.set(library.nodeName, library);
   }
 }
 
@@ -58,71 +55,21 @@ function tidyAsset(root: Element): void {
   for (const axis of childrenOf(asset, 'up_axis')) axis.textContent = axis.textContent.trim().toUpperCase();
 }
 
-const idsOf = (elements: Element[]): Set<string | null> =>
-  new Set(elements.map((element) => element.getAttribute('id')));
-
-function tidyMaterials(root: Element): void {
-  for (const name of descendantsOf(root, 'init_from')) name.textContent = name.textContent.trim();
-  for (const image of descendantsOf(root, 'image')) {
-    if (!childrenOf(image, 'init_from')[0]?.textContent) remove(image);
-    else if (image.parentNode?.nodeName !== 'library_images')
-      (childrenOf(root, 'library_images')[0] ?? append(root, 'library_images')).appendChild(image);
-  }
-  descendantsOf(root, 'effect').forEach(tidyEffect);
-  const effects = idsOf(descendantsOf(root, 'effect'));
-  for (const material of descendantsOf(root, 'material')) {
-    if (!childrenOf(material, 'instance_effect').some((instance) => effects.has(targetOf(instance, 'url'))))
-      remove(material);
-  }
-  const materials = idsOf(descendantsOf(root, 'material'));
-  for (const binding of descendantsOf(root, 'instance_material'))
-    if (!materials.has(targetOf(binding, 'target'))) remove(binding);
-}
-
-function tidyEffect(effect: Element): void {
-  const profile = childrenOf(effect, 'profile_COMMON')[0] ?? append(effect, 'profile_COMMON');
-  const technique = childrenOf(profile, 'technique')[0] ?? append(profile, 'technique');
-  for (const parameter of [effect, technique].flatMap((parent) => childrenOf(parent, 'newparam')))
-    profile.appendChild(parameter);
-  tidySamplers(profile);
-  for (const parameter of descendantsOf(effect, 'transparent', 'transparency', 'bump')) {
-    if (descendantsOf(parameter, 'color', 'float', 'texture').length === 0) remove(parameter);
-  }
-
-  const shading =
-    childrenOf(technique, 'constant', 'lambert', 'phong', 'blinn')[0] ?? append(technique, 'lambert');
-  const [emission, ambient, diffuse] = ['emission', 'ambient', 'diffuse'].map((name) =>
-    childrenOf(shading, name).at(0),
-  );
-  const samplerOf = (parameter?: Element): unknown =>
-    parameter && childrenOf(parameter, 'texture')[0]?.getAttribute('texture');
-  // An unlit surface's colour is its emission, where three looks for a diffuse one.
-  if (shading.nodeName === 'constant' && emission && !diffuse) rename(emission, 'diffuse');
-  // three takes an ambient texture for a light map, which would add the colour map's light to itself.
-  if (ambient && samplerOf(ambient) === samplerOf(diffuse)) remove(ambient);
-}
-
-/** three needs a surface between a sampler and its image. Collada 1.5 has none, and some exporters leave it out. */
-function tidySamplers(profile: Element): void {
-  const sids = new Set(
-    descendantsOf(profile, 'surface').map(({ parentNode }) => (parentNode as Element).getAttribute('sid')),
-  );
-  for (const sampler of descendantsOf(profile, 'sampler2D')) {
-    const [instance] = childrenOf(sampler, 'instance_image');
-    const source = childrenOf(sampler, 'source')[0] ?? append(sampler, 'source');
-    const name = instance ? targetOf(instance, 'url') : source.textContent.trim();
-    const sid = sids.has(name) && !instance ? name : `surface of ${name}`;
-    source.textContent = sid;
-    if (sid !== name) append(append(append(profile, 'newparam', { sid }), 'surface'), 'init_from', {}, name);
-  }
+/** three reads only `<yfov>`, and Blender writes `<xfov>`. */
+function tidyPerspective(view: Element): void {
+  const [x, y, aspect] = ['xfov', 'yfov', 'aspect_ratio'].map((name) => Number(textOf(view, name)));
+  const slope = (degrees: number): number => Math.tan((degrees * Math.PI) / 360);
+  if (x && !y) append(view, 'yfov', {}, ((Math.atan(slope(x) / (aspect || 1)) * 360) / Math.PI).toFixed(6));
+  if (x && y && !aspect) append(view, 'aspect_ratio', {}, (slope(x) / slope(y)).toFixed(6));
 }
 
 /** three reads no morph controller, and fails on a file that uses one. Its base geometry takes its place. */
-function bypassMorphs(root: Element): void {
+function bypassMorphs(root: Element, warn: Warn): void {
   const bases = new Map<string | null, string>();
   for (const controller of descendantsOf(root, 'controller')) {
     const [morph] = childrenOf(controller, 'morph');
     if (!morph) continue;
+    warn('LEFT_OUT', `has the morph "${labelOf(controller)}", whose targets are left out. Its base shape is drawn.`);
     bases.set(controller.getAttribute('id'), `#${targetOf(morph, 'source')}`);
     remove(controller);
   }
@@ -136,18 +83,44 @@ function bypassMorphs(root: Element): void {
   }
 }
 
-function tidyNodes(root: Element, limits: Limits): void {
-  const geometries = new Map(
-    descendantsOf(root, 'geometry').map((geometry) => [geometry.getAttribute('id'), geometry]),
-  );
-  for (const instance of descendantsOf(root, 'instance_geometry').filter(
-    ({ parentNode }) => parentNode?.nodeName === 'node',
-  )) {
-    const geometry = geometries.get(targetOf(instance, 'url'));
-    if (!geometry)
-      throw badFile(`places the geometry "${instance.getAttribute('url')}", which it does not have.`);
-    // A spline has no surface.
-    if (childrenOf(geometry, 'mesh').length === 0) remove(instance);
+/** Removes what a node places and the file does not have, or cannot draw. */
+function tidyInstances(root: Element, warn: Warn, blemish: Blemish): void {
+  const geometries = byId(root, 'geometry');
+  const canBuild: Record<string, (element: Element) => boolean> = {
+    node: () => true,
+    geometry: (geometry) => childrenOf(geometry, 'mesh').length > 0,
+    controller: (controller) =>
+      childrenOf(controller, 'skin').some((skin) => {
+        const geometry = geometries.get(targetOf(skin, 'source'));
+        return geometry && canBuild.geometry(geometry);
+      }),
+    camera: (camera) => childrenOf(camera, 'optics').length > 0,
+    light: (light) => descendantsOf(light, 'ambient', 'directional', 'point', 'spot').length > 0,
+  };
+  for (const [kind, isUsable] of Object.entries(canBuild)) {
+    const known = byId(root, kind);
+    for (const instance of descendantsOf(root, `instance_${kind}`)) {
+      if (instance.parentNode?.nodeName !== 'node') continue;
+      const placed = known.get(targetOf(instance, 'url'));
+      const what = `places the ${kind} "${instance.getAttribute('url')}"`;
+      instance.setAttribute('url', `#${targetOf(instance, 'url')}`);
+      if (placed && isUsable(placed)) continue;
+      if (placed) warn('LEFT_OUT', `${what}, a <${childrenOf(placed).at(0)?.nodeName ?? kind}> that cannot be drawn. It is left out.`);
+      else blemish(`${what}, which it does not have`);
+      remove(instance);
+    }
+  }
+}
+
+function tidyNodes(root: Element, limits: Limits, warn: Warn): void {
+  for (const node of descendantsOf(root, 'node')) {
+    for (const transform of childrenOf(node, ...Object.keys(TRANSFORM_SIZES))) {
+      const values = numbersIn(transform);
+      const size = TRANSFORM_SIZES[transform.nodeName];
+      if (values.length === size && values.every(Number.isFinite)) continue;
+      warn('LEFT_OUT', `has a <${transform.nodeName}> that is not ${size} numbers in the node "${labelOf(node)}". It is left out.`);
+      remove(transform);
+    }
   }
   // three drops the second of two nodes with one id.
   const nodes = new Map<string, Element>();
@@ -163,6 +136,12 @@ function tidyNodes(root: Element, limits: Limits): void {
   const scene = childrenOf(root, 'scene')[0] ?? append(root, 'scene');
   if (childrenOf(scene, 'instance_visual_scene').length === 0)
     append(scene, 'instance_visual_scene', { url: `#${scenes[0].getAttribute('id')}` });
+  const shown = targetOf(childrenOf(scene, 'instance_visual_scene')[0], 'url');
+  if (!byId(root, 'visual_scene').has(shown)) {
+    warn('GUESSED', `shows the scene "${shown}", which it does not have. Its first scene is used.`);
+    scenes[0].setAttribute('id', shown);
+  }
+  childrenOf(scene, 'instance_visual_scene')[0].setAttribute('url', `#${shown}`);
 
   const sizes = new Map<Element, number>();
   const count = scenes.reduce((sum, one) => sum + placedNodes(one, nodes, sizes), 0);
@@ -177,8 +156,7 @@ function placedNodes(node: Element, nodes: Map<string, Element>, sizes: Map<Elem
     sizes.set(node, 0);
     const inner = childrenOf(node, 'node', 'instance_node').map((child) => {
       const placed = child.nodeName === 'node' ? child : nodes.get(targetOf(child, 'url'));
-      if (!placed) throw badFile(`places the node "${child.getAttribute('url')}", which it does not have.`);
-      return placedNodes(placed, nodes, sizes);
+      return placed ? placedNodes(placed, nodes, sizes) : 0;
     });
     sizes.set(
       node,

@@ -1,4 +1,6 @@
 import { badFile } from '../../../base/error.js';
+import { farOrigin } from '../../../formats/far-origin.js';
+import { isDoubleSided } from './effect.js';
 import { triangulate } from '../../../formats/triangulate.js';
 import { append, childrenOf, descendantsOf, numbersIn, remove, targetOf } from './xml.js';
 
@@ -14,8 +16,24 @@ const FILLERS = new Map([
 /** The indices of one corner: one for each offset among the primitive's inputs. */
 type Corner = number[];
 
+export const NO_MATERIAL = 'no material';
+
+export interface MeshFacts {
+  /** For each material symbol, the file's numbers for the UV sets, in the order of three's channels. */
+  uvSets: Map<string, number[]>;
+  isDoubleSided: boolean;
+  /** What was taken off positions that floats could not hold. */
+  origin?: number[];
+}
+
+/** Tells of a damaged part that is left out. `problem` has no full stop. */
+export type Blemish = (problem: string) => void;
+
 /** Turns every surface into `<triangles>` and every line into `<lines>`, all with the same inputs. */
-export function tidyMesh(mesh: Element): void {
+export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): MeshFacts {
+ const geometry = mesh.parentNode as Element;
+ const name = geometry.getAttribute('id');
+ const uvSets = new Map<string, number[]>();
   const sources = new Map(
     childrenOf(mesh, 'source').map((source) => [source.getAttribute('id') ?? '', source]),
   );
@@ -41,23 +59,31 @@ export function tidyMesh(mesh: Element): void {
     const own = childrenOf(primitive, 'input');
     const offsetOf = (input?: Element): number => Number(input?.getAttribute('offset') ?? 0);
     const vertex = offsetOf(own.find((input) => input.getAttribute('semantic') === 'VERTEX'));
-    const corners = cornersOf(primitive, Math.max(0, ...own.map(offsetOf)) + 1, (polygon, holes) =>
+    const all = cornersOf(primitive, Math.max(0, ...own.map(offsetOf)) + 1, (polygon, holes) =>
       triangulate(
         positions.array,
         polygon.map((corner) => corner[vertex]),
         holes,
       ).map((place) => polygon[place]),
     );
-    for (const corner of corners) {
-      if (!(corner[vertex] >= 0 && corner[vertex] < positions.count)) {
-        throw badFile(
-          `uses vertex ${corner[vertex]} of the geometry "${(mesh.parentNode as Element).getAttribute('id')}", which has ${positions.count}.`,
-        );
-      }
+    const isSound = ({ [vertex]: at }: Corner): boolean => {
+      const { array, count } = positions;
+      if (Number.isFinite(Math.fround(array[at * 3] + array[at * 3 + 1] + array[at * 3 + 2]))) return true;
+      blemish(at >= 0 && at < count ? `has positions that are not numbers in the geometry "${name}"` : `uses vertex ${at} of the geometry "${name}", which has ${count}`);
+      return false;
+    };
+    const size = SURFACES.includes(primitive.nodeName) ? 3 : 2;
+    const corners: Corner[] = [];
+    for (let at = 0; at < all.length; at += size) {
+      const face = all.slice(at, at + size);
+      if (face.every(isSound)) corners.push(...face);
     }
+    const setOf = (input: Element): number => Number(input.getAttribute('set'));
+    const ordered = [...perVertex, ...own].sort((a, b) => setOf(a) - setOf(b));
+    uvSets.set(primitive.getAttribute('material') || NO_MATERIAL, ordered.filter((input) => input.getAttribute('semantic') === 'TEXCOORD').map(setOf));
     // three knows UV sets 0 and 1, where exporters number theirs from 1 or by a channel's id.
     const named = new Map<string, { source: string; offset: number }>();
-    for (const input of [...perVertex, ...own]) {
+    for (const input of ordered) {
       const semantic = input.getAttribute('semantic') ?? '';
       const name = semantic === 'TEXCOORD' && named.has(semantic) ? 'TEXCOORD1' : semantic;
       const offset = perVertex.includes(input) ? vertex : offsetOf(input);
@@ -68,9 +94,20 @@ export function tidyMesh(mesh: Element): void {
   });
   for (const input of perVertex) if (input !== position) remove(input);
 
+  const used = rewritten.flatMap(({ corners, vertex }) => corners.map((corner) => corner[vertex]));
+  const [min, max] = [Math.min, Math.max].map((pick) =>
+    [0, 1, 2].map((axis) => used.reduce((most, at) => pick(most, positions.array[at * 3 + axis]), positions.array[used[0] * 3 + axis])),
+  );
+  // A skinned mesh is placed by its joints, whatever its own position.
+  const origin = isSkinned ? undefined : farOrigin(min, max);
+  if (origin && position) {
+    const [list] = childrenOf(sources.get(targetOf(position, 'source')) as Element, 'float_array');
+    list.textContent = positions.array.map((value, at) => value - origin[at % 3]).join(' ');
+  }
+
   for (const { primitive, corners, vertex, named } of rewritten) {
     const isSurface = SURFACES.includes(primitive.nodeName);
-    const material = primitive.getAttribute('material') || 'no material';
+    const material = primitive.getAttribute('material') || NO_MATERIAL;
     const tidy = append(mesh, isSurface ? 'triangles' : 'lines', {
       material,
       count: corners.length / (isSurface ? 3 : 2),
@@ -99,6 +136,7 @@ export function tidyMesh(mesh: Element): void {
       corners.map((corner) => columns.map((column) => column(corner)).join(' ')).join(' '),
     );
   }
+  return { uvSets, origin, isDoubleSided: isDoubleSided(geometry) };
 }
 
 /** Rewrites a source with exactly `size` values an item: UVs often have three, and colours four. */

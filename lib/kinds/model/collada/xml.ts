@@ -1,10 +1,13 @@
-import { badFile } from '../../../base/error.js';
+import { BundleError, badFile } from '../../../base/error.js';
+import type { Warn } from '../../../base/warning.js';
 import { describeContent } from '../../../formats/text.js';
 import { decodeXml } from '../../../formats/xml-text.js';
 
-export function parseXml(bytes: Uint8Array): Document {
+export function parseXml(bytes: Uint8Array, warn: Warn): Document {
+  if (typeof DOMParser === 'undefined')
+    throw new BundleError('UNSUPPORTED', 'is Collada, which needs a DOMParser, and a worker or a server has none. Load it in a page, or from a pack.');
   // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
-  const text = decodeXml(bytes).replace(/^(\s*)<\?xml[^>]*>/, '$1');
+  const text = decodeXml(bytes, warn).replace(/^(\s*)<\?xml[^>]*>/, '$1');
   const document = new DOMParser().parseFromString(text, 'application/xml');
   const [failure] = Array.from(document.getElementsByTagName('parsererror'));
   if (!failure) return document;
@@ -48,10 +51,24 @@ export function rename(element: Element, name: string, attributes?: Record<strin
   remove(element);
 }
 
-export function numbersIn(element?: Element): number[] {
+export function wordsIn(element?: Element): string[] {
   const text = element?.textContent.trim();
-  return text ? text.split(/\s+/).map(Number) : [];
+  return text ? text.split(/\s+/) : [];
 }
+
+export const numbersIn = (element?: Element): number[] => wordsIn(element).map(Number);
+
+/** The text of the first element of this name under `parent`. */
+export const textOf = (parent: Element | undefined, name: string): string =>
+  parent?.getElementsByTagName(name)[0]?.textContent.trim() ?? '';
+
+export const isOn = (text: string): boolean => /^(1|true)$/i.test(text.trim());
+
+export const byId = (root: Element, name: string): Map<string, Element> =>
+  new Map(descendantsOf(root, name).map((element) => [element.getAttribute('id') ?? '', element]));
+
+/** What a message calls an element. */
+export const labelOf = (element: Element): string => element.getAttribute('name') || element.getAttribute('id') || '';
 
 /** The id that a `#id` attribute points to. */
 export const targetOf = (element: Element, attribute: string): string =>
