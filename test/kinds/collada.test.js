@@ -247,7 +247,7 @@ describe('A Collada model', () => {
     });
     expectNear(moved, [0, -1, 0]);
     expectShape(await page.measure('mesh!a.dae'), SQUARE_SHAPE);
-    expect(await page.warningCodes()).to.deep.equal(['REST_POSE']);
+    expect(await page.warningCodes()).to.deep.equal(['MISSING_MATERIAL', 'REST_POSE']);
   });
 
   it('gives the base shape of a morph controller', async () => {
@@ -274,7 +274,12 @@ describe('A Collada model', () => {
       ]),
     );
     for (const at of [0, 1, 2, 3]) expectShape(await page.measure(`mesh!${at}.dae`), SQUARE_SHAPE);
-    expect(await page.warningCodes()).to.deep.equal(['MISSING_FILE']);
+    expect(await page.warningCodes()).to.deep.equal([
+      'MISSING_FILE',
+      'LEFT_OUT',
+      'LEFT_OUT',
+      'MISSING_MATERIAL',
+    ]);
   });
 
   it('fails with the cause where it cannot be drawn', async () => {

@@ -1,4 +1,10 @@
-import { AnimationClip, QuaternionKeyframeTrack, VectorKeyframeTrack, type KeyframeTrack, type Object3D } from 'three';
+import {
+  AnimationClip,
+  QuaternionKeyframeTrack,
+  VectorKeyframeTrack,
+  type KeyframeTrack,
+  type Object3D,
+} from 'three';
 import type { Warn } from '../../../base/warning.js';
 import { isCubic, keyAt, readCurve, valuesAt, type Curve } from './curve.js';
 import { poseOf, productOf, transformsOf, type Transform } from './transforms.js';
@@ -29,7 +35,11 @@ export function readClips(root: Element, placed: Map<Element, Object3D[]>, warn:
     const tracks = [...byNode].flatMap(([node, own]) =>
       tracksOf(node, own, sampleTimes(own, start, end), placed.get(node) ?? [], warn),
     );
-    return new AnimationClip(name, -1, tracks.map((track) => track.shift(-(start ?? 0))));
+    return new AnimationClip(
+      name,
+      -1,
+      tracks.map((track) => track.shift(-(start ?? 0))),
+    );
   };
   const clips = descendantsOf(root, 'animation_clip');
   if (clips.length === 0) return channels.size > 0 ? [clipOf('default', [...channels.keys()])] : [];
@@ -37,10 +47,13 @@ export function readClips(root: Element, placed: Map<Element, Object3D[]>, warn:
   return clips.map((clip) => {
     const elements = childrenOf(clip, 'instance_animation').flatMap((instance) => {
       const animation = animations.get(targetOf(instance, 'url'));
-      if (!animation) warn('LEFT_OUT', `plays the animation "${targetOf(instance, 'url')}", which it does not have.`);
+      if (!animation)
+        warn('LEFT_OUT', `plays the animation "${targetOf(instance, 'url')}", which it does not have.`);
       return animation ? descendantsOf(animation, 'channel') : [];
     });
-    const [start, end] = ['start', 'end'].map((name) => Number(clip.getAttribute(name))).map((time) => (Number.isFinite(time) ? time : 0));
+    const [start, end] = ['start', 'end']
+      .map((name) => Number(clip.getAttribute(name)))
+      .map((time) => (Number.isFinite(time) ? time : 0));
     return clipOf(clip.getAttribute('id') || 'default', elements, start, end > start ? end : undefined);
   });
 }
@@ -64,11 +77,20 @@ function readChannels(root: Element, warn: Warn): Map<Element, Channel> {
     }
     const odd = curve.interpolations.find((name) => !/^(LINEAR|STEP|BEZIER|HERMITE)$/.test(name));
     if (odd) warn('GUESSED', `has keys with ${odd} interpolation, which are joined by straight lines.`);
-    channels.set(element, { node, transform, first, curve, isAngle: transforms[transform].type === 'rotate' });
+    channels.set(element, {
+      node,
+      transform,
+      first,
+      curve,
+      isAngle: transforms[transform].type === 'rotate',
+    });
   }
   const more = skipped.length > 3 ? ` and ${skipped.length - 3} more` : '';
   if (skipped.length > 0)
-    warn('LEFT_OUT', `animates ${skipped.slice(0, 3).join(', ')}${more}, which is left out. Only sound keys for a node's transforms are played.`);
+    warn(
+      'LEFT_OUT',
+      `animates ${skipped.slice(0, 3).join(', ')}${more}, which is left out. Only sound keys for a node's transforms are played.`,
+    );
   return channels;
 }
 
@@ -77,13 +99,17 @@ function placeOf(member: string, { type }: Transform, size?: number): number {
   const angle = type === 'rotate' ? 3 : 0;
   if (member === '') return size === 1 ? angle : 0;
   const [, column, row = 0] = /^\((\d+)\)(?:\((\d+)\))?$/.exec(member) ?? [];
-  return { '.X': 0, '.Y': 1, '.Z': 2, '.ANGLE': angle }[member.toUpperCase()] ?? Number(column) + 4 * Number(row);
+  return (
+    { '.X': 0, '.Y': 1, '.Z': 2, '.ANGLE': angle }[member.toUpperCase()] ?? Number(column) + 4 * Number(row)
+  );
 }
 
 /** The times of all keys, and enough between them for straight lines to follow curves, turns and jumps. */
 function sampleTimes(channels: Channel[], start = -Infinity, end = Infinity): number[] {
   const all = [...channels.flatMap(({ curve }) => curve.times), start, end];
-  const keys = [...new Set(all)].filter((time) => time >= start && time <= end && Number.isFinite(time)).sort((a, b) => a - b);
+  const keys = [...new Set(all)]
+    .filter((time) => time >= start && time <= end && Number.isFinite(time))
+    .sort((a, b) => a - b);
   return keys.flatMap((time, at) => {
     if (at === keys.length - 1) return time;
     const span = keys[at + 1] - time;
@@ -101,7 +127,13 @@ function sampleTimes(channels: Channel[], start = -Infinity, end = Infinity): nu
   });
 }
 
-function tracksOf(node: Element, channels: Channel[], times: number[], objects: Object3D[], warn: Warn): KeyframeTrack[] {
+function tracksOf(
+  node: Element,
+  channels: Channel[],
+  times: number[],
+  objects: Object3D[],
+  warn: Warn,
+): KeyframeTrack[] {
   const transforms = transformsOf(node);
   const poses = times.map((time) => {
     for (const { transform, first, curve } of channels)
@@ -115,12 +147,18 @@ function tracksOf(node: Element, channels: Channel[], times: number[], objects: 
 
   // A part that no channel moves gets no track, so that another clip may move it.
   const types = channels.map(({ transform }) => transforms[transform].type);
-  const owners = { position: /translate|matrix|lookat/, quaternion: /rotate|matrix|lookat/, scale: /scale|matrix/ };
+  const owners = {
+    position: /translate|matrix|lookat/,
+    quaternion: /rotate|matrix|lookat/,
+    scale: /scale|matrix/,
+  };
   return objects.flatMap((object) => {
     object.matrixAutoUpdate = true;
     return (['position', 'quaternion', 'scale'] as const).flatMap((part) => {
       // Engines differ in what they leave of a sine that should be 0.
-      const values = poses.flatMap((pose) => pose[part].toArray()).map((value) => (Math.abs(value) < 1e-9 ? 0 : value));
+      const values = poses
+        .flatMap((pose) => pose[part].toArray())
+        .map((value) => (Math.abs(value) < 1e-9 ? 0 : value));
       const rest = object[part].toArray();
       const moves = values.some((value, at) => Math.abs(value - rest[at % rest.length]) > 1e-7);
       if (!moves && !types.some((type) => owners[part].test(type))) return [];

@@ -20,7 +20,10 @@ export class Bindings {
   private readonly built = new Map<string, Material>();
   private readonly maps = new Map<Material, MapUse[]>();
 
-  constructor(root: Element, private readonly warn: Warn) {
+  constructor(
+    root: Element,
+    private readonly warn: Warn,
+  ) {
     this.materials = byId(root, 'material');
     const invertsTransparency = /^Google SketchUp ([1-6]\.|7\.0)/.test(textOf(root, 'authoring_tool'));
     this.context = { effects: byId(root, 'effect'), images: byId(root, 'image'), invertsTransparency, warn };
@@ -31,9 +34,21 @@ export class Bindings {
     const inputs = binding ? childrenOf(binding, 'bind_vertex_input') : [];
     const sets = facts.uvSets.get(symbol) ?? [];
     const channels = inputs
-      .map((input) => [input.getAttribute('semantic') ?? '', sets.indexOf(Number(input.getAttribute('input_set')))] as const)
+      .map(
+        (input) =>
+          [
+            input.getAttribute('semantic') ?? '',
+            sets.indexOf(Number(input.getAttribute('input_set'))),
+          ] as const,
+      )
       .filter(([, channel]) => channel > 0);
-    const key = JSON.stringify([element?.getAttribute('id'), isLines, hasColors, facts.isDoubleSided, channels]);
+    const key = JSON.stringify([
+      element?.getAttribute('id'),
+      isLines,
+      hasColors,
+      facts.isDoubleSided,
+      channels,
+    ]);
     const known = this.built.get(key);
     if (known) return known;
 
@@ -45,7 +60,11 @@ export class Bindings {
     for (const { texcoord, settings, path } of maps) {
       const channel = new Map(channels).get(texcoord) ?? 0;
       if (channel === 1) settings.channel = 1;
-      if (channel > 1) this.warn('LEFT_OUT', `maps the image "${path}" by UV set ${sets[channel]}. Only two sets are read, so it uses the first.`);
+      if (channel > 1)
+        this.warn(
+          'LEFT_OUT',
+          `maps the image "${path}" by UV set ${sets[channel]}. Only two sets are read, so it uses the first.`,
+        );
     }
     this.built.set(key, material);
     this.maps.set(material, maps);
@@ -62,7 +81,11 @@ export class Bindings {
     await Promise.all(loads);
   }
 
-  private find(instance: Element, symbol: string, { uvSets }: MeshFacts): { binding?: Element; element?: Element } {
+  private find(
+    instance: Element,
+    symbol: string,
+    { uvSets }: MeshFacts,
+  ): { binding?: Element; element?: Element } {
     const all = descendantsOf(instance, 'instance_material');
     const exact = all.find((one) => one.getAttribute('symbol') === symbol);
     const binding = exact ?? (all.length === 1 && uvSets.size === 1 ? all[0] : undefined);
@@ -70,7 +93,9 @@ export class Bindings {
     const id = binding ? targetOf(binding, 'target') : symbol;
     const element = this.materials.get(id);
     if (!element) {
-      const problem = binding ? `binds the material "${id}", which it does not have` : `binds no material to "${symbol}"`;
+      const problem = binding
+        ? `binds the material "${id}", which it does not have`
+        : `binds no material to "${symbol}"`;
       this.warn('MISSING_MATERIAL', `${problem}. That part is drawn white.`);
     } else if (!exact) {
       const part = symbol === NO_MATERIAL ? 'a part' : `"${symbol}"`;

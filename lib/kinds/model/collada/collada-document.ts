@@ -5,12 +5,29 @@ import type { Warn } from '../../../base/warning.js';
 import { tidyMesh, type Blemish, type MeshFacts } from './collada-mesh.js';
 import { tidySkins } from './skins.js';
 import { TRANSFORM_SIZES } from './transforms.js';
-import { append, byId, childrenOf, descendantsOf, labelOf, numbersIn, parseXml, remove, rename, targetOf, textOf } from './xml.js';
+import {
+  append,
+  byId,
+  childrenOf,
+  descendantsOf,
+  labelOf,
+  numbersIn,
+  parseXml,
+  remove,
+  rename,
+  targetOf,
+  textOf,
+} from './xml.js';
 
 const NUMERIC = ['float_array', 'bind_shape_matrix', 'color', 'float', ...Object.keys(TRANSFORM_SIZES)];
 
 /** The file rewritten in the narrow form of Collada that three's loader reads correctly, and its meshes by id. */
-export function tidyCollada(bytes: Uint8Array, limits: Limits, warn: Warn, blemish: Blemish): { root: Element; meshes: Map<string, MeshFacts> } {
+export function tidyCollada(
+  bytes: Uint8Array,
+  limits: Limits,
+  warn: Warn,
+  blemish: Blemish,
+): { root: Element; meshes: Map<string, MeshFacts> } {
   const root = parseXml(bytes, warn).documentElement;
   if (root.nodeName !== 'COLLADA') throw badFile(`is not a Collada file. ${describeContent(bytes)}`);
   tidyNumbers(root);
@@ -21,10 +38,13 @@ export function tidyCollada(bytes: Uint8Array, limits: Limits, warn: Warn, blemi
   for (const mesh of descendantsOf(root, 'mesh')) {
     const id = (mesh.parentNode as Element).getAttribute('id') ?? '';
     let isFirst = true;
-    meshes.set(id, tidyMesh(mesh, skinned.has(id), (problem) => {
-      if (isFirst) blemish(problem);
-      isFirst = false;
-    }));
+    meshes.set(
+      id,
+      tidyMesh(mesh, skinned.has(id), (problem) => {
+        if (isFirst) blemish(problem);
+        isFirst = false;
+      }),
+    );
   }
   tidyInstances(root, warn, blemish);
   tidyNodes(root, limits, warn);
@@ -36,7 +56,8 @@ export function tidyCollada(bytes: Uint8Array, limits: Limits, warn: Warn, blemi
 /** In `0,01 0,5` the commas are decimal. In `0.01, 0.5` and `1,0,0` they separate. Each word is judged alone. */
 function withPoints(text: string): string {
   if (!text.includes(',')) return text.trim();
-  const read = (word: string): string => word.replaceAll(',', /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(word) ? '.' : ' ');
+  const read = (word: string): string =>
+    word.replaceAll(',', /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(word) ? '.' : ' ');
   return text.replace(/\S+/g, read).trim();
 }
 
@@ -69,7 +90,10 @@ function bypassMorphs(root: Element, warn: Warn): void {
   for (const controller of descendantsOf(root, 'controller')) {
     const [morph] = childrenOf(controller, 'morph');
     if (!morph) continue;
-    warn('LEFT_OUT', `has the morph "${labelOf(controller)}", whose targets are left out. Its base shape is drawn.`);
+    warn(
+      'LEFT_OUT',
+      `has the morph "${labelOf(controller)}", whose targets are left out. Its base shape is drawn.`,
+    );
     bases.set(controller.getAttribute('id'), `#${targetOf(morph, 'source')}`);
     remove(controller);
   }
@@ -105,7 +129,11 @@ function tidyInstances(root: Element, warn: Warn, blemish: Blemish): void {
       const what = `places the ${kind} "${instance.getAttribute('url')}"`;
       instance.setAttribute('url', `#${targetOf(instance, 'url')}`);
       if (placed && isUsable(placed)) continue;
-      if (placed) warn('LEFT_OUT', `${what}, a <${childrenOf(placed).at(0)?.nodeName ?? kind}> that cannot be drawn. It is left out.`);
+      if (placed)
+        warn(
+          'LEFT_OUT',
+          `${what}, a <${childrenOf(placed).at(0)?.nodeName ?? kind}> that cannot be drawn. It is left out.`,
+        );
       else blemish(`${what}, which it does not have`);
       remove(instance);
     }
@@ -118,7 +146,10 @@ function tidyNodes(root: Element, limits: Limits, warn: Warn): void {
       const values = numbersIn(transform);
       const size = TRANSFORM_SIZES[transform.nodeName];
       if (values.length === size && values.every(Number.isFinite)) continue;
-      warn('LEFT_OUT', `has a <${transform.nodeName}> that is not ${size} numbers in the node "${labelOf(node)}". It is left out.`);
+      warn(
+        'LEFT_OUT',
+        `has a <${transform.nodeName}> that is not ${size} numbers in the node "${labelOf(node)}". It is left out.`,
+      );
       remove(transform);
     }
   }

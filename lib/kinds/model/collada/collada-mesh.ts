@@ -31,9 +31,9 @@ export type Blemish = (problem: string) => void;
 
 /** Turns every surface into `<triangles>` and every line into `<lines>`, all with the same inputs. */
 export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): MeshFacts {
- const geometry = mesh.parentNode as Element;
- const name = geometry.getAttribute('id');
- const uvSets = new Map<string, number[]>();
+  const geometry = mesh.parentNode as Element;
+  const name = geometry.getAttribute('id');
+  const uvSets = new Map<string, number[]>();
   const sources = new Map(
     childrenOf(mesh, 'source').map((source) => [source.getAttribute('id') ?? '', source]),
   );
@@ -69,7 +69,11 @@ export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): M
     const isSound = ({ [vertex]: at }: Corner): boolean => {
       const { array, count } = positions;
       if (Number.isFinite(Math.fround(array[at * 3] + array[at * 3 + 1] + array[at * 3 + 2]))) return true;
-      blemish(at >= 0 && at < count ? `has positions that are not numbers in the geometry "${name}"` : `uses vertex ${at} of the geometry "${name}", which has ${count}`);
+      blemish(
+        at >= 0 && at < count
+          ? `has positions that are not numbers in the geometry "${name}"`
+          : `uses vertex ${at} of the geometry "${name}", which has ${count}`,
+      );
       return false;
     };
     const size = SURFACES.includes(primitive.nodeName) ? 3 : 2;
@@ -80,7 +84,10 @@ export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): M
     }
     const setOf = (input: Element): number => Number(input.getAttribute('set'));
     const ordered = [...perVertex, ...own].sort((a, b) => setOf(a) - setOf(b));
-    uvSets.set(primitive.getAttribute('material') || NO_MATERIAL, ordered.filter((input) => input.getAttribute('semantic') === 'TEXCOORD').map(setOf));
+    uvSets.set(
+      primitive.getAttribute('material') || NO_MATERIAL,
+      ordered.filter((input) => input.getAttribute('semantic') === 'TEXCOORD').map(setOf),
+    );
     // three knows UV sets 0 and 1, where exporters number theirs from 1 or by a channel's id.
     const named = new Map<string, { source: string; offset: number }>();
     for (const input of ordered) {
@@ -96,7 +103,12 @@ export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): M
 
   const used = rewritten.flatMap(({ corners, vertex }) => corners.map((corner) => corner[vertex]));
   const [min, max] = [Math.min, Math.max].map((pick) =>
-    [0, 1, 2].map((axis) => used.reduce((most, at) => pick(most, positions.array[at * 3 + axis]), positions.array[used[0] * 3 + axis])),
+    [0, 1, 2].map((axis) =>
+      used.reduce(
+        (most, at) => pick(most, positions.array[at * 3 + axis]),
+        positions.array[used[0] * 3 + axis],
+      ),
+    ),
   );
   // A skinned mesh is placed by its joints, whatever its own position.
   const origin = isSkinned ? undefined : farOrigin(min, max);

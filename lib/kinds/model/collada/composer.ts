@@ -1,5 +1,9 @@
 import { Group, LineSegments, Mesh, SkinnedMesh, type BufferGeometry, type Object3D } from 'three';
-import { ColladaComposer, type ColladaGeometry, type ColladaNode } from 'three/addons/loaders/collada/ColladaComposer.js';
+import {
+  ColladaComposer,
+  type ColladaGeometry,
+  type ColladaNode,
+} from 'three/addons/loaders/collada/ColladaComposer.js';
 import { ColladaParser } from 'three/addons/loaders/collada/ColladaParser.js';
 import { copyObject } from '../../object/copy.js';
 import type { Bindings } from './bindings.js';
@@ -12,7 +16,9 @@ export class Parser extends ColladaParser {
   constructor(root: Element) {
     super();
     const tables = ['controllers', 'cameras', 'lights', 'geometries', 'nodes', 'visualScenes'];
-    this.library = Object.fromEntries(tables.map((name) => [name, Object.create(null) as Record<string, object>]));
+    this.library = Object.fromEntries(
+      tables.map((name) => [name, Object.create(null) as Record<string, object>]),
+    );
     for (const element of childrenOf(root).flatMap((library) => childrenOf(library))) {
       const { nodeName } = element;
       if (nodeName === 'controller') this.parseController(element);
@@ -37,7 +43,12 @@ export class Composer extends ColladaComposer {
   private readonly nodes: Map<string, Element>;
   private readonly facts = new Map<ColladaGeometry, MeshFacts | undefined>();
 
-  constructor(parser: Parser, root: Element, private readonly meshes: Map<string, MeshFacts>, private readonly bindings: Bindings) {
+  constructor(
+    parser: Parser,
+    root: Element,
+    private readonly meshes: Map<string, MeshFacts>,
+    private readonly bindings: Bindings,
+  ) {
     super(parser.library, root);
     this.nodes = byId(root, 'node');
   }
@@ -74,7 +85,9 @@ export class Composer extends ColladaComposer {
       this.noteCopy(original, copy);
       object.add(copy);
     }
-    const { position, quaternion, scale, isSheared } = poseOf(object.matrix.copy(productOf(transformsOf(element))));
+    const { position, quaternion, scale, isSheared } = poseOf(
+      object.matrix.copy(productOf(transformsOf(element))),
+    );
     object.position.copy(position);
     object.quaternion.copy(quaternion);
     object.scale.copy(scale);

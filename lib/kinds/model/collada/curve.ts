@@ -19,12 +19,18 @@ export function readCurve(sampler: Element, sources: Map<string, Element>): Curv
     const source = input && sources.get(targetOf(input, 'source'));
     return source && descendantsOf(source, 'float_array', 'Name_array')[0];
   };
-  const [times, values, inTangents, outTangents] = ['INPUT', 'OUTPUT', 'IN_TANGENT', 'OUT_TANGENT'].map((name) => numbersIn(list(name)));
+  const [times, values, inTangents, outTangents] = ['INPUT', 'OUTPUT', 'IN_TANGENT', 'OUT_TANGENT'].map(
+    (name) => numbersIn(list(name)),
+  );
   const size = values.length / times.length;
   const isSound =
-    Number.isInteger(size) && size > 0 && [times, values].every((numbers) => numbers.every(Number.isFinite)) &&
+    Number.isInteger(size) &&
+    size > 0 &&
+    [times, values].every((numbers) => numbers.every(Number.isFinite)) &&
     times.every((time, at) => at === 0 || time >= times[at - 1]);
-  return isSound ? { times, values, size, inTangents, outTangents, interpolations: wordsIn(list('INTERPOLATION')) } : undefined;
+  return isSound
+    ? { times, values, size, inTangents, outTangents, interpolations: wordsIn(list('INTERPOLATION')) }
+    : undefined;
 }
 
 /** The last key that is not after this time, or else the first. */
@@ -39,7 +45,8 @@ export function keyAt({ times }: Curve, time: number): number {
 }
 
 export const isCubic = ({ interpolations, inTangents, outTangents, values }: Curve, key: number): boolean =>
-  /^(BEZIER|HERMITE)$/.test(interpolations[key]) && Math.min(inTangents.length, outTangents.length) >= values.length;
+  /^(BEZIER|HERMITE)$/.test(interpolations[key]) &&
+  Math.min(inTangents.length, outTangents.length) >= values.length;
 
 const bezier = (a: number, b: number, c: number, d: number, s: number): number =>
   (1 - s) * (1 - s) * ((1 - s) * a + 3 * s * b) + s * s * (3 * (1 - s) * c + s * d);

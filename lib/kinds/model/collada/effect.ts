@@ -1,4 +1,13 @@
-import { Color, DoubleSide, LineBasicMaterial, MeshBasicMaterial, MeshLambertMaterial, MeshPhongMaterial, SRGBColorSpace, type Material } from 'three';
+import {
+  Color,
+  DoubleSide,
+  LineBasicMaterial,
+  MeshBasicMaterial,
+  MeshLambertMaterial,
+  MeshPhongMaterial,
+  SRGBColorSpace,
+  type Material,
+} from 'three';
 import type { Warn } from '../../../base/warning.js';
 import type { JsonObject } from '../../../formats/json.js';
 import { samplerSettings } from './sampler.js';
@@ -23,7 +32,8 @@ export interface EffectContext {
 export const isDoubleSided = (element: Element): boolean =>
   descendantsOf(element, 'double_sided').some(({ textContent }) => isOn(textContent));
 
-const colorOf = ([r, g = r, b = r]: number[]): Color => new Color().setRGB(r || 0, g || 0, b || 0, SRGBColorSpace);
+const colorOf = ([r, g = r, b = r]: number[]): Color =>
+  new Color().setRGB(r || 0, g || 0, b || 0, SRGBColorSpace);
 
 /** A `<material>` with its `<effect>`. */
 export class Effect {
@@ -33,21 +43,36 @@ export class Effect {
   private readonly shading?: Element;
   private readonly parameters: Map<string | null, Element>;
 
-  constructor(private readonly material: Element, private readonly context: EffectContext) {
+  constructor(
+    private readonly material: Element,
+    private readonly context: EffectContext,
+  ) {
     this.name = labelOf(material);
     const [instance] = childrenOf(material, 'instance_effect');
     this.effect = (instance && context.effects.get(targetOf(instance, 'url'))) ?? material;
     this.profile = childrenOf(this.effect, 'profile_COMMON')[0] ?? material;
     [this.shading] = descendantsOf(this.profile, 'constant', 'lambert', 'phong', 'blinn');
-    const declared = [...childrenOf(this.effect, 'newparam'), ...descendantsOf(this.profile, 'newparam'), ...descendantsOf(material, 'setparam')];
-    this.parameters = new Map(declared.map((one) => [one.getAttribute('sid') || one.getAttribute('ref'), one]));
+    const declared = [
+      ...childrenOf(this.effect, 'newparam'),
+      ...descendantsOf(this.profile, 'newparam'),
+      ...descendantsOf(material, 'setparam'),
+    ];
+    this.parameters = new Map(
+      declared.map((one) => [one.getAttribute('sid') || one.getAttribute('ref'), one]),
+    );
     if (!this.shading) this.leaveOut('has no effect in the common profile, and is drawn white');
   }
 
   build(forLines: boolean): { material: Material; maps: MapUse[] } {
     const type = this.shading?.nodeName ?? 'lambert';
     const isUnlit = type === 'constant';
-    const material = forLines ? new LineBasicMaterial() : isUnlit ? new MeshBasicMaterial() : type === 'lambert' ? new MeshLambertMaterial() : new MeshPhongMaterial();
+    const material = forLines
+      ? new LineBasicMaterial()
+      : isUnlit
+        ? new MeshBasicMaterial()
+        : type === 'lambert'
+          ? new MeshLambertMaterial()
+          : new MeshPhongMaterial();
     material.name = this.material.getAttribute('name') ?? '';
     const maps: MapUse[] = [];
     const map = (slot: string, parameter?: Element): MapUse | undefined => {
@@ -87,7 +112,9 @@ export class Effect {
       if (mode.endsWith('ONE')) material.opacity = Math.min(this.numbers('transparency')[0] || 1, 1);
       if (mask !== colorMap?.path && mode === 'RGB_ONE') map('alphaMap', this.part('transparent'));
       else if (mask !== colorMap?.path || mode !== 'A_ONE')
-        this.leaveOut(`has the <transparent> image "${mask}" as ${mode}. The colour image's alpha is used instead`);
+        this.leaveOut(
+          `has the <transparent> image "${mask}" as ${mode}. The colour image's alpha is used instead`,
+        );
     }
     material.transparent = mask !== undefined || material.opacity < 1;
     if ([this.effect, this.material].some(isDoubleSided)) material.side = DoubleSide;
@@ -102,7 +129,10 @@ export class Effect {
     const amount = factor * (mode.startsWith('RGB') ? g + 0.212671 * (r - g) + 0.072169 * (b - g) : alpha);
     const opacity = mode.endsWith('ZERO') ? 1 - amount : amount;
     if (opacity > 0 || (mode === 'A_ONE' && alpha === 0 && factor > 0)) return Math.min(opacity, 1);
-    this.context.warn('GUESSED', `gives the material "${this.name}" a <transparency> that would hide it. It is drawn opaque, which is what several exporters mean by that.`);
+    this.context.warn(
+      'GUESSED',
+      `gives the material "${this.name}" a <transparency> that would hide it. It is drawn opaque, which is what several exporters mean by that.`,
+    );
     return 1;
   }
 

@@ -1,5 +1,16 @@
 import type { Warn } from '../../../base/warning.js';
-import { append, byId, childrenOf, descendantsOf, labelOf, numbersIn, remove, rename, targetOf, wordsIn } from './xml.js';
+import {
+  append,
+  byId,
+  childrenOf,
+  descendantsOf,
+  labelOf,
+  numbersIn,
+  remove,
+  rename,
+  targetOf,
+  wordsIn,
+} from './xml.js';
 
 /** three finds a skin's joints only by `sid`, among JOINT nodes under a `<skeleton>`. Files also use ids, and omit either. */
 export function tidySkins(root: Element, warn: Warn): void {
@@ -15,17 +26,28 @@ export function tidySkins(root: Element, warn: Warn): void {
     const joints = names.flatMap((name) => (isById ? undefined : bySid.get(name)) ?? nodes.get(name) ?? []);
     const [weights] = childrenOf(skin, 'vertex_weights');
     if (!weights || joints.length === 0 || joints.length < names.length) {
-      warn('LEFT_OUT', `lacks joints or weights of the skin "${labelOf(controller)}", so its mesh does not bend.`);
+      warn(
+        'LEFT_OUT',
+        `lacks joints or weights of the skin "${labelOf(controller)}", so its mesh does not bend.`,
+      );
       rename(instance, 'instance_geometry', { url: `#${targetOf(skin, 'source')}` });
       continue;
     }
     if (numbersIn(childrenOf(weights, 'vcount')[0]).some((count) => count > 4))
-      warn('LEFT_OUT', `binds vertices of the skin "${labelOf(controller)}" to more than four joints. The four strongest are kept.`);
+      warn(
+        'LEFT_OUT',
+        `binds vertices of the skin "${labelOf(controller)}" to more than four joints. The four strongest are kept.`,
+      );
     for (const joint of joints) {
       joint.setAttribute('type', 'JOINT');
       if (!joint.getAttribute('sid')) joint.setAttribute('sid', joint.getAttribute('id') ?? '');
     }
-    append(list.parentNode as Element, 'Name_array', {}, joints.map((joint) => joint.getAttribute('sid')).join(' '));
+    append(
+      list.parentNode as Element,
+      'Name_array',
+      {},
+      joints.map((joint) => joint.getAttribute('sid')).join(' '),
+    );
     remove(list);
     for (const skeleton of childrenOf(instance, 'skeleton')) {
       skeleton.textContent = skeleton.textContent.trim();

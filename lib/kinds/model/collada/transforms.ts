@@ -7,7 +7,14 @@ export interface Transform {
   values: number[];
 }
 
-export const TRANSFORM_SIZES: Record<string, number> = { matrix: 16, translate: 3, rotate: 4, scale: 3, lookat: 9, skew: 7 };
+export const TRANSFORM_SIZES: Record<string, number> = {
+  matrix: 16,
+  translate: 3,
+  rotate: 4,
+  scale: 3,
+  lookat: 9,
+  skew: 7,
+};
 
 export const transformsOf = (node: Element): Transform[] =>
   childrenOf(node, ...Object.keys(TRANSFORM_SIZES)).map((element) => ({
@@ -28,7 +35,9 @@ function matrixOf({ type, values }: Transform): Matrix4 {
     case 'scale':
       return matrix.scale(vector(0));
     case 'rotate':
-      return vector(0).length() > 0 ? matrix.makeRotationAxis(vector(0).normalize(), MathUtils.degToRad(values[3])) : matrix;
+      return vector(0).length() > 0
+        ? matrix.makeRotationAxis(vector(0).normalize(), MathUtils.degToRad(values[3]))
+        : matrix;
     case 'lookat':
       return matrix.lookAt(vector(0), vector(3), vector(6)).setPosition(vector(0));
     case 'skew':
@@ -43,7 +52,9 @@ function skew(angle: number, turned: Vector3, along: Vector3): Matrix4 {
   const across = turned.clone().projectOnPlane(along).normalize();
   const before = Math.atan2(turned.dot(along), turned.dot(across));
   const slope = Math.tan(before + angle) - Math.tan(before);
-  const [x, y, z] = across.toArray().map((share, axis) => new Vector3().setComponent(axis, 1).addScaledVector(along, slope * share));
+  const [x, y, z] = across
+    .toArray()
+    .map((share, axis) => new Vector3().setComponent(axis, 1).addScaledVector(along, slope * share));
   return new Matrix4().makeBasis(x, y, z);
 }
 
@@ -68,7 +79,8 @@ export function poseOf(matrix: Matrix4): Pose {
   const isCollapsed = axes.filter((axis) => axis.normalize().length() === 0).length > 1;
   axes.forEach((axis, at) => axis.length() || axis.crossVectors(axes[(at + 1) % 3], axes[(at + 2) % 3]));
   const quaternion = new Quaternion();
-  if (!isCollapsed) quaternion.setFromRotationMatrix(new Matrix4().makeBasis(axes[0], axes[1], axes[2])).normalize();
+  if (!isCollapsed)
+    quaternion.setFromRotationMatrix(new Matrix4().makeBasis(axes[0], axes[1], axes[2])).normalize();
   const position = new Vector3().setFromMatrixPosition(matrix);
   const size = Math.max(...scale.toArray().map(Math.abs));
   const isSheared = new Matrix4()

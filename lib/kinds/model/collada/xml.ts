@@ -5,7 +5,10 @@ import { decodeXml } from '../../../formats/xml-text.js';
 
 export function parseXml(bytes: Uint8Array, warn: Warn): Document {
   if (typeof DOMParser === 'undefined')
-    throw new BundleError('UNSUPPORTED', 'is Collada, which needs a DOMParser, and a worker or a server has none. Load it in a page, or from a pack.');
+    throw new BundleError(
+      'UNSUPPORTED',
+      'is Collada, which needs a DOMParser, and a worker or a server has none. Load it in a page, or from a pack.',
+    );
   // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
   const text = decodeXml(bytes, warn).replace(/^(\s*)<\?xml[^>]*>/, '$1');
   const document = new DOMParser().parseFromString(text, 'application/xml');
@@ -68,7 +71,8 @@ export const byId = (root: Element, name: string): Map<string, Element> =>
   new Map(descendantsOf(root, name).map((element) => [element.getAttribute('id') ?? '', element]));
 
 /** What a message calls an element. */
-export const labelOf = (element: Element): string => element.getAttribute('name') || element.getAttribute('id') || '';
+export const labelOf = (element: Element): string =>
+  element.getAttribute('name') || element.getAttribute('id') || '';
 
 /** The id that a `#id` attribute points to. */
 export const targetOf = (element: Element, attribute: string): string =>
