@@ -3,11 +3,11 @@ import type { Warn } from '../../../base/warning.js';
 import { describeContent } from '../../../formats/text.js';
 import { decodeXml } from '../../../formats/xml-text.js';
 
-export function parseXml(bytes: Uint8Array, warn: Warn): Document {
+export function parseXml(bytes: Uint8Array, warn?: Warn): Document {
   if (typeof DOMParser === 'undefined')
     throw new BundleError(
       'UNSUPPORTED',
-      'is Collada, which needs a DOMParser, and a worker or a server has none. Load it in a page, or from a pack.',
+      'is XML, which needs a DOMParser, and a worker or a server has none. Load it in a page, or a model from a pack.',
     );
   // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
   const text = decodeXml(bytes, warn).replace(/^(\s*)<\?xml[^>]*>/, '$1');
