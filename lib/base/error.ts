@@ -24,6 +24,8 @@ export interface ErrorDetails {
   missing?: boolean;
   /** Nothing is wrong with the file, but this plugin has no way to read it. */
   unreadable?: boolean;
+  /** An image arrived whole, and is damaged or in an encoding that is not read. */
+  undecodable?: boolean;
   /** No reader has its extension, though an app could register one. */
   unregistered?: boolean;
   /** The file ends early, as it also does when a download breaks off unnoticed. */

@@ -1,9 +1,11 @@
 import { BundleError, badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
+import type { Warn } from '../base/warning.js';
+import { ALL_CLEAR, isAllClear, makeOpaque } from './alpha.js';
 import { checkImageSize } from './image-header.js';
 import { ascii, describeContent, encodeText, viewOf } from './text.js';
 
-/** Each encoding, with its bytes for a 4 × 4 block (or for a pixel), its FourCC codes and its DXGI numbers. */
+/** Each encoding, with its bytes for a 4 × 4 block or for a pixel as it is given out, its FourCC codes and its DXGI numbers. */
 const ENCODINGS = {
   BC1: [8, 'DXT1', 70, 71, 72],
   BC2: [16, 'DXT2', 'DXT3', 73, 74, 75],
@@ -13,14 +15,49 @@ const ENCODINGS = {
   BC6U: [16, 94, 95],
   BC6S: [16, 96],
   BC7: [16, 97, 98, 99],
-  RGBA: [4, 27, 28, 29],
-  BGRA: [4, 87, 90, 91],
-  BGRX: [4, 88, 92, 93],
-  BGR: [3],
+  BGRA: [4],
 } satisfies Record<string, [number, ...(string | number)[]]>;
 
 export type DdsEncoding = keyof typeof ENCODINGS;
 
+/** Uncompressed pixels: their bits, and the masks of red, green, blue and alpha. */
+type Masks = [number, number, number, number, number];
+
+const DXGI_MASKS: [number[], Masks][] = [
+  [
+    [23, 24],
+    [32, 0x3ff, 0xffc00, 0x3ff00000, 0xc0000000],
+  ],
+  [
+    [27, 28, 29],
+    [32, 0xff, 0xff00, 0xff0000, 0xff000000],
+  ],
+  [[35], [32, 0xffff, 0xffff0000, 0, 0]],
+  [
+    [48, 49],
+    [16, 0xff, 0xff00, 0, 0],
+  ],
+  [[56], [16, 0xffff, 0, 0, 0]],
+  [
+    [60, 61],
+    [8, 0xff, 0, 0, 0],
+  ],
+  [[65], [8, 0, 0, 0, 0xff]],
+  [[85], [16, 0xf800, 0x7e0, 0x1f, 0]],
+  [[86], [16, 0x7c00, 0x3e0, 0x1f, 0x8000]],
+  [
+    [87, 90, 91],
+    [32, 0xff0000, 0xff00, 0xff, 0xff000000],
+  ],
+  [
+    [88, 92, 93],
+    [32, 0xff0000, 0xff00, 0xff, 0],
+  ],
+  [[115], [16, 0xf00, 0xf0, 0xf, 0xf000]],
+];
+
+/** Flags of the pixel format. Palettes, YUV and signed values are not plain colours. */
+const [HAS_ALPHA, NOT_COLORS] = [0x3, 0x80220];
 const HEADER_BYTES = 128;
 const DX10_BYTES = 20;
 const ALL_CUBE_FACES = 0xfe00;
@@ -29,12 +66,18 @@ const ALL_CUBE_FACES = 0xfe00;
  * three's DDSLoader knows few encodings and no DX10 form of them, but all it does is cut the data into levels.
  * This checks the file, and rewrites it under the header of an encoding that is laid out in the same way.
  */
-export function tidyDds(bytes: Uint8Array, limits: Limits): { buffer: ArrayBuffer; encoding: DdsEncoding } {
+export function tidyDds(
+  bytes: Uint8Array,
+  limits: Limits,
+  warn?: Warn,
+): { buffer: ArrayBuffer; encoding: DdsEncoding } {
   if (ascii(bytes, 0, 4) !== 'DDS ' || bytes.length <= HEADER_BYTES)
     throw badFile(`is not a DDS image. ${describeContent(bytes)}`);
   const word = (at: number): number => (at + 4 <= bytes.length ? viewOf(bytes).getUint32(at, true) : 0);
   const isDx10 = ascii(bytes, 84, 4) === 'DX10';
-  const encoding = encodingOf(isDx10 ? word(128) : ascii(bytes, 84, 4), word);
+  const code = isDx10 ? word(128) : ascii(bytes, 84, 4);
+  const masks = masksOf(code, word);
+  const encoding = masks ? 'BGRA' : encodingOf(code);
   if (word(112) & 0x200000 || (isDx10 && word(140) > 1)) {
     throw new BundleError('UNSUPPORTED', 'is a DDS volume or array. Use KTX2 for those.');
   }
@@ -49,7 +92,7 @@ export function tidyDds(bytes: Uint8Array, limits: Limits): { buffer: ArrayBuffe
     length +=
       Math.ceil(Math.max(width >> level, 1) / unit) *
       Math.ceil(Math.max(height >> level, 1) / unit) *
-      unitBytes *
+      (masks ? masks[0] / 8 : unitBytes) *
       (isCube ? 6 : 1);
   }
   const data = bytes.subarray(HEADER_BYTES + (isDx10 ? DX10_BYTES : 0));
@@ -67,10 +110,16 @@ export function tidyDds(bytes: Uint8Array, limits: Limits): { buffer: ArrayBuffe
     );
   }
 
-  const tidy = new Uint8Array(HEADER_BYTES + length);
+  if (data.length > length)
+    warn?.('LEFT_OUT', `has ${data.length - length} bytes after its pixels, so it may be misread.`);
+  if (code === 'DXT2' || code === 'DXT4' || (isDx10 && (word(144) & 7) === 2))
+    warn?.('LEFT_OUT', 'has premultiplied alpha, which is drawn as plain alpha, and so too dark.');
+
+  const pixels = masks ? toBgra(data.subarray(0, length), masks, warn) : data.subarray(0, length);
+  const tidy = new Uint8Array(HEADER_BYTES + pixels.length);
   const view = viewOf(tidy);
   tidy.set(bytes.subarray(0, HEADER_BYTES));
-  tidy.set(data.subarray(0, length), HEADER_BYTES);
+  tidy.set(pixels, HEADER_BYTES);
   tidy.set(encodeText(unit === 1 ? '\0\0\0\0' : unitBytes === 8 ? 'DXT1' : 'DXT5'), 84);
   const fields = {
     4: 124,
@@ -84,20 +133,60 @@ export function tidyDds(bytes: Uint8Array, limits: Limits): { buffer: ArrayBuffe
   };
   for (const [at, value] of Object.entries(fields)) view.setUint32(Number(at), value >>> 0, true);
   if (isCube && isDx10) view.setUint32(112, ALL_CUBE_FACES, true);
-  for (let at = HEADER_BYTES; unit === 1 && at < tidy.length; at += unitBytes) {
-    if (encoding === 'RGBA') [tidy[at], tidy[at + 2]] = [tidy[at + 2], tidy[at]];
-    if (encoding === 'BGRX') tidy[at + 3] = 255;
-  }
   return { buffer: tidy.buffer, encoding };
 }
 
-function encodingOf(code: string | number, word: (at: number) => number): DdsEncoding {
+function masksOf(code: string | number, word: (at: number) => number): Masks | undefined {
+  if (typeof code === 'number') return DXGI_MASKS.find(([codes]) => codes.includes(code))?.[1];
+  const [flags, bits] = [word(80), word(88)];
+  const masks: Masks = [bits, word(92), word(96), word(100), flags & HAS_ALPHA ? word(104) : 0];
+  const isPlain = code === '\0\0\0\0' && !(flags & NOT_COLORS) && [8, 16, 24, 32].includes(bits);
+  return isPlain && masks.slice(1).some(Boolean) ? masks : undefined;
+}
+
+function toBgra(data: Uint8Array, [bits, red, green, blue, alpha]: Masks, warn?: Warn): Uint8Array {
+  const isAlphaOnly = !(red | green | blue);
+  if (isAlphaOnly) warn?.('GUESSED', 'has only alpha, which is drawn as grey, as an alphaMap needs it.');
+  const masks = isAlphaOnly
+    ? [alpha, alpha, alpha, 0]
+    : green | blue
+      ? [blue, green, red, alpha]
+      : [red, red, red, alpha];
+  const size = bits / 8;
+  const pixels = new Uint8Array((4 * data.length) / size);
+  for (let from = 0, to = 0; from < data.length; from += size) {
+    let value = 0;
+    for (let byte = 0; byte < size; byte++) value |= data[from + byte] << (8 * byte);
+    for (const mask of masks) pixels[to++] = mask && (((value & mask) >>> 0) * 255) / mask + 0.5;
+  }
+  if (isAllClear(pixels)) {
+    makeOpaque(pixels);
+    if (masks[3]) warn?.('GUESSED', ALL_CLEAR);
+  }
+  return pixels;
+}
+
+/** One byte for each pixel. */
+export function decodeBc4({ data, width, height }: Level): Uint8Array {
+  const values = new Uint8Array(width * height);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const block = 8 * ((y >> 2) * Math.ceil(width / 4) + (x >> 2));
+      const bit = 3 * (4 * (y & 3) + (x & 3));
+      const at = block + 2 + (bit >> 3);
+      const index = ((data[at] | (data[at + 1] << 8)) >> (bit & 7)) & 7;
+      const steps = data[block] > data[block + 1] ? 7 : 5;
+      const share = index < 2 ? index : (index - 1) / steps;
+      values[y * width + x] =
+        index > steps ? (index - 6) * 255 : Math.round(data[block] * (1 - share) + data[block + 1] * share);
+    }
+  }
+  return values;
+}
+
+function encodingOf(code: string | number): DdsEncoding {
   const entry = Object.entries(ENCODINGS).find(([, [, ...codes]]) => (codes as unknown[]).includes(code));
   if (entry) return entry[0] as DdsEncoding;
-  const [bits, red, alpha] = [word(88), word(92), word(104)];
-  if (code === '\0\0\0\0' && bits === 32 && red === 0xff && alpha) return 'RGBA';
-  if (code === '\0\0\0\0' && bits >= 24 && bits <= 32 && red === 0xff0000)
-    return bits === 24 ? 'BGR' : alpha ? 'BGRA' : 'BGRX';
   const what = typeof code === 'number' ? `DXGI format ${code}` : `the encoding ${JSON.stringify(code)}`;
   throw new BundleError(
     'UNSUPPORTED',
@@ -105,22 +194,17 @@ function encodingOf(code: string | number, word: (at: number) => number): DdsEnc
   );
 }
 
-interface Level {
+export interface Level {
   data: Uint8Array;
   width: number;
   height: number;
 }
 
-function reverseRows(data: Uint8Array, rows: number): void {
+export function reverseRows(data: Uint8Array, rows: number): void {
   const copy = data.slice();
   const stride = data.length / rows;
   for (let row = 0; row < rows; row++)
     data.set(copy.subarray(row * stride, (row + 1) * stride), (rows - 1 - row) * stride);
-}
-
-export function flipRows(levels: readonly Level[]): true {
-  for (const { data, height } of levels) reverseRows(data, height);
-  return true;
 }
 
 /** Where a block keeps its rows of pixel indices: the byte at which they start, and the bits in one row. */

@@ -11,9 +11,9 @@ describe('A DDS file', () => {
     const encodings = (codes) => codes.map((code) => tidy({ code }, 1024).encoding).join(' ');
     expect(encodings(['DXT1', 'DXT3', 'DXT5', 'ATI1', 'ATI2'])).to.equal('BC1 BC2 BC3 BC4 BC5');
     expect(encodings([72, 74, 77, 80, 83, 95, 96, 99, 28, 87, 88])).to.equal(
-      'BC1 BC2 BC3 BC4 BC5 BC6U BC6S BC7 RGBA BGRA BGRX',
+      'BC1 BC2 BC3 BC4 BC5 BC6U BC6S BC7 BGRA BGRA BGRA',
     );
-    expect(tidy({ masks: [24, 0xff0000, 0xff00, 0xff] }, 768).encoding).to.equal('BGR');
+    expect(tidy({ masks: [24, 0xff0000, 0xff00, 0xff] }, 768).encoding).to.equal('BGRA');
   });
 
   it('needs the bytes of every level and face', () => {

@@ -166,7 +166,7 @@ describe('texture!', () => {
     );
   });
 
-  it('draws the one and two channels of BC4 and BC5 upright, as linear values', async () => {
+  it('draws BC4 as grey and BC5 as red and green, upright, as linear values', async () => {
     const channel = (value) => [value, 0, 0, 0, 0, 0, 0, 0];
     const page = await openLoose({
       'bc4.dds': dds({ code: 'ATI1', width: 8 }, ...[255, 0, 55, 0].map(channel)),
@@ -174,7 +174,7 @@ describe('texture!', () => {
     });
     // A linear 55 is drawn as sRGB's 128.
     const [red, green, dark, black] = [RED, GREEN, [128, 0, 0], [0, 0, 0]].map((color) => color.slice(0, 3));
-    expectColors(await page.draw('texture!bc4.dds'), [red, black, dark, black]);
+    expectColors(await page.draw('texture!bc4.dds'), [[255, 255, 255], black, [128, 128, 128], black]);
     expectColors(await page.draw('texture!bc5.dds'), [red, green, dark, black]);
   });
 

@@ -34,6 +34,7 @@ async function checkedBlob(assets: Assets, name: string, url: string): Promise<s
   const damaged = (cause?: unknown): BundleError =>
     badFile(`needs the decoder ${url}, which is damaged. Deploy it again. ${describeContent(bytes)}`, {
       cause,
+      undecodable: false,
     });
   if (bytes.length === 0 || (isWasm && !WebAssembly.validate(bytes))) throw damaged();
   const blob = URL.createObjectURL(new Blob([bytes]));
@@ -54,7 +55,7 @@ export function couldNotStart(cause: unknown, ...directives: string[]): BundleEr
   return new BundleError(
     'UNSUPPORTED',
     `needs a decoder that could not start (${messageOf(cause)}). A Content-Security-Policy must allow ${needs}.`,
-    { cause },
+    { cause, undecodable: false },
   );
 }
 

@@ -29,6 +29,9 @@ type Shader = Stages & { uniforms: Uniforms };
 
 const subclasses = new Map<MaterialType, MaterialType>();
 
+/** For each patch that no WebGLRenderer has compiled yet, how to say that it is being ignored. */
+const unproven = new WeakMap<ShaderPatch, () => void>();
+
 /** A subclass, because `clone()` makes a new object of the same class and copies only what that class knows of. */
 export function withChunks(Base: MaterialType): MaterialType {
   const known = subclasses.get(Base);
@@ -41,12 +44,16 @@ export function withChunks(Base: MaterialType): MaterialType {
     private shadows?: { depth: Material; distance: Material };
 
     override onBeforeCompile(shader: Shader): void {
+      if (this.patch) unproven.delete(this.patch);
       this.patch?.apply(shader);
       Object.assign(shader.uniforms, this.uniforms);
     }
 
     override customProgramCacheKey(): string {
-      return this.patch?.key ?? '';
+      const { patch } = this;
+      // Every renderer asks for this key. Only one that honours chunks goes straight on to `onBeforeCompile`.
+      if (patch && unproven.has(patch)) queueMicrotask(() => unproven.get(patch)?.());
+      return patch?.key ?? '';
     }
 
     override copy(source: Material): this {
@@ -136,5 +143,16 @@ export async function setChunks(
     return { name, stage, before, replace, after };
   });
   const [uniforms, ...loaded] = await Promise.all([readUniforms(json.uniforms, texture), ...edits]);
-  Object.assign(material, { uniforms, patch: new ShaderPatch(material.type, loaded, uniforms) });
+  const patch = new ShaderPatch(material.type, loaded, uniforms);
+  Object.assign(material, { uniforms, patch });
+  if (loaded.length === 0) return;
+  const warn = (): void => {
+    unproven.delete(patch);
+    scope.warn(
+      'NO_EFFECT',
+      'has "chunks", which WebGPURenderer ignores. Use WebGLRenderer, or a node material.',
+    );
+  };
+  unproven.set(patch, warn);
+  if ('isWebGPURenderer' in (scope.services.renderer() ?? {})) warn();
 }

@@ -20,9 +20,9 @@ import {
 } from 'three';
 import { DDSLoader } from 'three/addons/loaders/DDSLoader.js';
 import { badFile } from '../../base/error.js';
-import { flipBlocks, flipRows, tidyDds, type DdsEncoding } from '../../formats/dds.js';
+import { tidyDds, type DdsEncoding } from '../../formats/dds.js';
 import type { Scope } from '../scope/scope.js';
-import { turnOver } from './flip.js';
+import { spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 
 const FORMATS: Record<DdsEncoding, number> = {
   BC1: RGBA_S3TC_DXT1_Format,
@@ -34,13 +34,10 @@ const FORMATS: Record<DdsEncoding, number> = {
   BC6S: RGB_BPTC_SIGNED_Format,
   BC7: RGBA_BPTC_Format,
   BGRA: RGBAFormat,
-  BGRX: RGBAFormat,
-  RGBA: RGBAFormat,
-  BGR: RGBAFormat,
 };
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const { buffer, encoding } = tidyDds(await scope.file.bytes(), scope.limits);
+  const { buffer, encoding } = tidyDds(await scope.file.bytes(), scope.limits, scope.warn);
   const { mipmaps, mipmapCount, width, height, isCubemap } = new DDSLoader().parse(buffer, true);
   if (mipmaps.length === 0) throw badFile('is a DDS cube map without all six faces. Export it again.');
   const levels = mipmaps as { data: Uint8Array; width: number; height: number }[];
@@ -56,10 +53,11 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
       height,
     }));
     texture = new CompressedCubeTexture(faces as never, format);
+    if (!flipY) warnOfCubeFlip(scope);
   } else {
     texture = new CompressedTexture(levels, width, height, format);
-    if (flipY && !(encoding.startsWith('BC') ? flipBlocks(levels, encoding) : flipRows(levels)))
-      turnOver(texture);
+    spreadOneChannel(texture);
+    if (flipY) turnLevelsOver(texture);
   }
   texture.colorSpace = /^BC[456]/.test(encoding) ? LinearSRGBColorSpace : SRGBColorSpace;
   texture.minFilter = mipmapCount > 1 ? LinearMipmapLinearFilter : LinearFilter;

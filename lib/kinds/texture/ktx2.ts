@@ -10,23 +10,25 @@ import { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
 import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import { checkImageSize } from '../../formats/image-header.js';
-import { ascii, bufferOf, describeContent, viewOf } from '../../formats/text.js';
+import { ascii, describeContent, viewOf } from '../../formats/text.js';
 import { basisFiles } from '../decoders/decoder-files.js';
 import { couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
 import type { Scope } from '../scope/scope.js';
-import { turnOver } from './flip.js';
+import { fillsBlocks, spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 
-const ZSTANDARD = 2;
+const [BASIS_LZ, ZSTANDARD] = [1, 2];
+const SRGB_TRANSFER = 2;
 
 const transcoder = workerDecoder(basisFiles, (manager) =>
   new KTX2Loader(manager).setTranscoderPath('basis/'),
 );
 
+let turnable: Promise<KTX2Loader> | undefined;
+
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
   // A pack's own KTX2 images are Basis Universal, so the transcoder downloads beside them.
   if (scope.file.isReencoded) transcoder(scope.services).catch(ignore);
   const bytes = await scope.file.bytes();
-  const buffer = bufferOf(bytes);
   if (ascii(bytes, 0, 7) !== '\xabKTX 20' || bytes.length < 104)
     throw badFile(`is not a KTX2 image. ${describeContent(bytes)}`);
   const word = (at: number): number => viewOf(bytes).getUint32(at, true);
@@ -45,8 +47,16 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
       .catch((cause: unknown) => Promise.reject(couldNotStart(cause, 'connect-src data:')));
   if (!loader.workerConfig)
     loader.detectSupport((scope.services.renderer() ?? standInRenderer()) as WebGLRenderer);
+  const isCube = word(36) === 6;
+  const mustTurn = flipY === startsAtTop && !isCube;
+  // UASTC that is not colour, such as a normal map, would lose too much in the formats that can be turned.
+  const takesPlainBlocks =
+    word(12) === 0 &&
+    (word(44) === BASIS_LZ || bytes[word(48) + 14] === SRGB_TRANSFER || scope.file.isReencoded) &&
+    Array.from({ length: Math.min(word(40) || 1, 32) }, (_, level) => word(24) >> level).every(fillsBlocks);
+  const parser = mustTurn && takesPlainBlocks ? await (turnable ??= withTurnableTargets(loader)) : loader;
   const texture = await new Promise<CompressedTexture>((resolve, reject) =>
-    loader.parse(buffer, resolve, reject),
+    parser.parse(bytes.slice().buffer, resolve, reject),
   ).catch((cause: unknown) => {
     // KTX2Loader trips over its own worker's report of a failure, with a TypeError that tells nothing.
     const reason = cause instanceof TypeError ? '' : ` (${messageOf(cause)})`;
@@ -63,8 +73,28 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
     texture.minFilter =
       texture.generateMipmaps || texture.mipmaps.length > 1 ? LinearMipmapLinearFilter : LinearFilter;
   }
-  if (flipY === startsAtTop && word(36) !== 6) turnOver(texture);
+  if (!isCube) spreadOneChannel(texture);
+  else if (!flipY) warnOfCubeFlip(scope);
+  if (mustTurn) turnLevelsOver(texture);
   return texture;
+}
+
+/**
+ * A loader that transcodes only to blocks that can be turned over. A worker is told its targets as it starts, so
+ * this needs workers of its own. It borrows `loader`'s way to start them, since three warns of a second `init()`.
+ */
+async function withTurnableTargets(loader: KTX2Loader): Promise<KTX2Loader> {
+  await loader.init();
+  const usual = loader.workerConfig;
+  const workerConfig = { ...usual, astcSupported: false, bptcSupported: false, pvrtcSupported: false };
+  const twin = Object.assign(new KTX2Loader(), { workerConfig, transcoderPending: Promise.resolve() });
+  twin.workerPool.setWorkerCreator(() => {
+    loader.workerConfig = workerConfig;
+    const worker = (loader.workerPool as unknown as { workerCreator(): Worker }).workerCreator();
+    loader.workerConfig = usual;
+    return worker;
+  });
+  return twin;
 }
 
 /** Before `setRenderer`, a context of our own tells which formats this GPU takes. */

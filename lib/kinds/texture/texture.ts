@@ -59,7 +59,13 @@ export type DecodeImage = (scope: Scope, flipY: boolean) => Promise<Texture>;
 export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
   // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
   const decode: Builder<Texture> = async (scope, variant) => {
-    const texture = await decodeOrPreview(scope, !variant, decodeImage);
+    const texture = await decodeOrPreview(scope, !variant, decodeImage).catch(async (thrown: unknown) => {
+      const error = toBundleError(thrown, { undecodable: true });
+      if (error.code !== 'BAD_FILE' && error.code !== 'UNSUPPORTED') throw thrown;
+      // This fails in turn if the fault is the pack's or the host's.
+      await scope.file.bytes();
+      throw error;
+    });
     // An image from inside a model has the same name whether or not a pack has taken it out.
     texture.name = scope.file.label.split(`/${IMAGES_FOLDER}`).at(-1) as string;
     texture.wrapS = texture.wrapT = RepeatWrapping;
@@ -69,7 +75,8 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
   };
   return async (scope, settings = {}) => {
     const orientation = settings.flipY === false ? { flipY: false } : undefined;
-    return configure(scope, await scope.parts.ofFile(DECODED_IMAGE, decode, orientation), settings);
+    const decoded = await scope.parts.ofFile(DECODED_IMAGE, decode, orientation);
+    return watchFlip(configure(scope, decoded, settings), !orientation, scope.warn);
   };
 }
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../../lib/base/error.js';
-import { ascii, bufferOf } from '../../../lib/formats/text.js';
+import { ascii } from '../../../lib/formats/text.js';
 import { imageExtension } from '../../../lib/kinds/texture/image-formats.js';
-import { parseTga } from '../../../lib/kinds/texture/tga.js';
+import { readTga } from '../../../lib/formats/tga.js';
 import { readBmp } from './bmp.js';
 import type { ImageJob } from './image-job.js';
 import { decode, openFile, type Raster } from './raster.js';
@@ -31,7 +31,7 @@ export async function readSource({ bytes, extension }: ImageJob): Promise<Source
   try {
     if (format === 'bmp') return { raster: readBmp(bytes), format, isCertain: true };
     if (format === 'tga') {
-      const { data, width, height } = parseTga(bufferOf(bytes)) as Raster;
+      const { data, width, height } = readTga(bytes);
       return { raster: { data, width, height }, format, isCertain: true };
     }
     const { pages = 1, orientation = 1, space, depth } = await openFile(bytes).metadata();
