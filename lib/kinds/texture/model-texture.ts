@@ -1,5 +1,5 @@
 import type { Texture } from 'three';
-import { isMissing, isUnreadable } from '../../base/error.js';
+import { isMissing, isUnreadable, toBundleError } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { Embedded, Scope } from '../scope/scope.js';
@@ -15,7 +15,7 @@ const ownTextures = new WeakMap<Scope, Map<string, Promise<Texture>>>();
 export const ownSettings = ({ name, userData, glossiness }: JsonObject = {}): JsonObject | undefined =>
   name === undefined ? undefined : { name, userData, glossiness };
 
-/** A texture that a model names. The model is still of use without it, so a missing one is only a warning. */
+/** A texture that a model names. The model is still of use without it, so a missing or undecodable one is only a warning. */
 export async function modelTexture(
   scope: Scope,
   slot: string,
@@ -27,8 +27,9 @@ export async function modelTexture(
     const own = ownSettings(settings);
     return own ? await ownTexture(scope, shared, own) : shared;
   } catch (error) {
-    if (!isMissing(error) && !isUnreadable(error)) throw error;
-    scope.warn('MISSING_FILE', `has no ${slot}: ${error.ref} ${error.problem}`, { written: error.ref });
+    const { ref, problem, details } = toBundleError(error);
+    if (!isMissing(error) && !isUnreadable(error) && !details.undecodable) throw error;
+    scope.warn(details.undecodable ? 'LEFT_OUT' : 'MISSING_FILE', `has no ${slot}: ${ref} ${problem}`, { written: ref });
     return null;
   }
 }

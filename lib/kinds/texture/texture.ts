@@ -12,12 +12,14 @@ import {
   type CubeTexture,
   type Texture,
 } from 'three';
+import { toBundleError } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
 import { bitmapTexture } from './bitmap.js';
 import { sharpenLater } from './preview.js';
+import { watchFlip } from './watch-flip.js';
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
