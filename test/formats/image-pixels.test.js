@@ -17,7 +17,9 @@ describe('The pixels of an image', () => {
     return withWarnings((warn) => readTga(bytesOf(header, body), warn).data);
   };
   const bgra = (masks, body) =>
-    withWarnings((warn) => new Uint8Array(tidyDds(dds({ masks, width: 1 }, body), DEFAULT_LIMITS, warn).buffer, 128));
+    withWarnings(
+      (warn) => new Uint8Array(tidyDds(dds({ masks, width: 1 }, body), DEFAULT_LIMITS, warn).buffer, 128),
+    );
 
   it('come from a TGA palette that starts at any entry, or from grey and alpha', () => {
     expect(tga(1, 8, 0, [1, 2, 3, 7], [7, 0, 1, 0, 24])).to.deep.equal([[3, 2, 1, 255]]);
@@ -41,7 +43,9 @@ describe('The pixels of an image', () => {
 
   it('lie between the ends of a BC4 block, or are 0 and 255 when those rise', () => {
     // The indices 1, 2, 6 and 7.
-    const row = (...ends) => [...decodeBc4({ data: bytesOf(ends, [0x91, 0x0f, 0, 0, 0, 0]), width: 4, height: 1 })];
+    const row = (...ends) => [
+      ...decodeBc4({ data: bytesOf(ends, [0x91, 0x0f, 0, 0, 0, 0]), width: 4, height: 1 }),
+    ];
     expect(row(70, 0)).to.deep.equal([0, 60, 20, 10]);
     expect(row(0, 50)).to.deep.equal([50, 10, 0, 255]);
   });

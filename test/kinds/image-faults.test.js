@@ -28,7 +28,12 @@ for (const form of FORMS) {
       for (const name of ['up.ktx2', 'up.dds']) expectColors(await lit(name), await lit('up.png'));
       for (const name of Object.keys(basis)) {
         const [drawn, isCompressed] = await page.inspect(`texture!${name}`, (matcap) => [
-          probe.draw(new THREE.Mesh(new THREE.SphereGeometry(), new THREE.MeshMatcapMaterial({ matcap }))),
+          probe.draw(
+            new THREE.Mesh(
+              new THREE.SphereGeometry().translate(0, 0, -9),
+              new THREE.MeshMatcapMaterial({ matcap }),
+            ),
+          ),
           matcap.format !== THREE.RGBAFormat,
         ]);
         expectColors(drawn.slice(0, 3), DRAWN_QUADRANTS.slice(0, 3), 9);

@@ -29,7 +29,9 @@ export async function modelTexture(
   } catch (error) {
     const { ref, problem, details } = toBundleError(error);
     if (!isMissing(error) && !isUnreadable(error) && !details.undecodable) throw error;
-    scope.warn(details.undecodable ? 'LEFT_OUT' : 'MISSING_FILE', `has no ${slot}: ${ref} ${problem}`, { written: ref });
+    scope.warn(details.undecodable ? 'LEFT_OUT' : 'MISSING_FILE', `has no ${slot}: ${ref} ${problem}`, {
+      written: ref,
+    });
     return null;
   }
 }

@@ -11,5 +11,8 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
     const [width, height] = [12, 14].map((at) => viewOf(bytes).getUint16(at, true));
     checkImageSize({ width, height }, scope.limits);
   }
-  return pixelTexture('TGA', bytes, flipY, () => ({ ...readTga(bytes, scope.warn), flipY: true }));
+  return pixelTexture('TGA', bytes, flipY, () => ({
+    ...readTga(bytes, scope.warn.bind(scope)),
+    flipY: true,
+  }));
 }
