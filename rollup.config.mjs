@@ -3,6 +3,7 @@ import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
 import { minify as squeeze } from 'terser';
+import { bridgeAddons } from './tools/dev/bridge-addons.js';
 import { withNotices } from './tools/dev/notices.js';
 
 /** The r.js optimizer parses nothing newer. */
@@ -30,6 +31,7 @@ const compile = () => [
             .replace(/console\.debug\(.*\);/g, '')
         : null,
   },
+  bridgeAddons,
   nodeResolve(),
   commonjs(),
   esbuild({ include: /\.ts$/, target: 'es2022' }),
@@ -94,7 +96,7 @@ const CHUNKS = {
   'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
   tables: /formats\/(number-list|row-table)/,
-  hierarchies: /model\/(from-object|pose)\./,
+  hierarchies: /model\/(from-object|pose)\.|kinds\/revisions\/(?!ktx2)/,
   obj: /formats\/obj\//,
   'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
 };
@@ -148,7 +150,7 @@ export default [
     plugins: [...compile(), decoders],
   },
   {
-    input: ['tools/main.ts', 'tools/worker.ts'],
+    input: ['tools/main.ts', 'tools/cli.ts', 'tools/worker.ts'],
     external: (id) => id === 'three' || id.startsWith('node:') || id in dependencies,
     output: {
       dir: 'dist/cli',

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { PACKAGE } from '../support/revision.js';
 import { ROOT } from '../support/site.js';
 
 /** Runs a command of a development dependency, and gives all that it printed and its exit code. */
@@ -16,7 +17,7 @@ export function linkPackages(site) {
   for (const name of ['three-bundles', 'three', '@types/three']) {
     const link = site.path(`node_modules/${name}`);
     mkdirSync(dirname(link), { recursive: true });
-    symlinkSync(name === 'three-bundles' ? ROOT : join(ROOT, 'node_modules', name), link, 'junction');
+    symlinkSync(name === 'three-bundles' ? PACKAGE : join(PACKAGE, 'node_modules', name), link, 'junction');
   }
   return site;
 }

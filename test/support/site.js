@@ -5,13 +5,14 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { afterTest } from './cleanup.js';
+import { PACKAGE, PACKAGE_MOUNTS } from './revision.js';
 import { startServer } from './server.js';
 import { borrowPage } from './tabs.js';
 import { runTool } from './tools.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-export const CLI = join(ROOT, 'dist/cli/main.js');
+export const CLI = join(PACKAGE, 'dist/cli/main.js');
 
 /** The configuration that the README shows first, with this server's addresses. */
 export const CONFIG = {
@@ -89,8 +90,7 @@ export class Site {
       '<script src="/node_modules/requirejs/require.js"></script><script src="/support/probe.js"></script>';
     this.write({ 'blank.html': `<!doctype html><meta charset="utf-8">${scripts}` });
     const mounts = {
-      '/dist/': join(ROOT, 'dist'),
-      '/node_modules/': join(ROOT, 'node_modules'),
+      ...PACKAGE_MOUNTS,
       '/support/': join(ROOT, 'test/support'),
       '/': this.root,
     };

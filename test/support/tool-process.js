@@ -1,5 +1,7 @@
 // The child process of tools.js. Each message is a command line, and each answer its exit code and output.
-import { run } from '../../tools/cli.js';
+import { pathToFileURL } from 'node:url';
+
+const { run } = await import(pathToFileURL(process.argv[2]).href);
 
 process.on('message', async ({ cwd, args }) => {
   let output = '';

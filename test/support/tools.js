@@ -1,10 +1,11 @@
 import { fork } from 'node:child_process';
+import { TOOLS } from './revision.js';
 
 let child;
 let queue = Promise.resolve();
 
 function ask(message) {
-  child ??= fork(new URL('tool-process.js', import.meta.url), { execArgv: ['--import', 'tsx/esm'] });
+  child ??= fork(new URL('tool-process.js', import.meta.url), [TOOLS], { execArgv: ['--import', 'tsx/esm'] });
   return new Promise((resolve, reject) => {
     const onExit = (code) => {
       child = undefined;

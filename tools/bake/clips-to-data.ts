@@ -6,7 +6,7 @@ import {
   type Object3D,
 } from 'three';
 import type { ClipData, CurveData, ModelData, TrackData } from '../../lib/formats/model-data.js';
-import { BEZIER } from '../../lib/kinds/model/clips.js';
+import { isBezier } from '../../lib/kinds/revisions/bezier.js';
 import { unlessEmpty } from './geometry-to-data.js';
 import { Unbakeable } from './unbakeable.js';
 
@@ -27,7 +27,7 @@ export function clipsToData(
     const tracks = clip.tracks.flatMap((track, at): TrackData[] => {
       const { times, values } = track;
       const target = targetOf(track, byName, numbers);
-      if (track.getInterpolation() !== BEZIER)
+      if (!isBezier(track))
         return [
           { ...target, interpolation: interpolationOf(track), times: times.slice(), values: values.slice() },
         ];
@@ -36,7 +36,7 @@ export function clipsToData(
       curves.push({ ...target, clip: number, at, times: [...times], values: [...values], settings });
       return [];
     });
-    return { name: clip.name, duration: clip.duration, tracks, userData: unlessEmpty(clip.userData) };
+    return { name: clip.name, duration: clip.duration, tracks, userData: unlessEmpty(clip.userData ?? {}) };
   });
   return { clips, ...(curves.length > 0 && { curves }) };
 }

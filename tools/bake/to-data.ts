@@ -22,6 +22,7 @@ import type {
 import { MODEL_MATERIAL_TYPES, lookOf } from '../../lib/kinds/material/model-materials.js';
 import { SCENE_CLASSES } from '../../lib/kinds/model/from-scene.js';
 import { variants } from '../../lib/kinds/object/variants.js';
+import { newerValues } from '../../lib/kinds/revisions/materials.js';
 import { clipsToData } from './clips-to-data.js';
 import { attributeToData, geometryToData, unlessEmpty } from './geometry-to-data.js';
 import { Unbakeable } from './unbakeable.js';
@@ -136,11 +137,11 @@ function materialToData(
   const Type = MODEL_MATERIAL_TYPES.get(material.type);
   if (!Type) throw new Unbakeable(`has a ${material.type}`);
   const maps: Record<string, TextureUse> = {};
-  const values = differences(material, new Type(), (key, value) => {
+  const values = differences({ ...material, ...newerValues.get(material) }, new Type(), (key, value) => {
     const use = textures.get(value);
     if (use) maps[key] = use;
     else if (value instanceof Texture) throw new Unbakeable('has a texture that is no file');
-    return !use && !/^(uuid|version|envMapRotation|_listeners)$/.test(key);
+    return !use && !/^(uuid|version|envMapRotation|iridescenceThicknessRange|_listeners)$/.test(key);
   });
   // Where a material does not say, a load goes by the geometry.
   if (anyLook.colors) values.vertexColors = material.vertexColors;

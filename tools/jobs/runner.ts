@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { REVISION } from 'three';
 import { PACKAGE_ROOT } from '../system/package.js';
 import { cacheKey } from './cache-key.js';
 import { cacheFolder, StepCache } from './cache.js';
@@ -50,7 +51,13 @@ export class Runner {
 
 /** The worker's script names each chunk that it needs by a hash of its content. */
 const codeKey = (): string =>
-  cacheKey([readFileSync(WORKER), process.versions.brotli, process.versions.zlib, ENCODERS.map(versionOf)]);
+  cacheKey([
+    readFileSync(WORKER),
+    REVISION,
+    process.versions.brotli,
+    process.versions.zlib,
+    ENCODERS.map(versionOf),
+  ]);
 
 function versionOf(name: string): unknown {
   const folders = createRequire(import.meta.url).resolve.paths(name) ?? [];

@@ -30,6 +30,7 @@ import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { didYouMean } from '../../names/nearest.js';
 import { constant } from '../fields/constants.js';
 import { color, isNote, numbers, readJson, warnOfKey } from '../fields/fields.js';
+import { fitMaterial, isNewer } from '../revisions/materials.js';
 import type { Scope } from '../scope/scope.js';
 import { expand, shaderField } from '../shader/shader.js';
 import { isTextureSlot } from '../texture/slots.js';
@@ -159,6 +160,8 @@ async function setProperty(
   if (SPECIAL.includes(key) || isNote(key)) return;
   const known = properties.get(material.constructor) ?? propertiesOf(material);
   properties.set(material.constructor, known);
+  if (isNewer(material, key))
+    return fitMaterial(material, { [key]: value }, (...args) => scope.warn(...args));
   if (!known.includes(key)) return warnOfKey(scope, key, [...known, ...SPECIAL], material.type);
   if (value === null) return;
   const target = material as unknown as JsonObject;

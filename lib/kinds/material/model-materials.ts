@@ -22,6 +22,7 @@ import { isTextureSlot } from '../texture/slots.js';
 import {} from '../texture/texture.js';
 
 const mtl = lazy(() => import('../../formats/obj/mtl.js'));
+const revisions = lazy(() => import('../revisions/materials.js'));
 
 export type Shape = 'faces' | 'lines' | 'points';
 
@@ -132,6 +133,9 @@ async function buildMtlMaterial(scope: Scope, variant?: JsonObject): Promise<Mat
 async function createMaterial(scope: Scope, data: MaterialValues, look: Look): Promise<Material> {
   const { maps = {} } = data;
   const material = untextured(scope, data, look);
+  // Only physical materials differ between revisions of three.
+  if ('iridescence' in material && !('diffuseRoughness' in material))
+    (await revisions()).fitMaterial(material, { ...data.values, ...maps }, (...args) => scope.warn(...args));
   const slots = Object.keys(maps).filter((slot) => slot in material && isTextureSlot(slot));
   const textures = await Promise.all(
     slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),

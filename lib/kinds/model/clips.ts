@@ -8,6 +8,7 @@ import {
   type Object3D,
 } from 'three';
 import type { CurveData, ModelData, TrackData } from '../../formats/model-data.js';
+import { useBezier } from '../revisions/bezier.js';
 import { cubicSpline } from './cubic-spline.js';
 
 const TRACK_CLASSES = {
@@ -15,9 +16,6 @@ const TRACK_CLASSES = {
   quaternion: QuaternionKeyframeTrack,
   vector: VectorKeyframeTrack,
 };
-
-/** three's `InterpolateBezier`, which older revisions do not export. */
-export const BEZIER = 2303;
 
 /** The clips of a baked scene, for the objects that were made of its nodes. */
 export function clipsFromData(
@@ -40,7 +38,7 @@ export function clipsFromData(
     Object.assign(new AnimationClip(name, duration, tracks.map(trackOf)), userData && { userData }),
   );
   for (const curve of curves) {
-    const track = new TRACK_CLASSES[curve.type](nameOf(curve), curve.times, curve.values, BEZIER);
+    const track = useBezier(new TRACK_CLASSES[curve.type](nameOf(curve), curve.times, curve.values));
     const tangents = Object.entries(curve.settings).map(([key, values]) => [key, new Float32Array(values)]);
     made[curve.clip].tracks.splice(
       curve.at,

@@ -11,7 +11,8 @@ import {
 } from 'three';
 import { copyObject } from '../object/copy.js';
 import { variants } from '../object/variants.js';
-import type { Owner } from '../scope/scope.js';
+import { fitScene } from '../revisions/scenes.js';
+import type { Owner, Scope } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
 import type { Model, Part } from './model.js';
 import { posed } from './pose.js';
@@ -19,7 +20,12 @@ import { posed } from './pose.js';
 const IDENTITY = new Matrix4();
 
 /** A model of a hierarchy that one of three's loaders has built. The app only ever gets copies of it. */
-export function modelFromObject(scope: Owner, template: Object3D, isMesh = false): Model {
+export function modelFromObject(
+  scope: Owner & Pick<Scope, 'warn'>,
+  template: Object3D,
+  isMesh = false,
+): Model {
+  fitScene(template, (...args) => scope.warn(...args));
   let animated = false;
   template.traverse((object) => {
     animated ||= object.animations.length > 0 || (object as SkinnedMesh).isSkinnedMesh === true;

@@ -24,7 +24,7 @@ import { isNumbers } from '../../formats/json.js';
 import type { GeometryData, ModelData, NodeData } from '../../formats/model-data.js';
 import { setValues } from '../object/values.js';
 import { setVariants } from '../object/variants.js';
-import type { Owner } from '../scope/scope.js';
+import type { Scope } from '../scope/scope.js';
 import { clipsFromData } from './clips.js';
 import { modelFromObject } from './from-object.js';
 import type { Model, Part } from './model.js';
@@ -49,7 +49,7 @@ export const SCENE_CLASSES = new Map(
 
 /** A model with skins, clips, lights and the like, as the loader of its format would have built it. */
 export async function sceneModel(
-  scope: Owner,
+  scope: Scope,
   data: ModelData,
   parts: readonly (Part | undefined)[],
   partOf: PartOf,

@@ -13,6 +13,7 @@ import { checkImageSize } from '../../formats/image-header.js';
 import { ascii, describeContent, viewOf } from '../../formats/text.js';
 import { basisFiles } from '../decoders/decoder-files.js';
 import { couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
+import { checkKtx2Format } from '../revisions/ktx2-formats.js';
 import type { Scope } from '../scope/scope.js';
 import { fillsBlocks, spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 
@@ -33,6 +34,7 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
     throw badFile(`is not a KTX2 image. ${describeContent(bytes)}`);
   const word = (at: number): number => viewOf(bytes).getUint32(at, true);
   checkImageSize({ width: word(20), height: word(24) }, scope.limits);
+  checkKtx2Format(word(12));
   // The largest level is listed first and stored last.
   if (word(80) + word(88) > bytes.length)
     throw badFile('is a KTX2 image that is cut off. Export or upload it again.');
