@@ -1,16 +1,16 @@
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../lib/base/error.js';
 import { addBuildCommand } from './commands/build.js';
 import { addCheckCommand } from './commands/check.js';
 import { addIndexCommand } from './commands/index.js';
 import { addInitCommand } from './commands/init.js';
 import { addInspectCommand } from './commands/inspect.js';
+import { separateLists } from './commands/natural-order.js';
 import { addPackCommand } from './commands/pack.js';
 import { addServeCommand } from './commands/serve.js';
 import { addTypesCommand } from './commands/types.js';
 import { addUnpackCommand } from './commands/unpack.js';
 import { packageVersion } from './system/package.js';
-import { Terminal, type Streams } from './system/terminal.js';
+import { Terminal, describeError, type Streams } from './system/terminal.js';
 
 const COMMANDS = [
   addInitCommand,
@@ -38,10 +38,10 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
     });
   for (const add of COMMANDS) add(program, terminal);
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(separateLists(program, args), { from: 'user' });
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
-    terminal.fail(`error: ${messageOf(error)}`);
+    terminal.fail(`error: ${describeError(error)}`);
   }
   return terminal.exitCode;
 }

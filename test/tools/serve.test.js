@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -48,14 +48,33 @@ describe('three-bundles serve', () => {
     expect(await statusOf(origin, '/a.txt', { Host: 'other.example' })).to.equal(403);
   });
 
-  it('puts no file from outside its root into an optimised pack', async () => {
-    const site = new Site({ 'secret.txt': 'x' }).write(SHIP, 'www/a.bundle');
-    symlinkSync(site.path('secret.txt'), site.path('www/a.bundle/link.txt'));
+  it('tells nothing of a link to a file that is outside or hidden, and leaves the index on disk whole', async () => {
+    const site = new Site({
+      'out/secret.txt': 'x',
+      'www/.env': 'x',
+      'www/open.txt': 'x',
+      'www/a.bundle/a.txt': 'a',
+    });
+    const links = {
+      'leak-file.txt': 'out/secret.txt',
+      'leak-folder': 'out',
+      'leak-env.txt': 'www/.env',
+      'fine.txt': 'www/open.txt',
+    };
+    for (const [link, target] of Object.entries(links))
+      symlinkSync(site.path(target), site.path(`www/a.bundle/${link}`));
+    symlinkSync(site.path('www/a.bundle/index.js'), site.path('www/alias.js'));
+    await site.run('index', 'www');
     const origin = await startServe(site.root, ['www']);
-    const state = async () =>
-      (await fetch(`${origin}/__three-bundles/api/optimized?bundle=/a.bundle/`)).json();
-    await eventually(async () => !(await state()).step);
-    expect((await state()).failure).to.match(/link\.txt .* outside the served folder/);
+    const text = async (path) => (await fetch(origin + path)).text();
+    const api = (name) => `/__three-bundles/api/${name}?bundle=/a.bundle/`;
+    await eventually(async () => !JSON.parse(await text(api('optimized'))).step);
+    for (const path of ['/a.bundle/index.js', '/alias.js', api('report'), api('optimized')])
+      expect(await text(path), path)
+        .to.include('fine.txt')
+        .and.not.include('leak');
+    expect(await statusOf(origin, '/a.bundle/leak-env.txt')).to.equal(404);
+    await site.run('index', '--check', 'www');
   });
 
   it('honours PORT, and says when that is taken', async () => {
@@ -85,19 +104,21 @@ async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
     'index.html': '<body><script src="/__three-bundles/require.js"></script><script src="probe.js"></script>',
   });
   const page = await site.blank(`${await startServe(site.root)}/`);
-  await page.evaluate(async (id) => {
-    requirejs.config({
-      packages: [{ name: 'three-bundles', location: '/__three-bundles/amd' }],
-      paths: { three: '/__three-bundles/amd/three' },
-      threeBundles: { baseUrl: 'bundles' },
-    });
-    [window.lib, window.THREE] = await probe.require('three-bundles', 'three');
-    [window.live, window.copy] = [await probe.require(id), await lib.instantiate(id)];
-    window.heard = [];
-    lib.on('reload', ({ label }) => window.heard.push(`reload ${label}`));
-    lib.on('error', ({ message }) => window.heard.push(`error ${message}`));
-    probe.draw(window.live);
-  }, ref);
+  const start = (tab) =>
+    tab.evaluate(async (id) => {
+      requirejs.config({
+        packages: [{ name: 'three-bundles', location: '/__three-bundles/amd' }],
+        paths: { three: '/__three-bundles/amd/three' },
+        threeBundles: { baseUrl: 'bundles' },
+      });
+      [window.lib, window.THREE] = await probe.require('three-bundles', 'three');
+      [window.live, window.copy] = [await probe.require(id), await lib.instantiate(id)];
+      window.heard = [];
+      lib.on('reload', ({ label }) => window.heard.push(`reload ${label}`));
+      lib.on('error', ({ message }) => window.heard.push(`error ${message}`));
+    }, ref);
+  await start(page);
+  await page.evaluate(() => void probe.draw(window.live));
   /** Saves a file, and gives the event that follows. */
   const save = async (path, content) => {
     site.write({ [path]: content }, FOLDER);
@@ -107,10 +128,38 @@ async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
     for (const drawn of await page.evaluate(() => [probe.draw(window.live), probe.draw(window.copy)]))
       expectColors(drawn, colors);
   };
-  return { page, save, expectDrawn };
+  return { site, page, start, save, expectDrawn };
 }
 
 describe('Hot reload', () => {
+  it('eight tabs all load, and all follow a save', async () => {
+    const { page, start, save } = await openLive();
+    const tabs = [];
+    while (tabs.length < 7) {
+      const tab = await page.context().newPage();
+      await tab.goto(page.url());
+      await start(tab);
+      tabs.push(tab);
+    }
+    await save('material/hull.json', { type: 'MeshBasicMaterial', color: 'lime' });
+    for (const tab of tabs) {
+      await eventually(() => tab.evaluate(() => window.live.material.color.getHex() === 0x00ff00));
+      await tab.close();
+    }
+  });
+
+  it('follows a bundle that is swapped for another folder, and the saves after that', async () => {
+    const { site, page, expectDrawn } = await openLive();
+    const widthIs = (width) => page.waitForFunction((n) => window.live.material.map.image.width === n, width);
+    site.write({ ...SHIP, 'texture/hull.png': solid(GREEN, 16) }, '.next');
+    renameSync(site.path(FOLDER), site.path('.old'));
+    renameSync(site.path('.next'), site.path(FOLDER));
+    await widthIs(16);
+    await expectDrawn(ALL_GREEN);
+    site.write({ 'texture/hull.png': solid(GREEN, 32) }, FOLDER);
+    await widthIs(32);
+  });
+
   it('a saved texture shows on the live objects, even at another size, and fires reload', async () => {
     const { save, expectDrawn } = await openLive();
     expect(await save('texture/hull.png', solid(GREEN, 16))).to.equal(

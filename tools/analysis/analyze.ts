@@ -8,6 +8,7 @@ import {
   toBundleError,
   type BundleError,
 } from '../../lib/base/error.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import type { Warning } from '../../lib/base/warning.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
@@ -18,8 +19,11 @@ import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { staleness } from '../bundle/indexer.js';
+import { checkFileLimits } from '../bundle/limits.js';
+import type { Access } from '../bundle/listing.js';
 import { findMentions } from '../bundle/mentions.js';
 import { readPackFile } from '../bundle/pack-file.js';
+import { readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
 import { DiskLibrary } from './disk-library.js';
 import { Findings, type Subject } from './findings.js';
@@ -27,12 +31,11 @@ import { measure } from './measure.js';
 import type { BundleReport, FileReport } from './report.js';
 import { sizesOf, type StoredFile } from './sizes.js';
 
-export interface AnalysisOptions {
+export interface AnalysisOptions extends Access {
   /** Work out compressed sizes too, which takes time. */
   compress?: boolean;
   /** Bundles that the app gets from elsewhere. */
   external?: readonly string[];
-  mayRead?: (file: string) => boolean;
   onStep?: OnStep;
 }
 
@@ -58,6 +61,16 @@ export async function analyze(
   }
 }
 
+/** A file that is too large is an error, unless the settings keep it out of packs. */
+async function pathsWithinLimits(folder: BundleFolder): Promise<string[]> {
+  const paths = folder.paths();
+  const large = paths.filter((path) => folder.sizeOf(path) > DEFAULT_LIMITS.fileBytes);
+  const settings = large.length > 0 ? await readSettings(folder.root) : undefined;
+  const kept = paths.filter((path) => !large.includes(path) || !settings?.isExcluded(folder.locate(path)));
+  checkFileLimits(folder, kept);
+  return kept;
+}
+
 class Analysis {
   readonly root: GraphNode;
   private readonly library: DiskLibrary;
@@ -76,7 +89,7 @@ class Analysis {
       onFollow: (from: Place, to: Place) => this.link(from, to),
       onWarning: (warning: Warning) => this.findings.addWarning(warning),
     };
-    this.library = new DiskLibrary(targets, listener, options.mayRead);
+    this.library = new DiskLibrary(targets, listener, options);
     this.root = this.library.stages.graph.root();
   }
 
@@ -116,14 +129,15 @@ class Analysis {
     const { addresses, bundles } = this.library.stages;
     const isFolder = statSync(target).isDirectory();
     const name = isFolder ? basename(target) : bundleName(basename(target));
-    const folder = isFolder ? new BundleFolder(target) : undefined;
+    const folder = isFolder ? new BundleFolder(target, this.options) : undefined;
     const indexFile = {
       label: `${name}/${INDEX_FILE}`,
       bytes: folder?.readIndex(),
     };
     try {
+      const paths = folder && (await pathsWithinLimits(folder));
       const index = isFolder ? await this.library.index(target) : undefined;
-      if (index && index.state !== 'fresh')
+      if (index && index.state !== 'fresh' && !index.isPartial)
         this.findings.add(
           'warning',
           'STALE_INDEX',
@@ -131,8 +145,7 @@ class Analysis {
           `${staleness(index)}. Run \`three-bundles index\`.`,
         );
       const contents =
-        (folder && index?.paths.map((id) => ({ id, type: '', content: folder.read(id) }))) ??
-        readPackFile(target);
+        (folder && paths?.map((id) => ({ id, type: '', content: folder.read(id) }))) ?? readPackFile(target);
       const address = placeAt(pathToFileURL(target + (isFolder ? sep : '')).href).url;
       addresses.claim(address);
       const bundle = await bundles.open(this.root, [address]);
@@ -146,11 +159,12 @@ class Analysis {
       await this.checkBundleCycle(bundle, indexFile);
       return bundle.name;
     } catch (error) {
-      const { code, problem, cause } = toBundleError(error);
+      const { code, problem, cause, ref } = toBundleError(error);
+      const isOfFile = code === 'LIMIT' && ref.startsWith(`${name}/`);
       this.findings.add(
         'error',
         code,
-        isFolder ? indexFile : { label: name },
+        isOfFile ? { label: ref } : isFolder ? indexFile : { label: name },
         cause === error ? messageOf(error) : `It ${problem}`,
       );
       return name;

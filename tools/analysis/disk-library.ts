@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Texture } from 'three';
@@ -15,6 +15,7 @@ import type { Host } from '../../lib/load/host.js';
 import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import { listFolder, type Access } from '../bundle/listing.js';
 import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
 
@@ -28,18 +29,18 @@ export class DiskLibrary {
   readonly siblings: Record<string, string>;
   private readonly indexes = new Map<string, Promise<FreshIndex>>();
 
-  /** `targets` are the absolute paths of folders and packs. `mayRead` keeps a server's reports inside its root. */
+  /** `targets` are the absolute paths of folders and packs. `access` keeps a server's reports inside its root. */
   constructor(
     private readonly targets: readonly string[],
     listener: Pick<Host, 'onFollow'> & Pick<Client, 'onWarning'>,
-    private readonly mayRead: (file: string) => boolean = () => true,
+    private readonly access: Access = {},
   ) {
     installStandIns();
     const beside = [...new Set(targets.map(dirname))].flatMap((parent) =>
-      readdirSync(parent).map((name) => join(parent, name)),
+      listFolder(parent).map(({ path }) => path),
     );
     const folders = [
-      ...beside.filter((folder) => existsSync(join(folder, INDEX_FILE))),
+      ...beside.filter((folder) => existsSync(join(folder, INDEX_FILE)) && this.mayRead(folder)),
       ...targets.filter((target) => statSync(target).isDirectory()),
     ];
     this.siblings = Object.fromEntries(
@@ -83,9 +84,13 @@ export class DiskLibrary {
   }
 
   index(folder: string): Promise<FreshIndex> {
-    const index = this.indexes.get(folder) ?? computeIndex(new BundleFolder(folder));
+    const index = this.indexes.get(folder) ?? computeIndex(new BundleFolder(folder, this.access));
     this.indexes.set(folder, index);
     return index;
+  }
+
+  private mayRead(file: string): boolean {
+    return this.access.mayRead?.(file) ?? true;
   }
 
   private async fetch(url: string): Promise<Response> {

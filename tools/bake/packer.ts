@@ -1,9 +1,12 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { gzip } from '../bundle/compress.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import { checkFileLimits, checkPackSize } from '../bundle/limits.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';
@@ -46,8 +49,16 @@ export async function packFolder(
   const { runner, settings } = packing;
   const { raw, format, quantize = false, optimize = false, textures, maxTexture, variant } = options;
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
+  checkFileLimits(
+    folder,
+    folder.paths().filter((path) => !settings.isExcluded(folder.locate(path))),
+  );
   const index = await computeIndex(folder, progress('indexing'));
   const packed = await withoutExcluded(folder, index, settings);
+  const isBaked = !raw && format !== 'bndl';
+  const mayShrink = (path: string): boolean =>
+    isBaked && (isModelKind(kindOf(path)) || (optimize && kindOf(path) === 'texture'));
+  checkPackSize(folder.name, leastSize(packed, mayShrink));
   const sources = packed.paths.map((id) => ({ id, type: typeOf(id, format), content: folder.read(id) }));
   const draft: Draft = {
     bundle: new LoneBundle(folder.name, packed.paths, packed.bundles),
@@ -57,7 +68,6 @@ export async function packFolder(
     units: [],
     report: { baked: 0, raw: [], substituted: [], errors: [] },
   };
-  const isBaked = !raw && format !== 'bndl';
   const settingsFor = (path: string): FileSettings =>
     settings.forFile(folder.locate(path), { textures, maxTexture }, variant);
   if (isBaked)
@@ -70,7 +80,15 @@ export async function packFolder(
     [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...entries],
     format === 'bndl' ? 'BNDL' : 'PRWB',
   );
+  checkPackSize(folder.name, pack.length);
   return { bytes: options.gzip ? gzip(pack) : pack, index, report: isBaked ? draft.report : undefined };
+}
+
+/** What the files that stay as they are take up. Equal files are stored once. */
+function leastSize({ json }: FreshIndex, mayShrink: (path: string) => boolean): number {
+  const files = Object.entries(json.files as Record<string, { hash: string; size: number }>);
+  const sizes = new Map(files.filter(([path]) => !mayShrink(path)).map(([, { hash, size }]) => [hash, size]));
+  return [...sizes.values()].reduce((sum, size) => sum + size, 0);
 }
 
 async function withoutExcluded(

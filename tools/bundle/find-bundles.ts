@@ -1,52 +1,69 @@
-import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { UsageError } from '../system/usage-error.js';
-import { BundleFolder, isClutter } from './folder.js';
+import { BundleFolder } from './folder.js';
+import { isClutter, isWithin, listFolder, realPathOf, type Access } from './listing.js';
 
 /** Many folders have an index.js. A bundle's defines an object with a revision, and has no function in it. */
 function isBundleFolder(folder: string): boolean {
   if (folder.endsWith('.bundle')) return statSync(folder, { throwIfNoEntry: false })?.isDirectory() ?? false;
   const index = join(folder, INDEX_FILE);
-  return (
-    existsSync(index) &&
-    statSync(index).isFile() &&
-    /define\s*\(\s*\[\s*\]\s*,\s*\{[^]*"revision"\s*:\s*\d/.test(readFileSync(index, 'utf8'))
-  );
+  try {
+    return (
+      statSync(index).isFile() &&
+      /define\s*\(\s*\[\s*\]\s*,\s*\{[^]*"revision"\s*:\s*\d/.test(readFileSync(index, 'utf8'))
+    );
+  } catch {
+    return false;
+  }
 }
 
-/** The bundle folders at or under a folder. */
-export function findBundles(folder: string): string[] {
-  if (isBundleFolder(folder)) return [folder];
-  return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !isClutter(entry.name))
-    .flatMap(({ name }) => findBundles(join(folder, name)))
-    .sort();
+const isPackName = (name: string): boolean => /^[^.].*\.(prwb|bndl)$/is.test(name);
+
+/** The bundle folders at or under a folder, and the packs outside them. */
+function search(start: string, access?: Access): { bundles: string[]; packs: string[] } {
+  const bundles: string[] = [];
+  const packs: string[] = [];
+  const walk = (folder: string, ancestors: readonly string[]): void => {
+    const real = realPathOf(folder);
+    // A link may lead back to a folder that holds it.
+    if (ancestors.some((ancestor) => isWithin(real, ancestor))) return;
+    if (isBundleFolder(folder)) return void bundles.push(folder);
+    const entries = listFolder(folder, access, (name) => isPackName(name) || !isClutter(name));
+    for (const { name, path, type } of entries) {
+      if (type === 'folder' && !isClutter(name)) walk(path, [...ancestors, real]);
+      else if (type === 'file' && isPackName(name)) packs.push(path);
+      else if (type === 'broken link' && name.endsWith('.bundle'))
+        access?.warn?.(`${path} is a link to nothing, so it is skipped.`);
+    }
+  };
+  walk(start, []);
+  return { bundles: bundles.sort(), packs: packs.sort() };
 }
 
-/** The packs under a folder, outside its bundles. Links and hidden files are passed over. */
-export function findPacks(folder: string): string[] {
-  if (isBundleFolder(folder)) return [];
-  return readdirSync(folder, { withFileTypes: true })
-    .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (entry.isDirectory()) return isClutter(entry.name) ? [] : findPacks(path);
-      return entry.isFile() && /^[^.].*\.(prwb|bndl)$/i.test(entry.name) ? path : [];
-    })
-    .sort();
-}
+export const findBundles = (folder: string, access?: Access): string[] => search(folder, access).bundles;
+
+export const findPacks = (folder: string, access?: Access): string[] => search(folder, access).packs;
 
 /** The absolute paths that a command's arguments mean. Each is a pack, a bundle, or a folder that holds bundles. */
-export function resolveTargets(names: readonly string[]): string[] {
+export function resolveTargets(names: readonly string[], access?: Access): string[] {
   const targets = names.flatMap((name) => {
     const path = resolve(name);
     if (!existsSync(path)) throw new UsageError(`${name} does not exist.`);
-    const found = statSync(path).isDirectory() ? findBundles(path) : [];
+    const found = statSync(path).isDirectory() ? findBundles(path, access) : [];
     return found.length > 0 ? found : path;
   });
-  return [...new Set(targets)];
+  // Links can lead to one bundle by several ways. The way with no link in it is preferred.
+  const distinct = new Map<string, string>();
+  for (const target of targets) {
+    const real = realPathOf(target);
+    const key = join(real, basename(target));
+    if (!distinct.has(key) || real === target) distinct.set(key, target);
+  }
+  return [...distinct.values()];
 }
 
 /** Likewise, for a command that takes no pack. */
-export const resolveFolders = (names: readonly string[]): BundleFolder[] =>
-  resolveTargets(names).map((target) => new BundleFolder(target));
+export const resolveFolders = (names: readonly string[], access?: Access): BundleFolder[] =>
+  resolveTargets(names, access).map((target) => new BundleFolder(target, access));

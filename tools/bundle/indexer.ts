@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toBundleError } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE, INDEX_FORMAT, parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
@@ -7,11 +9,13 @@ import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { listResources } from '../../lib/kinds/file-kinds.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
 import { literal } from '../system/literal.js';
-import type { OnStep } from '../system/terminal.js';
+import { describeError, type OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';
 import type { BundleFolder } from './folder.js';
+import { fileTooLarge } from './limits.js';
 import { LoneBundle } from './lone-bundle.js';
+import { canMention } from './mentions.js';
 import { refsOf } from './refs.js';
 
 export interface FreshIndex {
@@ -26,9 +30,16 @@ export interface FreshIndex {
   bundles: string[];
   /** The files that were added, changed or removed since the index was written. */
   changed: string[];
+  /** It leaves out links that a server may not follow, so it is not the index that belongs on disk. */
+  isPartial: boolean;
 }
 
-export const contentHash = (bytes: Uint8Array, digits = 10): string =>
+/** A file beyond this size is hashed a piece at a time, unless it has to be parsed. */
+const LARGE_BYTES = 2 ** 24;
+
+const HASH_DIGITS = 10;
+
+export const contentHash = (bytes: Uint8Array, digits = HASH_DIGITS): string =>
   createHash('sha256').update(bytes).digest('hex').slice(0, digits);
 
 /** The index that a folder should have, or would with only these of its files. Writes nothing. */
@@ -39,7 +50,7 @@ export async function computeIndex(
 ): Promise<FreshIndex> {
   const present = folder.readIndex();
   const previous = present && (await readPrevious(folder, present));
-  const paths = only ?? folder.paths();
+  const { paths, isPartial } = only ? { paths: only, isPartial: false } : folder.survey();
   const bundles = (previous?.bundle ?? []) as string[];
   const bundle = new LoneBundle(folder.name, paths, bundles);
   const before = new Map(
@@ -48,13 +59,12 @@ export async function computeIndex(
   const files = new Map<string, JsonObject>();
   const needs = new Map<string, string[]>();
   for (const path of paths) {
-    const bytes = folder.read(path);
-    const refs = await refsOf(bundle, path, bytes, (other) => folder.read(other));
+    const { size, hash, refs } = await describeFile(folder, bundle, path);
     needs.set(path, refs);
     const { size: _size, hash: _hash, refs: _refs, ...usersOwn } = before.get(path) ?? {};
     files.set(path, {
-      size: bytes.length,
-      hash: contentHash(bytes),
+      size,
+      hash,
       ...(refs.length > 0 && { refs }),
       ...usersOwn,
     });
@@ -77,7 +87,7 @@ export async function computeIndex(
   const changed = [...new Set([...before.keys(), ...paths])].filter(
     (path) => before.get(path)?.hash !== files.get(path)?.hash,
   );
-  const found = { json, paths, refs: needs, bundles, changed };
+  const found = { json, paths, refs: needs, bundles, changed, isPartial };
   if (present && canonical(previous) === canonical(json)) return { ...found, bytes: present, state: 'fresh' };
   if (changed.length > 0 || !previous?.format) json.revision++;
   return {
@@ -85,6 +95,27 @@ export async function computeIndex(
     bytes: encodeText(print(json)),
     state: !previous ? 'absent' : previous.format ? 'stale' : 'of 2015',
   };
+}
+
+async function describeFile(
+  folder: BundleFolder,
+  bundle: LoneBundle,
+  path: string,
+): Promise<{ size: number; hash: string; refs: string[] }> {
+  // A server answers, and Ctrl-C is heard, between files.
+  await nextTurn();
+  const size = folder.sizeOf(path);
+  const isTooLarge = size > DEFAULT_LIMITS.fileBytes;
+  if (isTooLarge) folder.access.warn?.(describeError(fileTooLarge(`${folder.name}/${path}`, size)));
+  if (isTooLarge || (size > LARGE_BYTES && !canMention(path))) {
+    const hash = createHash('sha256');
+    for await (const piece of createReadStream(folder.locate(path), { highWaterMark: 2 ** 20 }))
+      hash.update(piece as Buffer);
+    return { size, hash: hash.digest('hex').slice(0, HASH_DIGITS), refs: [] };
+  }
+  const bytes = folder.read(path);
+  const refs = await refsOf(bundle, path, bytes, (other) => folder.read(other));
+  return { size: bytes.length, hash: contentHash(bytes), refs };
 }
 
 export async function updateIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
@@ -103,7 +134,7 @@ async function readPrevious(folder: BundleFolder, bytes: Bytes): Promise<JsonObj
   } catch (error) {
     const { problem } = toBundleError(error);
     throw new UsageError(
-      `${folder.locate(INDEX_FILE)} cannot be read, so it is left as it is. It ${problem}\nMend it, or delete it to start afresh.`,
+      `${folder.locate(INDEX_FILE)} cannot be read, so it is left as it is. It ${problem} Mend it, or delete it to start afresh.`,
     );
   }
 }

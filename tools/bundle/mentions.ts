@@ -10,6 +10,10 @@ import { modelFormatOf } from '../../lib/kinds/model-formats.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 
+export const canMention = (path: string): boolean =>
+  ['json', 'mtl', 'js', ...EXTENSIONS.shader].includes(extensionOf(path)) ||
+  modelFormatOf(path) !== undefined;
+
 /** What a bundle's file names, whatever its format. */
 export async function findMentions(path: string, bytes: Bytes): Promise<Mentions> {
   const extension = extensionOf(path);

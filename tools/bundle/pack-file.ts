@@ -1,5 +1,6 @@
-import { gunzipSync } from 'node:zlib';
-import { toBundleError } from '../../lib/base/error.js';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { constants, gunzipSync, type ZlibOptions } from 'node:zlib';
+import { BundleError, toBundleError } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import {
   DictionaryReader,
@@ -18,6 +19,12 @@ import { readDescription } from '../../lib/formats/scene/decode.js';
 import { partsOf } from '../../lib/formats/scene/layout.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { readBytes } from './folder.js';
+import { checkPackSize } from './limits.js';
+
+/** How far a gzipped pack may go on after its last file. */
+const SPARE_BYTES = 2 ** 24;
+
+const MOST_DICTIONARY_BYTES = 2 ** 27;
 
 export type PackedFile = PackEntry & { content: Bytes; parts: Bytes[] };
 
@@ -26,9 +33,12 @@ export type PackedFile = PackEntry & { content: Bytes; parts: Bytes[] };
  * parts of a `baked2` model are given with that model.
  */
 export function readPackFile(file: string): PackedFile[] {
-  const stored = readBytes(file);
+  const { size } = statSync(file);
   try {
-    const bytes = isGzip(stored) ? gunzip(stored) : stored;
+    const listed = listedSize(file, size);
+    checkPackSize(file, size);
+    const stored = readBytes(file);
+    const bytes = isGzip(stored) ? gunzip(stored, listed + SPARE_BYTES) : stored;
     const dictionary = new DictionaryReader(readHeader(bytes, DEFAULT_LIMITS), DEFAULT_LIMITS);
     if (!dictionary.read(bytes)) throw cutOff(bytes.length);
     if (dictionary.size > bytes.length) throw cutOff(bytes.length, dictionary.size);
@@ -53,10 +63,36 @@ export function readPackFile(file: string): PackedFile[] {
   }
 }
 
-function gunzip(bytes: Bytes): Bytes {
+/** The size that a pack's dictionary gives it. Only the start is read, so a pack over a limit costs no memory. */
+function listedSize(file: string, size: number): number {
+  for (let length = 2 ** 12; ; length *= 2) {
+    const stored = readStart(file, Math.min(length, size));
+    const isWhole = length >= size;
+    const bytes = isGzip(stored)
+      ? gunzip(stored, MOST_DICTIONARY_BYTES, isWhole ? {} : { finishFlush: constants.Z_SYNC_FLUSH })
+      : stored;
+    const dictionary = new DictionaryReader(readHeader(bytes, DEFAULT_LIMITS), DEFAULT_LIMITS);
+    if (dictionary.read(bytes)) return dictionary.size;
+    if (isWhole) throw cutOff(bytes.length);
+  }
+}
+
+function readStart(file: string, length: number): Bytes {
+  const handle = openSync(file, 'r');
   try {
-    return new Uint8Array(gunzipSync(bytes, { maxOutputLength: DEFAULT_LIMITS.unpackedBytes }));
-  } catch {
-    throw damaged('its gzip data is cut off or corrupt');
+    const bytes = new Uint8Array(length);
+    return bytes.subarray(0, readSync(handle, bytes));
+  } finally {
+    closeSync(handle);
+  }
+}
+
+function gunzip(bytes: Bytes, maxOutputLength: number, options?: ZlibOptions): Bytes {
+  try {
+    return new Uint8Array(gunzipSync(bytes, { ...options, maxOutputLength }));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_BUFFER_TOO_LARGE')
+      throw damaged('its gzip data is cut off or corrupt');
+    throw new BundleError('LIMIT', `unpacks to over ${maxOutputLength} bytes, far more than it lists.`);
   }
 }

@@ -1,40 +1,116 @@
-import { basename, resolve } from 'node:path';
-import { watch } from 'chokidar';
-import { isClutter } from './folder.js';
+import { lstatSync, readlinkSync, statSync, watch, type FSWatcher, type Stats } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isClutter, listFolder, realPathOf, type Access } from './listing.js';
 
 /** Editors and exporters write a file in several steps, and often many files in a row. */
 const QUIET_MS = 60;
 
-/** Calls `onChange` with the files that have changed, one call at a time. Resolves once it is watching. */
-export async function watchFolders(
+interface Known {
+  /** Of a file. It differs after any save. */
+  stamp?: string;
+  /** Of a folder: the paths in it. */
+  children?: Set<string>;
+  watchers: FSWatcher[];
+}
+
+/**
+ * Calls `onChange` with the files that have come, changed or gone, one call at a time. The system watches a folder
+ * and not its name, so an event only says where to look: the disk is then compared with what was there before.
+ */
+export function watchFolders(
   roots: readonly string[],
   onChange: (files: string[]) => Promise<void>,
   onError: (error: unknown) => void,
-): Promise<{ close(): Promise<void> }> {
-  const ignored = (path: string): boolean => isClutter(basename(path)) && !roots.includes(resolve(path));
-  const watcher = watch([...roots], {
-    ignoreInitial: true,
-    ignored,
-    awaitWriteFinish: { stabilityThreshold: QUIET_MS, pollInterval: 20 },
-  });
+  { mayRead }: Access = {},
+): { close(): Promise<void> } {
+  const known = new Map<string, Known>();
+  /** When each path that is still to be looked at was last written to. */
+  const touched = new Map<string, number>();
   const changed = new Set<string>();
   let timer: NodeJS.Timeout | undefined;
   let running = Promise.resolve();
-  const flush = (): void => {
-    const files = [...changed];
-    changed.clear();
-    running = running.then(() => onChange(files)).catch(onError);
+
+  const touch = (path: string): void => {
+    touched.set(path, performance.now());
+    timer ??= setTimeout(settle, QUIET_MS);
   };
-  watcher.on('error', onError).on('all', (_, file) => {
-    changed.add(resolve(file));
-    clearTimeout(timer);
-    timer = setTimeout(flush, QUIET_MS);
-  });
-  await new Promise<void>((ready) => watcher.once('ready', ready));
+
+  const watchNames = (folder: string, onName: (name: string | null) => void): FSWatcher[] => {
+    try {
+      return [watch(folder, (_, name) => onName(name)).on('error', () => onName(null))];
+    } catch (error) {
+      if (!/^(ENOENT|ENOTDIR|EACCES|EPERM|ELOOP)$/.test((error as NodeJS.ErrnoException).code ?? ''))
+        onError(error);
+      return [];
+    }
+  };
+
+  /** Hears when `target`, which `path` stands for, is saved or replaced. */
+  const watchFromAbove = (target: string, path: string): FSWatcher[] =>
+    watchNames(dirname(target), (name) => (name === null || name === basename(target)) && touch(path));
+
+  /** `above` has the real paths of the folders that hold `path`, to which a link may lead back. */
+  const look = (path: string, above: readonly string[], isGone = false): void => {
+    const before = known.get(path);
+    const { stats, target } = isGone ? {} : examine(path, mayRead);
+    const now: Known = { watchers: target ? watchFromAbove(target, path) : [] };
+    const real = stats?.isDirectory() ? realPathOf(path) : undefined;
+    if (stats?.isFile()) now.stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+    if (real && !above.includes(real)) {
+      const onName = (name: string | null): unknown => isClutter(name ?? '') || touch(join(path, name ?? ''));
+      now.watchers.push(...watchNames(path, onName));
+      now.children = new Set(listFolder(path).map((entry) => entry.path));
+      for (const child of now.children) look(child, [...above, real]);
+    }
+    for (const child of before?.children ?? []) if (!now.children?.has(child)) look(child, [], true);
+    for (const watcher of before?.watchers ?? []) watcher.close();
+    if (now.stamp !== before?.stamp) changed.add(path);
+    if (stats || target) known.set(path, now).get(dirname(path))?.children?.add(path);
+    else known.delete(path);
+  };
+
+  const foldersAbove = (path: string): string[] =>
+    known.has(dirname(path)) && dirname(path) !== path
+      ? [realPathOf(dirname(path)), ...foldersAbove(dirname(path))]
+      : [];
+
+  function settle(): void {
+    const count = changed.size;
+    for (const [path, time] of touched) {
+      if (performance.now() - time < QUIET_MS) continue;
+      touched.delete(path);
+      look(path, foldersAbove(path));
+    }
+    if (count > 0 && changed.size === count) {
+      const files = [...changed];
+      changed.clear();
+      running = running.then(() => onChange(files)).catch(onError);
+    }
+    timer = touched.size + changed.size > 0 ? setTimeout(settle, QUIET_MS) : undefined;
+  }
+
+  const outer = roots.flatMap((root) => watchFromAbove(root, root));
+  for (const root of roots) look(root, []);
+  changed.clear();
   return {
-    async close() {
+    close() {
       clearTimeout(timer);
-      await Promise.all([watcher.close(), running]);
+      for (const watcher of [...outer, ...[...known.values()].flatMap(({ watchers }) => watchers)])
+        watcher.close();
+      return running;
     },
   };
+}
+
+/** What is at a path now, and for a link, where it leads or would lead. */
+function examine(path: string, mayRead: Access['mayRead']): { stats?: Stats; target?: string } {
+  let target;
+  try {
+    const stats = lstatSync(path);
+    if (!stats.isSymbolicLink()) return { stats };
+    target = realPathOf(resolve(realPathOf(dirname(path)), readlinkSync(path)));
+    return { target, stats: mayRead?.(path) === false ? undefined : statSync(path) };
+  } catch {
+    return { target };
+  }
 }

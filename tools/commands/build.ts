@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { join, resolve, sep } from 'node:path';
+import { join } from 'node:path';
 import { buildPacks } from '../build/build-packs.js';
 import { configScript } from '../build/config-script.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
@@ -18,14 +18,11 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
     .option('--external <name...>', 'bundles that the app gets from elsewhere')
     .addHelpText('after', '\nExample:\n  three-bundles build bundles --optimize --out public/assets')
     .action(async (names: string[], options: BakingFlags & { out: string; external?: string[] }) => {
-      const folders = resolveFolders(names);
+      const folders = resolveFolders(names, { warn: terminal.note });
       for (const folder of folders) {
         if (folders.some((other) => other !== folder && other.name === folder.name))
           throw new UsageError(`Two bundles are called ${folder.name}. Build them apart.`);
-        if ((resolve(options.out) + sep).startsWith(folder.root + sep))
-          throw new UsageError(
-            `--out is inside ${folder.name}, which would then pack it. Name another folder.`,
-          );
+        folder.refuseAsOutput(options.out);
       }
       const findings = await check(
         folders.map(({ root }) => root),

@@ -13,7 +13,7 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nExits with 1 if there is an error.\n\nExample:\n  three-bundles check bundles')
     .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
-      const findings = await check(resolveTargets(names), terminal, external);
+      const findings = await check(resolveTargets(names, { warn: terminal.note }), terminal, external);
       const errors = errorsIn(findings);
       if (json) terminal.json({ errors, warnings: findings.length - errors, findings });
       else printFindings(terminal, findings);
@@ -27,9 +27,9 @@ export async function check(
   external?: string[],
 ): Promise<Finding[]> {
   const { analyze } = await import('../analysis/analyze.js');
-  return (await analyze(targets, { external, onStep: terminal.progress('checking') })).flatMap(
-    ({ findings }) => findings,
-  );
+  return (
+    await analyze(targets, { external, warn: terminal.note, onStep: terminal.progress('checking') })
+  ).flatMap(({ findings }) => findings);
 }
 
 export const errorsIn = (findings: readonly Finding[]): number =>

@@ -1,11 +1,10 @@
 import { Option, type Command } from 'commander';
-import { messageOf } from '../../lib/base/error.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
 import { watchFolders } from '../bundle/watch.js';
 import { plural } from '../system/figures.js';
-import type { Terminal } from '../system/terminal.js';
+import { describeError, type Terminal } from '../system/terminal.js';
 
 export function addIndexCommand(program: Command, terminal: Terminal): void {
   program
@@ -16,8 +15,8 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
     .addOption(new Option('--watch', 'keep the indexes fresh until stopped').conflicts('check'))
     .addHelpText('after', '\nExample:\n  three-bundles index bundles/ships.bundle bundles/common.bundle')
     .action(async (names: string[], { check, watch }: { check?: boolean; watch?: boolean }) => {
-      const folders = resolveFolders(names);
-      const onError = (error: unknown): void => terminal.fail(messageOf(error));
+      const folders = resolveFolders(names, { warn: terminal.note });
+      const onError = (error: unknown): void => terminal.fail(describeError(error));
       const run = async (folder: BundleFolder, quiet = false): Promise<void> => {
         const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));
         const summary = `${plural(index.paths.length, 'file')}, revision ${index.json.revision}`;
@@ -31,7 +30,7 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
           await run(folder, true).catch(onError);
       };
       if (watch)
-        await watchFolders(
+        watchFolders(
           folders.map(({ root }) => root),
           rerun,
           onError,

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { uninterrupted } from '../system/interruption.js';
 import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
@@ -26,7 +27,7 @@ export function addInitCommand(program: Command, terminal: Terminal): void {
       const taken = files.find(({ to }) => existsSync(to));
       if (taken)
         throw new UsageError(`${taken.to} is there already, so nothing was written. Name another folder.`);
-      for (const { from, to } of files) cpSync(from, to);
+      uninterrupted(() => files.forEach(({ from, to }) => cpSync(from, to)));
       terminal.print(
         `Wrote an app in ${folder === '.' ? 'this folder' : folder}: index.html, app.js, bundles/hello.bundle and vendor/.`,
       );

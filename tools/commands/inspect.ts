@@ -20,14 +20,15 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
     )
     .action(async (name: string, file: string | undefined, { json }: { json?: boolean }) => {
       const { analyze } = await import('../analysis/analyze.js');
-      const reports = await analyze(resolveTargets([name]), {
+      const reports = await analyze(resolveTargets([name], { warn: terminal.note }), {
+        warn: terminal.note,
         compress: true,
         onStep: terminal.progress('reading'),
       });
       const [unopened] = reports.flatMap(({ files, findings }) =>
         files.length === 0 ? findings.filter(({ severity }) => severity === 'error') : [],
       );
-      if (unopened) throw new UsageError(`${unopened.file}: ${unopened.message}`);
+      if (unopened) throw new UsageError(`${unopened.file}: ${unopened.code}: ${unopened.message}`);
       if (file !== undefined) showFile(terminal, reports, file.replaceAll('\\', '/'), json);
       else if (json) terminal.json({ bundles: reports });
       else for (const report of reports) showTable(terminal, report);

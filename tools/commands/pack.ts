@@ -25,9 +25,10 @@ export function addPackCommand(program: Command, terminal: Terminal): void {
       '\nExample:\n  three-bundles pack bundles/ships.bundle --optimize --out public/ships.bundle.prwb',
     )
     .action(async (names: string[], options: BakingFlags & { out?: string }) => {
-      const folders = resolveFolders(names);
+      const folders = resolveFolders(names, { warn: terminal.note });
       if (options.out && folders.length > 1)
         throw new UsageError('--out names one file, so it takes one folder.');
+      if (options.out) folders[0].refuseAsOutput(options.out);
       if ((options.quantize || options.optimize) && options.format === 'bndl')
         throw new UsageError('A BNDL pack is raw, so it cannot be quantised or optimised.');
       await withRunner(options, async (runner) => {

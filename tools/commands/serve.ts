@@ -1,6 +1,10 @@
+import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { VIEWER_PATH, serve, type ServeOptions } from '../serve/server.js';
 import type { Terminal } from '../system/terminal.js';
+import { withValuesLike } from './natural-order.js';
+
+const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]+|^null$/i;
 
 export function addServeCommand(program: Command, terminal: Terminal): void {
   program
@@ -11,15 +15,29 @@ export function addServeCommand(program: Command, terminal: Terminal): void {
       new Option('-p, --port <port>', '0 takes any free port').env('PORT').default(8080).argParser(parsePort),
     )
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
-    .option(
-      '--cors <origin...>',
-      "let pages on these origins read the files, such as your bundler's development server",
+    .addOption(
+      withValuesLike(
+        (word) => ORIGIN.test(word),
+        new Option(
+          '--cors <origin...>',
+          "let pages on these origins read the files, such as your bundler's development server",
+        ).argParser(addOrigin),
+      ),
     )
     .addHelpText('after', '\nExample:\n  three-bundles serve my-app --port 3000')
     .action(async (folder: string, options: ServeOptions) => {
       const origin = await serve(folder, options, (message) => terminal.warn(message));
-      terminal.print(`Serving at ${origin}/\nViewer at  ${origin}${VIEWER_PATH}\nPress Ctrl+C to stop.`);
+      terminal.print(`Serving ${resolve(folder)} at ${origin}/`);
+      terminal.print(`Viewer at ${origin}${VIEWER_PATH}`);
+      terminal.print('Press Ctrl+C to stop.');
     });
+}
+
+/** An address that is copied from a browser has a path, which an origin has not. */
+function addOrigin(text: string, earlier: string[] = []): string[] {
+  const [origin] = ORIGIN.exec(text) ?? [];
+  if (!origin) throw new InvalidArgumentError('An origin is like http://localhost:5173.');
+  return [...earlier, origin.toLowerCase()];
 }
 
 function parsePort(text: string): number {

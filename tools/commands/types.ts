@@ -19,7 +19,8 @@ export function addTypesCommand(program: Command, terminal: Terminal): void {
     .addHelpText('after', '\nExample:\n  three-bundles types bundles --out src/bundles.d.ts')
     .action(async (names: string[], { out }: { out: string }) => {
       const refs = new Set<string>();
-      for (const folder of resolveFolders(names)) {
+      for (const folder of resolveFolders(names, { warn: terminal.note })) {
+        folder.refuseAsOutput(out);
         refs.add(`bundle!${folder.name}`).add(`bundle!${folder.name}.prwb`);
         const { json } = await computeIndex(folder, terminal.progress(folder.name));
         for (const { kind, name, path } of readIndex(json, DEFAULT_LIMITS).resources) {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { bundleName } from '../../lib/names/reference.js';
@@ -8,6 +8,7 @@ import { readPackFile, type PackedFile } from '../bundle/pack-file.js';
 import { plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
+import { writeAtomically } from '../system/write-file.js';
 
 export function addUnpackCommand(program: Command, terminal: Terminal): void {
   program
@@ -32,10 +33,7 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
         // Everything is checked first, so that a refusal leaves the folder as it was.
         const ids = new Set(files.map(({ id }) => id));
         for (const file of files) checkTarget(target, file, ids, force);
-        for (const { id, content } of files) {
-          mkdirSync(dirname(join(target, id)), { recursive: true });
-          writeFileSync(join(target, id), content);
-        }
+        for (const { id, content } of files) writeAtomically(join(target, id), content);
         terminal.print(`${target}: ${plural(files.length, 'file')}`);
         if (lost.length === 0) return;
         terminal.print(

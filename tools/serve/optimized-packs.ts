@@ -2,33 +2,17 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, sep } from 'node:path';
 import { messageOf } from '../../lib/base/error.js';
-import type { Bytes } from '../../lib/formats/text.js';
 import type { BundleReport } from '../analysis/report.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { contentHash } from '../bundle/indexer.js';
+import type { Access } from '../bundle/listing.js';
 import { SETTINGS_FILE, readSettings } from '../settings/settings.js';
+import { onInterruption } from '../system/interruption.js';
 import type { OptimizedState } from './api.js';
-import { isInside } from './static-files.js';
 
 interface Build {
   state: OptimizedState;
   bytes?: Uint8Array;
-}
-
-/** A pack would otherwise hand out a file that the server refuses to. */
-class ServedFolder extends BundleFolder {
-  constructor(
-    folder: string,
-    private readonly serverRoot: string,
-  ) {
-    super(folder);
-  }
-
-  override read(path: string): Bytes {
-    if (!isInside(this.serverRoot, this.locate(path)))
-      throw new Error(`${this.name}/${path} is gone, or is a link to a file outside the served folder.`);
-    return super.read(path);
-  }
 }
 
 /** What `pack --optimize` gives for each bundle. It is made when first asked for, and kept in memory until a save. */
@@ -37,7 +21,7 @@ export class OptimizedPacks {
   /** One build at a time, since each uses every core. */
   private queue = Promise.resolve();
 
-  constructor(private readonly root: string) {}
+  constructor(private readonly access: Access) {}
 
   /** Starts the build if there is none. */
   stateOf(folder: string): OptimizedState {
@@ -68,7 +52,7 @@ export class OptimizedPacks {
       import('../bake/packer.js'),
       import('../jobs/runner.js'),
     ]);
-    const folder = new ServedFolder(path, this.root);
+    const folder = new BundleFolder(path, this.access);
     const settings = await readSettings(path);
     const progress = (step: string) => (done: number, total: number) => {
       if (!('failure' in build.state)) build.state = { step, done, total };
@@ -86,6 +70,8 @@ export class OptimizedPacks {
 async function reportOn(name: string, pack: Uint8Array): Promise<BundleReport> {
   const { analyze } = await import('../analysis/analyze.js');
   const folder = mkdtempSync(join(tmpdir(), 'three-bundles-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  const release = onInterruption(remove);
   try {
     const file = join(folder, `${name}.prwb`);
     writeFileSync(file, pack);
@@ -93,6 +79,7 @@ async function reportOn(name: string, pack: Uint8Array): Promise<BundleReport> {
     // They would be of the other bundles, which are not beside it here.
     return { ...report, findings: [] };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    remove();
+    release();
   }
 }

@@ -1,15 +1,14 @@
 import { realpathSync, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { messageOf } from '../../lib/base/error.js';
-import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { decodePath } from '../../lib/names/paths.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';
-import { watchFolders } from '../bundle/watch.js';
 import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
 import { UsageError } from '../system/usage-error.js';
 import { Changes } from './changes.js';
+import { followSaves } from './live-folder.js';
 import { fileUnder, sendFile, sendText } from './static-files.js';
 import { Workspace } from './workspace.js';
 
@@ -30,20 +29,19 @@ export async function serve(
 ): Promise<string> {
   const workspace = new Workspace(root, warn);
   const site = new Site(workspace, options);
+  const changes = new Changes(`${VIEWER_PATH}events`);
   const server = createServer((request, response) => {
-    site
-      .answer(request, response)
-      .catch((error: unknown) =>
-        response.headersSent ? response.destroy() : sendText(response, 500, messageOf(error)),
-      );
+    if (!site.admit(request, response)) return;
+    changes.middleware(request, response, () => {
+      site
+        .answer(request, response)
+        .catch((error: unknown) =>
+          response.headersSent ? response.destroy() : sendText(response, 500, messageOf(error)),
+        );
+    });
   });
-  const onChange = async (files: string[]): Promise<void> => {
-    await workspace.refresh(files);
-    site.changes.announce(files.map((file) => workspace.urlOf(file)));
-  };
-  const watcher = await watchFolders([workspace.root], onChange, (error) => warn(messageOf(error)));
+  const watcher = await followSaves(workspace, changes);
   try {
-    await workspace.refresh();
     await new Promise<void>((listening, failed) =>
       server.once('error', failed).listen(options.port, options.host, listening),
     );
@@ -58,29 +56,31 @@ export async function serve(
 }
 
 class Site {
-  readonly changes = new Changes();
-
   constructor(
     private readonly workspace: Workspace,
     private readonly options: ServeOptions,
   ) {}
 
-  async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  /** Refuses the request, or sets the headers that every answer has. */
+  admit(request: IncomingMessage, response: ServerResponse): boolean {
     const { host = '', origin = '' } = request.headers;
     const name = host.replace(/:\d+$|[[\]]/g, '');
     // Any site can point a name of its own at this machine, and would then count as this origin.
     if (!isIP(name) && !/(^|\.)localhost$/.test(name) && name !== this.options.host)
-      return sendText(response, 403, 'Open this server by its address.');
+      return refuse(response, 403, 'Open this server by its address.');
     if (request.method !== 'GET' && request.method !== 'HEAD')
-      return sendText(response, 405, 'This server only gives files.');
+      return refuse(response, 405, 'This server only gives files.');
     response.setHeader('Cache-Control', 'no-cache').setHeader('X-Content-Type-Options', 'nosniff');
-    response.setHeader(EVENTS_HEADER, `${VIEWER_PATH}events?seen=${this.changes.count}`);
     if (this.options.cors?.includes(origin)) {
       response
         .setHeader('Access-Control-Allow-Origin', origin)
         .setHeader('Access-Control-Expose-Headers', EVENTS_HEADER)
         .setHeader('Vary', 'Origin');
     }
+    return true;
+  }
+
+  async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const url = new URL(`http://localhost/${request.url?.replace(/^[/\\]+/, '')}`);
     const path = decodePath(url.pathname);
     if (path.startsWith(VIEWER_PATH))
@@ -90,8 +90,7 @@ class Site {
     if (hash) return sendPack(response, this.workspace.optimized.bytesOf(hash));
 
     const { root } = this.workspace;
-    const index =
-      basename(path) === INDEX_FILE ? await this.workspace.index(dirname(join(root, path))) : undefined;
+    const index = await this.workspace.indexAt(join(root, path));
     if (index)
       return void response.writeHead(200, { 'Content-Type': 'text/javascript; charset=utf-8' }).end(index);
     const file = fileUnder(root, path);
@@ -111,8 +110,6 @@ class Site {
   ): Promise<void> {
     const own = (folder: string, file: string): string | undefined =>
       fileUnder(realpathSync(join(PACKAGE_ROOT, 'dist', folder)), file);
-    const seen = request.headers['last-event-id'] ?? query.get('seen');
-    if (path === 'events') return this.changes.subscribe(response, seen ? Number(seen) : undefined);
     if (path === 'api/bundles') return sendJson(response, this.workspace.bundles());
     if (path === 'api/report')
       return sendJson(response, await this.workspace.report(query.get('bundle') ?? ''));
@@ -125,6 +122,11 @@ class Site {
       path.startsWith('amd/') ? own('amd', path.slice(4)) : own('viewer', path || 'index.html'),
     );
   }
+}
+
+function refuse(response: ServerResponse, status: number, reason: string): false {
+  sendText(response, status, reason);
+  return false;
 }
 
 function redirect(response: ServerResponse, location: string): void {

@@ -1,8 +1,9 @@
 import { createReadStream, realpathSync, statSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { join, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { extensionOf } from '../../lib/names/paths.js';
+import { isWithin } from '../bundle/listing.js';
 
 const TYPES = new Map(
   Object.entries({
@@ -25,10 +26,14 @@ const TYPES = new Map(
   }),
 );
 
-/** Whether a file exists and, once links are followed, lies in `root`, which must be a real path. */
-export function isInside(root: string, file: string): boolean {
+/** Whether a file exists and, once links are followed, lies in `root`, which must be a real path, and is not hidden. */
+export function isServed(root: string, file: string): boolean {
   try {
-    return (realpathSync(file) + sep).startsWith(root.endsWith(sep) ? root : root + sep);
+    const real = realpathSync.native(file);
+    // pnpm and its like link each package to a hidden folder in node_modules.
+    const isHidden = (name: string, at: number, names: string[]): boolean =>
+      name.startsWith('.') && !(names[at - 1] === 'node_modules' && at < names.length - 1);
+    return isWithin(root, real) && !relative(root, real).split(sep).some(isHidden);
   } catch {
     return false;
   }
@@ -37,7 +42,7 @@ export function isInside(root: string, file: string): boolean {
 /** The file or folder that a URL's path names. Nothing for one that is hidden, like `.git` and `.env`, or outside. */
 export function fileUnder(root: string, path: string): string | undefined {
   const file = join(root, path);
-  return !/(^|[/\\])\.|\0/.test(path) && isInside(root, file) ? file : undefined;
+  return !/(^|[/\\])\.|\0/.test(path) && isServed(root, file) ? file : undefined;
 }
 
 export function sendText(response: ServerResponse, status: number, text: string): void {

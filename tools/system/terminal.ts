@@ -1,3 +1,5 @@
+import { BundleError, messageOf } from '../../lib/base/error.js';
+
 /** Where a command writes. Tests pass their own. */
 export interface Streams {
   stdout: { write(text: string): unknown };
@@ -11,17 +13,27 @@ const PATIENCE_MS = 250;
 const LOG_MS = 5000;
 const BAR_CELLS = 24;
 
-/** A file's name can hold control characters, which a terminal would obey. */
-const printable = (text: string): string =>
-  text.replace(/[^\P{Cc}\n\t]/gu, (control) =>
-    JSON.stringify(control)
-      .slice(1, -1)
-      .replace(/\p{Cc}/u, '?'),
-  );
+/** Control characters, line breaks, and the marks that turn the direction of text round. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
+const escaped = (char: string): string =>
+  char < ' ' ? JSON.stringify(char).slice(1, -1) : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** A file's name can hold any of them, and would then forge a line or command the terminal. */
+const printable = (text: string): string => text.replace(UNPRINTABLE, escaped);
+
+/** An error as one line. */
+export function describeError(error: unknown): string {
+  if (!(error instanceof BundleError)) return messageOf(error);
+  const message = error.message.replace(/\n {2}(at|needed by) /g, ' | $1 ');
+  return error.code === 'LIMIT' ? `LIMIT: ${message}` : message;
+}
+
+/** Each call writes one line, whatever is in its text. */
 export class Terminal {
   exitCode = 0;
   private barShown = false;
+  private readonly noted = new Set<string>();
 
   constructor(private readonly streams: Streams) {}
 
@@ -32,13 +44,20 @@ export class Terminal {
 
   json(value: unknown): void {
     this.clearBar();
-    this.streams.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+    const lines = JSON.stringify(value, null, 2).split('\n');
+    this.streams.stdout.write(`${lines.map(printable).join('\n')}\n`);
   }
 
   warn(line: string): void {
     this.clearBar();
     this.streams.stderr.write(`${printable(line)}\n`);
   }
+
+  /** A warning that is shown once, however often a folder is read. */
+  readonly note = (message: string): void => {
+    if (!this.noted.has(message)) this.warn(`warning: ${message}`);
+    this.noted.add(message);
+  };
 
   fail(line: string): void {
     this.warn(line);

@@ -27,12 +27,19 @@ class Viewer {
     addEventListener('hashchange', () => this.bundle && this.draw());
     listenForShortcuts();
     const events = new EventSource('events');
-    // Files may have changed while there was no connection.
+    let state: 'offline' | 'live' | 'paused' = 'offline';
     events.onopen = () => {
       showConnection('Live');
-      void this.refresh();
+      // Files may have changed while there was no connection.
+      if (state === 'offline') void this.refresh();
+      state = 'live';
     };
-    events.onerror = () => showConnection('Offline');
+    // With many tabs open, the server ends the stream on purpose, and the browser soon asks again.
+    events.addEventListener('pause', () => (state = 'paused'));
+    events.onerror = () => {
+      state = state === 'paused' ? 'live' : 'offline';
+      if (state === 'offline') showConnection('Offline');
+    };
     events.onmessage = () => void this.refresh();
   }
 

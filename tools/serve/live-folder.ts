@@ -1,0 +1,23 @@
+import { messageOf } from '../../lib/base/error.js';
+import { watchFolders } from '../bundle/watch.js';
+import type { Changes } from './changes.js';
+import type { Workspace } from './workspace.js';
+
+/**
+ * Keeps a workspace's indexes fresh until it is closed, and announces each save once they are. `urlOf` gives a file's
+ * URL path, for a server that has the workspace elsewhere than at its root.
+ */
+export async function followSaves(
+  workspace: Workspace,
+  changes: Changes,
+  urlOf = (file: string): string => workspace.urlOf(file),
+): Promise<{ close(): Promise<void> }> {
+  const { root, access } = workspace;
+  const onChange = async (files: string[]): Promise<void> => {
+    await workspace.refresh(files);
+    changes.announce(files.map(urlOf));
+  };
+  const watcher = watchFolders([root], onChange, (error) => access.warn(messageOf(error)), access);
+  await workspace.refresh();
+  return watcher;
+}
