@@ -49,6 +49,8 @@ export interface Library {
   unload(ref: KnownRef): boolean;
   /** A copy to place in a scene. Takes a hold only if there is none, so one `unload` frees it and every copy. */
   instantiate<Ref extends KnownRef>(ref: Ref, options?: LoadOptions): Promise<ValueOf<Ref>>;
+  /** Ends one copy from `instantiate`, and returns whether it was one. The last drops the hold that `instantiate` took. */
+  release(copy: Object3D): boolean;
   /** Downloads at low priority, and builds nothing. The bytes are kept until `ref` is loaded or unloaded. */
   prefetch(ref: KnownRef, options?: LoadOptions): Promise<void>;
   /** Resolves when nothing is left to download or sharpen. Rejects if the rest of a pack, or a sharpening, has failed. */

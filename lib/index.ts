@@ -2,18 +2,19 @@ import type { Library } from './api.js';
 import { LibraryCore } from './library.js';
 import type { Host } from './load/host.js';
 import type { Options } from './options.js';
+import { pageUrl } from './sources/request.js';
 
-export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
+export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
 export type { EventHandle } from './base/emitter.js';
 export { BundleError, type ErrorCode } from './base/error.js';
-export type { Format, FormatContext } from './kinds/custom.js';
-export type { Values } from './kinds/scope/scope.js';
-export { applyShadowMaterials } from './kinds/object/shadows.js';
-export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
 export type { Limits } from './base/limits.js';
+export type { Warning, WarningCode } from './base/warning.js';
+export type { Format, FormatContext } from './kinds/custom.js';
+export { applyShadowMaterials } from './kinds/object/shadows.js';
+export type { Values } from './kinds/scope/scope.js';
+export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
 export type { Options } from './options.js';
 export type { Progress } from './sources/progress.js';
-export type { Warning, WarningCode } from './base/warning.js';
 
 export interface LibraryOptions extends Options {
   /** What a bundle's modules get for an id from outside the bundle. `three` is always there. */
@@ -22,12 +23,12 @@ export interface LibraryOptions extends Options {
 
 /** A library for a page with no RequireJS. Every relative name counts from `baseUrl`, and that from the page. */
 export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOptions = {}): Library {
-  const base = new URL(
-    (baseUrl || '.').replace(/\/?$/, '/'),
-    globalThis.document?.baseURI ?? globalThis.location?.href,
-  ).href;
+  // With no page, as on a server, a relative address becomes one that a request refuses with the reason.
+  const { href } = new URL(baseUrl || '.', pageUrl() ?? 'file:///');
+  const base = href.split('?')[0].replace(/\/?$/, '/');
+  const settings = { ...options, baseUrl: href };
   const host: Host = {
-    options: () => options,
+    options: () => settings,
     baseUrl: () => base,
     async require(id) {
       // A bundle's code may use any part of three, so this one line keeps a bundler from dropping the rest of it.

@@ -1,13 +1,13 @@
 import type { Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
 import { Emitter } from './base/emitter.js';
-import { BundleError, aborted, addChainLink } from './base/error.js';
+import { BundleError, aborted, addChainLink, notTheFile } from './base/error.js';
 import { ignore, isolate } from './base/isolate.js';
 import { lazy } from './base/lazy.js';
 import type { Rendering } from './gpu/warm-up.js';
 import type { NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
-import { instantiate } from './kinds/object/copy.js';
+import { instantiate, release } from './kinds/object/instances.js';
 import { selectVariant } from './kinds/object/variants.js';
 import type { Host } from './load/host.js';
 import { joinStages, type Stages } from './load/stages.js';
@@ -32,6 +32,7 @@ export class LibraryCore {
     prefetch: (ref, options) => this.prefetch(ref, options),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
     settled: () => this.stages.graph.settled(),
+    release,
     selectVariant,
     register: (format) => {
       if (this.stages.registry.add(format)) this.host.addKind?.(format.kind);
@@ -75,22 +76,27 @@ export class LibraryCore {
     options?: LoadOptions,
     onUnload?: () => void,
   ): Promise<unknown> {
-    const { graph, resolver, planner, pipeline } = this.stages;
     return this.run(this.holds, ref, options, async (hold) => {
-      const { root } = hold;
-      const place = await resolver.locate(root, ref, referrer);
-      const resource = { role: resolver.parse(ref).kind, url: place.url };
-      this.holds.identify(hold, resource);
-      const plan = root.child();
-      if (graph.find(resource)?.state !== 'built') planner.start(plan, place);
-      const value = await pipeline.loadAt(root, place, ref);
-      root.release(plan);
-      const { target } = this;
-      if (target) await (await warmUp()).warmUp(target, root);
-      while (this.prefetches.count(resource) > 0) this.prefetches.drop(resource);
-      if (onUnload) root.own(onUnload);
+      const value = await this.build(hold, referrer);
+      if (onUnload) hold.root.own(onUnload);
       return value;
     });
+  }
+
+  private async build(hold: Hold, referrer: 'app' | 'module'): Promise<unknown> {
+    const { graph, resolver, planner, pipeline } = this.stages;
+    const { root, ref } = hold;
+    const place = await resolver.locate(root, ref, referrer);
+    const resource = { role: resolver.parse(ref).kind, url: place.url };
+    this.holds.identify(hold, resource);
+    const plan = root.child();
+    if (graph.find(resource)?.state !== 'built') planner.start(plan, place);
+    const value = await pipeline.loadAt(root, place, ref);
+    root.release(plan);
+    const { target } = this;
+    if (target) await (await warmUp()).warmUp(target, root);
+    while (this.prefetches.count(resource) > 0) this.prefetches.drop(resource);
+    return value;
   }
 
   private unload(ref: string): boolean {
@@ -99,18 +105,21 @@ export class LibraryCore {
   }
 
   private async instantiate(ref: string, options?: LoadOptions): Promise<unknown> {
-    const value = await this.load(ref, 'app', options);
-    const resource = this.resourceOf(ref);
-    const node = resource && this.stages.graph.find(resource);
-    if (!node) throw addChainLink(aborted(), ref);
-    try {
-      const copy = instantiate(value, node);
-      if (this.holds.count(resource) > 1) this.holds.drop(resource, ref);
-      return copy;
-    } catch (error) {
-      this.holds.drop(resource, ref);
-      throw addChainLink(error, ref);
-    }
+    let isDelivered = false;
+    const [hold, copy] = await this.run(this.holds, ref, options, async (taken) => {
+      taken.forCopies = true;
+      const value = await this.build(taken, 'app');
+      const node = taken.root.state !== 'closed' && taken.resource && this.stages.graph.find(taken.resource);
+      if (!node) throw aborted();
+      const made = instantiate(value, node, () => this.holds.dropForCopies(taken.resource));
+      // A copy that is cancelled at the last moment never reaches the app.
+      taken.root.own(() => isDelivered || release(made));
+      return [taken, made] as const;
+    });
+    if (hold.root.state === 'closed') throw addChainLink(aborted(), ref);
+    isDelivered = true;
+    if (this.holds.count(hold.resource) > 1) hold.root.close();
+    return copy;
   }
 
   private async prefetch(ref: string, options?: LoadOptions): Promise<void> {
@@ -156,7 +165,7 @@ export class LibraryCore {
       signal?.removeEventListener('abort', cancel);
       if (meter) root.unwatch(meter);
       root.close();
-      const error = addChainLink(thrown, String(ref));
+      const error = addChainLink(notTheFile(thrown), String(ref));
       if (error.code !== 'ABORTED') this.events.fire('error', error);
       throw error;
     } finally {

@@ -8,6 +8,8 @@ export interface Context {
   config: Config;
   registry: Record<string, Registered | undefined>;
   require: Require;
+  load(id: string, url: string): void;
+  Module: { prototype: { depMaps: unknown[]; enable(): void } };
   makeRequire(parent: null, options: { skipMap: boolean }): Require;
   nameToUrl(name: string, extension: string, skipExtension: boolean): string;
   makeModuleMap(name: string, parent: null, isNormalized: boolean, applyMap: boolean): { id: string };
@@ -16,6 +18,7 @@ export interface Context {
 export interface Config {
   baseUrl: string;
   paths: Record<string, string | string[]>;
+  config: Record<string, object | undefined>;
   urlArgs?: (id: string, url: string) => string;
   threeBundles?: Options;
   /** Set by the r.js optimizer. */
@@ -82,10 +85,10 @@ export function forget(context: Context, id: string): void {
   context.require.undef(id);
 }
 
-/** Forgets each module under a prefix that has failed, and each that would wait for one of those for ever. */
-export function forgetFailures(context: Context, prefix: string): void {
+/** Forgets each module that is ours and has failed, and each that would wait for one of those for ever. */
+export function forgetFailures(context: Context, isOurs: (id: string) => boolean): void {
   const modules = Object.values(context.registry).filter(
-    (module): module is Registered => module?.map.id.startsWith(prefix) === true,
+    (module): module is Registered => module !== undefined && isOurs(module.map.id),
   );
   const failed = new Set(modules.filter(({ error }) => error).map(({ map }) => map.id));
   for (const id of failed) {

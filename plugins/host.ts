@@ -1,18 +1,23 @@
 import type { Host } from '../lib/load/host.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
+import { pageUrl } from '../lib/sources/request.js';
 import type { Context } from './context.js';
 import { requireOutside } from './require-outside.js';
 
 /** RequireJS's rules for names and URLs, as the library's surroundings. */
 export function requireJsHost(context: Context, addKind: (kind: string) => void): Host {
   const { config } = context;
-  const baseUrl = (): string => new URL(config.baseUrl, document.baseURI).href;
-  const locate = (id: string): string =>
-    new URL(context.nameToUrl(id, '', true).split('?')[0], document.baseURI).href;
+  // Relative addresses count from where the page was when they were configured, and do not follow `pushState`.
+  let fixed = { baseUrl: config.baseUrl, page: pageUrl() };
+  const page = (): string | undefined =>
+    (fixed = fixed.baseUrl === config.baseUrl ? fixed : { baseUrl: config.baseUrl, page: pageUrl() }).page;
+  const baseUrl = (): string => new URL(config.baseUrl, page()).href;
+  const locate = (id: string): string => new URL(context.nameToUrl(id, '', true).split('?')[0], page()).href;
   return {
     options: () => config.threeBundles ?? {},
     baseUrl,
     addKind,
+    moduleConfig: (id) => config.config[id],
     relocate(path) {
       // RequireJS escapes nothing, so it is given only the part that `paths` has a rule for.
       const segments = path.split('/');

@@ -1,10 +1,11 @@
 import amdModule from 'module';
 import { BundleError } from '../lib/base/error.js';
 import { applyShadowMaterials } from '../lib/kinds/object/shadows.js';
-import { onChunkFailure } from '../lib/base/lazy.js';
 import { LibraryCore } from '../lib/library.js';
 import { PLUGIN_NAMES } from '../lib/names/kinds.js';
-import { contextOf, forgetFailures, type Plugin } from './context.js';
+import { activator } from './activate.js';
+import { guardChunks } from './chunks.js';
+import { contextOf } from './context.js';
 import { requireJsHost } from './host.js';
 import { createPlugin } from './plugin.js';
 
@@ -12,18 +13,11 @@ const module = amdModule as unknown as { id: string };
 const context = contextOf(module);
 const core: LibraryCore = new LibraryCore(requireJsHost(context, (kind) => activate([kind])));
 
-/** Until a plugin has been instantiated, RequireJS does not ask it to normalise names. So each is, at once. */
-function activate(kinds: readonly string[]): void {
-  const { define } = globalThis as unknown as {
-    define: (id: string, dependencies: [], plugin: () => Plugin) => void;
-  };
-  for (const kind of kinds) define(kind, [], () => createPlugin(core, context, kind));
-  context.makeRequire(null, { skipMap: true })([...kinds]);
-}
+const [packageName] = module.id.split('/');
+const activate = activator(context, packageName, (kind, id) => createPlugin(core, context, kind, id));
 
+guardChunks(context, packageName);
 activate(PLUGIN_NAMES);
-
-onChunkFailure(() => forgetFailures(context, `${module.id.split('/')[0]}/`));
 
 export default Object.assign(core.api, {
   BundleError,

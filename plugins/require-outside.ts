@@ -1,5 +1,5 @@
 import { BundleError } from '../lib/base/error.js';
-import type { Context } from './context.js';
+import { forgetFailures, type Context } from './context.js';
 
 const LOOK_MS = 100;
 
@@ -14,7 +14,12 @@ export function requireOutside(
 ): Promise<unknown> {
   let timer: ReturnType<typeof setInterval>;
   return new Promise((resolve, reject) => {
-    context.require([id], resolve, reject);
+    context.require([id], resolve, (error: unknown) => {
+      reject(error);
+      // RequireJS would answer the next load with this failure, and make no request.
+      const pending = pendingIds(context, id);
+      queueMicrotask(() => forgetFailures(context, (other) => pending.has(other)));
+    });
     timer = setInterval(() => {
       const ref = pendingResources(context, id).find(waitsForAsker);
       if (ref)
@@ -28,11 +33,17 @@ export function requireOutside(
   }).finally(() => clearInterval(timer));
 }
 
-function pendingResources(context: Context, id: string): string[] {
+function pendingIds(context: Context, id: string): Set<string> {
   const pending = new Set([context.makeModuleMap(id, null, false, true).id]);
   for (const waiting of pending) {
     for (const dependency of context.registry[waiting]?.depMaps ?? [])
       if (context.registry[dependency.id]) pending.add(dependency.id);
   }
-  return [...pending].filter((other) => other.includes('!')).map((other) => other.replace(/^[^!]*\//, ''));
+  return pending;
+}
+
+function pendingResources(context: Context, id: string): string[] {
+  return [...pendingIds(context, id)]
+    .filter((other) => other.includes('!'))
+    .map((other) => other.replace(/^[^!]*\//, ''));
 }

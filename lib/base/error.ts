@@ -98,7 +98,18 @@ export function toBundleError(thrown: unknown, defaults?: ErrorDetails): BundleE
   if (thrown instanceof BundleError) {
     return new BundleError(thrown.code, thrown.problem, { ...defaults, ...thrown.details });
   }
+  if (thrown instanceof ReferenceError) return notTheFile(thrown, defaults);
   return badFile(`could not be read: ${messageOf(thrown)}`, { ...defaults, cause: thrown });
+}
+
+/** For what was thrown while no file was being read, or for want of a global, as in a worker or on a server. */
+export function notTheFile(thrown: unknown, details?: ErrorDetails): BundleError {
+  if (thrown instanceof BundleError) return thrown;
+  const what =
+    thrown instanceof ReferenceError
+      ? 'needs something that this place lacks'
+      : 'met a fault outside the file';
+  return new BundleError('UNSUPPORTED', `${what}: ${messageOf(thrown)}`, { ...details, cause: thrown });
 }
 
 /** The error as it looks from the other side of the reference `ref`. */

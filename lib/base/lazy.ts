@@ -1,24 +1,24 @@
 import { BundleError, messageOf } from './error.js';
 
-const ATTEMPTS = 3;
+/** What a module loader may change: it can remember a failure, and then must forget it before another try. */
+export const chunkPolicy = { forget(): void {}, retries: (): number => 3 };
 
-let forget: () => void = () => {};
-
-/** For a module loader that remembers failures, and must be told to forget one before it tries again. */
-export function onChunkFailure(listener: () => void): void {
-  forget = listener;
-}
+/** How long to wait after this many tries have failed. */
+export const backOffMs = (tries: number): number => 150 * 2 ** (tries - 1) * (1 + Math.random() / 2);
 
 /** A part of the library that is downloaded when it is first needed. */
 export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
   let chunk: Promise<T> | undefined;
-  const attempt = (left: number): Promise<T> =>
-    importChunk().catch((cause: unknown) => {
-      forget();
-      if (left > 1) return attempt(left - 1);
+  const attempt = (tries: number): Promise<T> =>
+    importChunk().catch(async (cause: unknown) => {
+      chunkPolicy.forget();
+      if (tries <= chunkPolicy.retries()) {
+        await new Promise((resolve) => setTimeout(resolve, backOffMs(tries)));
+        return attempt(tries + 1);
+      }
       chunk = undefined;
       const problem = `needs a part of three-bundles that did not load (${messageOf(cause)}). Deploy the whole of its dist folder.`;
       throw new BundleError('NETWORK', problem, { cause });
     });
-  return () => (chunk ??= attempt(ATTEMPTS));
+  return () => (chunk ??= attempt(1));
 }

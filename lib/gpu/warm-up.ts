@@ -49,12 +49,12 @@ export async function warmUp(
   await Promise.all(
     [...textures]
       .filter((texture) => !done.has(texture))
-      .map((texture) => paced(() => renderer.initTexture(texture))),
+      .map((texture) => paced(() => root.state === 'closed' || renderer.initTexture(texture))),
   );
+  if (root.state === 'closed') return;
   for (const texture of textures) done.add(texture);
 
   const fresh = objects.filter((object) => !done.has(object));
-  if (root.state === 'closed') return;
   // three polls a material until its program is ready, and would fail if that were disposed meanwhile.
   const guard = root.graph.root();
   for (const node of root.held) guard.keep(node);

@@ -99,7 +99,7 @@ export class GraphNode<T = unknown> {
 
   release(node: GraphNode): void {
     if (!this.held.delete(node) || --node.holders > 0) return;
-    if (node.id) this.graph.remove(node.id);
+    this.graph.remove(node);
     node.close();
   }
 
@@ -162,6 +162,7 @@ export class GraphNode<T = unknown> {
       return (this.value = value);
     } catch (error) {
       this.close();
+      if (this.holders > 0) this.graph.failed.add(this);
       throw error;
     }
   }
@@ -176,13 +177,17 @@ export class GraphNode<T = unknown> {
 }
 
 export class Graph {
+  /** Nodes that have failed, and are still found for as long as something holds them. */
+  readonly failed = new Set<GraphNode>();
   private readonly roots = new Set<GraphNode>();
   private readonly nodes = new Map<string, GraphNode>();
 
   /** `onWanted` hears that a load now waits for something that was in the background. */
   constructor(readonly onWanted: () => void) {}
 
+  /** For a new load, which tries again whatever has failed so far. */
   root(): GraphNode {
+    for (const node of this.failed) this.remove(node);
     const root = new GraphNode(this);
     this.roots.add(root);
     root.own(() => this.roots.delete(root));
@@ -220,7 +225,8 @@ export class Graph {
     this.nodes.set(nodeKey(id), node);
   }
 
-  remove(id: NodeId): void {
-    this.nodes.delete(nodeKey(id));
+  remove(node: GraphNode): void {
+    this.failed.delete(node);
+    if (node.id && this.find(node.id) === node) this.nodes.delete(nodeKey(node.id));
   }
 }

@@ -4,6 +4,8 @@ import { nodeKey, type GraphNode, type NodeId } from './graph.js';
 export interface Hold {
   readonly ref: string;
   readonly root: GraphNode;
+  /** `instantiate` took it, and it stands for all of the resource's copies. */
+  forCopies?: boolean;
   /** Known once the reference has been followed. */
   resource?: NodeId;
 }
@@ -60,7 +62,18 @@ export class Holds {
     const finished = holds.filter(isFinished);
     const hold = finished.findLast((other) => other.ref === ref) ?? finished.pop() ?? holds.pop();
     hold?.root.close();
+    // Calls of `instantiate` that are under way would share the one hold that has just been dropped.
+    const left = holds.filter(({ root }) => root.state !== 'closed');
+    if (left.every((other) => other.forCopies && !isFinished(other)))
+      for (const { root } of left) root.close();
     return hold !== undefined;
+  }
+
+  /** Drops the hold that `instantiate` took, if it took one. */
+  dropForCopies(resource?: NodeId): void {
+    this.on(resource)
+      .find((hold) => hold.forCopies && isFinished(hold))
+      ?.root.close();
   }
 
   private on(resource?: NodeId): Hold[] {

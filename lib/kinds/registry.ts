@@ -2,6 +2,7 @@ import type { Object3D } from 'three';
 import { BundleError } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
+import { describeContent } from '../formats/text.js';
 import { FILE_KINDS, isModelKind } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
 import type { Format } from './custom.js';
@@ -19,6 +20,7 @@ const custom = lazy(() => import('./custom.js'));
 const material = lazy(() => import('./material/material-json.js'));
 const script = lazy(() => import('./script.js'));
 const shader = lazy(() => import('./shader/shader.js'));
+const sniff = lazy(() => import('./sniff.js'));
 const textureJson = lazy(() => import('./texture/texture-json.js'));
 
 export type AttachScripts = (scope: Scope, object: Object3D, json: unknown, field: string) => Promise<void>;
@@ -60,8 +62,7 @@ export class Registry {
 
   builder(kind: string, extension: string): Builder<unknown> {
     const known = this.builders.get(kind);
-    // A URL with no extension can still be an image, which the browser tells by its content.
-    const builder = known?.get(extension || (kind === 'texture' ? 'png' : ''));
+    const builder = known?.get(extension);
     if (builder) return builder;
     const list = [...(known?.keys() ?? [])].map((name) => `.${name}`).join(', ');
     const other = [...this.kinds()].find((name) => extension !== 'json' && this.reads(name, extension));
@@ -71,6 +72,23 @@ export class Registry {
       unreadable: true,
       unregistered: !other,
     });
+  }
+
+  /** For an address that need not end in an extension, such as an API's. The file's first bytes then decide. */
+  builderByContent(kind: string, extension: string): Builder<unknown> {
+    if ([...this.kinds()].some((other) => this.reads(other, extension))) return this.builder(kind, extension);
+    return async (scope, variant) => {
+      if (kind !== 'texture' && !isModelKind(kind))
+        return [...(this.builders.get(kind)?.values() ?? [])][0](scope, variant);
+      const [{ extensionFor }, bytes] = await Promise.all([sniff(), scope.file.bytes()]);
+      const found = extensionFor(kind, bytes);
+      if (found || extension) return this.builder(kind, found ?? extension)(scope, variant);
+      throw new BundleError(
+        'UNSUPPORTED',
+        `has no extension, and is nothing that ${kind}! reads. ${describeContent(bytes)}`,
+        { unreadable: true },
+      );
+    };
   }
 
   /** Returns whether the format's kind is new. */

@@ -57,6 +57,7 @@ export class Files implements Downloads {
     const { size } = request;
     const bytes = await readUrl(this.network, request.url, {
       size,
+      hash: request.hash,
       // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
       cache: path.endsWith('.js') ? 'no-store' : request.cache,
       signal: node.signal,

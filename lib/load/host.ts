@@ -8,6 +8,8 @@ export interface Host extends NameHost, NetworkHost {
   options(): AddressOptions & NetworkOptions & { nonce?: string; previews?: boolean };
   /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
   require(id: string, waitsForAsker: (ref: string) => boolean): Promise<unknown>;
+  /** What `module.config()` gives a bundle's module. */
+  moduleConfig?(id: string): object | undefined;
   /** The app has registered a kind of its own. */
   addKind?(kind: string): void;
   /** Hears of each file that another one has led to. */

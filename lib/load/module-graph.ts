@@ -10,8 +10,9 @@ import { encodePath, isRelative } from '../names/paths.js';
 import { parseReference } from '../names/reference.js';
 import { requestFor } from './files.js';
 import type { Host } from './host.js';
-import { readDefinition, runDefinition, type Module } from './modules/definition.js';
+import { type Module } from './modules/definition.js';
 import { evaluateText, evaluateUrl, withoutComments, type DefineCall } from './modules/evaluate.js';
+import { runFile } from './modules/file.js';
 import type { Pipeline } from './pipeline.js';
 import type { Resolver } from './resolver.js';
 import { MODULE, following, type Task } from './task.js';
@@ -26,8 +27,8 @@ export interface ModuleSupplies {
   locator: Locator;
   router: Router;
   scopeOf(task: Task): Scope;
-  /** Whether a script element would request this URL as `fetch` does. It can send no headers. */
-  suitsScriptElement(url: string): boolean;
+  /** The `src` with which a script element requests this URL as `fetch` does. Nothing where that takes headers. */
+  scriptSource(url: string): string | undefined;
   /** Files can change under the page, because a development server is hosting them. */
   isLive(): boolean;
   stallSeconds(): number;
@@ -60,14 +61,16 @@ export class ModuleGraph {
 
   private async run(task: Task): Promise<unknown> {
     const { place, node } = task;
-    const module: Module = {
-      id: labelOf(place).replace(/\.js$/, ''),
+    const moduleFor = (id: string): Module => ({
+      id,
       uri: place.url,
       exports: {},
-      config: () => ({}),
-    };
+      config: () => this.supplies.host.moduleConfig?.(id) ?? {},
+    });
+    const module = moduleFor(labelOf(place).replace(/\.js$/, ''));
     this.unfinished.set(node, module);
-    return runDefinition(readDefinition(await this.evaluate(task)), module, {
+    return runFile(await this.evaluate(task), module, {
+      moduleFor,
       resolve: (id) => this.resolve(task, id),
       toUrl: (path) => new URL(encodePath(path), place.url).href,
     });
@@ -75,18 +78,17 @@ export class ModuleGraph {
 
   private async evaluate(task: Task): Promise<DefineCall[]> {
     const { place } = task;
-    const { host, scopeOf, suitsScriptElement, isLive, stallSeconds } = this.supplies;
+    const { host, scopeOf, scriptSource, isLive, stallSeconds } = this.supplies;
     const { nonce } = host.options();
     const url = requestFor(place)?.url;
-    const byUrl = async (): Promise<DefineCall[] | undefined> =>
-      url && suitsScriptElement(url)
-        ? evaluateUrl(host.decorate?.(url) ?? url, stallSeconds(), nonce)
-        : undefined;
+    const source = url && scriptSource(url);
+    const byUrl = async (seconds: number): Promise<DefineCall[] | undefined> =>
+      source ? evaluateUrl(source, seconds, nonce) : undefined;
 
     // An unlisted file is fetched first, to learn whether it is there.
     const record = place.bundle?.index.files.get(place.path);
     const isKnown = !place.bundle || (record !== undefined && record.size !== 0);
-    const calls = isKnown && !isLive() ? await byUrl() : undefined;
+    const calls = isKnown && !isLive() ? await byUrl(stallSeconds()) : undefined;
     if (calls?.length) return calls;
     const text = decodeText(await scopeOf(task).file.bytes());
     // A script that has run and has no `define` in it must not run twice.
@@ -94,7 +96,8 @@ export class ModuleGraph {
     try {
       return evaluateText(text, place.url, nonce);
     } catch (error) {
-      const allowed = (error as BundleError).code === 'UNSUPPORTED' && (await byUrl());
+      // The file has just arrived, so this time a long wait is no stall.
+      const allowed = (error as BundleError).code === 'UNSUPPORTED' && (await byUrl(10 * stallSeconds()));
       if (!allowed) throw error;
       return allowed;
     }

@@ -46,7 +46,8 @@ export class Pipeline {
   resource(holder: GraphNode, place: Place, order: Order): Promise<unknown> {
     if (order.role === 'bundle') return this.share(holder, place, order, this.steps.loadBundle);
     const extension = place.bundle?.source.reencodedAs(place.path) ?? extensionOf(place.path);
-    const builder: Builder<unknown> = (...args) => this.registry.builder(order.role, extension)(...args);
+    const find = place.bundle && extension ? 'builder' : 'builderByContent';
+    const builder: Builder<unknown> = (...args) => this.registry[find](order.role, extension)(...args);
     return this.build(holder, place, order, builder);
   }
 

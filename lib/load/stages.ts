@@ -70,7 +70,7 @@ export function joinStages(host: Host, client: Client): Stages {
   const addresses = new Addresses(host, (address) => graph.find(bundleId(address)) !== undefined);
 
   let isLive = false;
-  const sender = new Sender(host, () => addresses.namedUrls());
+  const sender = new Sender(host, addresses);
   const network = new Network(host, sender, ({ headers, url }) => {
     const events = headers.get(EVENTS_HEADER);
     if (!events || isLive) return;
@@ -111,7 +111,7 @@ export function joinStages(host: Host, client: Client): Stages {
       locator,
       router,
       scopeOf,
-      suitsScriptElement: (url) => !sender.privateSettings(url)?.headers,
+      scriptSource: (url) => (sender.privateSettings(url)?.headers ? undefined : sender.decorate(url)),
       isLive: () => isLive,
       stallSeconds: () => network.stallSeconds,
       api: client.api,

@@ -32,6 +32,9 @@ export class Addresses {
   /** Folders for which `bundle!` has opened a pack. */
   private readonly packedTwins = new Map<string, string>();
 
+  /** The query, such as a token, that a folder's address was given with. */
+  private readonly queries = new Map<string, string>();
+
   /** `isInUse` tells whether the bundle at an address is open, or being opened. */
   constructor(
     private readonly host: NameHost,
@@ -73,6 +76,7 @@ export class Addresses {
     const [location] = url.split('?');
     if (isPackAddress(location)) return placeAt(url).url;
     const folder = placeAt(location).url.replace(/\/?$/, '/');
+    this.noteQuery(folder, url);
     const { packed } = this.host.options();
     const name = nameAt(folder);
     const built = this.configured(name) ?? '';
@@ -106,6 +110,15 @@ export class Addresses {
     }
   }
 
+  /** A URL as it is requested: with the query of the address that it lies under. */
+  withQuery(url: string): string {
+    const isUnder = (folder: string): boolean =>
+      url.startsWith(folder) || url === `${folder.slice(0, -1)}.prwb`;
+    const [nearest] = [...this.queries.keys()].filter(isUnder).sort().reverse();
+    const query = this.queries.get(nearest);
+    return query && !url.includes(query) ? url + (url.includes('?') ? '&' : '?') + query : url;
+  }
+
   /** Every address that the app itself has named. */
   namedUrls(): string[] {
     const { host } = this;
@@ -120,7 +133,14 @@ export class Addresses {
 
   /** The folder that holds the bundles. */
   private bundlesUrl(): string {
-    return new URL((this.host.options().baseUrl || '.').replace(/\/?$/, '/'), this.host.baseUrl()).href;
+    const { href } = new URL(this.host.options().baseUrl || '.', this.host.baseUrl());
+    const folder = href.split('?')[0].replace(/\/?$/, '/');
+    this.noteQuery(folder, href);
+    return folder;
+  }
+
+  private noteQuery(folder: string, url: string): void {
+    if (url.includes('?')) this.queries.set(folder, new URL(url).search.slice(1));
   }
 
   private configured(name: string): string | undefined {

@@ -26,7 +26,10 @@ export async function firstThatExists<P extends Place>(
       firstError ??= error;
     }
   }
-  throw firstError ?? new BundleError('NOT_FOUND', 'names no file.', { missing: true });
+  throw (
+    firstError ??
+    new BundleError('NOT_FOUND', 'cannot be found from an address that has no folder.', { missing: true })
+  );
 }
 
 /** Where a glTF file's URI leads, if that is not simply a file of its bundle or its folder. */
@@ -43,6 +46,8 @@ export function placeOfUri(uri: string, from: Place): Place | undefined {
 
 /** Outside a bundle, a model's file is at its path, or else beside the model, as it is spelled or in lower case. */
 export function guessesBeside(from: Place, path: string, foreign: boolean): Located[] {
+  // Nothing lies beside a `blob:` or `data:` address.
+  if (from.path === '') return [];
   const name = fileName(path);
   const paths = new Set([...(foreign ? [] : [path]), name, name.toLowerCase()]);
   return [...paths].map((guess) => ({

@@ -32,7 +32,7 @@ export class FolderSource implements Source {
     const { size, hash } = this.index.files.get(path) ?? {};
     // The hash in the query makes a changed file a new URL to every cache.
     return hash
-      ? { url: `${this.urlOf(path)}?v=${encodeURIComponent(hash)}`, size }
+      ? { url: `${this.urlOf(path)}?v=${encodeURIComponent(hash)}`, size, hash }
       : { url: this.urlOf(path), size, cache: 'no-cache' };
   }
 
@@ -61,10 +61,10 @@ export async function openFolder(network: Network, address: string, signal?: Abo
       const bytes = await readUrl(network, url, { signal: until, cache: 'no-cache' });
       return readIndex(await parseIndexObject(bytes, network.limits), network.limits);
     } catch (error) {
-      if (!isMissing(error) || error.code !== 'NOT_FOUND') throw toBundleError(error, { url });
-      const problem =
-        'needs a bundle whose index.js was not found. Check baseUrl, and run `three-bundles index` on the folder.';
-      throw new BundleError('NOT_FOUND', problem, error.details);
+      if (!isMissing(error)) throw toBundleError(error, { url });
+      const what = error.code === 'NOT_FOUND' ? 'was not found.' : error.problem;
+      const problem = `needs a bundle whose index.js ${what} Check baseUrl, and run \`three-bundles index\` on the folder.`;
+      throw new BundleError(error.code, problem, error.details);
     }
   };
   return new FolderSource(address, await fetchIndex(signal), fetchIndex);

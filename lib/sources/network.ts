@@ -1,14 +1,14 @@
-import { BundleError, aborted, messageOf, overLimit, toBundleError } from '../base/error.js';
+import { aborted, BundleError, messageOf, overLimit, toBundleError } from '../base/error.js';
+import { backOffMs } from '../base/lazy.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { breathe, inSlices } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
 import { joined, LARGE_BYTES } from './byte-buffer.js';
 import type { Transfer } from './progress.js';
-import { isCrossOrigin, type NetworkHost, type Sender } from './request.js';
 import { RequestQueue } from './request-queue.js';
+import { hasFewConnections, isCrossOrigin, pageUrl, type NetworkHost, type Sender } from './request.js';
 import type { FileRequest } from './source.js';
 
-const FIRST_PAUSE_MS = 150;
 const LONGEST_PAUSE_MS = 30_000;
 
 export interface DownloadOptions extends Omit<FileRequest, 'url'> {
@@ -96,11 +96,11 @@ export class Network {
     options: DownloadOptions,
     consume: (next: NextChunk, headers: Headers) => Promise<T>,
   ): Promise<T> {
-    const { signal, transfer, background } = options;
+    const { signal, transfer } = options;
     try {
       for (let tries = 1; ; tries++) {
         try {
-          const result = await this.queue.run(() => this.attempt(url, options, consume), background);
+          const result = await this.inTurn(url, options, () => this.attempt(url, options, consume));
           transfer?.finish();
           return result;
         } catch (fault) {
@@ -110,7 +110,7 @@ export class Network {
             const problem = `could not be downloaded in ${tries} ${tries > 1 ? 'tries' : 'try'}: ${fault.message}.`;
             throw new BundleError(fault.code, problem, { cause: fault.cause });
           }
-          const backOff = FIRST_PAUSE_MS * 2 ** (tries - 1) * (1 + Math.random() / 2);
+          const backOff = backOffMs(tries);
           await pause(Math.min(Math.max(backOff, fault.pauseMs), LONGEST_PAUSE_MS), signal);
         }
       }
@@ -124,6 +124,16 @@ export class Network {
     return this.host.options().retries ?? 3;
   }
 
+  private inTurn<T>(
+    url: string,
+    { background, size = Infinity }: DownloadOptions,
+    request: () => Promise<T>,
+  ): Promise<T> {
+    // Indexes, modules and decoders are few, and other files wait for them.
+    if (/\.(js|wasm)(\?|$)/.test(url)) return request();
+    return this.queue.run(request, background, hasFewConnections(url) ? size : 0);
+  }
+
   private async attempt<T>(
     url: string,
     { signal, cache, background }: DownloadOptions,
@@ -131,6 +141,11 @@ export class Network {
   ): Promise<T> {
     if (signal?.aborted) throw aborted();
     if (url.startsWith('file:') && !this.host.fetch) {
+      if (!pageUrl())
+        throw new BundleError(
+          'UNSUPPORTED',
+          'has a relative address, and there is no page here for it to count from. Give baseUrl as a whole URL.',
+        );
       const advice =
         'Serve the folder: run `npx three-bundles serve` in it, and open the address that it prints.';
       throw new BundleError('NETWORK', `cannot be read by a page that was opened from disk. ${advice}`);

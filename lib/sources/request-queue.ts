@@ -3,7 +3,12 @@ const MOST_AT_ONCE = 64;
 /** Leaves connections free for what is needed now, even over HTTP/1.1. */
 const MOST_IN_BACKGROUND = 3;
 
+/** Of HTTP/1's six connections, one stays free for the app's code, unless all that is under way will soon be done. */
+const MOST_LONG_ONES = 5;
+const SHORT_BYTES = 300_000;
+
 interface Waiter {
+  bytes: number;
   background?: () => boolean;
   start(): void;
 }
@@ -11,18 +16,22 @@ interface Waiter {
 /** Bounds the number of requests under way, and lets those that somebody waits for go first. */
 export class RequestQueue {
   private running = 0;
+  private bytes = 0;
   private readonly urgent = new Set<Waiter>();
   private readonly patient = new Set<Waiter>();
 
-  async run<T>(request: () => Promise<T>, background?: () => boolean): Promise<T> {
+  /** `size` is how many bytes will keep one of few connections busy. */
+  async run<T>(request: () => Promise<T>, background?: () => boolean, size = 0): Promise<T> {
+    const bytes = Math.min(size, SHORT_BYTES + 1);
     await new Promise<void>((start) => {
-      (background?.() ? this.patient : this.urgent).add({ background, start });
+      (background?.() ? this.patient : this.urgent).add({ background, start, bytes });
       this.advance();
     });
     try {
       return await request();
     } finally {
       this.running--;
+      this.bytes -= bytes;
       this.advance();
     }
   }
@@ -45,7 +54,10 @@ export class RequestQueue {
   private startFrom(waiters: Set<Waiter>, most: number): void {
     for (const waiter of waiters) {
       if (this.running >= most) return;
+      if (waiter.bytes > 0 && this.running >= MOST_LONG_ONES && this.bytes + waiter.bytes > SHORT_BYTES)
+        return;
       waiters.delete(waiter);
+      this.bytes += waiter.bytes;
       this.running++;
       waiter.start();
     }

@@ -23,23 +23,33 @@ export const isCrossOrigin = (url: string): boolean =>
 
 /** Sends requests, with the app's headers and credentials on those that may have them. */
 export class Sender {
-  /** `namedUrls` gives every address that the app has configured. */
   constructor(
     private readonly host: NetworkHost,
-    private readonly namedUrls: () => string[],
+    private readonly addresses: {
+      /** Every address that the app has configured. */
+      namedUrls(): string[];
+      withQuery(url: string): string;
+    },
   ) {}
+
+  /** A URL as it goes to the host. */
+  decorate(plainUrl: string): string {
+    const url = this.addresses.withQuery(plainUrl);
+    return this.host.decorate?.(url) ?? url;
+  }
 
   /** The app's `fetch` option, if this URL is on an origin that the app itself named. Files can name any other. */
   privateSettings(url: string): RequestInit | undefined {
     const settings = this.host.options().fetch;
     if (!settings) return undefined;
     const { origin } = new URL(url);
-    const trusted = !isCrossOrigin(url) || this.namedUrls().some((named) => new URL(named).origin === origin);
+    const trusted =
+      !isCrossOrigin(url) || this.addresses.namedUrls().some((named) => new URL(named).origin === origin);
     return trusted ? { credentials: settings.credentials, headers: settings.headers } : undefined;
   }
 
   async send(plainUrl: string, init: RequestInit): Promise<Response> {
-    const url = this.host.decorate?.(plainUrl) ?? plainUrl;
+    const url = this.decorate(plainUrl);
     const send = (more?: RequestInit): Promise<Response> =>
       (this.host.fetch ?? fetch)(url, { ...init, ...more });
     const settings = this.privateSettings(url);
@@ -49,4 +59,20 @@ export class Sender {
     if (response.type !== 'opaqueredirect') return response;
     return isCrossOrigin(url) ? send() : send({ ...settings, mode: 'same-origin' }).catch(() => send());
   }
+}
+
+/** What relative addresses count from, in a page or a worker. A server has none. */
+export const pageUrl = (): string | undefined => globalThis.document?.baseURI ?? globalThis.location?.href;
+
+const protocols = new Map<string, string | undefined>();
+
+/** Whether a host speaks HTTP/1, to which a browser opens six connections and no more. */
+export function hasFewConnections(url: string): boolean {
+  if (!url.startsWith('https:')) return url.startsWith('http:');
+  const origin = url.slice(0, url.indexOf('/', 8) + 1);
+  const timings = (): PerformanceResourceTiming[] =>
+    performance.getEntriesByType('resource') as PerformanceResourceTiming[];
+  if (protocols.get(origin) === undefined)
+    protocols.set(origin, timings().find(({ name }) => name.startsWith(origin))?.nextHopProtocol);
+  return protocols.get(origin)?.startsWith('http/1') ?? false;
 }

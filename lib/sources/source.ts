@@ -7,6 +7,8 @@ export interface FileRequest {
   url: string;
   /** What an index says that the file's size is. */
   size?: number;
+  /** What an index says that the file's SHA-256 starts with. */
+  hash?: string;
   cache?: RequestCache;
 }
 

@@ -12,3 +12,5 @@ export const on: Library['on'];
 export const register: Library['register'];
 export const setRenderer: Library['setRenderer'];
 export const selectVariant: Library['selectVariant'];
+export const release: Library['release'];
+export const settled: Library['settled'];

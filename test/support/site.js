@@ -109,7 +109,10 @@ export class Site {
 
   /** A page with the package activated. It has the globals `lib`, `THREE`, `probe` and `warnings`. */
   async open(options = {}, config = {}) {
-    const page = await this.blank();
+    return this.activate(await this.blank(), options, config);
+  }
+
+  async activate(page, options = {}, config = {}) {
     await page.evaluate(
       async (configuration) => {
         requirejs.config(configuration);

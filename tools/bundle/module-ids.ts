@@ -1,6 +1,7 @@
 import { parse, type AnyNode, type Program } from 'acorn';
 import { simple } from 'acorn-walk';
 import { badFile, messageOf } from '../../lib/base/error.js';
+import { folderOf, isRelative, joinPath } from '../../lib/names/paths.js';
 
 /** Parses a bundle's module. Nothing runs. */
 export function parseModule(code: string): Program {
@@ -22,14 +23,20 @@ export function constantText(node?: AnyNode | null): string | undefined {
 /** What must load before a module runs: the list given to `define`, and each `require('id')`. */
 export function dependenciesOf(code: string): string[] {
   const ids: (string | undefined)[] = [];
+  const defined = new Set<string | undefined>();
   simple(parseModule(code), {
     CallExpression({ callee, arguments: args }) {
       if (callee.type !== 'Identifier') return;
       if (callee.name === 'require' && args.length === 1) ids.push(constantText(args[0]));
+      if (callee.name === 'define' && args.length > 1) defined.add(constantText(args[0]));
       const list =
         callee.name === 'define' && args.slice(0, 2).find(({ type }) => type === 'ArrayExpression');
       if (list && list.type === 'ArrayExpression') ids.push(...list.elements.map(constantText));
     },
   });
-  return ids.flatMap((id) => id || []);
+  // An optimiser writes several named modules into one file.
+  const names = [...defined].flatMap((name) => name ?? []);
+  const isInFile = (id: string): boolean =>
+    names.some((from) => names.includes(isRelative(id) ? joinPath(folderOf(from), id) : id));
+  return ids.flatMap((id) => (id && !isInFile(id) ? id : []));
 }

@@ -29,7 +29,7 @@ export function workerDecoder<T>(
 }
 
 async function checkedBlob(assets: Assets, name: string, url: string): Promise<string> {
-  const bytes = await assets.asset(url);
+  const bytes = await assets.asset(inPackage(url));
   const isWasm = name.endsWith('.wasm');
   const damaged = (cause?: unknown): BundleError =>
     badFile(`needs the decoder ${url}, which is damaged. Deploy it again. ${describeContent(bytes)}`, {
@@ -48,6 +48,10 @@ async function checkedBlob(assets: Assets, name: string, url: string): Promise<s
   if (!isWasm) await startWorker(bytes).catch((cause: unknown) => Promise.reject(damaged(cause)));
   return blob;
 }
+
+/** Vite's development server moves our code into its cache, and leaves the decoders where they are. */
+const inPackage = (url: string): string =>
+  url.replace('/node_modules/.vite/decoders/', '/node_modules/three-bundles/dist/esm/decoders/');
 
 /** `directives` are what the decoder needs besides WebAssembly. */
 export function couldNotStart(cause: unknown, ...directives: string[]): BundleError {

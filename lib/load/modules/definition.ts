@@ -16,11 +16,13 @@ export interface Module {
 
 const COMMONJS = ['require', 'exports', 'module'];
 
-export function readDefinition(calls: readonly DefineCall[]): Definition {
-  const anonymous = calls.filter(([name]) => typeof name !== 'string');
-  if (anonymous.length > 1)
-    throw badFile('calls define() more than once. Give each module a file of its own.');
-  const args = anonymous[0] ?? calls[calls.length - 1]?.slice(1) ?? [];
+export interface Environment {
+  resolve(id: string): Promise<unknown>;
+  toUrl(path: string): string;
+}
+
+/** `args` are those of `define`, without a name. */
+export function readDefinition(args: DefineCall): Definition {
   const factory = args[args.length - 1];
   if (args.length > 1 && Array.isArray(args[0])) return { dependencies: args[0].map(String), factory };
   if (typeof factory !== 'function' || factory.length === 0) return { dependencies: [], factory };
@@ -34,7 +36,7 @@ export function readDefinition(calls: readonly DefineCall[]): Definition {
 export async function runDefinition(
   { dependencies, factory }: Definition,
   module: Module,
-  environment: { resolve(id: string): Promise<unknown>; toUrl(path: string): string },
+  environment: Environment,
 ): Promise<unknown> {
   const loaded = new Map<string, unknown>();
   const load = async (id: string): Promise<void> => {

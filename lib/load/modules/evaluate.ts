@@ -70,10 +70,15 @@ export function evaluateUrl(
     const script = Object.assign(document.createElement('script'), { src: url, nonce: nonce ?? '' });
     const { calls, end } = intercept(script);
     const failure = catchError(script);
+    const giveUp = (): void => {
+      end();
+      failure();
+      // A script element cannot be cancelled, but one that has moved to another document never runs.
+      document.implementation.createHTMLDocument().adoptNode(script);
+      resolve(undefined);
+    };
     const timer =
-      stallSeconds > 0 && stallSeconds < 1e6
-        ? setTimeout(() => resolve(undefined), stallSeconds * 1000)
-        : undefined;
+      stallSeconds > 0 && stallSeconds < 1e6 ? setTimeout(giveUp, stallSeconds * 1000) : undefined;
     script.onload = script.onerror = (event) => {
       clearTimeout(timer);
       end();

@@ -1,0 +1,26 @@
+import { ascii, markedEncoding, viewOf } from '../formats/text.js';
+import { MODEL_FORMATS } from './model-formats.js';
+import { IMAGE_FORMATS } from './texture/image-formats.js';
+
+/** Enough to get past an exporter's comments. */
+const TELLING_BYTES = 16_384;
+
+/** A binary STL has a free header, and is told by its length alone. */
+const isBinaryStl = (bytes: Uint8Array): boolean =>
+  bytes.length > 84 && bytes.length === 84 + 50 * viewOf(bytes).getUint32(80, true);
+
+/** The extension that a file's first bytes call for, among the formats that a plugin reads. */
+export function extensionFor(kind: string, bytes: Uint8Array): string | undefined {
+  const start = ascii(bytes, 0, TELLING_BYTES);
+  const text = markedEncoding(bytes) ? start.replaceAll('\0', '') : start;
+  if (kind === 'texture') {
+    const image = IMAGE_FORMATS.find(({ signature }) => signature?.test(start));
+    const isTga = ascii(bytes, bytes.length - 18, 10) === 'TRUEVISION';
+    return (
+      image?.extensions[0] ??
+      (/^\W*\{/.test(text) ? 'json' : /<svg\b/.test(text) ? 'svg' : isTga ? 'tga' : undefined)
+    );
+  }
+  if (isBinaryStl(bytes)) return 'stl';
+  return MODEL_FORMATS.findLast(({ signature }) => signature.test(text))?.extensions[0];
+}
