@@ -22,7 +22,7 @@ export function activator(
       ? `${packageName}/plugins/${id}`
       : id;
   prototype.enable = function (this: typeof prototype): void {
-    if (taken.size > 0) this.depMaps = this.depMaps.map(redirect);
+    if (taken.size > 0) this.depMaps &&= this.depMaps.map(redirect);
     enable.call(this);
   };
 

@@ -9,7 +9,7 @@ export interface Context {
   registry: Record<string, Registered | undefined>;
   require: Require;
   load(id: string, url: string): void;
-  Module: { prototype: { depMaps: unknown[]; enable(): void } };
+  Module: { prototype: { depMaps: unknown[] | null; enable(): void } };
   makeRequire(parent: null, options: { skipMap: boolean }): Require;
   nameToUrl(name: string, extension: string, skipExtension: boolean): string;
   makeModuleMap(name: string, parent: null, isNormalized: boolean, applyMap: boolean): { id: string };
