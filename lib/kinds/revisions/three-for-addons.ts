@@ -13,6 +13,7 @@ export {
   RG11_EAC_Format,
   SIGNED_RG11_EAC_Format,
 } from './ktx2-formats.js';
+export { CompressedCubeTexture } from './compressed-cube.js';
 export { newMaterial } from './materials.js';
 
 export const ColorManagement = {

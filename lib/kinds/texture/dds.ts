@@ -1,5 +1,4 @@
 import {
-  CompressedCubeTexture,
   CompressedTexture,
   LinearFilter,
   LinearMipmapLinearFilter,
@@ -21,6 +20,7 @@ import {
 import { DDSLoader } from 'three/addons/loaders/DDSLoader.js';
 import { badFile } from '../../base/error.js';
 import { tidyDds, type DdsEncoding } from '../../formats/dds.js';
+import { CompressedCubeTexture } from '../revisions/compressed-cube.js';
 import type { Scope } from '../scope/scope.js';
 import { spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 
