@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import * as newest from 'three';
 import * as oldest from 'three-r160';
 import * as between from 'three-r172';
+import { MAIN } from '../../lib/kinds/material/chunk-edit.js';
 import { REVISION } from '../support/revision.js';
 import { Site } from '../support/site.js';
 
@@ -11,8 +12,8 @@ for (const three of [oldest, between, newest]) {
     it('cubic-spline.ts, bezier.ts: a mixer plays the interpolant of createInterpolant, through two methods', () => {
       class Marked extends three.Interpolant {
         interpolate_ = (next, start, time, end) =>
-          this.resultBuffer.fill(1000 * next + 100 * start + 10 * time + end);
-        copySampleValue_ = (key) => this.resultBuffer.fill(-key);
+          this.resultBuffer.fill(1000 * next + 100 * start + 10 * time + end, 0, 1);
+        copySampleValue_ = (key) => this.resultBuffer.fill(-key, 0, 1);
       }
       const track = new three.NumberKeyframeTrack('.renderOrder', [1, 3], [0, 0]);
       track.createInterpolant = (result) => new Marked(track.times, track.values, 1, result);
@@ -23,9 +24,10 @@ for (const three of [oldest, between, newest]) {
     });
 
     it('cubic-spline.ts: AnimationUtils knows a cubic track by a flag', () => {
-      expect(String(three.AnimationUtils.makeClipAdditive)).to.include(
-        'isInterpolantFactoryMethodGLTFCubicSpline',
-      );
+      const track = new three.NumberKeyframeTrack('.renderOrder', [0, 1], [1, 2, 3, 4, 5, 6]);
+      track.createInterpolant = Object.assign(() => {}, { isInterpolantFactoryMethodGLTFCubicSpline: true });
+      three.AnimationUtils.makeClipAdditive(new three.AnimationClip('', 1, [track]));
+      expect([...track.values]).to.deep.equal([1, 0, 3, 4, 3, 6]);
     });
 
     it('preview.ts: clones share a source, and a compressed texture differs from a plain one by a flag', () => {
@@ -38,11 +40,10 @@ for (const three of [oldest, between, newest]) {
     it('shader-patch.ts, shadow-shader.ts: the built-in shaders have the chunks and lines that are edited', () => {
       const { depth, standard, distance = three.ShaderLib.distanceRGBA } = three.ShaderLib;
       for (const { vertexShader, fragmentShader } of [depth, distance]) {
+        for (const code of [vertexShader, fragmentShader]) expect(code).to.match(MAIN);
         expect(vertexShader).to.match(/#ifdef USE_DISPLACEMENTMAP\s*#include <beginnormal_vertex>/);
-        expect(vertexShader).to.match(
-          /void main\(\) {[^]*<begin_vertex>[^]*<clipping_planes_vertex>[^]*}\s*$/,
-        );
-        expect(fragmentShader).to.match(/void main\(\) {[^]*<map_fragment>[^]*<alphatest_fragment>/);
+        expect(vertexShader).to.match(/<begin_vertex>[^]*<clipping_planes_vertex>[^]*}\s*$/);
+        expect(fragmentShader).to.match(/<map_fragment>[^]*<alphatest_fragment>/);
       }
       expect(standard.vertexShader).to.include('<normal_pars_vertex>').and.include('vViewPosition');
       expect(three.ShaderChunk.defaultnormal_vertex).to.include('vec3 transformedNormal');

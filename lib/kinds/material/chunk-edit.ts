@@ -18,6 +18,6 @@ export const STAGES = ['vertex', 'fragment'] as const;
 
 export type Stage = (typeof STAGES)[number];
 
-export const MAIN = /^void main\(\s*\)/m;
+export const MAIN = /^void main ?\(\s*\)/m;
 
 export const include = (name: string): string => `#include <${name}>`;
