@@ -78,7 +78,11 @@ describe('The built package and older revisions of three', () => {
     const gained = new Set(
       Object.keys(oldest).flatMap((name) => {
         if (Object(newest[name]) !== newest[name]) return [];
-        const old = new Set([...membersOf(oldest[name], name), 'length', 'name', 'prototype']);
+        const old = new Set([
+          ...membersOf(oldest[name], name),
+          ...Object.getOwnPropertyNames(Function.prototype),
+          'prototype',
+        ]);
         return membersOf(newest[name], name).filter((member) => !old.has(member));
       }),
     );
