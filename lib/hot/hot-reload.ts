@@ -1,11 +1,16 @@
+import { Object3D } from 'three';
 import { toBundleError, type BundleError } from '../base/error.js';
+import { ignore } from '../base/isolate.js';
 import type { GraphNode } from '../graph/graph.js';
+import { origins } from '../kinds/object/copy.js';
 import { fileId } from '../load/files.js';
 import type { Stages } from '../load/stages.js';
 import { MODULE } from '../load/task.js';
-import { placeAt } from '../locate/place.js';
+import { bundleId } from '../locate/bundles.js';
+import { placeAt, placeIn, type Bundle } from '../locate/place.js';
 import { decodePath } from '../names/paths.js';
 import { Overlay } from './overlay.js';
+import { linkToOriginal } from './patch-object.js';
 import { applyValue } from './patches.js';
 
 export interface ReloadListener {
@@ -18,29 +23,58 @@ type Reloadable = Pick<Stages, 'graph' | 'bundles' | 'files'>;
 /** Applies each file that `three-bundles serve` reports as saved to the objects that were built from it. */
 export function listen(source: URL, stages: Reloadable, listener: ReloadListener): void {
   const overlay = new Overlay();
-  const apply = async (url: string): Promise<void> => {
-    const label = decodePath(new URL(url).pathname);
-    try {
-      if (!(await reload(stages, url))) return;
-      overlay.clear(url);
-      listener.onReload({ url, label });
-    } catch (thrown) {
-      const error: BundleError = toBundleError(thrown, { ref: label, url });
-      overlay.show(url, error.message);
-      listener.onError(error);
+  /** Why each file could not be applied. It is tried again after every save, which may bring what it lacked. */
+  const failures = new Map<string, string>();
+  const fail = (url: string, thrown: unknown, isRetry = false): void => {
+    const error: BundleError = toBundleError(thrown, { ref: labelOf(url), url });
+    if (isRetry && failures.get(url) === error.message) return;
+    failures.set(url, error.message);
+    overlay.show(url, error.message);
+    listener.onError(error);
+  };
+  const apply = async (saved: readonly string[]): Promise<void> => {
+    const waiting = await refreshIndexes(stages, saved);
+    for (const url of new Set([...saved, ...waiting, ...failures.keys()])) {
+      try {
+        const isUsed = await reload(stages, url);
+        failures.delete(url);
+        overlay.clear(url);
+        if (isUsed) listener.onReload({ url, label: labelOf(url) });
+      } catch (thrown) {
+        fail(url, thrown, !saved.includes(url));
+      }
     }
   };
   let queue = Promise.resolve();
   new EventSource(source).onmessage = ({ data }: MessageEvent<string>) => {
-    for (const path of (JSON.parse(data) as { files: string[] }).files) {
-      queue = queue.then(() => apply(placeAt(new URL(path, source).href).url));
-    }
+    const { files } = JSON.parse(data) as { files: string[] };
+    const saved = files.map((path) => placeAt(new URL(path, source).href).url);
+    queue = queue.then(() => apply(saved));
   };
 }
 
+const labelOf = (url: string): string => decodePath(new URL(url).pathname);
+
+/** Returns the files that name one which has only now arrived, and so were built without it. */
+async function refreshIndexes({ graph, bundles }: Reloadable, saved: readonly string[]): Promise<string[]> {
+  const waiting: string[] = [];
+  for (const { id, value } of graph.all()) {
+    const bundle = id?.role === bundleId('').role ? (value as Bundle | undefined) : undefined;
+    if (!bundle || !saved.some((url) => url.startsWith(bundle.address))) continue;
+    const known = new Set(bundle.index.files.keys());
+    // In the middle of a swap there is no index. Each file's own download then says what is wrong.
+    await bundles.refresh(bundle.address).catch(ignore);
+    for (const [path, { refs = [] }] of bundle.index.files) {
+      if (refs.some((ref) => !known.has(ref) && bundle.index.files.has(ref)))
+        waiting.push(placeIn(bundle, path).url);
+    }
+  }
+  return waiting;
+}
+
 /** Returns whether anything live was built from the file. */
-async function reload({ graph, bundles, files }: Reloadable, url: string): Promise<boolean> {
-  await bundles.refresh(url);
+async function reload({ graph, files }: Reloadable, url: string): Promise<boolean> {
+  if (!graph.find(fileId(url))) return false;
   // A build that is under way may have read the old file, so it is waited for and then done again.
   await Promise.allSettled(graph.all().map(({ promise }) => promise));
   const file = graph.find(fileId(url));
@@ -59,16 +93,23 @@ async function reload({ graph, bundles, files }: Reloadable, url: string): Promi
     // Taken out, so that a node with two changed parts is built again after the second.
     due.delete(node);
     if (node.state !== 'built' || !node.build) continue;
+    if (isModel(node)) for (const holder of holdersOf(node)) await rememberOriginal(holder);
     const reach = await applyValue(node, await node.build(node), readers.has(node));
+    const holders = reach === 'nobody' ? [] : holdersOf(node);
     const next =
-      reach === 'holders'
-        ? holdersOf(node)
-        : reach === 'cubes'
-          ? holdersOf(node)
-              .flatMap(holdersOf)
-              .filter((holder) => holder.id?.role === 'texture')
-          : [];
+      reach === 'cubes'
+        ? holders.flatMap(holdersOf).filter((holder) => holder.id?.role === 'texture')
+        : holders.filter((holder) => reach === 'holders' || isModel(holder));
     for (const holder of next) if (isReloadable(holder)) due.add(holder);
   }
   return readers.size > 0;
+}
+
+const isModel = ({ id }: GraphNode): boolean => id?.role === 'parsed model';
+
+/** While its model is still the old one, a resource can be built again as it was before the app changed it. */
+async function rememberOriginal(node: GraphNode): Promise<void> {
+  const { value } = node;
+  if (value instanceof Object3D && !origins.has(value) && node.build)
+    linkToOriginal(value, (await node.build(node)) as Object3D);
 }

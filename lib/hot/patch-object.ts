@@ -1,75 +1,144 @@
-import type { InstancedMesh, Material, Mesh, Object3D } from 'three';
-import { attachedScripts, disposeObject } from '../scripts/attachments.js';
-import { copyObject, origins } from '../kinds/object/copy.js';
+import {
+  Skeleton,
+  type Bone,
+  type DirectionalLight,
+  type LOD,
+  type Mesh,
+  type Object3D,
+  type SkinnedMesh,
+} from 'three';
+import type { GraphNode } from '../graph/graph.js';
+import { copyObject, instancesOf, origins, retarget } from '../kinds/object/copy.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
+import { variants } from '../kinds/object/variants.js';
+import { disposeObject, disposerOf } from '../scripts/attachments.js';
+import { pairNodes } from './pair-nodes.js';
+import { patchClip, patchNode } from './patch-node.js';
+import { isSame } from './sameness.js';
 
-/** For each live object, the object as its file last had it, before the app moved it. */
-const pristine = new WeakMap<Object3D, Object3D>();
+// Three hierarchies take part in a save: what the file said before, what it says now, and the live one, which the
+// app has changed since. `origins` leads from a live node to the first, and afterwards to the second.
 
-/** The children that a saved file has given to an object, as opposed to those that the app has added. */
-const fromFile = new WeakSet<Object3D>();
+export function nodesOf(root: Object3D): Object3D[] {
+  const nodes: Object3D[] = [];
+  root.traverse((node) => nodes.push(node));
+  return nodes;
+}
 
-const FIELDS = ['name', 'visible', 'castShadow', 'receiveShadow', 'renderOrder'] as const;
+/** For a hierarchy that is no copy of a template. `original` is another build of the same version of its file. */
+export function linkToOriginal(live: Object3D, original: Object3D): void {
+  for (const [from, node] of pairNodes(original, live)) if (!origins.has(node)) origins.set(node, from);
+}
 
-/** Makes a mesh or an object, and every copy of it among `live`, what its saved file now says. */
-export function patchObject(old: Object3D, fresh: Object3D, live: Iterable<Object3D>): void {
-  const descendsFrom = (object?: Object3D): boolean =>
-    object !== undefined && (object === old || descendsFrom(origins.get(object)));
-  const template = origins.get(old);
-  const before = pristine.get(old) ?? template;
-  pristine.set(old, fresh);
-  const materials = [(old as Mesh).material].flat();
-  // A hierarchy with no template was made from plain data, and its children are known by their names.
-  const names = new Set([...fresh.children, ...(before?.children ?? [])].map(({ name }) => name));
-  const own = new Set(
-    old.children.filter(
-      (child) =>
-        fromFile.has(child) || (template ? origins.get(child)?.parent === template : names.has(child.name)),
-    ),
-  );
-  const isOwn = (child?: Object3D): boolean =>
-    child !== undefined && (own.has(child) || fromFile.has(child) || isOwn(origins.get(child)));
+/** Applies what a file has changed to its resource, and to the app's copies. Nodes that are still in it stay. */
+export function patchObject(resource: GraphNode, fresh: Object3D): void {
+  const value = resource.value as Object3D;
+  if (!origins.has(value)) linkToOriginal(value, guessOriginal(value, fresh));
+  const before = origins.get(value) as Object3D;
+  const pairs = pairNodes(before, fresh);
+  keepUnchangedParts(pairs);
 
-  for (const object of [...live].filter(descendsFrom)) {
-    for (const child of object.children.filter(isOwn)) child.removeFromParent().traverse(disposeObject);
-    for (const child of [...copyObject(fresh, { keepIds: true }).children]) {
-      fromFile.add(child);
-      object.add(child);
+  const original = new Set(nodesOf(before));
+  const own = new Set(nodesOf(value));
+  const live = new Map<Object3D, Object3D>();
+  for (const node of [...own, ...instancesOf(resource).flatMap(nodesOf)]) {
+    const source = origins.get(node);
+    const old = source && own.has(source) ? origins.get(source) : source;
+    if (old && original.has(old)) live.set(node, old);
+  }
+
+  const kept = new Set(pairs.values());
+  const added: Object3D[] = [];
+  for (const [node, old] of live) {
+    const next = pairs.get(old);
+    if (!next) {
+      if (old.parent && pairs.has(old.parent)) node.removeFromParent();
+      disposeObject(node);
+      continue;
     }
-    object.animations = fresh.animations;
-    if ((object as Mesh).isMesh && (fresh as Mesh).isMesh)
-      patchMesh(object as Mesh, fresh as Mesh, materials);
-    if (before) patchFields(object, before, fresh);
-    if (attachedScripts(fresh) ?? (before && attachedScripts(before))) {
-      attachedScripts(object)?.destroyAll();
-      attachedScripts(fresh)?.copyTo(object);
+    origins.set(node, next);
+    patchNode(node, old, next);
+    for (const child of next.children.filter((one) => !kept.has(one))) {
+      const copy = copyObject(child);
+      resource.own(disposerOf(copy).dispose);
+      added.push(...nodesOf(copy));
+      node.add(copy);
     }
-    applyShadowMaterials(object);
+  }
+  const staying = [...live].filter(([, old]) => pairs.has(old)).map(([node]) => node);
+  for (const node of [...staying, ...added]) relink(node, origins.get(node) as Object3D);
+  for (const [node, old] of live) if (old === before) applyShadowMaterials(node);
+}
+
+/** What an app's own reader has made cannot be built again as it was, so its children are known by their names. */
+function guessOriginal(live: Object3D, fresh: Object3D): Object3D {
+  const names = new Set(fresh.children.map(({ name }) => name));
+  const children = live.children.filter(({ name }) => names.has(name)).map((child) => child.clone());
+  const { geometry, material } = live as Mesh;
+  const original = Object.assign(fresh.clone(false), geometry && { geometry, material });
+  for (const child of children) original.add(child);
+  return original;
+}
+
+/** Each build has geometries and materials of its own, but the app may hold the ones that it has. */
+function keepUnchangedParts(pairs: Map<Object3D, Object3D>): void {
+  const kept = new Map<unknown, unknown>();
+  const keep = (old: unknown, next: unknown): unknown => {
+    if (!kept.has(next)) kept.set(next, isSame(old, next) ? old : next);
+    return kept.get(next);
+  };
+  for (const [old, next] of pairs as Map<Mesh, Mesh>) {
+    if (!next.geometry) continue;
+    const materials = [next.material].flat().map((one, at) => keep([old.material].flat()[at], one));
+    Object.assign(next, {
+      geometry: keep(old.geometry, next.geometry),
+      material: Array.isArray(next.material) ? materials : materials[0],
+    });
   }
 }
 
-/** A copy that was given other materials than the `oldMaterials` keeps them. */
-function patchMesh(mesh: Mesh, fresh: Mesh, oldMaterials: readonly Material[]): void {
-  mesh.geometry = fresh.geometry;
-  if ([mesh.material].flat().every((material, at) => material === oldMaterials[at]))
-    mesh.material = fresh.material;
-  mesh.updateMorphTargets();
-  if (!(mesh as InstancedMesh).isInstancedMesh || !(fresh as InstancedMesh).isInstancedMesh) return;
-  const { count, instanceMatrix, instanceColor } = fresh as InstancedMesh;
-  (mesh as InstancedMesh).dispose();
-  Object.assign(mesh, {
-    count,
-    instanceMatrix: instanceMatrix.clone(),
-    instanceColor: instanceColor?.clone() ?? null,
-    boundingBox: null,
-    boundingSphere: null,
-  });
+/** Points a live node's bones, target, levels and clips at the live nodes that its file means. */
+function relink(node: Object3D, fresh: Object3D): void {
+  const { skeleton } = fresh as Partial<SkinnedMesh>;
+  if (skeleton && (node as SkinnedMesh).isSkinnedMesh) {
+    const mesh = node as SkinnedMesh;
+    const bones = liveNear(node, skeleton.bones) as Bone[];
+    if (isSame(bones, mesh.skeleton.bones)) mesh.skeleton.boneInverses = skeleton.boneInverses;
+    else {
+      mesh.skeleton.dispose();
+      mesh.skeleton = new Skeleton(bones, skeleton.boneInverses);
+    }
+  }
+  const { target } = fresh as Partial<DirectionalLight>;
+  if (target?.parent) (node as DirectionalLight).target = liveNear(node, [target])[0];
+  if ((fresh as LOD).isLOD && (node as LOD).isLOD) {
+    const { levels } = fresh as LOD;
+    const objects = liveNear(
+      node,
+      levels.map(({ object }) => object),
+    );
+    (node as LOD).levels.splice(
+      0,
+      Infinity,
+      ...levels.map((level, at) => ({ ...level, object: objects[at] })),
+    );
+  }
+  const materials = variants.get(fresh);
+  if (materials) variants.set(node, materials);
+  if (fresh.animations.length === 0) return;
+  const ids = new Map(nodesOf(node).map((inner) => [origins.get(inner)?.uuid ?? '', inner.uuid]));
+  node.animations = fresh.animations.map((clip) =>
+    patchClip(
+      node.animations.find(({ name }) => name === clip.name),
+      retarget(clip, ids),
+    ),
+  );
 }
 
-/** Only what the file has changed: the rest is as the app has set it since. */
-function patchFields(object: Object3D, before: Object3D, fresh: Object3D): void {
-  for (const key of FIELDS) if (before[key] !== fresh[key]) Object.assign(object, { [key]: fresh[key] });
-  for (const key of ['position', 'scale'] as const)
-    if (!before[key].equals(fresh[key])) object[key].copy(fresh[key]);
-  if (!before.quaternion.equals(fresh.quaternion)) object.quaternion.copy(fresh.quaternion);
+/** A scene can hold many copies of a file. The nodes of the same copy are the nearest ones. */
+function liveNear(node: Object3D, wanted: readonly Object3D[]): Object3D[] {
+  const found = new Map<Object3D | undefined, Object3D>();
+  for (let at: Object3D | null = node; at && !wanted.every((one) => found.has(one)); at = at.parent)
+    at.traverse((inner) => found.has(origins.get(inner)) || found.set(origins.get(inner), inner));
+  return wanted.map((one) => found.get(one) ?? one);
 }

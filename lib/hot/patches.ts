@@ -8,10 +8,10 @@ import { instancesOf } from '../kinds/object/instances.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
 import { DECODED_IMAGE } from '../kinds/texture/texture.js';
 import type { ScriptType } from '../scripts/script.js';
-import { patchObject } from './patch-object.js';
+import { nodesOf, patchObject } from './patch-object.js';
 
-/** Who has to be built again: nobody, the node's holders, or the cube textures that have an image as a face. */
-type Reach = 'nobody' | 'holders' | 'cubes';
+/** Who has to be built again: nobody, the node's holders, the models that place it, or the cube textures that have an image as a face. */
+type Reach = 'nobody' | 'holders' | 'models' | 'cubes';
 
 /** Brings a node up to date: by changing the object that the app has where that can be done, else by replacing it. */
 export async function applyValue(node: GraphNode, value: unknown, fileChanged: boolean): Promise<Reach> {
@@ -34,7 +34,8 @@ export async function applyValue(node: GraphNode, value: unknown, fileChanged: b
     old.dispose();
     old.copy(value as BufferGeometry);
   } else if (old instanceof Object3D) {
-    patchObject(old, value as Object3D, liveObjects(node.graph));
+    patchObject(node, value as Object3D);
+    return 'models';
   } else {
     if (node.id?.role === 'script')
       (await import('../scripts/redefine.js')).redefine(node.value as ScriptType, value as ScriptType);
@@ -49,7 +50,7 @@ function liveObjects(graph: Graph): Set<Object3D> {
   const objects = new Set<Object3D>();
   for (const node of graph.all()) {
     if (node.value instanceof Object3D) node.value.traverse((object) => objects.add(object));
-    for (const object of instancesOf(node)) objects.add(object);
+    for (const object of instancesOf(node).flatMap(nodesOf)) objects.add(object);
   }
   for (const object of objects) objects.add(origins.get(object) ?? object);
   return objects;

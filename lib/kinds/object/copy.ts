@@ -66,7 +66,7 @@ function copyOfData(userData: JsonObject): JsonObject {
 }
 
 /** Tracks name a node that has no name by its uuid, and a copy has other uuids. */
-function retarget(clip: AnimationClip, ids: Map<string, string>): AnimationClip {
+export function retarget(clip: AnimationClip, ids: Map<string, string>): AnimationClip {
   const idOf = (name: string): string => name.slice(0, 36);
   if (!clip.tracks.some(({ name }) => ids.has(idOf(name)))) return clip;
   const copy = clip.clone();

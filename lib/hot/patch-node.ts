@@ -1,0 +1,105 @@
+import {
+  BufferGeometry,
+  type AnimationClip,
+  type DirectionalLight,
+  type InstancedMesh,
+  type Mesh,
+  type Object3D,
+} from 'three';
+import { attachedScripts } from '../scripts/attachments.js';
+import { isSame } from './sameness.js';
+
+type Fields = Record<string, unknown>;
+
+/** What is worked out from the rest, is the object's identity, or is patched by a rule of its own. */
+const NOT_FIELDS = new RegExp(
+  '^(_|is[A-Z]|bounding|instance|custom|morphTarget|matrixWorld)|^(uuid|type|parent|children|rotation|animations|' +
+    'skeleton|target|levels|geometry|material|count|modelViewMatrix|normalMatrix|bindMatrixInverse|map|mapPass)$',
+);
+
+/** Gives one live node what its file has changed. The rest stays as the app has set it since. */
+export function patchNode(live: Object3D, before: Object3D, fresh: Object3D): void {
+  patchFields(live, before, fresh);
+  const [target, oldTarget] = [fresh, before].map((node) => (node as Partial<DirectionalLight>).target);
+  if (target && oldTarget && !target.parent)
+    patchFields((live as DirectionalLight).target, oldTarget, target);
+  if ('geometry' in live) patchShape(live as Mesh, before as Mesh, fresh as Mesh);
+  if ((live as InstancedMesh).isInstancedMesh && (fresh as InstancedMesh).isInstancedMesh)
+    patchInstances(live as InstancedMesh, before as InstancedMesh, fresh as InstancedMesh);
+  if (!isSame(scriptSettings(before), scriptSettings(fresh))) {
+    attachedScripts(live)?.destroyAll();
+    attachedScripts(fresh)?.copyTo(live);
+  }
+}
+
+function patchFields(live: object, before: object, fresh: object): void {
+  for (const [key, value] of Object.entries(fresh) as [string, unknown][]) {
+    const [own, old] = [(live as Fields)[key], (before as Fields)[key]];
+    if (NOT_FIELDS.test(key) || !(key in live) || typeof value === 'function') continue;
+    if (key === 'matrix' && (live as Object3D).matrixAutoUpdate !== false) continue;
+    if (isSame(old, value)) continue;
+    if (key === 'userData') patchData(own as Fields, old as Fields, value as Fields);
+    else if (/^(shadow|camera|layers)$/.test(key)) patchFields(own as object, old as object, value as object);
+    else if (isMathValue(own) && isMathValue(value)) own.copy(value);
+    else (live as Fields)[key] = value;
+  }
+}
+
+const isMathValue = (value: unknown): value is { copy(from: unknown): void } =>
+  typeof (value as Fields | undefined)?.equals === 'function';
+
+function patchData(live: Fields, before: Fields, fresh: Fields): void {
+  for (const key of Object.keys(before)) if (!(key in fresh)) delete live[key];
+  for (const [key, value] of Object.entries(fresh))
+    if (!isSame(before[key], value)) live[key] = structuredClone(value);
+}
+
+/** A node that the app has given another geometry or material keeps it. */
+function patchShape(live: Mesh, before: Mesh, fresh: Partial<Mesh>): void {
+  if (live.geometry === before.geometry && live.geometry !== fresh.geometry) {
+    const weights = live.morphTargetInfluences;
+    Object.assign(live, {
+      geometry: fresh.geometry ?? new BufferGeometry(),
+      morphTargetDictionary: fresh.morphTargetDictionary && { ...fresh.morphTargetDictionary },
+      // A mixer holds this very array.
+      morphTargetInfluences:
+        weights?.length === fresh.morphTargetInfluences?.length
+          ? weights
+          : fresh.morphTargetInfluences?.slice(),
+    });
+    if ('boundingSphere' in live) Object.assign(live, { boundingBox: null, boundingSphere: null });
+  }
+  const materials = [before.material].flat();
+  if (fresh.material && [live.material].flat().every((material, at) => material === materials[at]))
+    live.material = Array.isArray(fresh.material) ? [...fresh.material] : fresh.material;
+}
+
+function patchInstances(live: InstancedMesh, before: InstancedMesh, fresh: InstancedMesh): void {
+  const { count, instanceMatrix, instanceColor } = fresh;
+  if (isSame([before.instanceMatrix, before.instanceColor], [instanceMatrix, instanceColor])) return;
+  live.dispose();
+  Object.assign(live, {
+    count,
+    instanceMatrix: instanceMatrix.clone(),
+    instanceColor: instanceColor?.clone() ?? null,
+    boundingBox: null,
+    boundingSphere: null,
+  });
+}
+
+function scriptSettings(object: Object3D): unknown[] {
+  const scripts = attachedScripts(object) as { lifecycles?: Fields[] } | undefined;
+  return scripts?.lifecycles?.map(({ type, values, enabled }) => [type, values, enabled]) ?? [];
+}
+
+/**
+ * A mixer keeps the clips that it plays, and their arrays. So a clip whose keyframes are at the same times takes
+ * the new values in place, and any other is replaced.
+ */
+export function patchClip(live: AnimationClip | undefined, fresh: AnimationClip): AnimationClip {
+  const layoutOf = ({ tracks }: AnimationClip): unknown =>
+    tracks.map(({ name, times, values }) => [name, times, values.length]);
+  if (!live || !isSame(layoutOf(live), layoutOf(fresh))) return fresh;
+  live.tracks.forEach(({ values }, at) => fresh.tracks[at].values.forEach((value, n) => (values[n] = value)));
+  return live;
+}
