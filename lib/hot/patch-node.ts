@@ -6,6 +6,7 @@ import {
   type Mesh,
   type Object3D,
 } from 'three';
+import { copyOfData } from '../kinds/object/copy.js';
 import { attachedScripts } from '../scripts/attachments.js';
 import { isSame } from './sameness.js';
 
@@ -50,8 +51,8 @@ const isMathValue = (value: unknown): value is { copy(from: unknown): void } =>
 
 function patchData(live: Fields, before: Fields, fresh: Fields): void {
   for (const key of Object.keys(before)) if (!(key in fresh)) delete live[key];
-  for (const [key, value] of Object.entries(fresh))
-    if (!isSame(before[key], value)) live[key] = structuredClone(value);
+  for (const [key, value] of Object.entries(copyOfData(fresh)))
+    if (!isSame(before[key], fresh[key])) live[key] = value;
 }
 
 /** A node that the app has given another geometry or material keeps it. */

@@ -8,7 +8,8 @@ import {
   type SkinnedMesh,
 } from 'three';
 import type { GraphNode } from '../graph/graph.js';
-import { copyObject, instancesOf, origins, retarget } from '../kinds/object/copy.js';
+import { copyObject, origins, retarget } from '../kinds/object/copy.js';
+import { instancesOf } from '../kinds/object/instances.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
 import { variants } from '../kinds/object/variants.js';
 import { disposeObject, disposerOf } from '../scripts/attachments.js';

@@ -54,7 +54,7 @@ function cloneOf(source: Object3D): Object3D {
 }
 
 /** A value that JSON cannot hold is shared. */
-function copyOfData(userData: JsonObject): JsonObject {
+export function copyOfData(userData: JsonObject): JsonObject {
   const copyOf = (value: unknown): unknown => {
     try {
       return JSON.parse(JSON.stringify(value));
