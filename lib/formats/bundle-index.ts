@@ -27,6 +27,8 @@ export interface BundleIndex {
   bundles: readonly string[];
   resources: readonly IndexedResource[];
   files: Map<string, FileRecord>;
+  /** The names, without their folders, of the files that `build --site` left out of a pack. */
+  leftOut?: readonly unknown[];
   /** Whether `files` has every file. A 2015 index names only the resources. */
   complete: boolean;
 }
@@ -89,5 +91,12 @@ export function readIndex(json: JsonObject, limits: Limits): BundleIndex {
     throw overLimit('has too many files', 'entries', limits.entries);
   }
   const name = typeof json.name === 'string' ? json.name : undefined;
-  return { name, bundles: names(json.bundle, 'bundle'), resources, files, complete };
+  return {
+    name,
+    bundles: names(json.bundle, 'bundle'),
+    resources,
+    files,
+    complete,
+    leftOut: [json.leftOut].flat(),
+  };
 }

@@ -16,6 +16,7 @@ import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
 import { labelOf } from '../locate/place.js';
 import { Router } from '../locate/router.js';
+import { isPackAddress } from '../names/reference.js';
 import { openFolder } from '../sources/folder.js';
 import { Network } from '../sources/network.js';
 import { openPack } from '../sources/pack.js';
@@ -73,6 +74,13 @@ export function joinStages(host: Host, client: Client): Stages {
   const sender = new Sender(host, addresses);
   const network = new Network(host, sender, ({ headers, url }) => {
     const events = headers.get(EVENTS_HEADER);
+    if (events && isPackAddress(url))
+      warn({
+        code: 'NO_EFFECT',
+        ref: url,
+        url,
+        message: `${url} is a pack, so your edits will not show. Load the bundle's folder while you work.`,
+      });
     if (!events || isLive) return;
     isLive = true;
     client.onLive(new URL(events, url));

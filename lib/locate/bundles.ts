@@ -16,7 +16,14 @@ export function bundleOf(address: string, source: Source, node: GraphNode): Bund
   const { index } = source;
   const name = nameAt(address);
   node.aftermath = () => source.whole;
-  return { address, name, index, source, node, catalog: new Catalog(name, index.files.keys()) };
+  return {
+    address,
+    name,
+    index,
+    source,
+    node,
+    catalog: new Catalog(name, index.files.keys(), index.leftOut),
+  };
 }
 
 /** Opens bundles, each once for as long as anything holds it. */

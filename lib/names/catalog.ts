@@ -37,6 +37,7 @@ export class Catalog {
   constructor(
     readonly name: string,
     paths: Iterable<string>,
+    private readonly leftOut: readonly unknown[] = [],
   ) {
     this.paths = new Set(paths);
   }
@@ -76,6 +77,10 @@ export class Catalog {
   }
 
   notFound(path: string): BundleError {
+    if (this.leftOut.includes(fileName(path))) {
+      const problem = `was left out of ${this.name} by the build, because the app's code does not name it. List it under "keep" in three-bundles.json.`;
+      return new BundleError('NOT_FOUND', problem, { missing: true });
+    }
     const elsewhere = this.namesakes(path);
     const hint =
       elsewhere.length > 0

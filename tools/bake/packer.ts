@@ -1,11 +1,11 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { writePack } from '../../lib/formats/pack/prwb-writer.js';
+import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
-import { extensionOf } from '../../lib/names/paths.js';
+import { extensionOf, fileName } from '../../lib/names/paths.js';
 import { gzip } from '../bundle/compress.js';
 import type { BundleFolder } from '../bundle/folder.js';
-import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
+import { computeIndex, withFields, type FreshIndex } from '../bundle/indexer.js';
 import { checkFileLimits, checkPackSize } from '../bundle/limits.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
 import type { Runner } from '../jobs/runner.js';
@@ -32,11 +32,14 @@ export interface Packing {
   runner: Runner;
   settings: Settings;
   progress(label: string): OnStep;
+  /** To pack only some of the files that an index of the whole folder lists. */
+  pruning?: { index: FreshIndex; kept: ReadonlySet<string> };
 }
 
 export interface Packed {
   bytes: Uint8Array;
   index: FreshIndex;
+  entries: readonly PackFile[];
   report?: BakeReport;
 }
 
@@ -46,15 +49,15 @@ export async function packFolder(
   options: PackOptions,
   packing: Packing,
 ): Promise<Packed> {
-  const { runner, settings } = packing;
+  const { runner, settings, pruning } = packing;
   const { raw, format, quantize = false, optimize = false, textures, maxTexture, variant } = options;
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
   checkFileLimits(
     folder,
-    folder.paths().filter((path) => !settings.isExcluded(folder.locate(path))),
+    [...(pruning?.kept ?? folder.paths())].filter((path) => !settings.isExcluded(folder.locate(path))),
   );
-  const index = await computeIndex(folder, progress('indexing'));
-  const packed = await withoutExcluded(folder, index, settings);
+  const index = pruning?.index ?? (await computeIndex(folder, progress('indexing')));
+  const packed = await withoutExcluded(folder, index, settings, pruning?.kept);
   const isBaked = !raw && format !== 'bndl';
   const mayShrink = (path: string): boolean =>
     isBaked && (isModelKind(kindOf(path)) || (optimize && kindOf(path) === 'texture'));
@@ -81,7 +84,12 @@ export async function packFolder(
     format === 'bndl' ? 'BNDL' : 'PRWB',
   );
   checkPackSize(folder.name, pack.length);
-  return { bytes: options.gzip ? gzip(pack) : pack, index, report: isBaked ? draft.report : undefined };
+  return {
+    bytes: options.gzip ? gzip(pack) : pack,
+    index,
+    entries,
+    report: isBaked ? draft.report : undefined,
+  };
 }
 
 /** What the files that stay as they are take up. Equal files are stored once. */
@@ -95,19 +103,21 @@ async function withoutExcluded(
   folder: BundleFolder,
   index: FreshIndex,
   settings: Settings,
+  kept?: ReadonlySet<string>,
 ): Promise<FreshIndex> {
   const excluded = new Set(index.paths.filter((path) => settings.isExcluded(folder.locate(path))));
-  if (excluded.size === 0) return index;
-  for (const [path, refs] of index.refs) {
-    const needed = excluded.has(path) ? undefined : refs.find((ref) => excluded.has(ref));
+  const paths = new Set(index.paths.filter((path) => !excluded.has(path) && (kept?.has(path) ?? true)));
+  if (paths.size === index.paths.length) return index;
+  for (const path of paths) {
+    const needed = index.refs.get(path)?.find((ref) => excluded.has(ref));
     if (needed)
       throw new UsageError(`${folder.name}/${path} needs ${needed}, which ${settings.file} excludes.`);
   }
-  return computeIndex(
-    folder,
-    undefined,
-    index.paths.filter((path) => !excluded.has(path)),
-  );
+  const partial = await computeIndex(folder, undefined, [...paths]);
+  const leftOut = [
+    ...new Set(index.paths.filter((path) => !paths.has(path) && !excluded.has(path)).map(fileName)),
+  ];
+  return leftOut.length > 0 ? withFields(partial, { leftOut }) : partial;
 }
 
 /** BNDL's own tools call an image `img`. */

@@ -17,6 +17,12 @@ export interface BuiltPacks {
   variants?: Record<string, Record<string, string>>;
 }
 
+export interface PackName {
+  bundle: string;
+  variant?: string;
+  fileName: string;
+}
+
 /** Writes a pack of each folder, named by its content. An optimised build writes one more for each variant. */
 export async function buildPacks(
   folders: readonly BundleFolder[],
@@ -26,7 +32,7 @@ export async function buildPacks(
   terminal: Terminal,
 ): Promise<BuiltPacks> {
   const progress = (label: string): OnStep => terminal.progress(label);
-  const sets = new Map<string | undefined, [string, string][]>([[undefined, []]]);
+  const packs: PackName[] = [];
   for (const folder of [...folders].sort((a, b) => (a.name < b.name ? -1 : 1))) {
     const settings = await readSettings(folder.root);
     for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
@@ -36,20 +42,35 @@ export async function buildPacks(
         { runner, settings, progress },
       );
       const name = `${folder.name}.${contentHash(bytes, 12)}.prwb`;
-      const compressed = await runner.remember('compress a pack', bytes, () =>
-        compressPack(bytes, progress(`${folder.name}: compressing`)),
-      );
       writeAtomically(join(out, name), bytes);
-      writeAtomically(join(out, `${name}.br`), compressed.brotli);
-      writeAtomically(join(out, `${name}.gz`), compressed.gzip);
-      sets.set(variant, [...(sets.get(variant) ?? []), [folder.name, `./${encodePath(name)}`]]);
-      const sizes = `${formatBytes(bytes.length)}, ${formatBytes(compressed.brotli.length)} with brotli`;
+      let sizes = formatBytes(bytes.length);
+      if (!options.gzip) {
+        const compressed = await runner.remember('compress a pack', bytes, () =>
+          compressPack(bytes, progress(`${folder.name}: compressing`)),
+        );
+        writeAtomically(join(out, `${name}.br`), compressed.brotli);
+        writeAtomically(join(out, `${name}.gz`), compressed.gzip);
+        sizes += `, ${formatBytes(compressed.brotli.length)} with brotli`;
+      }
+      packs.push({ bundle: folder.name, variant, fileName: name });
       terminal.print(`${join(out, name)}${variant ? ` (${variant})` : ''}: ${sizes}`);
       if (report) printReport(terminal, report);
     }
   }
-  const [bundles, ...variants] = [...sets].map(
-    ([variant, packs]) => [variant, Object.fromEntries(packs)] as const,
-  );
-  return { bundles: bundles[1], ...(variants.length > 0 && { variants: Object.fromEntries(variants) }) };
+  return addressesOf(packs);
+}
+
+/** The library's options for these packs. `prefix` leads to the folder that holds them. */
+export function addressesOf(packs: readonly PackName[], prefix = './'): BuiltPacks {
+  const setOf = (name?: string): Record<string, string> =>
+    Object.fromEntries(
+      packs
+        .filter(({ variant }) => variant === name)
+        .map(({ bundle, fileName }) => [bundle, prefix + encodePath(fileName)]),
+    );
+  const variants = [...new Set(packs.flatMap(({ variant }) => variant ?? []))];
+  return {
+    bundles: setOf(),
+    ...(variants.length > 0 && { variants: Object.fromEntries(variants.map((name) => [name, setOf(name)])) }),
+  };
 }

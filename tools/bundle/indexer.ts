@@ -118,6 +118,11 @@ async function describeFile(
   return { size: bytes.length, hash: contentHash(bytes), refs };
 }
 
+export const withFields = (index: FreshIndex, fields: JsonObject): FreshIndex => {
+  const json = { ...index.json, ...fields };
+  return { ...index, json, bytes: encodeText(print(json)) };
+};
+
 export async function updateIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
   const index = await computeIndex(folder, onStep);
   if (index.state !== 'fresh') writeAtomically(folder.locate(INDEX_FILE), index.bytes);

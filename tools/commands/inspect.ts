@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
+import { errorsIn } from '../analysis/check.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
 import { formatBytes, plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
-import { errorsIn } from './check.js';
 
 export function addInspectCommand(program: Command, terminal: Terminal): void {
   program

@@ -1,0 +1,152 @@
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { expect } from 'chai';
+import { namesInCode } from '../../tools/site/names-in-code.js';
+import { snapshot, startServe } from '../support/command.js';
+import { photo } from '../support/photo.js';
+import { ALL_RED, COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
+import { ROOT, Site, expectColors } from '../support/site.js';
+import { wholeScene } from '../support/whole-scene.js';
+
+const PAGE = `<!doctype html><meta charset="utf-8"><title>é</title><link rel="icon" href="data:,">
+  <script src="/support/probe.js"></script>
+  <script src="../vendor/require.js" data-main="../start"></script>`;
+
+const START = `require.config({
+  packages: [{ name: 'three-bundles', location: 'vendor/three-bundles' }],
+  paths: { three: 'vendor/three-bundles/three' },
+  threeBundles: { baseUrl: 'bundles' },
+});
+require(['three-bundles'], () => require(['app']));`;
+
+const APP = `define(['three', 'three-bundles', 'mesh!a.bundle/ship.json', 'object!a.bundle/cast/scene.gltf'], (three, library, ship, scene) => {
+  // Not 'mesh!a.bundle/spare.obj'.
+  Object.assign(window, { THREE: three, lib: library, level: (number) => library.load(\`shader!levels.bundle/\${number}.glsl\`) });
+  window.result = [probe.draw(ship), scene.animations.length];
+});`;
+
+function newApp(files = {}) {
+  return new Site()
+    .write(
+      {
+        'play/index.html': PAGE,
+        'start.js': START,
+        'app.js': APP,
+        '.env': 'secret',
+        'three-bundles.json': { keep: ['kept.glsl'] },
+        ...files,
+      },
+      'app',
+    )
+    .write(
+      {
+        ...SHIP,
+        'cast/scene.gltf': wholeScene(),
+        'spare.obj': QUAD_OBJ,
+        'broken.glb': 'no',
+        'promo/a.png': photo(64),
+        'kept.glsl': 'kept',
+      },
+      'app/bundles/a.bundle',
+    )
+    .write({ '1.glsl': 'one', 'notes.md': 'notes' }, 'app/bundles/levels.bundle')
+    .write(COMMON, 'app/bundles/unused.bundle')
+    .copy(`${ROOT}/dist/amd`, 'app/vendor/three-bundles')
+    .write({ 'app/vendor/require.js': readFileSync(`${ROOT}/node_modules/requirejs/require.js`) });
+}
+
+describe('three-bundles build --site', () => {
+  it('writes a folder that runs under any path, with only what the app names, and leaves the app alone', async () => {
+    const site = newApp();
+    const before = snapshot(site.path('app'));
+    const output = await site.run('build', 'app', '--site', '--out', 'deep/er');
+    expect(snapshot(site.path('app'))).to.deep.equal(before);
+    expect(output).to.match(/left out of a\.bundle, not named by the app: broken\.glb, spare\.obj/);
+    expect(readdirSync(site.path('deep/er'))).to.have.members([
+      '.three-bundles-site',
+      'app.js',
+      'packs',
+      'play',
+      'start.js',
+      'vendor',
+    ]);
+
+    const page = await site.blank(`${(await site.serve()).origin}/deep/er/play/index.html`);
+    const [drawn, clips] = await (await page.waitForFunction(() => window.result)).jsonValue();
+    expectColors(drawn, ALL_RED);
+    expect([clips, await page.title()]).to.deep.equal([3, 'é']);
+    expect(
+      await page.evaluate(() => Promise.all([level(1), lib.load('shader!a.bundle/kept.glsl')])),
+    ).to.deep.equal(['one', 'kept']);
+    const requested = site.server.requested('/deep/er/packs/');
+    expect(
+      requested.map((name) => name.split('.')[0]),
+      'each is preloaded, and fetched once',
+    ).to.have.members(['a', 'levels']);
+    expect(readFileSync(site.path('deep/er/play/index.html'), 'utf8')).to.include(
+      `<link rel="preload" href="../packs/${requested[0]}"`,
+    );
+    expect(readFileSync(site.path(`deep/er/packs/${requested[0]}`), 'hex')).to.match(/^1f8b/);
+    for (const ref of ['mesh!a.bundle/spare.obj', 'texture!unused.bundle/panels.png'])
+      expect((await page.evaluate((name) => probe.failure(lib.load(name)), ref)).message).to.match(
+        /was left out[^]*"keep"/,
+      );
+  });
+
+  it("replaces its own earlier files, keeps anyone else's, and never packs its own output", async () => {
+    const site = newApp({ 'old.css': '' });
+    await site.run('build', 'app', '--site', '--raw', '--out', 'app/dist');
+    site.write({ 'app/dist/CNAME': 'mine', 'app/bundles/a.bundle/kept.glsl': 'changed' });
+    await site.run('build', 'app', '--site', '--raw', '--out', 'app/dist');
+    expect(readdirSync(site.path('app/dist/packs'))).to.have.length(3);
+    expect(['CNAME', 'dist'].map((name) => existsSync(site.path(`app/dist/${name}`)))).to.deep.equal([
+      true,
+      false,
+    ]);
+    expect((await site.cli('build', 'app', '--site', '--out', '.')).stderr).to.include('write over it');
+  });
+
+  it('builds nothing for a misspelt name, which `check` finds too', async () => {
+    const site = newApp({
+      'more.js': "\nlibrary.load('mesh!a.bundle/shpi.json');\nlibrary.load('mesh!./lost.obj');",
+    });
+    for (const command of [
+      ['check', 'app'],
+      ['build', 'app', '--site'],
+    ]) {
+      const { code, stdout } = await site.cli(...command);
+      expect(code).to.equal(1);
+      expect(stdout)
+        .to.match(/more\.js:2: error NOT_FOUND: mesh!a\.bundle\/shpi\.json .* Did you mean ship\.json\?/)
+        .and.match(/more\.js:3: error NOT_FOUND/);
+    }
+    expect(existsSync(site.path('dist'))).to.equal(false);
+  });
+
+  it('tells whole names from those that are built at run time, in JavaScript and in TypeScript', () => {
+    const code = `import a from 'mesh!a.bundle/a.obj';\nload('mesh!b.bundle/' + name);\nload(\`mesh!\${'c.bundle/'}x.obj\`); alert('Hello!');`;
+    for (const text of [code, `${code}\nlet typed: number;`]) {
+      const { references, opened } = namesInCode(text, 'app.js');
+      expect(references).to.deep.equal([{ ref: 'mesh!a.bundle/a.obj', file: 'app.js', line: 1 }]);
+      expect(opened).to.include('b.bundle').and.not.include('a.bundle');
+    }
+  });
+});
+
+describe('Packs and the development server', () => {
+  it('build --gzip writes packs that need no compression, and a page that loads one is told that edits will not show', async () => {
+    const site = await new Site().bundle('a.bundle', SHIP);
+    await site.run('build', 'bundles', '--gzip');
+    const [pack, ...others] = readdirSync(site.path('build')).filter((name) => name.includes('.prwb'));
+    expect([readFileSync(site.path(`build/${pack}`), 'hex').slice(0, 4), others]).to.deep.equal(['1f8b', []]);
+    site.copy(`${ROOT}/dist/amd`, 'dist/amd').write({
+      'index.html': `<script>${readFileSync(`${ROOT}/node_modules/requirejs/require.js`, 'utf8').replaceAll('</script', '')}</script><script>${readFileSync(`${ROOT}/test/support/probe.js`)}</script>`,
+    });
+    const page = await site.activate(await site.blank(await startServe(site.root)), {
+      bundles: { 'a.bundle': `/build/${pack}` },
+    });
+    await page.evaluate(() => lib.load('mesh!a.bundle/ship.json').then(() => {}));
+    expect((await page.evaluate(() => warnings)).map(({ message }) => message).join()).to.include(
+      'your edits will not show',
+    );
+  });
+});

@@ -1,0 +1,29 @@
+import { plural } from '../system/figures.js';
+import type { Terminal } from '../system/terminal.js';
+import type { Finding } from './report.js';
+
+export async function check(
+  targets: readonly string[],
+  terminal: Terminal,
+  external?: string[],
+): Promise<Finding[]> {
+  const { analyze } = await import('./analyze.js');
+  return (
+    await analyze(targets, { external, warn: terminal.note, onStep: terminal.progress('checking') })
+  ).flatMap(({ findings }) => findings);
+}
+
+export const errorsIn = (findings: readonly Finding[]): number =>
+  findings.filter(({ severity }) => severity === 'error').length;
+
+export function printFindings(terminal: Terminal, findings: readonly Finding[]): void {
+  for (const { file, line, severity, code, message } of findings) {
+    terminal.print(`${file}${line ? `:${line}` : ''}: ${severity} ${code}: ${message}`);
+  }
+  const errors = errorsIn(findings);
+  terminal.print(
+    findings.length === 0
+      ? 'No problems found.'
+      : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`,
+  );
+}

@@ -1,0 +1,141 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
+import { fileName, folderOf, joinPath } from '../../lib/names/paths.js';
+import { check, printFindings } from '../analysis/check.js';
+import type { Finding } from '../analysis/report.js';
+import { type PackOptions, packFolder } from '../bake/packer.js';
+import { printReport } from '../bake/report.js';
+import type { PackName } from '../build/build-packs.js';
+import type { BundleFolder } from '../bundle/folder.js';
+import { contentHash } from '../bundle/indexer.js';
+import { checkFileLimits } from '../bundle/limits.js';
+import { withRunner } from '../jobs/runner.js';
+import { formatBytes, plural } from '../system/figures.js';
+import type { OnStep, Terminal } from '../system/terminal.js';
+import { UsageError } from '../system/usage-error.js';
+import type { AppNames } from './names-in-code.js';
+import type { Selected } from './selection.js';
+
+export interface AppPack extends PackName {
+  /** Gzipped, for a host that compresses nothing. */
+  bytes: Uint8Array;
+  /** The types of its entries. */
+  types: Set<string>;
+  /** The files that it stores as they are. */
+  rawPaths: string[];
+}
+
+export interface AppOrder {
+  folders: readonly BundleFolder[];
+  names: readonly AppNames[];
+  options: PackOptions & { cache?: boolean; external?: string[] };
+  terminal: Terminal;
+  /** What is already known to be wrong. */
+  findings?: readonly Finding[];
+}
+
+/** Checks and packs what an app needs of its bundles, and says what it leaves out. */
+export async function packForApp({
+  folders,
+  names,
+  options,
+  terminal,
+  findings = [],
+}: AppOrder): Promise<{ packs: AppPack[] }> {
+  const progress = (label: string): OnStep => terminal.progress(label);
+  const selection = await Selection.of(folders, names, options.external, (name) =>
+    progress(`${name}: indexing`),
+  );
+  const found = [
+    ...findings,
+    ...selection.findings,
+    ...(await checkKept(selection.bundles, options.external, terminal)),
+  ];
+  if (found.length > 0) printFindings(terminal, found);
+  const errors = found.filter(({ severity }) => severity === 'error');
+  if (errors.length > 0)
+    throw new UsageError(
+      `Nothing was built, because of ${plural(errors.length, 'error')}. ${errors[0].file}: ${errors[0].message}`,
+    );
+
+  const packs: AppPack[] = [];
+  await withRunner(options, async (runner) => {
+    for (const selected of selection.bundles) {
+      const { folder, index, settings, kept } = selected;
+      for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
+        const { bytes, report, entries } = await packFolder(
+          folder,
+          { ...options, variant, gzip: true },
+          { runner, settings, progress, pruning: { index, kept } },
+        );
+        const fileName = `${folder.name}.${contentHash(bytes, 12)}.prwb`;
+        const raw = entries.filter(({ id, type }) => kept.has(id) && !wasBaked(type) && !reencodedAs(type));
+        packs.push({
+          bundle: folder.name,
+          variant,
+          fileName,
+          bytes,
+          types: new Set(entries.map(({ type }) => type)),
+          rawPaths: raw.map(({ id }) => id),
+        });
+        terminal.print(
+          `${fileName}${variant ? ` (${variant})` : ''}: ${kept.size} of ${plural(index.paths.length, 'file')}, ${formatBytes(bytes.length)}`,
+        );
+        if (report) printReport(terminal, report);
+      }
+      printLeftOut(terminal, selected);
+    }
+  });
+  return { packs };
+}
+
+/** Checks a copy of just the files that are kept: the others may be many, and may be broken, and it does not matter. */
+async function checkKept(
+  bundles: readonly Selected[],
+  external: string[] | undefined,
+  terminal: Terminal,
+): Promise<Finding[]> {
+  if (bundles.length === 0) return [];
+  const copy = mkdtempSync(join(tmpdir(), 'three-bundles-'));
+  try {
+    for (const { folder, kept } of bundles) {
+      checkFileLimits(folder, [...kept]);
+      mkdirSync(join(copy, folder.name));
+      for (const path of [INDEX_FILE, ...kept].filter((one) => existsSync(folder.locate(one))))
+        cpSync(folder.locate(path), join(copy, folder.name, path), { dereference: true });
+    }
+    const findings = await check(
+      bundles.map(({ folder }) => join(copy, folder.name)),
+      terminal,
+      external,
+    );
+    return findings.filter(({ code }) => code !== 'STALE_INDEX' && code !== 'UNUSED');
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
+
+function printLeftOut(terminal: Terminal, { folder, index, settings, kept }: Selected): void {
+  const groups = new Map<string, string[]>();
+  for (const path of index.paths.filter((one) => !kept.has(one))) {
+    const why = settings.isExcluded(folder.locate(path))
+      ? 'excluded by the settings'
+      : 'not named by the app';
+    const heading = `left out of ${joinPath(folder.name, folderOf(path))}, ${why}`;
+    if (!groups.get(heading)?.push(path)) groups.set(heading, [path]);
+  }
+  for (const [heading, paths] of groups) {
+    const size = formatBytes(paths.reduce((sum, path) => sum + folder.sizeOf(path), 0));
+    const more = paths.length > 4 ? ` and ${paths.length - 4} more` : '';
+    terminal.print(`  ${heading}: ${paths.slice(0, 4).map(fileName).join(', ')}${more} (${size})`);
+  }
+  if (groups.size > 0)
+    terminal.print(
+      '  To ship a file whose name the app builds at run time, list it under "keep" in three-bundles.json.',
+    );
+}
+
+export { addressesOf } from '../build/build-packs.js';
