@@ -8,7 +8,7 @@ import { readBytes } from '../bundle/folder.js';
 import { type Access, isClutter, isWithin, listFolder, realPathOf } from '../bundle/listing.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { findMentions } from '../bundle/mentions.js';
-import { AppNames, namesInCode } from './names-in-code.js';
+import { type AppNames, namesInCode } from './names-in-code.js';
 import { scriptsOf } from './pages.js';
 
 /** A site lists its files in this, by which the next build knows what is its own to replace. */

@@ -2,6 +2,7 @@ import type { Finding } from '../analysis/report.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import type { Access } from '../bundle/listing.js';
 import { AppFolder } from './app-folder.js';
+import { FileSelection } from './file-selection.js';
 import { missingLooseFiles } from './loose-names.js';
 
 /** Follows the names in an app's code. `named` are the files that they lead to, as findings name them. */
@@ -16,7 +17,7 @@ export async function checkApp(
   const isAmbiguous = new Set(bundles.map(({ name }) => name)).size < bundles.length;
   if (isAmbiguous || names.every(({ references, opened }) => references.length + opened.length === 0))
     return { findings: [], named: [] };
-  const selection = await Selection.of(bundles, names, external);
+  const selection = await FileSelection.of(bundles, names, external);
   return {
     findings: [...selection.findings, ...missingLooseFiles(app, names)],
     named: selection.bundles.flatMap(({ folder: { name }, kept }) =>

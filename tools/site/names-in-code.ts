@@ -63,9 +63,5 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
     } else note(text, !(parent?.type === 'BinaryExpression' && parent.operator === '+'), line);
   };
   ancestor(program, { Literal: visit, TemplateLiteral: visit });
-  // The walk does not enter what an import names.
-  for (const statement of program.body)
-    if ('source' in statement && statement.source)
-      note(String(statement.source.value), true, statement.loc?.start.line ?? 1);
   return names;
 }

@@ -16,8 +16,9 @@ import { withRunner } from '../jobs/runner.js';
 import { formatBytes, plural } from '../system/figures.js';
 import type { OnStep, Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
+import type { Selected } from './file-selection.js';
+import { FileSelection } from './file-selection.js';
 import type { AppNames } from './names-in-code.js';
-import type { Selected } from './selection.js';
 
 export interface AppPack extends PackName {
   /** Gzipped, for a host that compresses nothing. */
@@ -46,7 +47,7 @@ export async function packForApp({
   findings = [],
 }: AppOrder): Promise<{ packs: AppPack[] }> {
   const progress = (label: string): OnStep => terminal.progress(label);
-  const selection = await Selection.of(folders, names, options.external, (name) =>
+  const selection = await FileSelection.of(folders, names, options.external, (name) =>
     progress(`${name}: indexing`),
   );
   const found = [

@@ -12,7 +12,7 @@ import { AppFolder, isPage, SITE_LIST } from './app-folder.js';
 import { missingLooseFiles } from './loose-names.js';
 import type { AppNames } from './names-in-code.js';
 import { addressesOf, type AppOrder, type AppPack, packForApp } from './pack-for-app.js';
-import { configurePage, Preload } from './pages.js';
+import { configurePage, type Preload } from './pages.js';
 
 /** Where a site has its packs. */
 const PACKS = 'packs';

@@ -15,7 +15,7 @@ import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { Settings, readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
-import { AppNames, namesInCode } from './names-in-code.js';
+import { type AppNames, namesInCode } from './names-in-code.js';
 
 /** A bundle, and which of its files an app needs. */
 export interface Selected {
@@ -33,7 +33,7 @@ interface Candidate extends Selected {
 type Named = AppNames['references'][number];
 
 /** Follows an app's names into its bundles, and on through what each file refers to. */
-export class Selection {
+export class FileSelection {
   /** The names that lead to no file. */
   readonly findings: Finding[] = [];
   private readonly candidates = new Map<string, Candidate>();
@@ -48,8 +48,8 @@ export class Selection {
     names: readonly AppNames[],
     external: readonly string[] = [],
     onStep?: (name: string) => OnStep,
-  ): Promise<Selection> {
-    const selection = new Selection(external);
+  ): Promise<FileSelection> {
+    const selection = new FileSelection(external);
     for (const folder of folders) {
       if (selection.candidates.has(folder.name))
         throw new UsageError(`Two bundles are called ${folder.name}. Build them apart.`);
