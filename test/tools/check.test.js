@@ -71,6 +71,30 @@ describe('three-bundles check', () => {
     expect(existsSync(site.path('export/index.js'))).to.equal(false);
   });
 
+  it('prints one line for the unused files of a folder, and gives each in JSON', async () => {
+    const spares = ['a/1', 'a/2', 'a/3', 'a/4', 'a/5', 'a/b/1', 'c/1', 'c/2'].map((name) => [
+      `${name}.bin`,
+      name,
+    ]);
+    const site = await new Site().bundle('a.bundle', Object.fromEntries(spares));
+    expect((await site.run('check', FOLDER)).split('\n')).to.deep.equal([
+      'a.bundle/a/: warning UNUSED: 5 files are unused: 1.bin, 2.bin, 3.bin and 2 more.',
+      'a.bundle/a/b/1.bin: warning UNUSED: It is unused: no file that was checked refers to it.',
+      'a.bundle/c/: warning UNUSED: 2 files are unused: 1.bin and 2.bin.',
+      '0 errors, 3 warnings',
+      '',
+    ]);
+    expect((await check(site, FOLDER)).findings).to.have.length(8);
+  });
+
+  it("says nothing of an engine's sidecar files, which a pack still holds", async () => {
+    const sidecars = { 'texture/hull.png.import': '[remap]', 'ship.gd.uid': 'uid://a' };
+    const site = await new Site().bundle('a.bundle', { ...SHIP, ...sidecars }, { pack: [] });
+    const [{ files, findings }] = JSON.parse(await site.run('inspect', '--json', `${FOLDER}.prwb`)).bundles;
+    expect(findings).to.deep.equal([]);
+    expect(files.map(({ path }) => path)).to.include.members(Object.keys(sidecars));
+  });
+
   it('follows references into sibling bundles, and warns of one that depends on load order', async () => {
     const site = await new Site().bundle('kit', COMMON);
     await site.bundle('common.bundle', COMMON);

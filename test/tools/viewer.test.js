@@ -14,7 +14,7 @@ const inBundle = (files, name = 'a.bundle') =>
   Object.fromEntries(Object.entries(files).map(([path, content]) => [`${name}/${path}`, content]));
 
 /** The viewer of `three-bundles serve`, over these files, with one of them selected. */
-async function openViewer(files, selected = '', prepare) {
+async function openViewer(files, selected = '', { prepare, reducedMotion = 'reduce' } = {}) {
   const site = new Site(files);
   await prepare?.(site);
   const server = spawn(process.execPath, [CLI, 'serve', site.root, '--port', '0'], {
@@ -26,11 +26,16 @@ async function openViewer(files, selected = '', prepare) {
   const [origin] = /http:\/\/[\d.:]+/.exec(await Promise.race([once(server.stdout, 'data'), exited]));
   const page = await site.blank('about:blank');
   await page.setViewportSize({ width: 1120, height: 560 });
+  // With reduced motion a clip starts paused, which spares a software renderer its frames.
+  await page.emulateMedia({ reducedMotion });
   await page.goto(`${origin}/__three-bundles/#/${selected}`);
 
   const shows = (name) =>
     page.waitForFunction(
-      (start) => document.title.startsWith(start) && document.querySelector('#preview').ariaBusy === 'false',
+      (start) =>
+        document.title.startsWith(start) &&
+        document.querySelector('#preview').ariaBusy === 'false' &&
+        !document.querySelector('.pending'),
       name,
     );
   await shows(selected.split('/').pop());
@@ -38,9 +43,16 @@ async function openViewer(files, selected = '', prepare) {
     site,
     shows,
     async choose(name) {
-      await page.getByRole('option', { name }).click();
+      await page.getByRole('treeitem', { name }).click();
       await shows(name);
     },
+    developed: () => page.locator('#files:not(.developing)').waitFor(),
+    /** The colour at the centre of a file's thumbnail. */
+    thumbnail: (name) =>
+      page
+        .getByRole('treeitem', { name })
+        .locator('canvas')
+        .evaluate((canvas) => [...canvas.getContext('2d').getImageData(36, 36, 1, 1).data].slice(0, 3)),
     picture: () => page.locator('#canvas').screenshot(),
     /** Colours on screen, at offsets from the canvas's centre in units of its height. */
     async colors(...points) {
@@ -141,6 +153,8 @@ describe('the viewer', function () {
     expect(await isRed([0.15, 0]), 'as wires').to.equal(false);
     await page.keyboard.press('w');
 
+    await page.developed();
+    expectColors([await page.thumbnail('green.json')], [rgb(GREEN)]);
     await countCalls(page, 'deleteTexture');
     await page.choose('green.json');
     expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
@@ -166,6 +180,8 @@ describe('the viewer', function () {
           grid(2, (x, y) => BLOCKS.BC1(y ? GREEN : RED)),
         ),
         'texture/sky.dds': dds({ code: 'DXT1', width: 4, cube: true }, ...faces.map(BLOCKS.BC1)),
+        'art/logo.svg':
+          '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><path fill="#00f" d="M0 0h8v8H0z"/></svg>',
         'texture/sky.json': { faces: faces.map((_, at) => `texture!./${at}.png`) },
         ...Object.fromEntries(faces.map((color, at) => [`texture/${at}.png`, solid(color)])),
       }),
@@ -179,6 +195,8 @@ describe('the viewer', function () {
 
     await page.choose('blocks.dds');
     expectColors(await page.colors([0, -0.2], [0, 0.2]), [RED, GREEN].map(rgb));
+    await page.developed();
+    expectColors([await page.thumbnail('logo.svg')], [rgb(BLUE)]);
     const cross = [
       [0.5, 0],
       [-1.5, 0],
@@ -236,14 +254,18 @@ describe('the viewer', function () {
     const square = { name: 'square', geometry: QUAD_JSON, material: unlit(0xff0000) };
     const object = {
       animations: [clip('slide', 0.2), clip('leave', 50)],
-      object: { uuid: 'root', type: 'Group', animations: ['slide', 'leave'], children: [square] },
+      object: {
+        uuid: 'root',
+        type: 'Group',
+        animations: ['slide', 'leave'],
+        children: [{ name: '<b>square</b>', type: 'Group' }, square],
+      },
     };
-    const page = await openViewer(inBundle({ 'object/a.json': object }), 'a.bundle/object/a.json');
+    const page = await openViewer(inBundle({ 'object/a.json': object }), 'a.bundle/object/a.json', {
+      reducedMotion: 'no-preference',
+    });
     const clock = page.locator('#animation-clock');
-    expect(await page.getByLabel('Clip').locator('option').allTextContents()).to.deep.equal([
-      'slide',
-      'leave',
-    ]);
+    expect(await page.locator('#clips option').allTextContents()).to.deep.equal(['slide', 'leave']);
     await clock.filter({ hasText: /^1\.\d\d \/ 2\.00 s$/ }).waitFor();
     await page.keyboard.press('p');
     await page.getByRole('button', { name: 'Play' }).waitFor();
@@ -251,17 +273,23 @@ describe('the viewer', function () {
     await clock.filter({ hasText: '1.00 / 2.00 s' }).waitFor();
     expectColors(await page.colors([0, 0]), [rgb(RED)]);
     expect(await clock.textContent()).to.equal('1.00 / 2.00 s');
-    await page.getByLabel('Clip').selectOption('leave');
+    expect(await page.locator('#node-list span').allTextContents()).to.deep.equal([
+      '',
+      '<b>square</b>',
+      'square',
+    ]);
+    await page.getByRole('button', { name: 'leave 2.00 s' }).click();
     await page.getByLabel('Time').fill('0.5');
     expect((await page.colors([0, 0]))[0][0]).to.be.below(100);
   });
 
   it('flips a model to its optimised form and back, keeping the view and the clip, and follows a save', async () => {
-    const path = 'a.bundle/object/a.gltf';
+    const path = 'a.bundle/mesh/a.gltf';
     const page = await openViewer({ [path]: slidingSquare(RED) }, path);
     const storedAs = page.locator('#figures dt:text-is("Stored as")');
     const across = Array.from({ length: 21 }, (_, at) => [(at - 10) / 20, 0]);
-    await page.getByLabel('Clip').selectOption('second');
+    expect(await page.locator('#reference').textContent()).to.equal(`object!${path}`);
+    await page.locator('#clips').selectOption('second');
     await page.getByLabel('Time').fill('0.75');
     await page.locator('#canvas').press('ArrowLeft');
     await page.keyboard.press('-');
@@ -272,7 +300,7 @@ describe('the viewer', function () {
     await page.locator('#comparison progress').waitFor();
     await storedAs.waitFor();
     expectColors(await page.colors(...across), before, 8);
-    expect(await page.getByLabel('Clip').inputValue()).to.equal('second');
+    expect(await page.locator('#clips').inputValue()).to.equal('second');
     expect(await page.locator('#animation-clock').textContent()).to.equal('1.50 / 2.00 s');
     const [source, optimized] = (await page.locator('#comparison b').allTextContents()).map(
       (text) => parseFloat(text) * (text.endsWith('kB') ? 1000 : 1),
@@ -306,9 +334,11 @@ describe('the viewer', function () {
     const page = await openViewer(
       inBundle({ 'object/a.gltf': slidingSquare(RED) }),
       'a.bundle.prwb/object/a.gltf',
-      async (site) => {
-        await site.run('pack', 'a.bundle', '--optimize', '--no-cache');
-        site.write(inBundle({ 'object/a.gltf': slidingSquare(GREEN) }));
+      {
+        async prepare(site) {
+          await site.run('pack', 'a.bundle', '--optimize', '--no-cache');
+          site.write(inBundle({ 'object/a.gltf': slidingSquare(GREEN) }));
+        },
       },
     );
     expect(await page.locator('#bundles option').allTextContents()).to.deep.equal([
@@ -316,7 +346,7 @@ describe('the viewer', function () {
       'a.bundle.prwb',
     ]);
     expect(await page.figure('Stored as')).to.equal('baked');
-    expect(await page.getByRole('listbox').getByRole('option').count()).to.equal(2);
+    expect(await page.locator('#count').textContent()).to.equal('2 files');
     expect((await page.colors([0.1, 0]))[0][0]).to.be.above(200);
   });
 
@@ -373,52 +403,94 @@ describe('the viewer', function () {
     expect(await page.getByRole('alert').count()).to.equal(0);
 
     page.site.write({ 'texture/hull.png': solid(GREEN), 'shader/new.glsl': 'float x;' }, 'a.bundle');
-    await page.getByRole('option', { name: 'new.glsl' }).waitFor();
+    await page.getByRole('treeitem', { name: 'new.glsl' }).waitFor();
     for (let tries = 0; tries < 10 && (await page.colors([0, 0]))[0][0] > 0;) tries++;
     expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
+
+    await page.waitForFunction(
+      () =>
+        document
+          .querySelector('[title$="ship.json"][data-kind=mesh] canvas')
+          ?.getContext('2d')
+          .getImageData(36, 36, 1, 1).data[1] > 200,
+    );
 
     await page.choose('new.glsl');
     rmSync(page.site.path('a.bundle/shader/new.glsl'));
     await page.getByText('a.bundle has no shader/new.glsl.').waitFor();
   });
 
-  it('keeps only the rows in view of 10,000 files, and is searched and walked by keys', async () => {
-    const page = await openViewer(inBundle({ 'shader/a.glsl': 'float a;' }));
-    const files = Array.from({ length: 10_000 }, (_, at) => ({
-      path: `note${at}.txt`,
+  it('lists 10,000 files as a tree before they are analysed, loads only what is in view, and is walked by keys', async () => {
+    const page = await openViewer({ 'readme.txt': 'Nothing yet' });
+    expect(await page.locator('#notice').innerText()).to.include('There are no bundles here');
+
+    const paths = [
+      ...Array.from({ length: 10_000 }, (_, at) => `notes/old/note${at}.txt`),
+      'notes/old/note0.txt.import',
+      'first.txt',
+    ];
+    const images = Array.from({ length: 20 }, (_, at) => ({
+      path: `art/${at}.png`,
+      kind: 'texture',
       size: 1,
-      compressed: 1,
-      needs: [],
-      neededBy: [],
     }));
-    await page.route('**/api/report?*', (route) =>
-      route.fulfill({ json: { name: 'a.bundle', files, findings: [] } }),
+    const files = [...paths.map((path) => ({ path, size: 1 })), ...images];
+    const fetched = new Set();
+    let answer;
+    const asked = new Promise((resolve) => (answer = resolve));
+    await page.route('**/api/bundles', (route) =>
+      route.fulfill({ json: [{ name: 'a.bundle', url: '/a.bundle/' }] }),
     );
-    await page.route('**/note*.txt', (route) => route.fulfill({ body: 'A note' }));
+    await page.route('**/api/files?*', (route) => route.fulfill({ json: files }));
+    await page.route('**/api/report?*', answer);
+    await page.route('**/a.bundle/**', (route) => {
+      fetched.add(route.request().url().replace(/^.*\./, ''));
+      return route.fulfill({ body: 'A note' });
+    });
+    await page.evaluate(() => history.replaceState(null, '', '#/a.bundle/first.txt'));
     await page.reload();
-    await page.shows('note0.txt');
-    const press = async (key, name) => {
+    await page.locator('#text', { hasText: 'A note' }).waitFor();
+    const names = () => page.locator('#files .name').allTextContents();
+    expect(await names()).to.deep.equal(['art', 'notes/old', 'first.txt']);
+    expect(await page.locator('#findings').textContent()).to.equal('Analysing…');
+    const report = { path: 'first.txt', size: 1, compressed: 7, needs: [], neededBy: [] };
+    await (await asked).fulfill({ json: { name: 'a.bundle', files: [report], findings: [] } });
+    await page.shows('first.txt');
+    expect(await page.figure('Compressed')).to.equal('7 B');
+
+    const press = async (key, path) => {
       await page.keyboard.press(key);
-      await page.shows(name);
-      const row = page.locator(`#${await page.getByRole('listbox').getAttribute('aria-activedescendant')}`);
-      expect(await row.getAttribute('title')).to.equal(name);
-      expect((await row.boundingBox()).y).to.be.within(100, 510);
+      const { title, y, outline } = await page.getByRole('tree').evaluate((tree) => {
+        const row = document.getElementById(tree.getAttribute('aria-activedescendant'));
+        return {
+          title: row.title,
+          y: row.getBoundingClientRect().y,
+          outline: getComputedStyle(row).outlineStyle,
+        };
+      });
+      expect([title, outline]).to.deep.equal([path, 'solid']);
+      expect(y).to.be.within(100, 510);
     };
     for (let step = 0; step < 3; step++) await page.keyboard.press('Tab');
-    await press('ArrowDown', 'note1.txt');
-    await press('End', 'note9999.txt');
-    await press('ArrowUp', 'note9998.txt');
-    expect(await page.locator('#files [role=option]').count()).to.be.below(50);
-    expect(
-      await page.locator('#files [aria-selected=true]').evaluate((row) => getComputedStyle(row).outlineStyle),
-    ).to.equal('solid');
+    await press('ArrowUp', 'notes/old/');
+    await press('ArrowRight', 'notes/old/');
+    await press('ArrowDown', 'notes/old/note0.txt');
+    await press('ArrowDown', 'notes/old/note1.txt');
+    await press('End', 'first.txt');
+    await press('ArrowUp', 'notes/old/note9999.txt');
+    expect((await names()).length).to.be.below(50);
+    await press('ArrowLeft', 'notes/old/');
+    await press('ArrowLeft', 'notes/old/');
+    expect((await names()).length).to.equal(3);
 
     await page.keyboard.press('/');
     await page.keyboard.type('NOTE123');
-    expect(await page.locator('#count').textContent()).to.equal('11 of 10,000 files');
-    await press('Enter', 'note123.txt');
-    await press('ArrowDown', 'note1230.txt');
-    expect(new URL(page.url()).hash).to.equal('#/a.bundle/note1230.txt');
+    expect(await page.locator('#count').textContent()).to.equal('11 of 10,021 files');
+    await press('Enter', 'notes/old/note123.txt');
+    await press('ArrowDown', 'notes/old/note1230.txt');
+    expect(new URL(page.url()).hash).to.equal('#/a.bundle/notes/old/note1230.txt');
+    await page.developed();
+    expect([...fetched], 'nothing for the images in the closed folder').to.deep.equal(['txt']);
   });
 
   it('keeps names as text, and loads them from a bundle of any name', async function () {
@@ -426,7 +498,7 @@ describe('the viewer', function () {
     if (process.platform === 'win32') this.skip();
     const name = '<img src=x onerror=window.ran=1> #1 100%.png';
     const files = inBundle({ [`texture/${name}`]: solid(GREEN) }, '<i>my kit');
-    const page = await openViewer(files, '', (site) => site.run('index', '<i>my kit'));
+    const page = await openViewer(files, '', { prepare: (site) => site.run('index', '<i>my kit') });
     await page.choose(name);
     await page.reload();
     await page.shows(name);
@@ -435,10 +507,5 @@ describe('the viewer', function () {
       expect(await page.locator(place).textContent(), place).to.include(name);
     expect(await page.locator('img, i:not(#shares i)').count()).to.equal(0);
     expect(await page.evaluate(() => window.ran)).to.equal(undefined);
-  });
-
-  it('says so when there are no bundles', async () => {
-    const page = await openViewer({ 'readme.txt': 'Nothing yet' });
-    expect(await page.locator('#notice').innerText()).to.include('There are no bundles here');
   });
 });

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
   addChainLink,
   isUnreadable,
@@ -11,6 +12,7 @@ import {
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import type { Warning } from '../../lib/base/warning.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { encodeText } from '../../lib/formats/text.js';
 import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
@@ -18,35 +20,37 @@ import { labelOf, placeAt, placeIn, type Bundle, type Place } from '../../lib/lo
 import { extensionOf, foldName, isRelative } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
 import { BundleFolder } from '../bundle/folder.js';
-import { staleness } from '../bundle/indexer.js';
+import { contentHash, staleness, type FreshIndex } from '../bundle/indexer.js';
 import { checkFileLimits } from '../bundle/limits.js';
-import type { Access } from '../bundle/listing.js';
 import { findMentions } from '../bundle/mentions.js';
 import { readPackFile } from '../bundle/pack-file.js';
 import { readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
-import { DiskLibrary } from './disk-library.js';
-import { Findings, type Subject } from './findings.js';
+import { DiskLibrary, type DiskOptions } from './disk-library.js';
+import { Findings, findingsOf, type Subject } from './findings.js';
 import { measure } from './measure.js';
-import type { BundleReport, FileReport } from './report.js';
+import { Memory, type Examination } from './memory.js';
+import type { BundleReport, FileReport, Finding } from './report.js';
 import { sizesOf, type StoredFile } from './sizes.js';
+import { isUnused } from './unused.js';
 
-export interface AnalysisOptions extends Access {
+export interface AnalysisOptions extends DiskOptions {
   /** Work out compressed sizes too, which takes time. */
   compress?: boolean;
   /** Bundles that the app gets from elsewhere. */
   external?: readonly string[];
+  /** What the last analysis of these folders found. It is brought up to date. */
+  memory?: Memory;
+  /** Counts the files that have to be loaded. */
   onStep?: OnStep;
 }
 
 interface CheckedFile extends Subject {
   place: Place;
   report: FileReport;
+  /** Of a folder's file. It changes with the content, and with the files that its references lead to. */
+  stamp?: string;
 }
-
-/** An app names these itself, so they are of use even when no file does. */
-const ENTRY_KINDS = ['mesh', 'object', 'sound'];
-const NOTICES = /^(main\.js|(.*\/)?(licen[cs]e|copying|readme|credits|notice)[^/]*|\.images\/.*)$/i;
 
 /** Loads everything in these folders and packs, given by absolute path, and reports on each. */
 export async function analyze(
@@ -75,10 +79,17 @@ class Analysis {
   readonly root: GraphNode;
   private readonly library: DiskLibrary;
   private readonly files = new Map<string, CheckedFile>();
-  private readonly links = new Set<string>();
+  private readonly memory: Memory;
+  /** The findings that no file's examination has made. */
+  private readonly general: Finding[] = [];
+  /** The name, the `bundle` list and the paths of each bundle. */
+  private readonly names: unknown[] = [];
+  /** The one that is under way. */
+  private examination?: Examination;
   private readonly findings = new Findings(
     (url) => this.files.get(url),
     (error) => this.whyUnchecked(error),
+    (finding) => (this.examination?.findings ?? this.general).push(finding),
   );
 
   constructor(
@@ -88,7 +99,9 @@ class Analysis {
     const listener = {
       onFollow: (from: Place, to: Place) => this.link(from, to),
       onWarning: (warning: Warning) => this.findings.addWarning(warning),
+      onFetch: (url: string) => this.dependOn(url),
     };
+    this.memory = options.memory ?? new Memory();
     this.library = new DiskLibrary(targets, listener, options);
     this.root = this.library.stages.graph.root();
   }
@@ -96,32 +109,47 @@ class Analysis {
   async run(): Promise<BundleReport[]> {
     const names: string[] = [];
     for (const target of this.targets) names.push(await this.open(target));
-    let done = 0;
-    for (const file of this.files.values()) {
-      await this.examine(file);
-      this.options.onStep?.(++done, this.files.size);
+    const examinations = await this.examineChanged();
+    const links = new Map(
+      examinations.flatMap(({ links }) => links).map((link) => [`${link.from.url} ${link.to.url}`, link]),
+    );
+    for (const { from, to } of links.values()) {
+      this.files.get(from.url)?.report.needs.push(to.label);
+      this.files.get(to.url)?.report.neededBy.push(from.label);
     }
-    for (const { report, label } of this.files.values()) {
-      if (
-        report.neededBy.length > 0 ||
-        report.baked ||
-        ENTRY_KINDS.includes(report.kind ?? '') ||
-        NOTICES.test(report.path)
-      )
-        continue;
+    const files = [...this.files.values()];
+    const ofLoads = [...this.general.splice(0), ...examinations.flatMap(({ findings }) => findings)];
+    for (const { label } of files.filter(({ report }) => isUnused(report)))
       this.findings.add(
         'warning',
         'UNUSED',
         { label },
         'It is unused: no file that was checked refers to it.',
       );
-    }
-    const all = [...this.files.values()];
     return names.map((name) => ({
       name,
-      files: all.filter(({ place }) => place.bundle?.name === name).map(({ report }) => report),
-      findings: this.findings.of(name),
+      files: files.filter(({ place }) => place.bundle?.name === name).map(({ report }) => report),
+      findings: findingsOf(name, [...ofLoads, ...this.general]),
     }));
+  }
+
+  /** Gives every file's examination, in the files' order. */
+  private async examineChanged(): Promise<Examination[]> {
+    const names = contentHash(encodeText(JSON.stringify([this.names, this.library.siblings])));
+    const known = [...this.files.keys()].map((url) =>
+      this.memory.recall(url, names, (one) => this.stampOf(one)),
+    );
+    const total = known.filter((examination) => !examination).length;
+    const examinations = new Map<string, Examination>();
+    let done = 0;
+    for (const [at, file] of [...this.files.values()].entries()) {
+      const examination = known[at] ?? (await this.examine(file, names));
+      if (!known[at]) this.options.onStep?.(++done, total);
+      examinations.set(file.place.url, examination);
+      Object.assign(file.report, examination.figures);
+    }
+    this.memory.examinations = examinations;
+    return [...examinations.values()];
   }
 
   /** Gives the bundle's name. */
@@ -150,9 +178,11 @@ class Analysis {
       addresses.claim(address);
       const bundle = await bundles.open(this.root, [address]);
       if (!isFolder) this.library.siblings[name] = this.library.siblings[bundle.index.name ?? name] = address;
-      this.list(
+      this.names.push([name, bundle.index.bundles, paths]);
+      await this.list(
         bundle,
         contents.filter(({ id }) => id !== INDEX_FILE),
+        index,
       );
       for (const listed of bundle.index.bundles)
         await this.follow(`bundle!${listed}`, { ...indexFile, place: placeIn(bundle, INDEX_FILE) });
@@ -191,10 +221,11 @@ class Analysis {
     }
   }
 
-  private list(bundle: Bundle, contents: readonly StoredFile[]): void {
+  private async list(bundle: Bundle, contents: readonly StoredFile[], index?: FreshIndex): Promise<void> {
+    const records = new Map(Object.entries(index?.json.files ?? {}));
     const kinds = new Map(bundle.index.resources.map(({ path, kind }) => [path, kind]));
     const byFoldedName = new Map<string, string>();
-    const sizes = sizesOf(contents, this.options.compress ?? false);
+    const sizes = await sizesOf(contents, this.options.compress ? this.memory.compressed : undefined);
     contents.forEach(({ id: path, type, content }, at) => {
       const place = placeIn(bundle, path);
       const baked = wasBaked(type) || undefined;
@@ -202,7 +233,8 @@ class Analysis {
       const kind =
         kinds.get(path) ?? (path.startsWith('.') || loadsByNameOnly(path) ? kindOf(path) : undefined);
       const report = { path, kind, ...sizes[at], baked, storedAs, needs: [], neededBy: [] };
-      const file = { label: labelOf(place), place, bytes: baked ? undefined : content, report };
+      const stamp = JSON.stringify(records.get(path));
+      const file = { label: labelOf(place), place, bytes: baked ? undefined : content, report, stamp };
       this.files.set(place.url, file);
       const twin = byFoldedName.get(foldName(path));
       if (twin)
@@ -216,7 +248,26 @@ class Analysis {
     });
   }
 
-  private async examine(file: CheckedFile): Promise<void> {
+  private async examine(file: CheckedFile, names: string): Promise<Examination> {
+    // A server answers between files.
+    await nextTurn();
+    const examination: Examination = (this.examination = {
+      figures: {},
+      findings: [],
+      links: [],
+      stamps: new Map(),
+    });
+    this.dependOn(file.place.url);
+    examination.figures = await this.load(file);
+    this.examination = undefined;
+    // A stamp tells of a reference that leads elsewhere in its bundle, but not of one that fails or leaves the bundle.
+    const staysInBundle = examination.links.every(
+      ({ to }) => this.files.get(to.url)?.place.bundle === file.place.bundle,
+    );
+    return staysInBundle && examination.findings.length === 0 ? examination : { ...examination, names };
+  }
+
+  private async load(file: CheckedFile): Promise<Partial<FileReport>> {
     const { place, report, bytes } = file;
     const { pipeline } = this.library.stages;
     const holder = this.root.child();
@@ -231,7 +282,7 @@ class Analysis {
         (await (isCode ? finding : finding?.catch(() => undefined))) ?? {};
       for (const ref of references) await this.follow(ref, file);
       for (const id of modules.filter(isRelative)) await this.followModule(id, file);
-      if (kind) Object.assign(report, measure(await pipeline.loadAt(holder, place, `${kind}!${file.label}`)));
+      if (kind) return measure(await pipeline.loadAt(holder, place, `${kind}!${file.label}`), holder);
     } catch (error) {
       if (isUnreadable(error) && !error.ref)
         this.findings.add('warning', 'SKIPPED', file, `It ${error.problem}`);
@@ -239,6 +290,7 @@ class Analysis {
     } finally {
       this.root.release(holder);
     }
+    return {};
   }
 
   private async followModule(id: string, from: CheckedFile): Promise<void> {
@@ -301,9 +353,27 @@ class Analysis {
   }
 
   private link(from: Place, to: Place): void {
-    if (this.links.has(`${from.url} ${to.url}`)) return;
-    this.links.add(`${from.url} ${to.url}`);
-    this.files.get(from.url)?.report.needs.push(labelOf(to));
-    this.files.get(to.url)?.report.neededBy.push(labelOf(from));
+    const [source, target] = [from, to].map((place) => ({ url: place.url, label: labelOf(place) }));
+    this.examination?.links.push({ from: source, to: target });
+    this.dependOn(to.url);
+  }
+
+  private dependOn(url: string): void {
+    const stamps = this.examination?.stamps;
+    if (stamps?.has(url) === false) stamps.set(url, this.stampOf(url));
+  }
+
+  private stampOf(url: string): string {
+    return this.files.get(url)?.stamp ?? stampOnDisk(url);
+  }
+}
+
+/** Empty where there is no file. */
+function stampOnDisk(url: string): string {
+  try {
+    const { size, mtimeMs, ctimeMs } = statSync(fileURLToPath(url));
+    return `${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return '';
   }
 }

@@ -1,6 +1,7 @@
 import { plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
 import type { Finding } from './report.js';
+import { groupUnused } from './unused.js';
 
 export async function check(
   targets: readonly string[],
@@ -16,7 +17,8 @@ export async function check(
 export const errorsIn = (findings: readonly Finding[]): number =>
   findings.filter(({ severity }) => severity === 'error').length;
 
-export function printFindings(terminal: Terminal, findings: readonly Finding[]): void {
+export function printFindings(terminal: Terminal, all: readonly Finding[]): void {
+  const findings = groupUnused(all);
   for (const { file, line, severity, code, message } of findings) {
     terminal.print(`${file}${line ? `:${line}` : ''}: ${severity} ${code}: ${message}`);
   }

@@ -19,6 +19,16 @@ import { listFolder, type Access } from '../bundle/listing.js';
 import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
 
+interface Listener extends Pick<Host, 'onFollow'>, Pick<Client, 'onWarning'> {
+  /** Hears of each file that is asked for, whether or not it is there. */
+  onFetch?(url: string): void;
+}
+
+export interface DiskOptions extends Access {
+  /** A folder's fresh index, if the caller already has it. */
+  indexOf?(folder: string): Promise<FreshIndex | undefined> | undefined;
+}
+
 /**
  * The loader itself, over the disk in place of HTTP, so that the tools resolve and parse exactly as a browser does.
  * It sees each folder as if it had just been indexed, makes no network request, and runs none of a bundle's code.
@@ -32,8 +42,8 @@ export class DiskLibrary {
   /** `targets` are the absolute paths of folders and packs. `access` keeps a server's reports inside its root. */
   constructor(
     private readonly targets: readonly string[],
-    listener: Pick<Host, 'onFollow'> & Pick<Client, 'onWarning'>,
-    private readonly access: Access = {},
+    private readonly listener: Listener,
+    private readonly access: DiskOptions = {},
   ) {
     installStandIns();
     const beside = [...new Set(targets.map(dirname))].flatMap((parent) =>
@@ -84,9 +94,13 @@ export class DiskLibrary {
   }
 
   index(folder: string): Promise<FreshIndex> {
-    const index = this.indexes.get(folder) ?? computeIndex(new BundleFolder(folder, this.access));
+    const index = this.indexes.get(folder) ?? this.findIndex(folder);
     this.indexes.set(folder, index);
     return index;
+  }
+
+  private async findIndex(folder: string): Promise<FreshIndex> {
+    return (await this.access.indexOf?.(folder)) ?? computeIndex(new BundleFolder(folder, this.access));
   }
 
   private mayRead(file: string): boolean {
@@ -94,6 +108,7 @@ export class DiskLibrary {
   }
 
   private async fetch(url: string): Promise<Response> {
+    this.listener.onFetch?.(url.split('?')[0]);
     const bytes = url.startsWith('file:') ? await this.read(fileURLToPath(url.split('?')[0])) : undefined;
     return bytes
       ? new Response(bytes, { headers: { 'Content-Length': String(bytes.length) } })

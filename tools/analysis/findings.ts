@@ -10,13 +10,12 @@ export interface Subject {
   bytes?: Bytes;
 }
 
-/** Turns the loader's errors and warnings into findings: each once, at the file and line where it can be mended. */
+/** Turns the loader's errors and warnings into findings, at the file and line where it can be mended. */
 export class Findings {
-  private readonly found = new Map<string, Finding>();
-
   constructor(
     private readonly subjectAt: (url: string) => Subject | undefined,
     private readonly whyUnchecked: (error: BundleError) => string | undefined,
+    private readonly onFinding: (finding: Finding) => void,
   ) {}
 
   /** `words` are what the file says at the fault, by which its line is found. */
@@ -28,7 +27,7 @@ export class Findings {
     words?: string | number,
   ): void {
     const line = typeof words === 'string' ? lineOf(subject, words) : words;
-    this.found.set(`${subject.label} ${message}`, { severity, code, file: subject.label, line, message });
+    this.onFinding({ severity, code, file: subject.label, line, message });
   }
 
   /** `from` is the file that was being loaded, or that wrote the reference. */
@@ -77,13 +76,13 @@ export class Findings {
       written,
     );
   }
+}
 
-  /** Those of one bundle, by file and line. */
-  of(bundle: string): Finding[] {
-    return [...this.found.values()]
-      .filter(({ file }) => file === bundle || file.startsWith(`${bundle}/`))
-      .sort((a, b) => (a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1));
-  }
+/** Those of one bundle, each once, by file and line. */
+export function findingsOf(bundle: string, all: readonly Finding[]): Finding[] {
+  return [...new Map(all.map((finding) => [`${finding.file} ${finding.message}`, finding])).values()]
+    .filter(({ file }) => file === bundle || file.startsWith(`${bundle}/`))
+    .sort((a, b) => (a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1));
 }
 
 function differsInCase(found = '', written = ''): boolean {

@@ -1,8 +1,10 @@
 import type { BufferGeometry, CompressedTexture, DataTexture, InstancedMesh, Object3D, Texture } from 'three';
+import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
+import type { GraphNode } from '../../lib/graph/graph.js';
 import type { FileReport } from './report.js';
 
-/** What a loaded resource will cost to draw. */
-export function measure(value: unknown): Partial<FileReport> {
+/** What a loaded resource will cost to draw. `holder` holds it, and nothing else. */
+export function measure(value: unknown, holder: GraphNode): Partial<FileReport> {
   if ((value as Texture).isTexture) return measureTexture(value as Texture);
   const resource = value as Object3D;
   if (!resource.isObject3D) return {};
@@ -20,13 +22,32 @@ export function measure(value: unknown): Partial<FileReport> {
   const arrays = [...geometries].flatMap(({ index, attributes, morphAttributes }) =>
     [index ?? [], Object.values(attributes), ...Object.values(morphAttributes)].flat(),
   );
+  const images = embeddedImagesOf(holder);
+  const sizes = [
+    ...[...new Set(arrays.map(({ array }) => array))].map(({ byteLength }) => byteLength),
+    ...images.values(),
+  ];
   return {
     triangles,
-    gpuBytes: [...new Set(arrays.map(({ array }) => array))].reduce(
-      (sum, { byteLength }) => sum + byteLength,
-      0,
-    ),
+    gpuBytes: sizes.reduce((sum, size) => sum + size, 0),
+    embeddedImages: images.size > 0 ? Object.fromEntries(images) : undefined,
   };
+}
+
+/** The loader and a pack both name such an image by its content. It is uploaded once for each colour space. */
+function embeddedImagesOf(holder: GraphNode): Map<string, number> {
+  const images = new Map<string, number>();
+  for (const { id, state, value } of holder.reach()) {
+    const url = id?.url ?? '';
+    const isEmbedded = url.startsWith('embedded:') || url.includes(`/${IMAGES_FOLDER}`);
+    const texture = isEmbedded && state === 'built' ? (value as Texture | undefined) : undefined;
+    if (texture?.isTexture)
+      images.set(
+        `${url.replace(/^.*[:/]/, '')} ${texture.colorSpace || 'data'}`,
+        measureTexture(texture).gpuBytes ?? 0,
+      );
+  }
+  return images;
 }
 
 function measureTexture(texture: Texture): Partial<FileReport> {

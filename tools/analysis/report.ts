@@ -8,17 +8,23 @@ export interface Finding {
   message: string;
 }
 
-export interface FileReport {
+export interface ListedFile {
   path: string;
   /** Absent for a companion. */
   kind?: string;
   size: number;
+}
+
+export interface FileReport extends ListedFile {
   /** Under brotli. A baked model has an even share of its block's sizes. */
   compressed: number;
   triangles?: number;
   width?: number;
   height?: number;
+  /** A model's has its geometry and the images that it embeds. */
   gpuBytes?: number;
+  /** The GPU bytes of each of those images, under a name that is the same in every model that embeds it. */
+  embeddedImages?: Record<string, number>;
   baked?: boolean;
   /** The format of an image that was encoded again. */
   storedAs?: string;

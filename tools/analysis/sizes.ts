@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { brotli } from '../bundle/compress.js';
@@ -12,22 +13,40 @@ export interface StoredFile {
   parts?: Bytes[];
 }
 
-/** The size of each file. Baked models get an even share of what they have in common. */
-export function sizesOf(
+interface Piece {
+  size: number;
+  compressed: number;
+  paths: string[];
+}
+
+/**
+ * The size of each file. Baked models get an even share of what they have in common. Compressed sizes take time, and
+ * are worked out only if there is a `compressedByHash` to keep them in.
+ */
+export async function sizesOf(
   files: readonly StoredFile[],
-  compress: boolean,
-): Pick<FileReport, 'size' | 'compressed' | 'duplicateOf'>[] {
-  const pieces = new Map<string, { size: number; compressed: number; paths: string[] }>();
-  const piecesOf = files.map(({ id, content, parts = [] }) =>
-    [content, ...parts].map((bytes) => {
+  compressedByHash?: Map<string, number>,
+): Promise<Pick<FileReport, 'size' | 'compressed' | 'duplicateOf'>[]> {
+  const pieces = new Map<string, Piece>();
+  const piecesOf: Piece[][] = [];
+  for (const { id, content, parts = [] } of files) {
+    // A server answers between files.
+    await nextTurn();
+    const own = [content, ...parts].map((bytes) => {
       const hash = contentHash(bytes, 32);
-      const compressed = (): number => (compress ? Math.min(brotli(bytes, 6).length, bytes.length) : 0);
-      const piece = pieces.get(hash) ?? { size: bytes.length, compressed: compressed(), paths: [] };
+      if (compressedByHash?.has(hash) === false)
+        compressedByHash.set(hash, Math.min(brotli(bytes, 6).length, bytes.length));
+      const piece = pieces.get(hash) ?? {
+        size: bytes.length,
+        compressed: compressedByHash?.get(hash) ?? 0,
+        paths: [],
+      };
       pieces.set(hash, piece);
       piece.paths.push(id);
       return piece;
-    }),
-  );
+    });
+    piecesOf.push(own);
+  }
   return files.map(({ id, type }, at) => {
     const isBaked = wasBaked(type);
     const total = (key: 'size' | 'compressed'): number =>

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
 import { errorsIn } from '../analysis/check.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
+import { totalsOf } from '../analysis/totals.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
 import { formatBytes, plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
@@ -37,16 +38,7 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
 
 function showTable(terminal: Terminal, { name, files, findings }: BundleReport): void {
   const bytes = (value?: number): string => (value === undefined ? '' : formatBytes(value));
-  const sum = (key: 'size' | 'compressed' | 'triangles' | 'gpuBytes', of = files): number =>
-    of.reduce((total, file) => total + (file[key] ?? 0), 0);
-  // A JSON file that only places other files has their triangles and memory, which the total must not count twice.
-  const owners = files.filter(
-    ({ path, kind, needs, baked }) =>
-      !path.endsWith('.json') ||
-      kind === 'geometry' ||
-      baked ||
-      !needs.some((need) => !/\/(material|script)\//.test(need)),
-  );
+  const { size, compressed, triangles, gpuBytes } = totalsOf(files);
   const row = (file: FileReport): string[] => [
     file.path,
     file.kind ?? '',
@@ -60,11 +52,11 @@ function showTable(terminal: Terminal, { name, files, findings }: BundleReport):
   const total = [
     plural(files.length, 'file'),
     '',
-    bytes(sum('size')),
-    bytes(sum('compressed')),
-    sum('triangles', owners).toLocaleString('en'),
+    bytes(size),
+    bytes(compressed),
+    triangles.toLocaleString('en'),
     '',
-    bytes(sum('gpuBytes', owners)),
+    bytes(gpuBytes),
     '',
   ];
   const rows = [[name, 'kind', 'size', 'brotli', 'triangles', 'pixels', 'GPU', ''], ...files.map(row), total];

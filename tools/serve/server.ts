@@ -111,6 +111,8 @@ class Site {
     const own = (folder: string, file: string): string | undefined =>
       fileUnder(realpathSync(join(PACKAGE_ROOT, 'dist', folder)), file);
     if (path === 'api/bundles') return sendJson(response, this.workspace.bundles());
+    if (path === 'api/files')
+      return sendJson(response, await this.workspace.files(query.get('bundle') ?? ''));
     if (path === 'api/report')
       return sendJson(response, await this.workspace.report(query.get('bundle') ?? ''));
     if (path === 'api/optimized')

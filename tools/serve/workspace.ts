@@ -3,15 +3,17 @@ import { basename, dirname, relative, sep } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { encodePath } from '../../lib/names/paths.js';
 import { bundleName } from '../../lib/names/reference.js';
-import type { BundleReport } from '../analysis/report.js';
+import { listFiles } from '../analysis/file-listing.js';
+import type { BundleReport, ListedFile } from '../analysis/report.js';
 import { findBundles, findPacks } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
-import { computeIndex } from '../bundle/indexer.js';
+import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 import { realPathOf, type Access } from '../bundle/listing.js';
 import { describeError } from '../system/terminal.js';
 import { writeAtomically } from '../system/write-file.js';
 import type { ListedBundle, OptimizedState } from './api.js';
 import { OptimizedPacks } from './optimized-packs.js';
+import { Reports } from './reports.js';
 import { isServed } from './static-files.js';
 
 /** The bundles under a server's root, with their indexes and reports kept up to date. */
@@ -20,9 +22,9 @@ export class Workspace {
   readonly access: Required<Access>;
   readonly optimized: OptimizedPacks;
   private folders: string[] = [];
-  private reports?: Promise<Map<string, BundleReport>>;
+  private readonly reports: Reports;
   /** Each folder's fresh index, for as long as none of its files changes. */
-  private readonly indexes = new Map<string, Promise<Uint8Array | undefined>>();
+  private readonly indexes = new Map<string, Promise<FreshIndex | undefined>>();
 
   constructor(root: string, warn: (message: string) => void) {
     this.root = realPathOf(new BundleFolder(root).root);
@@ -32,12 +34,13 @@ export class Workspace {
       warn: (message) => void (warned.has(message) || (warned.add(message), warn(message))),
     };
     this.optimized = new OptimizedPacks(this.access);
+    this.reports = new Reports({ ...this.access, indexOf: (folder) => this.freshIndex(folder) });
   }
 
   /** Takes note of files that have changed, given by absolute path. */
   async refresh(changed: readonly string[] = []): Promise<void> {
     this.folders = findBundles(this.root, this.access);
-    this.reports = undefined;
+    this.reports.expire();
     this.optimized.forget(changed);
     for (const folder of this.indexes.keys())
       if (changed.some((file) => file.startsWith(folder))) this.indexes.delete(folder);
@@ -45,10 +48,8 @@ export class Workspace {
   }
 
   /** Nothing for a folder that is no bundle, or whose index cannot be read. */
-  index(folder: string): Promise<Uint8Array | undefined> | undefined {
-    if (this.folders.includes(folder) && !this.indexes.has(folder))
-      this.indexes.set(folder, this.reindex(folder));
-    return this.indexes.get(folder);
+  async index(folder: string): Promise<Uint8Array | undefined> {
+    return (await this.freshIndex(folder))?.bytes;
   }
 
   /** The fresh index that stands in for a file, if that is a bundle's index or a link to one. */
@@ -76,18 +77,15 @@ export class Workspace {
     ];
   }
 
-  /** All folders are read together, so that a file which only another bundle uses is not called unused. */
+  /** A bundle that cannot be listed has none. Its report says why. */
+  async files(url: string): Promise<ListedFile[] | undefined> {
+    const target = this.targetAt(url);
+    return target === undefined ? undefined : listFiles(target, this.access).catch(() => []);
+  }
+
   async report(url: string): Promise<BundleReport | undefined> {
-    const { folders } = this;
-    const urls = folders.map((folder) => this.bundleUrlOf(folder));
-    if (urls.includes(url)) {
-      this.reports ??= this.analyze(folders).then(
-        (reports) => new Map(reports.map((report, at) => [urls[at], report])),
-      );
-      return (await this.reports).get(url);
-    }
-    const pack = findPacks(this.root, this.access).find((file) => this.bundleUrlOf(file) === url);
-    return pack === undefined ? undefined : (await this.analyze([pack]))[0];
+    const target = this.targetAt(url);
+    return target === undefined ? undefined : this.reports.on(target, this.folders);
   }
 
   optimizedState(url: string): OptimizedState | undefined {
@@ -99,22 +97,30 @@ export class Workspace {
     return this.urlOf(target).replace(/\/?$/, '/');
   }
 
-  private async analyze(targets: readonly string[]): Promise<BundleReport[]> {
-    const { analyze } = await import('../analysis/analyze.js');
-    return analyze(targets, { compress: true, ...this.access });
+  private targetAt(url: string): string | undefined {
+    const isAtUrl = (target: string): boolean => this.bundleUrlOf(target) === url;
+    return this.folders.find(isAtUrl) ?? findPacks(this.root, this.access).find(isAtUrl);
+  }
+
+  private freshIndex(folder: string): Promise<FreshIndex | undefined> | undefined {
+    if (this.folders.includes(folder) && !this.indexes.has(folder))
+      this.indexes.set(folder, this.reindex(folder));
+    return this.indexes.get(folder);
   }
 
   /** A folder that cannot be written to is still served with a fresh index. */
-  private async reindex(path: string): Promise<Uint8Array | undefined> {
-    let bytes;
+  private async reindex(path: string): Promise<FreshIndex | undefined> {
+    let index;
     try {
       const folder = new BundleFolder(path, this.access);
-      const index = await computeIndex(folder);
-      bytes = index.bytes;
-      if (index.state !== 'fresh' && !index.isPartial) writeAtomically(folder.locate(INDEX_FILE), bytes);
+      index = await computeIndex(folder);
+      if (index.state !== 'fresh' && !index.isPartial) {
+        writeAtomically(folder.locate(INDEX_FILE), index.bytes);
+        index.state = 'fresh';
+      }
     } catch (error) {
       this.access.warn(describeError(error));
     }
-    return bytes;
+    return index;
   }
 }

@@ -1,5 +1,6 @@
 import { AnimationMixer, type AnimationAction, type AnimationClip, type Object3D } from 'three';
 import { byId } from './dom.js';
+import { captionOfClip, clipsOf } from './outline.js';
 import { showPlaying, timeText } from './transport.js';
 
 /** Plays the clips of the object on the stage. */
@@ -27,11 +28,9 @@ export class Animation {
 
   /** With `resume`, the chosen clip, its time and a pause stay as they were. */
   show(root: Object3D, resume: boolean): void {
-    const clips = new Set<AnimationClip>();
-    root.traverse(({ animations }) => animations.forEach((clip) => clips.add(clip)));
     const before = this.clips.at(this.choice.selectedIndex);
-    this.clips = [...clips];
-    if (clips.size === 0) return;
+    this.clips = clipsOf(root);
+    if (this.clips.length === 0) return;
     // Bounds are those of the rest pose, which a skin can leave.
     root.traverse((object) => (object.frustumCulled = false));
     // An optimised model may have fewer clips than its source.
@@ -42,12 +41,18 @@ export class Animation {
       : isSame(this.clips[selectedIndex])
         ? selectedIndex
         : this.clips.findIndex(isSame);
-    this.choice.replaceChildren(...this.clips.map(({ name }, at) => new Option(name || `Clip ${at + 1}`)));
+    this.choice.replaceChildren(...this.clips.map((clip, at) => new Option(captionOfClip(clip, at))));
     this.choice.selectedIndex = Math.max(kept, 0);
     this.mixer = new AnimationMixer(root);
     byId('animation').hidden = false;
     this.start(kept < 0 ? 0 : this.lastTime);
     this.setPlaying(resume ? this.isPlaying : !matchMedia('(prefers-reduced-motion)').matches);
+  }
+
+  play(at: number): void {
+    this.choice.selectedIndex = at;
+    this.start();
+    this.setPlaying(true);
   }
 
   clear(): void {

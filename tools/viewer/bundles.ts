@@ -1,10 +1,13 @@
 import { decodePath, encodePath } from '../../lib/names/paths.js';
-import type { BundleReport, FileReport, Finding } from '../analysis/report.js';
+import type { BundleReport, FileReport, Finding, ListedFile } from '../analysis/report.js';
 import type { ListedBundle } from '../serve/api.js';
+import { byName } from './tree.js';
 
 export interface Bundle extends ListedBundle {
   /** A pack is read only once it is chosen, and has no files until then. */
   isUnread?: boolean;
+  /** Until it is, its files have only a kind and a size. After a save they keep their figures until there are new ones. */
+  isAnalysed: boolean;
   /** By path, grouped by kind and then in the order of their names. */
   files: Map<string, File>;
   findings: Finding[];
@@ -22,6 +25,16 @@ export const COMPANION = 'companion';
 
 const KINDS = ['object', 'mesh', 'geometry', 'material', 'texture', 'shader', 'script', 'sound', COMPANION];
 
+/** A report leaves out the figures that a file no longer has. */
+const UNMEASURED: Partial<FileReport> = {
+  triangles: undefined,
+  width: undefined,
+  height: undefined,
+  gpuBytes: undefined,
+  embeddedImages: undefined,
+  duplicateOf: undefined,
+};
+
 export const urlOf = ({ bundle, path }: File): string => bundle.url + encodePath(path);
 
 export const severityOf = (findings: readonly Finding[]): Finding['severity'] | undefined =>
@@ -33,20 +46,42 @@ export async function fetchOk(url: string, signal?: AbortSignal): Promise<Respon
   return response;
 }
 
+async function fetchAbout<T>(topic: 'files' | 'report', { url }: ListedBundle): Promise<T> {
+  return (await (await fetchOk(`api/${topic}?bundle=${encodeURIComponent(url)}`)).json()) as T;
+}
+
 /** What the server knows of its bundles at one moment. */
 export class Bundles {
   constructor(readonly all: readonly Bundle[] = []) {}
 
-  /** `chosen` is the URL of the bundle that is to be shown. */
-  static async fetch(chosen?: string): Promise<Bundles> {
+  /** The files as they are now, which takes no analysis. `chosen` is the URL of the bundle that is to be shown. */
+  async relist(chosen?: string): Promise<Bundles> {
     const listed = (await (await fetchOk('api/bundles')).json()) as ListedBundle[];
     const bundles = listed.map(async (bundle): Promise<Bundle> => {
-      if (bundle.pack && bundle.url !== chosen)
-        return { ...bundle, isUnread: true, files: new Map(), findings: [] };
-      const response = await fetchOk(`api/report?bundle=${encodeURIComponent(bundle.url)}`);
-      return bundleOf(bundle, (await response.json()) as BundleReport);
+      if (bundle.pack && bundle.url !== chosen) return { ...bundleOf(bundle, []), isUnread: true };
+      const before = this.all.find(({ url, pack }) => url === bundle.url && pack === bundle.pack);
+      return bundleOf(bundle, await fetchAbout<ListedFile[]>('files', bundle), before);
     });
     return new Bundles(await Promise.all(bundles));
+  }
+
+  async analyse(): Promise<void> {
+    const read = this.all.filter(({ isUnread }) => !isUnread);
+    const reports = await Promise.all(read.map((bundle) => fetchAbout<BundleReport>('report', bundle)));
+    read.forEach((bundle, at) => addReport(bundle, reports[at]));
+  }
+
+  /** The files at these paths on the server, and all that need them. */
+  affectedBy(urls: readonly string[]): Set<File> {
+    const files = new Set(
+      urls.flatMap((url) => {
+        const { bundle, path } = this.locate(url);
+        return bundle?.files.get(path) ?? [];
+      }),
+    );
+    for (const { neededBy, bundle } of files)
+      for (const user of neededBy.flatMap((label) => this.labelled(label, bundle) ?? [])) files.add(user);
+    return files;
   }
 
   /** The bundle that a path on the server lies in, and the path in it. */
@@ -71,26 +106,38 @@ export class Bundles {
   }
 }
 
-export function bundleOf(listed: ListedBundle, { files, findings }: BundleReport): Bundle {
-  const { name } = listed;
-  const bundle: Bundle = { ...listed, files: new Map(), findings };
-  const { compare } = new Intl.Collator('en', { numeric: true });
-  const stemOf = ({ path }: File): string => path.replace(/\.\w+$/, '');
+/** `before` is the same bundle before a save. */
+export function bundleOf(listed: ListedBundle, files: readonly ListedFile[], before?: Bundle): Bundle {
+  const { isAnalysed = false, findings = [] } = before ?? {};
+  const bundle: Bundle = { ...listed, isAnalysed, files: new Map(), findings };
   const sorted = files
-    .map((file): File => ({
-      ...file,
-      bundle,
-      kind: file.kind ?? COMPANION,
-      label: `${name}/${file.path}`,
-      findings: [],
-    }))
-    .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || compare(stemOf(a), stemOf(b)));
+    .map((file) => fileOf(bundle, { ...before?.files.get(file.path), ...file }))
+    .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || byName(a.path, b.path));
   for (const file of sorted) bundle.files.set(file.path, file);
-  for (const finding of findings)
-    bundle.files.get(finding.file.slice(name.length + 1))?.findings.push(finding);
   return bundle;
 }
 
-/** A file's path as a reference spells it: without its kind's folder. */
-export const shortPath = ({ kind, path }: File): string =>
-  path.startsWith(`${kind}/`) ? path.slice(kind.length + 1) : path;
+/** The files stay the same objects, so that whatever shows one can go on. */
+export function addReport(bundle: Bundle, { files, findings }: BundleReport): void {
+  Object.assign(bundle, { isAnalysed: true, findings });
+  for (const file of bundle.files.values()) Object.assign(file, UNMEASURED, { findings: [] });
+  for (const report of files)
+    bundle.files.set(report.path, Object.assign(bundle.files.get(report.path) ?? {}, fileOf(bundle, report)));
+  for (const finding of findings)
+    bundle.files.get(finding.file.slice(bundle.name.length + 1))?.findings.push(finding);
+}
+
+const fileOf = (bundle: Bundle, file: ListedFile): File => ({
+  compressed: 0,
+  needs: [],
+  neededBy: [],
+  findings: [],
+  ...file,
+  bundle,
+  kind: file.kind ?? COMPANION,
+  label: `${bundle.name}/${file.path}`,
+});
+
+/** A file's path as a reference spells it: without the plugin's own folder. */
+export const pathFor = (plugin: string, { path }: File): string =>
+  path.startsWith(`${plugin}/`) ? path.slice(plugin.length + 1) : path;

@@ -2,7 +2,7 @@ import { messageOf } from '../../lib/base/error.js';
 import { encodePath } from '../../lib/names/paths.js';
 import type { OptimizedPack, OptimizedState } from '../serve/api.js';
 import { formatBytes } from '../system/figures.js';
-import { bundleOf, fetchOk, type Bundle, type File } from './bundles.js';
+import { addReport, bundleOf, fetchOk, type Bundle, type File } from './bundles.js';
 import { byId, html, isPressed, onToggle } from './dom.js';
 
 const POLL_MS = 200;
@@ -53,7 +53,7 @@ export class Comparison {
     this.isAsking = false;
   }
 
-  private draw(): void {
+  draw(): void {
     const parts = this.source ? this.describe(this.source) : [];
     this.strip.hidden = parts.length === 0;
     this.strip.replaceChildren(...parts);
@@ -67,6 +67,7 @@ export class Comparison {
       const { step, done, total } = state;
       return [html('progress', { value: done, max: total || 1 }), `${step}, ${done} of ${total}`];
     }
+    if (!source.bundle.isAnalysed) return ['Analysing…'];
     const optimized = this.packs.get(source.bundle)?.files.get(source.path);
     if (!optimized) return ['This is the original. The settings leave it out of the pack.'];
     const side = (caption: string, file: File, isShown: boolean): HTMLElement =>
@@ -95,7 +96,9 @@ async function fetchState({ url }: Bundle): Promise<OptimizedState> {
 /** The pack's address is beside the folder's, so that a reference which leaves the bundle leads to the same file. */
 function packOf({ name, url }: Bundle, { hash, report }: OptimizedPack): Bundle {
   const pack = `${url.replace(/[^/]+\/$/, '')}${encodePath(name)}.prwb?optimized=${hash}`;
-  return bundleOf({ name, url, pack }, report);
+  const bundle = bundleOf({ name, url, pack }, []);
+  addReport(bundle, report);
+  return bundle;
 }
 
 /** The compressed bytes of a file, and of all that it needs from its own bundle. */

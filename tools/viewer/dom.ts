@@ -15,6 +15,10 @@ export const html = (tag: string, attributes: Attributes = {}, ...children: Chil
 export const svg = (tag: string, attributes: Attributes = {}, ...children: Child[]): SVGElement =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
+/** A name that wraps between its words. */
+export const breakable = (name: string): Child[] =>
+  name.split(/(?<=[!/_])|(?=\.)/).flatMap((part) => [part, html('wbr')]);
+
 /** One of index.html's elements. */
 export const byId = <E extends Element = HTMLElement>(id: string): E => document.querySelector(`#${id}`) as E;
 

@@ -1,15 +1,16 @@
 import {
   BufferAttribute,
   Group,
+  Material,
   Mesh,
   MeshBasicMaterial,
+  Object3D,
   PlaneGeometry,
   ShaderMaterial,
   SphereGeometry,
   Sprite,
+  Texture,
   type CubeTexture,
-  type Material,
-  type Texture,
 } from 'three';
 import { sampleObjectFor } from '../../lib/gpu/warm-up.js';
 import { applyShadowMaterials } from '../../lib/kinds/object/shadows.js';
@@ -30,7 +31,14 @@ const CUBE_FACES = [
   [2, 0, '-p.x, p.y, -1.0'],
 ] as const;
 
-export function materialExhibit(material: Material): Exhibit {
+/** Nothing for a resource that is not drawn. */
+export function exhibitOf(value: unknown): Exhibit | undefined {
+  if (value instanceof Texture) return textureExhibit(value);
+  if (value instanceof Material) return materialExhibit(value);
+  return value instanceof Object3D ? { object: value } : undefined;
+}
+
+function materialExhibit(material: Material): Exhibit {
   const object = applyShadowMaterials(sampleObjectFor(material));
   if (object instanceof Sprite) return { object };
   const geometry = new SphereGeometry(1, 96, 48);
@@ -44,7 +52,7 @@ export function materialExhibit(material: Material): Exhibit {
 }
 
 /** The image over a checkerboard. A cube is unfolded into a cross. */
-export function textureExhibit(texture: Texture): Exhibit {
+function textureExhibit(texture: Texture): Exhibit {
   const isCube = (texture as CubeTexture).isCubeTexture;
   const geometry = withEveryChannel(new PlaneGeometry(isCube ? 1 : texture.width / texture.height, 1));
   const checkerboard = new ShaderMaterial({ fragmentShader: CHECKERBOARD, depthWrite: false });

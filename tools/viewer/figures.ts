@@ -1,19 +1,22 @@
+import { totalsOf } from '../analysis/totals.js';
 import { formatBytes, plural } from '../system/figures.js';
-import { COMPANION, shortPath, type Bundle, type File } from './bundles.js';
-import { byId, html } from './dom.js';
+import { COMPANION, pathFor, type Bundle, type File } from './bundles.js';
+import { breakable, byId, html } from './dom.js';
 
 /** Values by their captions. One that is absent is left out. */
 export type Figures = Record<string, string | undefined>;
 
 /** `measured` holds what only the loaded resource can tell. */
-export function drawFigures(file?: File, measured: Figures = {}): void {
+export function drawFigures(file?: File, measured: Figures = {}, isAnimated = false): void {
   byId('file').hidden = !file;
   if (!file) return;
   const { kind, bundle, size, compressed, triangles, width, height, gpuBytes, duplicateOf } = file;
-  offerToCopy(kind === COMPANION ? file.label : `${kind}!${bundle.name}/${shortPath(file)}`);
+  // mesh! and geometry! would give only the rest pose.
+  const plugin = isAnimated ? 'object' : kind;
+  offerToCopy(kind === COMPANION ? file.label : `${plugin}!${bundle.name}/${pathFor(plugin, file)}`);
   const figures: Figures = {
     Size: formatBytes(size),
-    Compressed: formatBytes(compressed),
+    Compressed: bundle.isAnalysed ? formatBytes(compressed) : '…',
     'Stored as': file.baked ? 'baked' : file.storedAs,
     Triangles: triangles?.toLocaleString('en'),
     Pixels: width === undefined ? undefined : `${width} × ${height}`,
@@ -30,9 +33,7 @@ export function drawFigures(file?: File, measured: Figures = {}): void {
 
 function offerToCopy(reference: string): void {
   const button = byId('reference');
-  button.replaceChildren(
-    html('span', {}, ...reference.split(/(?<=[!/_])/).flatMap((part) => [part, html('wbr')])),
-  );
+  button.replaceChildren(html('span', {}, ...breakable(reference)));
   button.dataset.action = 'Copy';
   button.onclick = async () => {
     try {
@@ -48,12 +49,12 @@ function offerToCopy(reference: string): void {
 /** How a bundle's bytes divide among the kinds. */
 export function drawTotals(bundle?: Bundle): void {
   const kinds = new Map<string, { count: number; size: number }>();
-  const total = { size: 0, compressed: 0 };
-  for (const { kind, size, compressed } of bundle?.files.values() ?? []) {
+  const files = [...(bundle?.files.values() ?? [])];
+  const total = totalsOf(files);
+  const analysed = (bytes: number): string => (bundle?.isAnalysed ? formatBytes(bytes) : '…');
+  for (const { kind, size } of files) {
     const sum = kinds.get(kind) ?? { count: 0, size: 0 };
     kinds.set(kind, { count: sum.count + 1, size: sum.size + size });
-    total.size += size;
-    total.compressed += compressed;
   }
   byId('shares').replaceChildren(
     ...[...kinds].map(([kind, { size }]) => html('i', { 'data-kind': kind, style: `flex-grow:${size}` })),
@@ -66,6 +67,8 @@ export function drawTotals(bundle?: Bundle): void {
     html('dt', {}, 'Total'),
     html('dd', {}, formatBytes(total.size)),
     html('dt', {}, 'Compressed'),
-    html('dd', {}, formatBytes(total.compressed)),
+    html('dd', {}, analysed(total.compressed)),
+    html('dt', {}, 'GPU memory'),
+    html('dd', {}, analysed(total.gpuBytes)),
   );
 }

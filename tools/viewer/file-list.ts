@@ -1,80 +1,112 @@
-import { formatBytes, plural } from '../system/figures.js';
-import { severityOf, shortPath, type File } from './bundles.js';
+import { isSidecar } from '../analysis/sidecars.js';
+import { plural } from '../system/figures.js';
+import type { Bundle, File } from './bundles.js';
 import { byId, html } from './dom.js';
-import { icon } from './icons.js';
+import type { Thumbnails } from './thumbnails.js';
+import { ROW_PIXELS, drawRow } from './tree-row.js';
+import { byName, rowsOf, treeOf, type Folder, type Row } from './tree.js';
 
-const ROW_PIXELS = 28;
 const SPARE_ROWS = 8;
-/** A long name is cut in its middle, because the files of a kit differ at their ends. */
-const TAIL_LETTERS = 8;
+/** A folder with more files than this starts closed. */
+const FEW_FILES = 12;
 
-interface Heading {
-  kind: string;
-  count: number;
-}
-
-/** The filter and the list of files. Only the rows in view are in the document. */
+/** The filter and the tree of files. Only the rows in view are in the document. */
 export class FileList {
   private readonly box = byId('files');
   private readonly search = byId<HTMLInputElement>('search');
   private readonly sheet = this.box.appendChild(html('div', { role: 'presentation' }));
+  /** The folders that have been opened or closed, by path. */
+  private readonly opened = new Map<string, boolean>();
+  /** The same, for the present filter, under which every folder starts open. */
+  private readonly openedInFilter = new Map<string, boolean>();
+  private bundleUrl?: string;
   private files: File[] = [];
-  private matches: File[] = [];
-  private rows: (Heading | { file: File; position: number })[] = [];
-  private selectedRow = -1;
+  private rows: Row[] = [];
   private selected?: File;
+  /** The path of the row that the keys act on: the selected file's, or a folder's. */
+  private cursor?: string;
 
   /** `passing` is for a file that the arrow keys have reached, which need not enter the browser's history. */
-  constructor(private readonly choose: (file: File, passing: boolean) => void) {
-    this.box.onscroll = () => this.draw();
+  constructor(
+    private readonly choose: (file: File, passing: boolean) => void,
+    private readonly thumbnails: Thumbnails,
+  ) {
+    this.box.onscroll = thumbnails.onMade = () => this.draw();
     new ResizeObserver(() => this.draw()).observe(this.box);
-    this.box.onkeydown = (event) => this.move(event);
-    this.sheet.onclick = ({ clientY }) => {
+    this.box.onkeydown = (event) => (this.move(event.key) || this.fold(event.key)) && event.preventDefault();
+    // A row may be drawn again between the press and the release, and there is then no click.
+    this.sheet.onmousedown = ({ clientY, button }) => {
       const row = this.rows[Math.floor((clientY - this.sheet.getBoundingClientRect().top) / ROW_PIXELS)];
-      if (row && 'file' in row) choose(row.file, false);
+      if (!row || button !== 0) return;
+      this.box.focus();
+      this.goTo(row, false);
+      this.fold('Enter');
     };
     this.search.oninput = () => {
       this.box.scrollTop = 0;
-      this.filter();
+      this.openedInFilter.clear();
+      this.arrange();
       if (!this.search.value) this.reveal();
     };
     this.search.onkeydown = (event) => {
-      if (/^Arrow(Up|Down)$/.test(event.key)) this.move(event);
-      if (event.key !== 'Enter' || this.matches.length === 0) return;
-      if (this.selectedRow < 0) choose(this.matches[0], false);
+      if (/^Arrow(Up|Down)$/.test(event.key) && this.move(event.key)) event.preventDefault();
+      const files = this.rows.filter((row) => 'file' in row);
+      if (event.key !== 'Enter' || files.length === 0) return;
+      this.goTo(files.find(({ path }) => path === this.selected?.path) ?? files[0], false);
       this.box.focus();
     };
   }
 
-  show(files: Iterable<File>, selected?: File): void {
-    const hasMoved = selected?.label !== this.selected?.label;
-    this.files = [...files];
+  show(bundle?: Bundle, selected?: File): void {
+    const hasMoved = selected?.label !== this.selected?.label || bundle?.url !== this.bundleUrl;
+    if (bundle?.url !== this.bundleUrl) this.opened.clear();
+    this.bundleUrl = bundle?.url;
     this.selected = selected;
-    this.filter();
+    this.files = [...(bundle?.files.values() ?? [])]
+      .filter((file) => !isSidecar(file.path) || file.neededBy.length > 0 || file === selected)
+      .sort((a, b) => byName(a.path, b.path));
+    if (hasMoved) {
+      const path = (this.cursor = selected?.path ?? '');
+      for (const { index } of path.matchAll(/\//g)) this.opened.set(path.slice(0, index + 1), true);
+    }
+    this.arrange();
     if (hasMoved) this.reveal();
   }
 
-  private filter(): void {
-    const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    this.matches = this.files.filter(({ kind, path }) =>
+  private get words(): string[] {
+    return this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
+  }
+
+  private get cursorRow(): number {
+    return this.rows.findIndex(({ path }) => path === this.cursor);
+  }
+
+  private arrange(): void {
+    const { words } = this;
+    const matches = this.files.filter(({ kind, path }) =>
       words.every((word) => word === kind || path.toLowerCase().includes(word)),
     );
-    this.rows = [];
-    let heading: Heading | undefined;
-    this.matches.forEach((file, position) => {
-      if (heading?.kind !== file.kind) this.rows.push((heading = { kind: file.kind, count: 0 }));
-      heading.count++;
-      this.rows.push({ file, position });
-    });
-    this.selectedRow = this.rows.findIndex((row) => 'file' in row && row.file === this.selected);
+    const isOpen = ({ path, within }: Folder): boolean =>
+      words.length > 0
+        ? (this.openedInFilter.get(path) ?? true)
+        : (this.opened.get(path) ?? within.length <= FEW_FILES);
+    this.rows = rowsOf(treeOf(matches), isOpen);
     this.sheet.style.height = `${this.rows.length * ROW_PIXELS}px`;
     const total = plural(this.files.length, 'file');
-    const count = words.length > 0 ? `${this.matches.length.toLocaleString('en')} of ${total}` : total;
+    const count = words.length > 0 ? `${matches.length.toLocaleString('en')} of ${total}` : total;
+    byId('count').hidden = this.bundleUrl === undefined;
     if (byId('count').textContent !== count) byId('count').textContent = count;
     this.draw();
   }
 
-  private move(event: KeyboardEvent): void {
+  private goTo(row: Row, passing: boolean): void {
+    this.cursor = row.path;
+    if ('file' in row) this.choose(row.file, passing);
+    this.reveal();
+  }
+
+  /** Returns whether the key is one that moves. */
+  private move(key: string): boolean {
     const page = Math.floor(this.box.clientHeight / ROW_PIXELS) - 1;
     const steps: Partial<Record<string, number>> = {
       ArrowDown: 1,
@@ -84,67 +116,54 @@ export class FileList {
       End: Infinity,
       Home: -Infinity,
     };
-    const step = steps[event.key];
-    if (step === undefined || this.matches.length === 0) return;
-    event.preventDefault();
-    const position = this.matches.indexOf(this.selected as File) + step;
-    this.choose(this.matches[Math.max(0, Math.min(position, this.matches.length - 1))], true);
+    const step = steps[key];
+    if (step === undefined || this.rows.length === 0) return false;
+    this.goTo(this.rows[Math.max(0, Math.min(this.cursorRow + step, this.rows.length - 1))], true);
+    return true;
   }
 
-  /** Scrolls to the selected row, with the one before it: that may be its heading. */
+  /** Opens or closes the folder at the cursor. With nothing to close, the left arrow goes to the folder above. */
+  private fold(key: string): boolean {
+    const row = this.rows[this.cursorRow];
+    if (!row || !['Enter', 'ArrowLeft', 'ArrowRight'].includes(key)) return false;
+    if ('folder' in row && key !== (row.isOpen ? 'ArrowRight' : 'ArrowLeft')) {
+      (this.words.length > 0 ? this.openedInFilter : this.opened).set(row.path, !row.isOpen);
+      this.arrange();
+    } else if (key === 'ArrowLeft') {
+      const above = this.rows.slice(0, this.cursorRow).filter(({ level }) => level < row.level);
+      this.goTo(above.at(-1) ?? row, true);
+    }
+    return true;
+  }
+
   private reveal(): void {
     const { scrollTop, clientHeight } = this.box;
-    const top = this.selectedRow * ROW_PIXELS;
+    const top = this.cursorRow * ROW_PIXELS;
     const isFar = top < scrollTop - clientHeight || top > scrollTop + 2 * clientHeight;
     this.box.scrollTop = isFar
       ? top - clientHeight / 2
-      : Math.min(Math.max(scrollTop, top + 2 * ROW_PIXELS - clientHeight), top - ROW_PIXELS);
+      : Math.min(Math.max(scrollTop, top + ROW_PIXELS - clientHeight), top);
     this.draw();
   }
 
   private draw(): void {
-    const { box, selectedRow } = this;
-    const first = Math.max(0, Math.floor(box.scrollTop / ROW_PIXELS) - SPARE_ROWS);
-    const end = Math.min(this.rows.length, first + Math.ceil(box.clientHeight / ROW_PIXELS) + 2 * SPARE_ROWS);
-    const shown = Array.from({ length: end - first }, (_, at) => first + at);
-    // A screen reader follows the selected row, in view or not.
-    if (selectedRow >= 0 && !shown.includes(selectedRow)) shown.push(selectedRow);
-    this.sheet.replaceChildren(...shown.map((at) => this.row(at)));
-    if (selectedRow >= 0) box.setAttribute('aria-activedescendant', `row-${selectedRow}`);
-    else box.removeAttribute('aria-activedescendant');
-  }
-
-  private row(at: number): HTMLElement {
-    const row = this.rows[at];
-    const style = `top:${at * ROW_PIXELS}px;height:${ROW_PIXELS}px`;
-    if (!('file' in row))
-      return html(
-        'div',
-        { class: 'heading', 'aria-hidden': true, style },
-        row.kind,
-        html('small', {}, row.count.toLocaleString('en')),
-      );
-    const { file, position } = row;
-    const name = shortPath(file);
-    const severity = severityOf(file.findings);
-    return html(
-      'div',
-      {
-        id: `row-${at}`,
-        role: 'option',
-        style,
-        title: file.path,
-        'aria-label': [name, file.kind, severity].filter(Boolean).join(', '),
-        'aria-selected': at === this.selectedRow,
-        'aria-posinset': position + 1,
-        'aria-setsize': this.matches.length,
-        'data-kind': file.kind,
-        'data-severity': severity,
-      },
-      icon(file.kind),
-      html('span', {}, name.slice(0, -TAIL_LETTERS)),
-      html('span', { class: 'tail' }, name.slice(-TAIL_LETTERS)),
-      html('small', {}, formatBytes(file.size)),
+    const { box, rows, cursorRow } = this;
+    const top = Math.floor(box.scrollTop / ROW_PIXELS);
+    const bottom = Math.ceil((box.scrollTop + box.clientHeight) / ROW_PIXELS);
+    const shown = [...rows.keys()].filter(
+      // A screen reader follows the cursor's row, in view or not.
+      (at) => (at >= top - SPARE_ROWS && at < bottom + SPARE_ROWS) || at === cursorRow,
     );
+    this.sheet.replaceChildren(
+      ...shown.map((at) => {
+        const element = drawRow(rows[at], at, (file) => this.thumbnails.of(file));
+        element.ariaSelected = String(rows[at].path === this.selected?.path);
+        element.classList.toggle('cursor', at === cursorRow);
+        return element;
+      }),
+    );
+    if (cursorRow >= 0) box.setAttribute('aria-activedescendant', `row-${cursorRow}`);
+    else box.removeAttribute('aria-activedescendant');
+    this.thumbnails.want(rows.slice(top, bottom).flatMap((row) => ('file' in row ? row.file : [])));
   }
 }

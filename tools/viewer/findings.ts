@@ -1,4 +1,5 @@
 import type { Finding } from '../analysis/report.js';
+import { groupUnused } from '../analysis/unused.js';
 import { plural } from '../system/figures.js';
 import { urlOf, type Bundle, type File } from './bundles.js';
 import { byId, html, redraw } from './dom.js';
@@ -8,16 +9,23 @@ const MAX_SHOWN = 100;
 /** Lists what `check` says of a bundle: the selected file's findings, then errors, then warnings. */
 export function drawFindings(bundle?: Bundle, selected?: File): void {
   if (!bundle) return byId('findings').replaceChildren();
+  if (!bundle.isAnalysed) {
+    byId('tally').replaceChildren();
+    return byId('findings').replaceChildren(html('li', { class: 'pending' }, 'Analysing…'));
+  }
+  const grouped = groupUnused(bundle.findings);
   const [errors, warnings] = ['error', 'warning'].map((wanted) =>
-    bundle.findings.filter(({ severity }) => severity === wanted),
+    grouped.filter(({ severity }) => severity === wanted),
   );
   byId('tally').replaceChildren(
     ...[errors, warnings].flatMap(({ length, 0: first }) =>
       first ? html('b', { 'data-severity': first.severity }, plural(length, first.severity)) : [],
     ),
   );
-  const all = [...errors, ...warnings];
-  const ordered = [...new Set([...all.filter(({ file }) => file === selected?.label), ...all])];
+  const own = selected?.findings ?? [];
+  const ordered = [
+    ...new Set([...own.filter(({ severity }) => severity === 'error'), ...own, ...errors, ...warnings]),
+  ];
   const items = ordered.slice(0, MAX_SHOWN).map((finding) => item(finding, bundle, selected));
   if (ordered.length === 0) items.push(html('li', { class: 'clean' }, 'No errors and no warnings'));
   if (ordered.length > MAX_SHOWN)

@@ -20,7 +20,7 @@ interface Node {
 /** Draws what needs a file on its left, and what it needs on its right. */
 export function drawGraph(bundles: Bundles, file?: File, maxRows = FIRST_ROWS): void {
   const graph = byId('graph');
-  if (!file) return graph.replaceChildren();
+  if (!file?.bundle.isAnalysed) return graph.replaceChildren();
   const columns = columnsAround(bundles, file);
   const rowsOf = (column: Node[]): number => Math.min(column.length, maxRows);
   const rows = Math.max(...columns.map(rowsOf));

@@ -11,6 +11,7 @@ const PATHS: Record<string, string> = {
   texture: 'M2 2.5h12v11H2zM2 11l3.5-3.5 3 3 2-2L14 12M10.5 5.5h.1',
   shader: 'M9 1.5L3 9h4.5L7 14.5 13 7H8.5z',
   script: 'M5 4.5L1.5 8 5 11.5M11 4.5L14.5 8 11 11.5M9 3l-2 10',
+  folder: 'M6 3.5L10.5 8 6 12.5',
   sound: 'M2 7v2M5 4.5v7M8 2v12M11 5.5v5M14 7v2',
 };
 

@@ -11,14 +11,19 @@ import { icon } from './icons.js';
 import { Preview } from './preview.js';
 import { prepareReference } from './references.js';
 import { listenForShortcuts } from './shortcuts.js';
+import { Thumbnails } from './thumbnails.js';
 
 /** The page. What it shows follows from the URL's hash, which is the selected file's path on the server. */
 class Viewer {
   private readonly picker = byId<HTMLSelectElement>('bundles');
-  private readonly list = new FileList((file, passing) => this.go(urlOf(file), passing));
+  private readonly thumbnails = new Thumbnails((file) => this.preview.photograph(file));
+  private readonly list = new FileList((file, passing) => this.go(urlOf(file), passing), this.thumbnails);
   private readonly preview: Preview;
   private bundles = new Bundles();
   private bundle?: Bundle;
+  private file?: File;
+  /** The paths on the server of the files that have been saved since the last analysis. */
+  private saved: string[] = [];
   private refreshes = 0;
 
   constructor(library: Library) {
@@ -26,12 +31,19 @@ class Viewer {
     this.picker.onchange = () => this.go(this.picker.value, false);
     addEventListener('hashchange', () => this.bundle && this.draw());
     listenForShortcuts();
+    // A thumbnail that was made just before this has the old content of the file on the stage.
+    library.on('reload', () =>
+      this.thumbnails.expire(this.bundles.affectedBy(this.file ? [urlOf(this.file)] : [])),
+    );
     const events = new EventSource('events');
     let state: 'offline' | 'live' | 'paused' = 'offline';
     events.onopen = () => {
       showConnection('Live');
       // Files may have changed while there was no connection.
-      if (state === 'offline') void this.refresh();
+      if (state === 'offline') {
+        this.thumbnails.expire();
+        void this.refresh();
+      }
       state = 'live';
     };
     // With many tabs open, the server ends the stream on purpose, and the browser soon asks again.
@@ -40,19 +52,31 @@ class Viewer {
       state = state === 'paused' ? 'live' : 'offline';
       if (state === 'offline') showConnection('Offline');
     };
-    events.onmessage = () => void this.refresh();
+    events.onmessage = ({ data }) => {
+      this.saved.push(...(JSON.parse(data) as { files: string[] }).files);
+      void this.refresh();
+    };
   }
 
   private async refresh(): Promise<void> {
     const turn = ++this.refreshes;
     try {
-      const bundles = await Bundles.fetch(this.bundle?.url);
+      const bundles = await this.bundles.relist(this.bundle?.url);
       if (turn !== this.refreshes) return;
       this.bundles = bundles;
+      this.drawPicker();
+      this.draw();
+      await bundles.analyse();
+      if (turn !== this.refreshes) return;
+      this.thumbnails.expire(bundles.affectedBy(this.saved.splice(0)));
+      this.drawDetails();
+      this.preview.annotate();
     } catch (error) {
       if (turn === this.refreshes) this.preview.tell('The bundles could not be read.', messageOf(error));
-      return;
     }
+  }
+
+  private drawPicker(): void {
     const { all } = this.bundles;
     const shortName = ({ url, name, pack }: Bundle): string =>
       pack ? decodeURIComponent(fileName(url.slice(0, -1))) : name;
@@ -61,7 +85,6 @@ class Viewer {
         ? decodeURIComponent(bundle.pack ? bundle.url.slice(0, -1) : bundle.url)
         : shortName(bundle);
     this.picker.replaceChildren(...all.map((bundle) => new Option(captionOf(bundle), bundle.url)));
-    this.draw();
   }
 
   private go(url: string, replace: boolean): void {
@@ -74,11 +97,11 @@ class Viewer {
     const { bundles } = this;
     const { bundle = bundles.all.at(0), path } = bundles.locate(location.hash.slice(1));
     const file = path ? bundle?.files.get(path) : bundle?.files.values().next().value;
-    if (bundle !== this.bundle) this.enter(bundle);
+    this.bundle = bundle;
+    this.file = file;
+    if (bundle) this.picker.value = bundle.url;
     drawTitle(file);
-    this.list.show(bundle?.files.values() ?? [], file);
-    drawGraph(bundles, file);
-    drawFindings(bundle, file);
+    this.drawDetails();
     if (file) void this.preview.show(file);
     else if (bundle?.isUnread) {
       this.preview.tell('Reading the pack…');
@@ -88,10 +111,13 @@ class Viewer {
     else this.preview.tell(path ? `${bundle.name} has no ${path}.` : `${bundle.name} is empty.`);
   }
 
-  private enter(bundle?: Bundle): void {
-    this.bundle = bundle;
+  /** All that the analysis has a part in, but for the preview. */
+  private drawDetails(): void {
+    const { bundles, bundle, file } = this;
+    this.list.show(bundle, file);
+    drawGraph(bundles, file);
+    drawFindings(bundle, file);
     drawTotals(bundle);
-    if (bundle) this.picker.value = bundle.url;
   }
 }
 

@@ -1,7 +1,7 @@
-import { MOUSE, MathUtils, PerspectiveCamera, TOUCH, Vector3, type Box3 } from 'three';
+import { MOUSE, MathUtils, Object3D, PerspectiveCamera, TOUCH, Vector3, type Box3 } from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 
-const FIELD_OF_VIEW = 32;
+export const FIELD_OF_VIEW = 32;
 const TURN_RADIANS = Math.PI / 18;
 const PAN_PIXELS = 30;
 const ZOOM = 1.2;
@@ -12,6 +12,27 @@ const ARROWS: Partial<Record<string, [x: number, y: number]>> = {
   ArrowUp: [0, -1],
   ArrowDown: [0, 1],
 };
+
+/** Backs away until every corner of the box is in view. */
+export function viewpointFor(
+  box: Box3,
+  flat: boolean,
+  aspect: number,
+): { position: Vector3; centre: Vector3; distance: number } {
+  const centre = box.getCenter(new Vector3());
+  const back = flat ? new Vector3(0, 0, 1) : new Vector3(0.62, 0.48, 1).normalize();
+  const right = new Vector3().crossVectors(Object3D.DEFAULT_UP, back).normalize();
+  const up = new Vector3().crossVectors(back, right);
+  const slope = Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2)) * (flat ? 0.86 : 0.94);
+  let distance = 0;
+  for (let bits = 0; bits < 8; bits++) {
+    const end = (axis: number): number => (bits & (1 << axis) ? box.max : box.min).getComponent(axis);
+    const corner = new Vector3(end(0), end(1), end(2)).sub(centre);
+    const spread = Math.max(Math.abs(corner.dot(right)) / aspect, Math.abs(corner.dot(up)));
+    distance = Math.max(distance, corner.dot(back) + spread / slope);
+  }
+  return { position: centre.clone().addScaledVector(back, distance), centre, distance };
+}
 
 /** The camera, and its control by pointer and keyboard. */
 export class Orbit {
@@ -26,22 +47,9 @@ export class Orbit {
     };
   }
 
-  /** Backs away until every corner of the box is in view. */
   frame(box: Box3, flat: boolean): void {
-    const { camera } = this;
-    const centre = box.getCenter(new Vector3());
-    const back = flat ? new Vector3(0, 0, 1) : new Vector3(0.62, 0.48, 1).normalize();
-    const right = new Vector3().crossVectors(camera.up, back).normalize();
-    const up = new Vector3().crossVectors(back, right);
-    const slope = Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2)) * (flat ? 0.86 : 0.94);
-    let distance = 0;
-    for (let bits = 0; bits < 8; bits++) {
-      const end = (axis: number): number => (bits & (1 << axis) ? box.max : box.min).getComponent(axis);
-      const corner = new Vector3(end(0), end(1), end(2)).sub(centre);
-      const spread = Math.max(Math.abs(corner.dot(right)) / camera.aspect, Math.abs(corner.dot(up)));
-      distance = Math.max(distance, corner.dot(back) + spread / slope);
-    }
-    camera.position.copy(centre).addScaledVector(back, distance);
+    const { position, centre, distance } = viewpointFor(box, flat, this.camera.aspect);
+    this.camera.position.copy(position);
     this.aim(centre, { fov: FIELD_OF_VIEW, near: distance / 100, far: distance * 100 }, flat);
   }
 

@@ -4,8 +4,9 @@ import { messageOf } from '../../lib/base/error.js';
 import { COMPANION, urlOf, type File } from './bundles.js';
 import { Comparison } from './comparison.js';
 import { byId, isPressed, onToggle } from './dom.js';
-import { materialExhibit, textureExhibit } from './exhibits.js';
+import { exhibitOf } from './exhibits.js';
 import { drawFigures, type Figures } from './figures.js';
+import { drawOutline, isAnimated } from './outline.js';
 import { Sound } from './sound.js';
 import { drawSource, fetchSource, hasSource } from './source.js';
 import { Stage, boundsOf } from './stage.js';
@@ -23,6 +24,12 @@ interface Loaded {
   failure?: string;
 }
 
+interface Shown extends Loaded {
+  file?: File;
+  /** What only the loaded resource can tell. */
+  figures?: Figures;
+}
+
 /** Loads the selected file, shows it in the view that suits it, and unloads the one before. */
 export class Preview {
   private readonly sound = new Sound();
@@ -30,7 +37,7 @@ export class Preview {
   private stage?: Stage;
   private file?: File;
   private loading?: AbortController;
-  private shown: Loaded & { url?: string } = {};
+  private shown: Shown = {};
 
   constructor(
     private readonly library: Library,
@@ -51,10 +58,39 @@ export class Preview {
     byId('preview').setAttribute('aria-busy', 'true');
     const loaded = await this.load(file, signal);
     if (signal.aborted) return this.release(loaded);
+    const before = this.shown;
     const keepView =
-      this.shown.url === urlOf(file) && (this.shown.value === undefined) === (loaded.value === undefined);
-    this.replace({ ...loaded, url: urlOf(file) });
-    drawFigures(file, this.present(file, loaded, keepView));
+      before.file !== undefined &&
+      urlOf(before.file) === urlOf(file) &&
+      (before.value === undefined) === (loaded.value === undefined);
+    this.replace({ ...loaded, file });
+    this.shown.figures = this.present(file, loaded, keepView);
+    this.describe(file);
+  }
+
+  /** Adds what the analysis has found to the file that is shown, without loading that again. */
+  annotate(): void {
+    const { file, text } = this.shown;
+    if (!this.file) return;
+    if (!file || file.label !== this.file.label) return drawFigures(this.file);
+    this.comparison.draw();
+    this.describe(file);
+    if (text !== undefined) drawSource(text, file, byId('text').scrollTop > 0);
+  }
+
+  /** A thumbnail of any file, which is held only for as long as that takes. */
+  async photograph(file: File): Promise<HTMLCanvasElement | undefined> {
+    const stage = this.openStage();
+    const ref = this.referenceTo(file);
+    const value = await this.library.load(ref);
+    let exhibit;
+    try {
+      exhibit = exhibitOf(value);
+      return exhibit && stage.photograph(exhibit);
+    } finally {
+      exhibit?.dispose?.();
+      this.release({ ref });
+    }
   }
 
   /** Shows a sentence in place of a file. */
@@ -65,8 +101,16 @@ export class Preview {
     this.showNotice(notice);
   }
 
+  private describe(file: File): void {
+    const { value, figures } = this.shown;
+    drawFigures(file, figures, value instanceof Object3D && isAnimated(value));
+  }
+
   private begin(file?: File): AbortSignal {
-    if (!file || file.label !== this.file?.label) drawFigures(file);
+    if (!file || file.label !== this.file?.label) {
+      drawFigures(file);
+      drawOutline();
+    }
     this.file = file;
     byId('source').hidden = !file || !hasSource(file) || TEXT_KINDS.includes(file.kind);
     this.loading?.abort();
@@ -95,11 +139,14 @@ export class Preview {
   }
 
   /** The old file is let go only now, so that what the two share is not loaded twice. */
-  private replace(loaded: Loaded & { url?: string }): void {
+  private replace(loaded: Shown): void {
     this.stage?.clear();
     this.sound.clear();
     this.release(this.shown);
     this.shown = loaded;
+    drawOutline(loaded.value instanceof Object3D ? loaded.value : undefined, (at) =>
+      this.stage?.animation.play(at),
+    );
     Object.assign(byId('failure'), { hidden: !loaded.failure, textContent: loaded.failure ?? '' });
     byId('preview').setAttribute('aria-busy', 'false');
   }
@@ -114,21 +161,12 @@ export class Preview {
       this.sound.show(value);
       return { Duration: `${value.duration.toFixed(2)} s`, Channels: String(value.numberOfChannels) };
     }
-    if (value instanceof Texture) {
-      switchTo('stage', true);
-      this.openStage().show(textureExhibit(value), keepView);
-      return { Pixels: pixelsOf(value), 'Colour space': value.colorSpace || 'none' };
-    }
-    if (value instanceof Material) {
-      switchTo('stage');
-      this.openStage().show(materialExhibit(value), keepView);
-      return { Type: value.type };
-    }
-    if (value instanceof Object3D) {
-      switchTo('stage');
-      const extent = boundsOf(value).getSize(new Vector3()).toArray();
-      this.openStage().show({ object: value }, keepView);
-      return { Extent: extent.map((length) => Number(length.toPrecision(3))).join(' × ') };
+    const exhibit = exhibitOf(value);
+    if (exhibit) {
+      const figures = figuresOf(value);
+      switchTo('stage', exhibit.flat);
+      this.openStage().show(exhibit, keepView);
+      return figures;
     }
     if (text === undefined)
       this.showNotice(failure ? 'This file could not be loaded.' : 'This file has no preview.');
@@ -149,6 +187,16 @@ function switchTo(view: (typeof VIEWS)[number], flat = false): void {
   for (const id of VIEWS) byId(id).hidden = id !== view;
   byId('frame').hidden = view !== 'stage';
   byId('grid').hidden = byId('wireframe').hidden = view !== 'stage' || flat;
+}
+
+function figuresOf(value: unknown): Figures {
+  if (value instanceof Texture)
+    return { Pixels: pixelsOf(value), 'Colour space': value.colorSpace || 'none' };
+  if (value instanceof Material) return { Type: value.type };
+  const extent = boundsOf(value as Object3D)
+    .getSize(new Vector3())
+    .toArray();
+  return { Extent: extent.map((length) => Number(length.toPrecision(3))).join(' × ') };
 }
 
 function pixelsOf({ image }: Texture): string {

@@ -13,7 +13,15 @@ import {
 import { Animation } from './animation.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { Orbit } from './orbit.js';
-import { fitGrid, studioBackdrop, studioEnvironment, studioGrid, studioLights } from './studio.js';
+import { PhotoBooth } from './photo-booth.js';
+import {
+  ENVIRONMENT_INTENSITY,
+  fitGrid,
+  studioBackdrop,
+  studioEnvironment,
+  studioGrid,
+  studioLights,
+} from './studio.js';
 
 /** Something to put on the stage. */
 export interface Exhibit {
@@ -30,7 +38,8 @@ export class Stage {
   readonly renderer = new WebGLRenderer({ canvas: this.canvas, antialias: true });
   readonly scene = new Scene();
   readonly orbit = new Orbit(this.canvas, () => this.invalidate());
-  private readonly animation = new Animation(() => this.invalidate());
+  readonly animation = new Animation(() => this.invalidate());
+  private readonly booth = new PhotoBooth(this.renderer);
   private readonly lights = studioLights();
   private readonly backdrop = studioBackdrop();
   private readonly grid = studioGrid();
@@ -56,10 +65,10 @@ export class Stage {
     this.scene.add(object);
     this.scene.background = own.background ?? this.backdrop;
     this.scene.fog = own.fog ?? null;
-    this.scene.environment =
-      own.environment ??
-      (this.lights.visible ? (this.environment ??= studioEnvironment(this.renderer)) : null);
-    this.scene.environmentIntensity = own.environment ? (own.environmentIntensity ?? 1) : 0.45;
+    this.scene.environment = own.environment ?? (this.lights.visible ? this.studioEnvironment() : null);
+    this.scene.environmentIntensity = own.environment
+      ? (own.environmentIntensity ?? 1)
+      : ENVIRONMENT_INTENSITY;
     byId('stage').classList.toggle('flat', flat);
     this.resize();
     if (!keepView) this.frame();
@@ -74,6 +83,16 @@ export class Stage {
     this.exhibit = undefined;
     // three would upload a disposed background again.
     this.scene.background = this.scene.environment = null;
+  }
+
+  /** A thumbnail. The stage is drawn again before the browser next paints. */
+  photograph(exhibit: Exhibit): HTMLCanvasElement {
+    this.invalidate();
+    return this.booth.take(exhibit, boundsOf(exhibit.object), exhibit.flat ? null : this.studioEnvironment());
+  }
+
+  private studioEnvironment(): Texture {
+    return (this.environment ??= studioEnvironment(this.renderer));
   }
 
   private frame(): void {

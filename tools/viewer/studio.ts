@@ -18,6 +18,8 @@ import {
 } from 'three';
 import { RoomEnvironment } from 'three/addons/environments/RoomEnvironment.js';
 
+export const ENVIRONMENT_INTENSITY = 0.45;
+
 export function studioLights(): Group {
   const key = new DirectionalLight(0xfff3e2, 2);
   const rim = new DirectionalLight(0xa9c4ff, 0.9);
