@@ -12,6 +12,9 @@ declare global {
   /** `three-bundles types` adds each real reference here as a key. */
   // eslint-disable-next-line @typescript-eslint/no-empty-object-type
   interface ThreeBundlesReferences {}
+  /** `three-bundles types` adds the type of each bundle's `RESOURCES` here, under its reference. */
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface ThreeBundlesResources {}
 }
 
 /** Any text, until `three-bundles types` has named the bundles' files. Then one of those, a relative path or a URL. */
@@ -22,7 +25,7 @@ export type KnownRef = [keyof ThreeBundlesReferences] extends [never]
 
 /** The value of a reference, by its prefix. */
 export type ValueOf<Ref extends string> = Ref extends `bundle!${string}`
-  ? BundleValue
+  ? BundleValue<Ref extends keyof ThreeBundlesResources ? ThreeBundlesResources[Ref] : unknown>
   : Ref extends `${infer Kind extends keyof Values}!${string}`
     ? Values[Kind]
     : unknown;

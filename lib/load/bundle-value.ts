@@ -2,6 +2,7 @@ import { addChainLink, isUnreadable } from '../base/error.js';
 import { paced } from '../base/pacing.js';
 import type { Warning } from '../base/warning.js';
 import type { IndexedResource } from '../formats/bundle-index.js';
+import { restPoses } from '../kinds/model/plugins.js';
 import type { Registry } from '../kinds/registry.js';
 import { placeIn, type Bundle, type Place } from '../locate/place.js';
 import { FILE_KINDS } from '../names/kinds.js';
@@ -15,8 +16,8 @@ export interface ResourceFolder {
 }
 
 /** What `main.js` exports, or an empty object, with the bundle's resources by kind and folder. */
-export interface BundleValue {
-  RESOURCES: Record<string, ResourceFolder>;
+export interface BundleValue<Known = unknown> {
+  RESOURCES: Known & Record<string, ResourceFolder>;
   [exported: string]: unknown;
 }
 
@@ -41,9 +42,13 @@ export async function loadBundle(task: Task, supplies: BundleSupplies): Promise<
   ]);
 
   const RESOURCES: Record<string, ResourceFolder> = Object.fromEntries(FILE_KINDS.map((kind) => [kind, {}]));
-  resources.forEach(({ kind, name }, at) => {
-    if (values[at] !== undefined) put(RESOURCES, [kind, ...name.split('/')], values[at]);
-  });
+  // An animated mesh's object comes first, so that a file of the same name in object/ takes its place.
+  for (const [at, resource] of resources.entries()) {
+    if (!restPoses.has(values[at] as object)) continue;
+    const object = { ...resource, kind: 'object' };
+    put(RESOURCES, object, await loadResource(task, bundle, object, supplies));
+  }
+  resources.forEach((resource, at) => values[at] !== undefined && put(RESOURCES, resource, values[at]));
 
   const hasMain = bundle.index.files.has(MAIN_MODULE) || !bundle.index.complete;
   const exported = hasMain ? await runMain(task, placeIn(bundle, MAIN_MODULE)) : undefined;
@@ -86,7 +91,8 @@ async function loadResource(
 const define = (object: object, key: string, value: unknown): object =>
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 
-function put(root: ResourceFolder, segments: readonly string[], value: unknown): void {
+function put(root: ResourceFolder, { kind, name }: IndexedResource, value: unknown): void {
+  const segments = [kind, ...name.split('/')];
   let folder = root;
   for (const segment of segments.slice(0, -1)) {
     if (!Object.hasOwn(folder, segment)) define(folder, segment, {});

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { puppet } from '../support/puppet.js';
 import { SHIP } from '../support/ship.js';
 import { Site } from '../support/site.js';
 import { linkPackages, runTool } from './consumer.js';
@@ -47,6 +48,13 @@ describe('Types', () => {
         import hull = require('texture!a.bundle/hull.png');
         // @ts-expect-error A typo.
         import hul = require('texture!a.bundle/hul.png');
+        import all = require('bundle!a.bundle');
+        all.RESOURCES.texture['hull.png'].anisotropy = all.RESOURCES.object.cast['puppet.gltf'].animations.length;
+        // @ts-expect-error A typo.
+        all.RESOURCES.texture['hul.png'];
+        // @ts-expect-error It is not animated.
+        all.RESOURCES.object['ship.json'];
+        library.load('bundle!a.bundle.prwb').then(({ RESOURCES }) => RESOURCES.mesh['ship.json'].geometry);
         near.geometry.computeBoundingBox();
         hull.anisotropy = 4;
         // @ts-expect-error A mesh is no texture.
@@ -55,7 +63,10 @@ describe('Types', () => {
         library.load('object!./beside.glb');
         // @ts-expect-error A typo.
         library.load('mesh!a.bundle/shp.json');`,
-    }).write({ ...SHIP, 'shader/it\'s "*" ${x}.glsl': 'x' }, 'bundles/a.bundle');
+    }).write(
+      { ...SHIP, 'mesh/cast/puppet.gltf': puppet(), 'shader/it\'s "*" ${x}.glsl': 'x' },
+      'bundles/a.bundle',
+    );
     await site.run('types', 'bundles');
     const paths = { 'three-bundles': ['./node_modules/three-bundles/plugins/types/amd.d.ts'] };
     await expectToCompile(site, {

@@ -15,6 +15,9 @@ interface Parsed {
   merged(shape: Part['shape'], nearOrigin?: boolean): Promise<(Merged & { position?: Vector3 }) | undefined>;
 }
 
+/** The meshes that are only the rest pose of a skinned or animated model. */
+export const restPoses = new WeakSet<object>();
+
 /** The three model plugins, for the files that `read` reads. They share one parsed model. */
 export function modelBuilders(
   read: Builder<Model>,
@@ -80,6 +83,7 @@ async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
   const mesh = new Mesh(faces.geometry, Array.isArray(faces.material) ? [...faces.material] : faces.material);
   mesh.name = scope.file.label.replace(/^.*\/|\.\w+$/g, '');
   if (faces.position) mesh.position.copy(faces.position);
+  if (model.animated) restPoses.add(mesh);
   return mesh;
 }
 

@@ -8,6 +8,7 @@ import {
   type Material,
   type Mesh,
 } from 'three';
+import { badFile } from '../../../base/error.js';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { parseReference } from '../../../names/reference.js';
@@ -18,9 +19,19 @@ import { defaultMaterial } from '../../material/model-materials.js';
 import { copyObject } from '../../object/copy.js';
 import type { Scope } from '../../scope/scope.js';
 import { textureFields, type TextureField } from '../../texture/texture-json.js';
+import { attachAnimator } from './animation.js';
 import { geometryFromJson } from './geometry-json.js';
+import { editInnerNodes, type NodeReader } from './inner-nodes.js';
 import { objectLoader } from './object-loader.js';
-import { PLACEMENT_KEYS, instancedMeshOf, place } from './placement.js';
+import {
+  COLOR_KEYS,
+  NUMBER_KEYS,
+  PLACEMENT_KEYS,
+  instancedMeshOf,
+  place,
+  setMaterial,
+  type FieldOf,
+} from './placement.js';
 
 /** What ObjectLoader builds. */
 const TYPES = [
@@ -54,20 +65,21 @@ const OTHER_TYPE =
   /^(\w+Helper|Audio|AudioListener|PositionalAudio|(Array|Cube)?Camera|Light|LightProbeGrid\w*)$/;
 
 /** The keys that any node may have, besides its object's own properties. */
-const KEYS = [...PLACEMENT_KEYS, 'type', 'ref', 'geometry', 'material', 'children', 'instances', 'scripts'];
-
-const NUMBER_KEYS = [
-  'intensity',
-  'distance',
-  'decay',
-  'angle',
-  'penumbra',
-  'fov',
-  'aspect',
-  'zoom',
-  'near',
-  'far',
+const KEYS = [
+  ...PLACEMENT_KEYS,
+  'type',
+  'ref',
+  'geometry',
+  'material',
+  'children',
+  'instances',
+  'scripts',
+  'nodes',
+  'animation',
 ];
+
+/** The app never gets this variant of a model, so its edits to the shared object do not reach a file that places it. */
+const AS_IN_FILE = { placed: true };
 
 /** The hierarchy of `Object3D.toJSON()` output, or of one node at the top of the file. Either may hold references. */
 export async function objectFromJson(scope: Scope, file: JsonObject): Promise<Object3D> {
@@ -78,7 +90,7 @@ export async function objectFromJson(scope: Scope, file: JsonObject): Promise<Ob
   return root;
 }
 
-class ObjectReader {
+class ObjectReader implements NodeReader {
   private readonly texture: TextureField;
   private readonly animations: Record<string, AnimationClip>;
   private readonly listed = new Map<unknown, JsonObject>();
@@ -99,12 +111,12 @@ class ObjectReader {
     const json = typeof value === 'string' ? { ref: value } : value;
     if (!isObject(json)) throw wrongValue(field, value, 'a node, or a mesh! or object! reference.');
     const at = (key: string): string => (field ? `${field}.${key}` : key);
-    const { children = [] } = json;
-    if (!Array.isArray(children)) throw wrongValue(at('children'), children, 'a list.');
+    if (json.nodes !== undefined && json.ref === undefined)
+      throw badFile(`has "${at('nodes')}" with no "ref" beside it, so there is no model to change.`);
 
-    const [made, ...inner] = await Promise.all([
+    const [made, inner] = await Promise.all([
       json.ref === undefined ? this.create(json, at) : this.copy(json, field || 'ref', at),
-      ...children.map((child, index) => this.read(child, at(`children[${index}]`))),
+      this.children(json, at),
     ]);
     // What has a uuid was written by `toJSON()`, and not by hand.
     if (json.uuid === undefined) checkKeys(this.scope, json, [...KEYS, ...Object.keys(made), 'levels']);
@@ -112,7 +124,8 @@ class ObjectReader {
       json.instances === undefined
         ? made
         : instancedMeshOf(this.scope, made, json.instances, at('instances'));
-    place(object, json, at);
+    place(object, json, at, json.ref !== undefined);
+    if (json.nodes !== undefined) await editInnerNodes(this.scope, this, object, json.nodes, at('nodes'));
     for (const child of inner) object.add(child);
     if (object instanceof LOD) {
       for (const level of objectsIn(json.levels, at('levels'))) {
@@ -120,9 +133,19 @@ class ObjectReader {
         if (child) object.addLevel(child, Number(level.distance), Number(level.hysteresis ?? 0));
       }
     }
-    if (json.scripts !== undefined)
-      await this.scope.services.attachScripts(object, json.scripts, at('scripts'));
+    await this.attachBehaviour(object, json, at);
     return object;
+  }
+
+  async children({ children = [] }: JsonObject, at: FieldOf): Promise<Object3D[]> {
+    if (!Array.isArray(children)) throw wrongValue(at('children'), children, 'a list.');
+    return Promise.all(children.map((child, index) => this.read(child, at(`children[${index}]`))));
+  }
+
+  /** The Animator comes first, so that the other scripts find it, and see the pose of this tick. */
+  async attachBehaviour(object: Object3D, { animation, scripts }: JsonObject, at: FieldOf): Promise<void> {
+    if (animation !== undefined) await attachAnimator(object, animation, at('animation'));
+    if (scripts !== undefined) await this.scope.services.attachScripts(object, scripts, at('scripts'));
   }
 
   /** Links what `toJSON()` wrote as uuids of other nodes. */
@@ -136,19 +159,19 @@ class ObjectReader {
   }
 
   /** An object has one parent, so each mention of a resource places a copy. */
-  private async copy(json: JsonObject, field: string, at: (key: string) => string): Promise<Object3D> {
+  private async copy(json: JsonObject, field: string, at: FieldOf): Promise<Object3D> {
     const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
     const [original, material] = await Promise.all([
-      this.scope.references.load(kind, json.ref, field),
+      this.scope.references.load(kind, json.ref, field, AS_IN_FILE),
       this.materials(json.material, at('material')),
     ]);
     const copy = copyObject(original);
-    if (material) copy.traverse((object) => (object as Mesh).isMesh && Object.assign(object, { material }));
+    if (material) setMaterial(copy, material);
     return copy;
   }
 
   /** three's ObjectLoader builds each node, from its own fields and the resources that were loaded for it here. */
-  private async create(json: JsonObject, at: (key: string) => string): Promise<Object3D> {
+  private async create(json: JsonObject, at: FieldOf): Promise<Object3D> {
     const type = String(json.type ?? (json.geometry === undefined ? 'Group' : 'Mesh'));
     if (!TYPES.includes(type) && !OTHER_TYPE.test(type))
       throw wrongValue(
@@ -180,8 +203,7 @@ class ObjectReader {
       levels: [],
     };
     for (const key of ['children', 'position', 'rotation', 'quaternion', 'scale', 'matrix']) delete data[key];
-    for (const key of ['color', 'groundColor'])
-      if (json[key] !== undefined) data[key] = color(at(key), json[key]);
+    for (const key of COLOR_KEYS) if (json[key] !== undefined) data[key] = color(at(key), json[key]);
     for (const key of NUMBER_KEYS)
       if (typeof (json[key] ?? 0) !== 'number') throw wrongValue(at(key), json[key], 'a number.');
     for (const key of textureKeys) data[key] = key;
@@ -204,7 +226,7 @@ class ObjectReader {
     return object;
   }
 
-  private geometry(value: unknown, field: string): Promise<BufferGeometry> {
+  geometry(value: unknown, field: string): Promise<BufferGeometry> {
     const json = isObject(value) ? value : this.listed.get(`geometries ${value}`);
     if (!json) return this.scope.references.load('geometry', value, field);
     return this.once(json, async () =>
@@ -212,7 +234,7 @@ class ObjectReader {
     );
   }
 
-  private async materials(value: unknown, field: string): Promise<Material | Material[] | undefined> {
+  async materials(value: unknown, field: string): Promise<Material | Material[] | undefined> {
     if (value === undefined) return undefined;
     if (Array.isArray(value)) {
       if (value.length === 0 || value.some(Array.isArray))

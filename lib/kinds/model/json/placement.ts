@@ -1,4 +1,4 @@
-import { InstancedMesh, Matrix4, Object3D, type EulerTuple, type Mesh } from 'three';
+import { InstancedMesh, Matrix4, Object3D, type EulerTuple, type Material, type Mesh } from 'three';
 import { isNumbers, isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { attachedScripts } from '../../../scripts/attachments.js';
 import { checkKeys, color, numbers } from '../../fields/fields.js';
@@ -19,8 +19,30 @@ const TRANSFORM_KEYS = ['position', 'rotation', 'quaternion', 'scale', 'matrix']
 
 export const PLACEMENT_KEYS = [...Object.keys(PLAIN), ...TRANSFORM_KEYS];
 
-/** Sets the fields that any node may have. `at` gives a key's place in the file, for errors. */
-export function place(object: Object3D, json: JsonObject, at: (key: string) => string): void {
+/** The fields of lights and cameras. */
+export const COLOR_KEYS = ['color', 'groundColor'];
+export const NUMBER_KEYS = [
+  'intensity',
+  'distance',
+  'decay',
+  'angle',
+  'penumbra',
+  'fov',
+  'aspect',
+  'zoom',
+  'near',
+  'far',
+];
+
+/** Gives a key's place in the file, for errors. */
+export type FieldOf = (key: string) => string;
+
+export function setMaterial(root: Object3D, material: Material | Material[]): void {
+  root.traverse((object) => (object as Mesh).isMesh && Object.assign(object, { material }));
+}
+
+/** Sets the fields that any node may have. */
+export function place(object: Object3D, json: JsonObject, at: FieldOf, isOfModel: boolean): void {
   for (const [key, type] of Object.entries(PLAIN)) {
     if (json[key] === undefined) continue;
     if (typeof json[key] !== type)
@@ -29,8 +51,7 @@ export function place(object: Object3D, json: JsonObject, at: (key: string) => s
   }
   // A shadow flag on a placed model is meant for its meshes.
   for (const key of ['castShadow', 'receiveShadow'] as const) {
-    if (json.ref !== undefined && json[key] !== undefined)
-      object.traverse((inner) => (inner[key] = object[key]));
+    if (isOfModel && json[key] !== undefined) object.traverse((inner) => (inner[key] = object[key]));
   }
   if (typeof json.matrixAutoUpdate === 'boolean') object.matrixAutoUpdate = json.matrixAutoUpdate;
   transform(object, json, at);
@@ -39,7 +60,7 @@ export function place(object: Object3D, json: JsonObject, at: (key: string) => s
 function transform(
   object: Object3D,
   { matrix, position, rotation, quaternion, scale }: JsonObject,
-  at: (key: string) => string,
+  at: FieldOf,
 ): void {
   if (matrix !== undefined) {
     object.matrix

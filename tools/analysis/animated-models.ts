@@ -1,0 +1,32 @@
+import { sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { ignore } from '../../lib/base/isolate.js';
+import { restPoses } from '../../lib/kinds/model/plugins.js';
+import { placeAt, placeIn } from '../../lib/locate/place.js';
+import { extensionOf } from '../../lib/names/paths.js';
+import { DiskLibrary } from './disk-library.js';
+
+/** These formats have no skins or clips, and so need not be read. */
+const STILL = ['obj', 'ply', 'prwm', 'stl'];
+
+/** The paths of the meshes in a bundle's folder that `bundle!` gives as objects too. One that fails to load is left out. */
+export async function animatedModels(folder: string): Promise<Set<string>> {
+  const { addresses, bundles, graph, pipeline } = new DiskLibrary([folder], { onWarning: ignore }).stages;
+  const root = graph.root();
+  const address = placeAt(pathToFileURL(folder + sep).href).url;
+  const paths = new Set<string>();
+  try {
+    addresses.claim(address);
+    const bundle = await bundles.open(root, [address]);
+    for (const { kind, path } of bundle.index.resources) {
+      if (kind !== 'mesh' || STILL.includes(extensionOf(path))) continue;
+      const holder = root.child();
+      const mesh = await pipeline.loadAt(holder, placeIn(bundle, path), `mesh!./${path}`).catch(ignore);
+      if (restPoses.has(mesh as object)) paths.add(path);
+      root.release(holder);
+    }
+  } finally {
+    root.close();
+  }
+  return paths;
+}
