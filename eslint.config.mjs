@@ -32,6 +32,10 @@ export default tseslint.config(
       },
     },
   },
+  {
+    files: ['**/*.jsx'],
+    languageOptions: { globals: globals.browser, parserOptions: { ecmaFeatures: { jsx: true } } },
+  },
   { files: ['**/*.cjs'], languageOptions: { globals: globals.commonjs } },
   {
     files: ['{lib,plugins,tools}/**/*.{ts,tsx,js,cjs}'],

@@ -144,10 +144,22 @@ export default [
     plugins: [minified()],
   },
   {
+    input: { 'orbit-controls': 'node_modules/three/examples/jsm/controls/OrbitControls.js' },
+    external,
+    output: amd,
+    plugins: [minified()],
+  },
+  {
     input: { index: 'lib/index.ts', scripts: 'lib/scripts/index.ts' },
     external,
     output: { dir: 'dist/esm', ...chunks, manualChunks: chunkOf('lib/index.ts') },
     plugins: [...compile(), decoders],
+  },
+  {
+    input: { react: 'plugins/react/index.ts' },
+    external: ['react'],
+    output: { dir: 'dist/esm', banner: "'use client';" },
+    plugins: compile(),
   },
   {
     input: ['tools/main.ts', 'tools/cli.ts', 'tools/worker.ts'],
@@ -161,7 +173,7 @@ export default [
       ...compile(),
       copy([
         ...folder('tools/starter', 'starter/'),
-        ...folder('bundles/hello.bundle', 'starter/bundles/hello.bundle/'),
+        ...folder('bundles/hello.bundle', 'starter/every/bundles/hello.bundle/'),
       ]),
     ],
   },

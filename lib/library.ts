@@ -11,6 +11,7 @@ import { instantiate, release } from './kinds/object/instances.js';
 import { selectVariant } from './kinds/object/variants.js';
 import type { Host } from './load/host.js';
 import { joinStages, type Stages } from './load/stages.js';
+import { BORROW, type Lender, type Loan } from './loan.js';
 import { Meter } from './sources/progress.js';
 
 const hotReload = lazy(() => import('./hot/hot-reload.js'));
@@ -22,10 +23,11 @@ export class LibraryCore {
   private readonly events = new Emitter<LibraryEvents>();
   private readonly holds = new Holds();
   private readonly prefetches = new Holds();
+  private readonly loans = new Holds();
   private target?: Rendering;
 
   /** Plain functions, so that an app can take them off the object. */
-  readonly api: Library = {
+  readonly api: Library & Lender = {
     load: (ref, options) => this.load(ref, 'app', options) as Promise<ValueOf<typeof ref>>,
     unload: (ref) => this.unload(ref),
     instantiate: (ref, options) => this.instantiate(ref, options) as Promise<ValueOf<typeof ref>>,
@@ -41,6 +43,7 @@ export class LibraryCore {
       this.target = renderer && { renderer, scene, camera };
       if (renderer) warmUp().catch(ignore);
     },
+    [BORROW]: (ref) => this.borrow(ref),
   };
 
   constructor(private readonly host: Host) {
@@ -83,12 +86,12 @@ export class LibraryCore {
     });
   }
 
-  private async build(hold: Hold, referrer: 'app' | 'module'): Promise<unknown> {
+  private async build(hold: Hold, referrer: 'app' | 'module', holds = this.holds): Promise<unknown> {
     const { graph, resolver, planner, pipeline } = this.stages;
     const { root, ref } = hold;
     const place = await resolver.locate(root, ref, referrer);
     const resource = { role: resolver.parse(ref).kind, url: place.url };
-    this.holds.identify(hold, resource);
+    holds.identify(hold, resource);
     const plan = root.child();
     if (graph.find(resource)?.state !== 'built') planner.start(plan, place);
     const value = await pipeline.loadAt(root, place, ref);
@@ -120,6 +123,14 @@ export class LibraryCore {
     isDelivered = true;
     if (this.holds.count(hold.resource) > 1) hold.root.close();
     return copy;
+  }
+
+  private borrow(ref: string): Promise<Loan> {
+    return this.run(this.loans, ref, {}, async (hold) => {
+      const value = await this.build(hold, 'app', this.loans);
+      const owner = (hold.resource && this.stages.graph.find(hold.resource)) ?? hold.root;
+      return { value, copy: () => instantiate(value, owner), end: () => hold.root.close() };
+    });
   }
 
   private async prefetch(ref: string, options?: LoadOptions): Promise<void> {

@@ -18,7 +18,7 @@ describe('The package', () => {
     const tarball = site.path(`package/${filename}`);
 
     const wanted =
-      /^(package\.json|dist\/(amd|cli|viewer|esm(?!\/types\/(tools|plugins)))\/|plugins\/(types|commonjs)\/|tools\/schemas\/)/;
+      /^(package\.json|dist\/(amd|cli|viewer|esm(?!\/types\/(tools|plugins\/[^/]+$)))\/|plugins\/(types|commonjs)\/|tools\/schemas\/)/;
     expect(files.map(({ path }) => path).filter((path) => !wanted.test(path))).to.deep.equal([]);
     expect(readdirSync(join(ROOT, 'dist/amd'))).to.include.members([
       'main.js',

@@ -23,13 +23,20 @@ async function expectToCompile(site, compilerOptions) {
 }
 
 describe('Types', () => {
-  it('load() is typed by its prefix', () =>
+  it('load() and the hooks are typed by the prefix', () =>
     expectToCompile(
       new Site({
         'app.mts': `
           import type { Mesh, Texture } from 'three';
           import { createLibrary } from 'three-bundles';
           import { Script } from 'three-bundles/scripts';
+          import { useInstance, useResource } from 'three-bundles/react';
+          const hull: Texture = useResource('texture!./hull.png');
+          const copy: Mesh = useInstance('mesh!./ship.json');
+          // @ts-expect-error A mesh is no texture.
+          const other: Texture = useInstance('mesh!./ship.json');
+          // @ts-expect-error A texture has no copies.
+          useInstance('texture!./hull.png');
           const library = createLibrary({ packed: true });
           const ship: Mesh = await library.load('mesh!any/name.json');
           const text: string = await library.load('shader!./a.glsl');

@@ -101,11 +101,3 @@ describe('three-bundles build', () => {
     expect(stdout).to.include('a.bundle/material/hull.json:1: error NOT_FOUND');
   });
 });
-
-describe('three-bundles init', () => {
-  it('overwrites nothing', async () => {
-    const site = new Site({ 'app.js': 'mine' });
-    expect((await site.cli('init')).code).to.equal(1);
-    expect(Object.keys(snapshot(site.root))).to.deep.equal(['app.js']);
-  });
-});

@@ -1,38 +1,85 @@
-import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import type { Command } from 'commander';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Option, type Command } from 'commander';
 import { uninterrupted } from '../system/interruption.js';
 import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
+import { packageTarball } from '../system/tarball.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
+
+interface AppFile {
+  path: string;
+  read(): Uint8Array;
+}
+
+interface Template {
+  /** The file that names the model. */
+  app: string;
+  files(): AppFile[];
+  /** The command that shows the app in a folder. */
+  run(folder: string): string;
+}
+
+const filesIn = (source: string, target = ''): AppFile[] =>
+  readdirSync(source, { recursive: true, encoding: 'utf8' })
+    .filter((path) => statSync(join(source, path)).isFile())
+    .map((path) => ({ path: join(target, path), read: () => readFileSync(join(source, path)) }));
+
+const starter = (...parts: string[]): AppFile[] =>
+  parts.flatMap((part) => filesIn(join(PACKAGE_ROOT, 'dist/cli/starter', part)));
+
+const onVite = (name: string, app: string): Template => ({
+  app,
+  files: () => [
+    ...starter('every', 'es-modules', name),
+    { path: 'vendor/three-bundles.tgz', read: packageTarball },
+  ],
+  run: (folder) => `${folder === '.' ? '' : `cd ${folder} && `}npm install && npm run dev`,
+});
+
+const TEMPLATES: Record<string, Template> = {
+  requirejs: {
+    app: 'app.js',
+    // With its own copy of the scripts, the folder runs on any static host as it is.
+    files: () => [
+      ...starter('every', 'requirejs'),
+      ...filesIn(join(PACKAGE_ROOT, 'dist/amd'), 'vendor/three-bundles'),
+      { path: 'vendor/require.js', read: () => readFileSync(requireJsPath()) },
+    ],
+    run: (folder) => `npx three-bundles serve${folder === '.' ? '' : ` ${folder}`}`,
+  },
+  vite: onVite('vite', 'app.js'),
+  react: onVite('react', 'app.jsx'),
+};
 
 export function addInitCommand(program: Command, terminal: Terminal): void {
   program
     .command('init')
-    .description('write a small working AMD app with one bundle')
+    .description('write a small working app with one bundle')
     .argument('[folder]', 'where to write it', '.')
+    .addOption(
+      new Option('--template <name>', 'what the app runs on')
+        .choices(Object.keys(TEMPLATES))
+        .default('requirejs'),
+    )
     .addHelpText('after', '\nExample:\n  three-bundles init my-app')
-    .action((folder: string) => {
-      // With its own copy of the scripts, the folder runs on any static host as it is.
-      const sources = {
-        '': join(PACKAGE_ROOT, 'dist/cli/starter'),
-        'vendor/three-bundles': join(PACKAGE_ROOT, 'dist/amd'),
-        'vendor/require.js': requireJsPath(),
-      };
-      const files = Object.entries(sources).flatMap(([target, source]) =>
-        (statSync(source).isFile() ? [''] : readdirSync(source, { recursive: true, encoding: 'utf8' }))
-          .filter((path) => statSync(join(source, path)).isFile())
-          .map((path) => ({ from: join(source, path), to: join(folder, target, path) })),
-      );
-      const taken = files.find(({ to }) => existsSync(to));
-      if (taken)
-        throw new UsageError(`${taken.to} is there already, so nothing was written. Name another folder.`);
-      uninterrupted(() => files.forEach(({ from, to }) => cpSync(from, to)));
-      terminal.print(
-        `Wrote an app in ${folder === '.' ? 'this folder' : folder}: index.html, app.js, bundles/hello.bundle and vendor/.`,
-      );
-      terminal.print(
-        `See it with: npx three-bundles serve${folder === '.' ? '' : ` ${/^[\w./-]+$/.test(folder) ? folder : '<that folder>'}`}`,
-      );
+    .action((folder: string, options: { template: string }) => {
+      const { app, files, run } = TEMPLATES[options.template];
+      writeApp(folder, files());
+      terminal.print(`Wrote an app in ${folder === '.' ? 'this folder' : folder}.`);
+      terminal.print(`Put your models in bundles/hello.bundle, and name one in ${app}.`);
+      terminal.print(`See it with: ${run(/^[\w./-]+$/.test(folder) ? folder : '<that folder>')}`);
     });
+}
+
+function writeApp(folder: string, files: readonly AppFile[]): void {
+  const taken = files.map(({ path }) => join(folder, path)).find(existsSync);
+  if (taken) throw new UsageError(`${taken} is there already, so nothing was written. Name another folder.`);
+  const contents = files.map(({ path, read }) => [join(folder, path), read()] as const);
+  uninterrupted(() => {
+    for (const [path, content] of contents) {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, content);
+    }
+  });
 }

@@ -14,11 +14,14 @@ const copiesOf = new WeakMap<object, Copies>();
 const endings = new WeakMap<Object3D, () => void>();
 const collected = new FinalizationRegistry<() => void>((forget) => forget());
 
-/** A copy whose scripts and skeletons end when it is released, or when its `owner` ends. */
+/**
+ * A copy whose scripts and skeletons end when it is released, or when its `owner` ends. With no `onLastRelease`, it
+ * does not count among those that are still to be released.
+ */
 export function instantiate(
   value: unknown,
   owner: { own(cleanup: () => void): void },
-  onLastRelease: () => void,
+  onLastRelease?: () => void,
 ): Object3D {
   if (!(value as Object3D | undefined)?.isObject3D) {
     throw new BundleError(
@@ -30,7 +33,7 @@ export function instantiate(
   const copies = copiesOf.get(owner) ?? adopt(owner);
   const references: WeakRef<Object3D>[] = [];
   copy.traverse((object) => references.push(track(copies.objects, new WeakRef(object))));
-  copies.unreleased++;
+  if (onLastRelease) copies.unreleased++;
   endings.set(copy, endingOf(copies, references, onLastRelease));
   return copy;
 }
@@ -58,9 +61,9 @@ function adopt(owner: { own(cleanup: () => void): void }): Copies {
 }
 
 const endingOf =
-  (copies: Copies, references: readonly WeakRef<Object3D>[], onLastRelease: () => void) => (): void => {
+  (copies: Copies, references: readonly WeakRef<Object3D>[], onLastRelease?: () => void) => (): void => {
     liveObjects(references.filter((reference) => copies.objects.delete(reference))).forEach(disposeObject);
-    if (--copies.unreleased === 0) onLastRelease();
+    if (onLastRelease && --copies.unreleased === 0) onLastRelease();
   };
 
 function track(known: Set<WeakRef<Object3D>>, reference: WeakRef<Object3D>): WeakRef<Object3D> {

@@ -1,0 +1,1 @@
+export * from '../../dist/esm/types/plugins/react/index.js';

@@ -1,0 +1,32 @@
+// Starts app.js, and shows its progress and its errors.
+const bar = document.querySelector('progress');
+const errors = document.querySelector('[role=alert]');
+
+function showError(error) {
+  bar.hidden = true;
+  errors.hidden = false;
+  errors.append(`${error.message}\n`);
+}
+
+function showProgress({ loaded, total }) {
+  if (total > 0) bar.value = loaded / total;
+}
+
+// Only `three-bundles serve` has this header. It says where saved files are announced.
+async function reloadOnSave() {
+  const { headers } = await fetch(location.href, { method: 'HEAD' });
+  const address = headers.get('Three-Bundles-Events');
+  if (!address) return;
+  // The library itself applies a saved file of a bundle, as long as the app is running.
+  const isCode = (file) => /\.(js|html|css)$/.test(file) && !file.includes('.bundle/');
+  new EventSource(address).onmessage = ({ data }) => {
+    if (!errors.hidden || JSON.parse(data).files.some(isCode)) location.reload();
+  };
+}
+
+addEventListener('error', showError);
+reloadOnSave().catch(console.warn);
+require(['three-bundles'], (library) => {
+  library.on('progress', showProgress);
+  require(['app'], () => (bar.hidden = true), showError);
+}, showError);

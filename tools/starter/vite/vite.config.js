@@ -1,0 +1,3 @@
+import threeBundles from 'three-bundles/vite';
+
+export default { base: './', plugins: [threeBundles()] };
