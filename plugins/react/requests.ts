@@ -11,6 +11,12 @@ const UNCLAIMED_MS = 5000;
 const FAILURE_KEPT_MS = [0, 50, 250, 1000];
 const AT_ONCE_MS = 1000;
 
+/** A page is not idle between the tasks of one render. Safari and workers cannot tell, and a busy game never is. */
+function whenIdle(call: () => void): void {
+  if (typeof requestIdleCallback === 'function') requestIdleCallback(call, { timeout: 200 });
+  else call();
+}
+
 /** One load, which every render that names its reference shares. */
 interface Request {
   readonly lifetime: Lifetime;
@@ -39,7 +45,7 @@ export class Requests {
     if (loan) return { loan, lifetime };
     if (!failure) throw request.settled;
     const keptMs = FAILURE_KEPT_MS[Math.min(request.repeats, FAILURE_KEPT_MS.length - 1)];
-    setTimeout(() => (failure.forgottenAt ??= performance.now()), keptMs);
+    setTimeout(() => whenIdle(() => (failure.forgottenAt ??= performance.now())), keptMs);
     throw failure.error;
   }
 

@@ -25,6 +25,7 @@ const scriptFor = (version) =>
     bundle: true,
     format: 'esm',
     write: false,
+    logLevel: 'error',
   }).then(({ outputFiles }) => outputFiles[0].contents));
 
 const FILES = {
@@ -105,13 +106,17 @@ for (const version of Object.keys(BUILDS)) {
       const { page, server, count } = await open(version);
       server.intercept = ({ path, response, count }) =>
         path.endsWith('mesh/ship.json') && count < 3 && response.writeHead(404).end();
-      await page.evaluate(() => (app.render(app.h(app.Copy, { of: app.SHIP })), app.shows('NOT_FOUND')));
+      await page.evaluate(async () => {
+        app.render(app.h(app.Copy, { of: app.SHIP }));
+        await app.shows('NOT_FOUND');
+        await app.pause(250);
+      });
       expect(count('mesh/ship.json')).to.equal(1);
       await page.evaluate(async () => {
         app.reset();
         await app.until(() => document.querySelector('main').textContent === 'loading');
         await app.shows('NOT_FOUND');
-        await app.pause(50);
+        await app.pause(300);
       });
       expect(count('mesh/ship.json')).to.equal(2);
       await page.evaluate(() => (app.reset(), app.shows('ship;')));
@@ -172,6 +177,8 @@ describe('React', () => {
       path.endsWith('mesh/ship.json') && response.writeHead(404).end();
     await page.evaluate(() => {
       const { h, Copy, SHIP, React } = app;
+      // As in Safari.
+      window.requestIdleCallback = undefined;
       const Slow = () => {
         for (const start = performance.now(); performance.now() - start < 4;);
       };
