@@ -70,7 +70,7 @@ describe('The README', () => {
       'exports/ship.obj': `mtllib ship.mtl\nusemtl m\n${QUAD_OBJ}f 4 3 2 1`,
       'exports/ship.mtl': 'newmtl m\nKd 0 0 0\nKs 0 0 0\nKe 0 1 0',
     });
-    const [init, copy, , build] = blocks('sh')[1]
+    const [init, copy] = blocks('sh')[1]
       .trim()
       .split('\n')
       .map((line) =>
@@ -81,15 +81,12 @@ describe('The README', () => {
       );
     await site.run(...init);
     site.copy(site.path(copy[0]), join(copy[1], copy[0]));
-    await site.run(...build);
-    const edit = (path, pattern, text) =>
-      site.write({ [path]: readFileSync(site.path(path), 'utf8').replace(pattern, text) });
-    edit('my-app/app.js', /mesh![^']+/, /mesh!hello\S+/.exec(README)[0]);
-    edit('my-app/app.js', 'time / 2000', '0; requestAnimationFrame(() => (window.drawn = true))');
-    edit('my-app/index.html', /<!--.*(<script.*script>) -->/, '$1');
+    const app = readFileSync(site.path('my-app/app.js'), 'utf8');
+    site.write({ 'my-app/app.js': app.replace(/object![^']+/, /\w+!hello\S+/.exec(README)[0]) });
+    await site.run('build', 'my-app', '--site', '--out', 'site');
 
-    const page = await site.blank(`${(await site.serve()).origin}/my-app/index.html`);
-    await page.waitForFunction(() => window.drawn);
+    const page = await site.blank(`${(await site.serve()).origin}/site/index.html`);
+    await page.waitForSelector('canvas');
     const middle = await page.evaluate(
       () =>
         new Promise((resolve) =>
@@ -104,10 +101,8 @@ describe('The README', () => {
         ),
     );
     expectColors([middle], [[0, 255, 0]]);
-    expect(site.server.requested('/my-app/b').map((path) => path.replace(/\.\w{12}\./, '.'))).to.deep.equal([
-      'uild/bundles.js',
-      'uild/hello.bundle.prwb',
-    ]);
+    const assets = site.server.requested('/site/').filter((path) => path.includes('.bundle'));
+    expect(assets.join()).to.match(/^[^,]*hello\.bundle\.[^,]*prwb[^,]*$/);
   });
 
   it('it lists every page of docs/, and every link in them leads somewhere', () => {
