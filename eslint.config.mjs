@@ -4,7 +4,7 @@ import tseslint from 'typescript-eslint';
 import layers from './tools/dev/layers.js';
 
 export default tseslint.config(
-  { ignores: ['dist', 'test/fixtures'] },
+  { ignores: ['dist', 'test/fixtures', 'examples/walk/vendor', 'examples/walk-site'] },
   js.configs.recommended,
   { files: ['**/*.ts'], extends: [tseslint.configs.strict] },
   {

@@ -19,8 +19,11 @@ describe('the examples', () => {
     expect(links).to.include.members(
       Object.keys(EXAMPLES).flatMap((name) => [`${name}/`, `${name}/?packed`]),
     );
-    expect(links).to.include.members(['previews/', '/__three-bundles/']);
-    const files = links.filter((link) => !/^(\/|data:)/.test(link)).map((link) => link.split('?')[0]);
+    expect(links).to.include.members(['previews/', 'walk/', 'walk-site/', '/__three-bundles/']);
+    // `npm start` builds walk-site/.
+    const files = links
+      .filter((link) => !/^(\/|data:|walk-site\/$)/.test(link))
+      .map((link) => link.split('?')[0]);
     expect(files.filter((file) => !existsSync(join(ROOT, 'examples', file)))).to.deep.equal([]);
   });
 

@@ -119,6 +119,8 @@ const SLIPS = {
   },
   object: {
     'a misspelt type': { type: 'PointLihgt' },
+    'nodes with no ref': { type: 'Group', nodes: {} },
+    'a slip in one of the nodes': { ref: 'object!./a.glb', nodes: { Hat: { visble: false } } },
     'a child of another kind': { children: ['material!./a.json'] },
     'a slip deep in the hierarchy': { children: [{ children: [{ ref: 'mesh!./a.obj', scale: 'big' }] }] },
   },
@@ -139,11 +141,13 @@ describe('the JSON Schemas', () => {
       ACCEPTED[kind].forEach((json) => expectValid(kind, json)));
 
     it(`accept the example bundles' ${kind} files`, () => {
-      const paths = readdirSync(join(ROOT, 'bundles'), { recursive: true }).filter(
-        (path) => path.endsWith('.json') && path.split(/[/\\]/)[1] === kind,
+      const paths = ['bundles', 'examples/walk/bundles'].flatMap((folder) =>
+        readdirSync(join(ROOT, folder), { recursive: true })
+          .filter((path) => path.endsWith('.json') && path.split(/[/\\]/)[1] === kind)
+          .map((path) => join(folder, path)),
       );
       expect(paths).not.to.have.length(0);
-      for (const path of paths) expectValid(kind, JSON5.parse(read('bundles', path)), path);
+      for (const path of paths) expectValid(kind, JSON5.parse(read(path)), path);
     });
 
     for (const [slip, json] of Object.entries(SLIPS[kind]))

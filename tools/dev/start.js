@@ -1,7 +1,9 @@
-// Packs the example bundles, so that their pages run from packs too, and serves the checkout.
+// Packs the example bundles, so that their pages run from packs too, builds the walk example's site, and serves the checkout.
 import { execFileSync } from 'node:child_process';
+import { cpSync, rmSync } from 'node:fs';
 
-const pack = (...args) => execFileSync(process.execPath, ['dist/cli/main.js', 'pack', ...args]);
+const run = (...args) => execFileSync(process.execPath, ['dist/cli/main.js', ...args]);
+const pack = (...args) => run('pack', ...args);
 
 pack('bundles');
 // WebP is encoded in a few seconds, and AVIF would hold up the start.
@@ -13,6 +15,12 @@ pack(
   '--out',
   'examples/previews/packs/globe.bundle.prwb',
 );
+
+for (const folder of ['examples/walk/vendor', 'examples/walk-site'])
+  rmSync(folder, { recursive: true, force: true });
+cpSync('dist/amd', 'examples/walk/vendor/three-bundles', { recursive: true });
+cpSync('node_modules/requirejs/require.js', 'examples/walk/vendor/require.js');
+run('build', 'examples/walk', '--site', '--out', 'examples/walk-site');
 
 process.argv.splice(2, 0, 'serve', '.');
 await import('../../dist/cli/main.js');
