@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { VIEWER_PATH, serve, type ServeOptions } from '../serve/server.js';
+import { VIEWER_PATH } from '../serve/answers.js';
+import { serve, type ServeOptions } from '../serve/server.js';
 import type { Terminal } from '../system/terminal.js';
 import { withValuesLike } from './natural-order.js';
 

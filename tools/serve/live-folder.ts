@@ -3,19 +3,15 @@ import { watchFolders } from '../bundle/watch.js';
 import type { Changes } from './changes.js';
 import type { Workspace } from './workspace.js';
 
-/**
- * Keeps a workspace's indexes fresh until it is closed, and announces each save once they are. `urlOf` gives a file's
- * URL path, for a server that has the workspace elsewhere than at its root.
- */
+/** Keeps a workspace's indexes fresh until it is closed, and announces each save once they are. */
 export async function followSaves(
   workspace: Workspace,
-  changes: Changes,
-  urlOf = (file: string): string => workspace.urlOf(file),
+  changes: Pick<Changes, 'announce'>,
 ): Promise<{ close(): Promise<void> }> {
   const { root, access } = workspace;
   const onChange = async (files: string[]): Promise<void> => {
     await workspace.refresh(files);
-    changes.announce(files.map(urlOf));
+    changes.announce(files.map((file) => workspace.urlOf(file)));
   };
   const watcher = watchFolders([root], onChange, (error) => access.warn(messageOf(error)), access);
   await workspace.refresh();

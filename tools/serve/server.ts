@@ -1,18 +1,14 @@
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
-import { join } from 'node:path';
-import { messageOf } from '../../lib/base/error.js';
 import { decodePath } from '../../lib/names/paths.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';
-import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
 import { UsageError } from '../system/usage-error.js';
+import { VIEWER_PATH, answerFile, answerViewer, sendFailure } from './answers.js';
 import { Changes } from './changes.js';
 import { followSaves } from './live-folder.js';
 import { fileUnder, sendFile, sendText } from './static-files.js';
 import { Workspace } from './workspace.js';
-
-export const VIEWER_PATH = '/__three-bundles/';
 
 export interface ServeOptions {
   host: string;
@@ -33,11 +29,7 @@ export async function serve(
   const server = createServer((request, response) => {
     if (!site.admit(request, response)) return;
     changes.middleware(request, response, () => {
-      site
-        .answer(request, response)
-        .catch((error: unknown) =>
-          response.headersSent ? response.destroy() : sendText(response, 500, messageOf(error)),
-        );
+      site.answer(request, response).catch(sendFailure(response));
     });
   });
   const watcher = await followSaves(workspace, changes);
@@ -84,45 +76,22 @@ class Site {
     const url = new URL(`http://localhost/${request.url?.replace(/^[/\\]+/, '')}`);
     const path = decodePath(url.pathname);
     if (path.startsWith(VIEWER_PATH))
-      return this.answerViewer(path.slice(VIEWER_PATH.length), url.searchParams, request, response);
-
-    const hash = path.endsWith('.prwb') && url.searchParams.get('optimized');
-    if (hash) return sendPack(response, this.workspace.optimized.bytesOf(hash));
+      return answerViewer(
+        this.workspace,
+        path.slice(VIEWER_PATH.length),
+        url.searchParams,
+        request,
+        response,
+      );
 
     const { root } = this.workspace;
-    const index = await this.workspace.indexAt(join(root, path));
-    if (index)
-      return void response.writeHead(200, { 'Content-Type': 'text/javascript; charset=utf-8' }).end(index);
     const file = fileUnder(root, path);
     const isFolder = `${path}/` === VIEWER_PATH || (file !== undefined && statSync(file).isDirectory());
-    if (!isFolder) return sendFile(request, response, file);
+    if (!isFolder) return answerFile(this.workspace, path, url.searchParams, request, response);
     if (!path.endsWith('/')) return redirect(response, `${url.pathname}/${url.search}`);
     const page = fileUnder(root, `${path}index.html`);
     if (page || path !== '/') return sendFile(request, response, page);
     redirect(response, fileUnder(root, '/examples/index.html') ? '/examples/' : VIEWER_PATH);
-  }
-
-  private async answerViewer(
-    path: string,
-    query: URLSearchParams,
-    request: IncomingMessage,
-    response: ServerResponse,
-  ): Promise<void> {
-    const own = (folder: string, file: string): string | undefined =>
-      fileUnder(realpathSync(join(PACKAGE_ROOT, 'dist', folder)), file);
-    if (path === 'api/bundles') return sendJson(response, this.workspace.bundles());
-    if (path === 'api/files')
-      return sendJson(response, await this.workspace.files(query.get('bundle') ?? ''));
-    if (path === 'api/report')
-      return sendJson(response, await this.workspace.report(query.get('bundle') ?? ''));
-    if (path === 'api/optimized')
-      return sendJson(response, this.workspace.optimizedState(query.get('bundle') ?? ''));
-    if (path === 'require.js') return sendFile(request, response, requireJsPath());
-    return sendFile(
-      request,
-      response,
-      path.startsWith('amd/') ? own('amd', path.slice(4)) : own('viewer', path || 'index.html'),
-    );
   }
 }
 
@@ -133,16 +102,4 @@ function refuse(response: ServerResponse, status: number, reason: string): false
 
 function redirect(response: ServerResponse, location: string): void {
   response.writeHead(302, { Location: location }).end();
-}
-
-function sendPack(response: ServerResponse, pack?: Uint8Array): void {
-  if (!pack) return sendText(response, 404, 'The bundle has changed since this pack was made.');
-  response
-    .writeHead(200, { 'Content-Type': 'application/octet-stream', 'Content-Length': pack.length })
-    .end(pack);
-}
-
-function sendJson(response: ServerResponse, value: unknown): void {
-  if (value === undefined) sendText(response, 404, 'There is no such bundle.');
-  else response.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(value));
 }

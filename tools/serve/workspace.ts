@@ -21,12 +21,17 @@ export class Workspace {
   readonly root: string;
   readonly access: Required<Access>;
   readonly optimized: OptimizedPacks;
-  private folders: string[] = [];
+  folders: readonly string[] = [];
   private readonly reports: Reports;
   /** Each folder's fresh index, for as long as none of its files changes. */
   private readonly indexes = new Map<string, Promise<FreshIndex | undefined>>();
 
-  constructor(root: string, warn: (message: string) => void) {
+  /** `mount` is the URL path at which the server has the root. */
+  constructor(
+    root: string,
+    warn: (message: string) => void,
+    private readonly mount = '/',
+  ) {
     this.root = realPathOf(new BundleFolder(root).root);
     const warned = new Set<string>();
     this.access = {
@@ -61,7 +66,7 @@ export class Workspace {
   }
 
   urlOf(file: string): string {
-    return `/${encodePath(relative(this.root, file).replaceAll(sep, '/'))}`;
+    return this.mount + encodePath(relative(this.root, file).replaceAll(sep, '/'));
   }
 
   /** The folders, and then the packs. Packs are not watched, so they are looked for each time. */
