@@ -162,7 +162,12 @@ export default [
     plugins: compile(),
   },
   {
-    input: ['tools/main.ts', 'tools/cli.ts', 'tools/worker.ts'],
+    input: {
+      main: 'tools/main.ts',
+      cli: 'tools/cli.ts',
+      worker: 'tools/worker.ts',
+      vite: 'tools/vite/plugin.ts',
+    },
     external: (id) => id === 'three' || id.startsWith('node:') || id in dependencies,
     output: {
       dir: 'dist/cli',

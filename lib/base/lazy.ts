@@ -11,6 +11,8 @@ export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
   let chunk: Promise<T> | undefined;
   const attempt = (tries: number): Promise<T> =>
     importChunk().catch(async (cause: unknown) => {
+      // A build that leaves a chunk out puts its reason there.
+      if (cause instanceof BundleError) throw cause;
       chunkPolicy.forget();
       if (tries <= chunkPolicy.retries()) {
         await new Promise((resolve) => setTimeout(resolve, backOffMs(tries)));

@@ -84,4 +84,28 @@ describe('Types', () => {
       paths,
     });
   });
+
+  it('in a Vite app, imports are typed by their prefix, and with the strict types a typo does not compile', async () => {
+    const app = (typo) => `
+      import ship from 'mesh!a.bundle/ship.json';
+      import hull from 'texture!../bundles/a.bundle/texture/hull.png';
+      import { library } from 'virtual:three-bundles';
+      import threeBundles from 'three-bundles/vite';
+      ${typo}
+      import shp from 'mesh!a.bundle/shp.json';
+      ship.geometry.computeBoundingBox();
+      hull.anisotropy = 4;
+      // @ts-expect-error A mesh is no texture.
+      ship.anisotropy = 4;
+      library.setRenderer(undefined);
+      threeBundles({ textures: 'ktx2', library: { previews: true } });
+      // @ts-expect-error No such format.
+      threeBundles({ textures: 'png' });`;
+    const options = { module: 'esnext', moduleResolution: 'bundler', skipLibCheck: true };
+    const site = new Site({ 'app.ts': app('') }).write(SHIP, 'bundles/a.bundle');
+    await expectToCompile(site, { ...options, types: ['three-bundles/vite/client'] });
+    const strict = new Site({ 'app.ts': app('// @ts-expect-error A typo.') }).write(SHIP, 'bundles/a.bundle');
+    await strict.run('types', 'bundles');
+    await expectToCompile(strict, { ...options, types: ['three-bundles/vite/strict'] });
+  });
 });

@@ -1,0 +1,1 @@
+export { default, type PluginOptions } from './vite.js';

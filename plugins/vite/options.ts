@@ -1,0 +1,16 @@
+import type { Options } from '../../lib/options.js';
+
+export interface PluginOptions {
+  /** The folder that holds the bundles, from Vite's root. `bundles` by default. */
+  folder?: string;
+  /** Whether a build's packs are optimised, as they are by default, or lossless. */
+  optimize?: boolean;
+  /** The format of an optimised pack's images. `avif` by default. */
+  textures?: 'avif' | 'webp' | 'ktx2' | 'keep';
+  /** An optimised pack's images are scaled down to this many pixels a side. */
+  maxTexture?: number;
+  /** `all` keeps every reader in a build, and not only those that its packs need. */
+  readers?: 'needed' | 'all';
+  /** The options of the library that `virtual:three-bundles` exports. They reach the page as JSON. */
+  library?: Options;
+}

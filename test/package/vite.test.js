@@ -1,0 +1,192 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { eventually, startCommand } from '../support/command.js';
+import { GREEN, solid } from '../support/png.js';
+import { ALL_GREEN, ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
+import { ROOT, Site, expectColors } from '../support/site.js';
+import { linkPackages, runTool } from './consumer.js';
+
+const PROBE = readFileSync(join(ROOT, 'test/support/probe.js'));
+const BASIS = readFileSync(join(ROOT, 'test/fixtures/formats/etc1s.ktx2'));
+
+const PAGE = `
+  <script type="importmap">{ "imports": { "three": "/node_modules/three/build/three.module.js" } }</script>
+  <script>${PROBE}</script>
+  <script type="module" src="./src/app.ts"></script>`;
+
+/** Bundling three would take most of each test's time, so it is left to the import map unless a test is about that. */
+const project = (files, options = {}, external = ['three']) =>
+  linkPackages(
+    new Site({
+      'package.json': { type: 'module' },
+      'vite.config.js': `import threeBundles from 'three-bundles/vite';
+        export default {
+          plugins: [threeBundles(${JSON.stringify(options)})],
+          build: { minify: false, reportCompressedSize: false, rollupOptions: ${JSON.stringify({ external })} },
+        };`,
+      'index.html': PAGE,
+      ...files,
+    }),
+  );
+
+const vite = (site, ...args) => runTool(site.root, 'vite/bin/vite.js', ...args);
+
+async function build(site, ...args) {
+  const { code, output } = await vite(site, 'build', '--outDir', 'built', ...args);
+  expect(code, output).to.equal(0);
+  return output;
+}
+
+/** A page whose module has run, and has set `window.app`. */
+async function open(site, url) {
+  const page = await site.blank(url);
+  await page.waitForFunction(() => window.app);
+  return page;
+}
+
+const built = async (site) => open(site, `${(await site.serve()).origin}/built/index.html`);
+
+const SHIPS = {
+  'src/app.ts': `
+    import * as THREE from 'three';
+    import ship from 'mesh!a.bundle/ship.json';
+    import basis from 'texture!../bundles/deep/a.bundle/texture/basis #1.ktx2';
+    import code from 'bundle!code.bundle';
+    import { library } from 'virtual:three-bundles';
+    const quad: unknown = await library.load('geometry!a.bundle/quad.obj');
+    Object.assign(window, { THREE, app: { ship, basis, code, quad } });`,
+  'bundles/code.bundle/main.js':
+    "define(['three'], (three) => ({ knot: new three.TorusKnotGeometry().type }));",
+};
+
+const ships = (options) =>
+  project(SHIPS, options).write(
+    { ...SHIP, 'mesh/quad.obj': QUAD_OBJ, 'mesh/spare.obj': QUAD_OBJ, 'texture/basis #1.ktx2': BASIS },
+    'bundles/deep/a.bundle',
+  );
+
+async function expectShips(page) {
+  const { drawn, facts } = await page.evaluate(() => {
+    const { ship, basis, code, quad } = window.app;
+    return { drawn: probe.draw(ship), facts: [basis.isCompressedTexture, code.knot, quad.isBufferGeometry] };
+  });
+  expectColors(drawn, ALL_RED);
+  expect(facts).to.deep.equal([true, 'TorusKnotGeometry', true]);
+}
+
+describe('three-bundles/vite', () => {
+  it('a build has hashed packs of what the code names, whose imports load at once under any path', async () => {
+    const site = ships({ textures: 'keep' });
+    await build(site, '--base', './');
+    const packs = readdirSync(site.path('built/assets')).filter((name) => name.endsWith('.prwb'));
+    expect(packs.map((name) => name.replace(/\.[\da-f]{12}\./, '.#.'))).to.deep.equal([
+      'a.bundle.#.prwb',
+      'code.bundle.#.prwb',
+    ]);
+    const { stdout } = await site.cli('inspect', `built/assets/${packs[0]}`);
+    expect(stdout).to.include('quad.obj').and.not.include('spare.obj');
+
+    const server = await site.serve();
+    // The first import's pack comes only when the last one's has been asked for.
+    server.intercept = async ({ path }) => {
+      if (path.endsWith(packs[0]))
+        await eventually(() => server.requested('/built/assets/').includes(packs[1]));
+    };
+    await expectShips(await open(site, `${server.origin}/built/index.html`));
+  });
+
+  const READERS = {
+    'bundles/a.bundle/mesh/quad.obj': QUAD_OBJ,
+    'public/loose.obj': QUAD_OBJ,
+    'src/app.ts': `
+      import quad from 'mesh!a.bundle/quad.obj';
+      import { library } from 'virtual:three-bundles';
+      Object.assign(window, { app: { quad, library } });`,
+  };
+  const loadLoose = (page) =>
+    page.evaluate(() =>
+      window.app.library.load('mesh!./loose.obj').then(
+        ({ type }) => type,
+        ({ code, message }) => `${code} ${message}`,
+      ),
+    );
+  const codeOf = (site) =>
+    readdirSync(site.path('built/assets'))
+      .filter((name) => name.endsWith('.js'))
+      .map((name) => readFileSync(site.path(`built/assets/${name}`), 'utf8'))
+      .join();
+
+  it('a build leaves out the readers and the parts of three that no pack needs, and says how to keep them', async () => {
+    const site = project(READERS, {}, []);
+    await build(site, '--base', './');
+    for (const word of ['class GLTFLoader', 'class TorusKnotGeometry'])
+      expect(codeOf(site).includes(word), word).to.equal(false);
+    const page = await built(site);
+    expect(await page.evaluate(() => window.app.quad.isMesh)).to.equal(true);
+    expect(await loadLoose(page)).to.match(/^UNSUPPORTED .*loose\.obj.*readers: 'all'/);
+  });
+
+  it("with readers: 'all', a build loads any file", async () => {
+    const site = project(READERS, { readers: 'all' });
+    await build(site, '--base', '/built/');
+    expect(await loadLoose(await built(site))).to.equal('Mesh');
+  });
+
+  it('a wrong name fails the build, with its file, its line and a suggestion', async () => {
+    const site = project({
+      ...READERS,
+      'src/app.ts': "type Gone = 1;\n\n\nimport quad from 'mesh!a.bundle/quod.obj';\nconsole.log(quad);",
+    });
+    const { code, output } = await vite(site, 'build');
+    expect(code).to.equal(1);
+    expect(output).to.match(/src.app\.ts:4\b.*quod\.obj.*Did you mean quad\.obj\?/);
+  });
+
+  it('a wrong option is an error that suggests the right one', async () => {
+    const { default: threeBundles } = await import('../../tools/vite/plugin.ts');
+    expect(() => threeBundles({ maxTextur: 512 })).to.throw('Did you mean maxTexture?');
+    expect(() => threeBundles({ textures: 'png' })).to.throw(/textures .* should be .*avif/);
+  });
+
+  it('on a server, the modules run and load nothing', async () => {
+    const site = project({
+      ...READERS,
+      'src/server.js': `
+        import quad from 'mesh!a.bundle/quad.obj';
+        import { library } from 'virtual:three-bundles';
+        export default [quad, typeof library.load];`,
+    });
+    await build(site, '--ssr', 'src/server.js');
+    expect((await import(site.path('built/server.js'))).default).to.deep.equal([undefined, 'function']);
+    expect(readdirSync(site.path('built'), { recursive: true }).join()).not.to.include('.prwb');
+  });
+
+  it("Vite's server gives fresh indexes, hot reload, overlays and the viewer, under its base", async () => {
+    const site = ships();
+    const args = ['--host', '127.0.0.1', '--port', '0', '--base', '/game/'];
+    const cli = join(ROOT, 'node_modules/vite/bin/vite.js');
+    const [, url] = await startCommand(site.root, args, /Bundles: (\S+)__three-bundles/, { cli });
+    const page = await open(site, url);
+    await expectShips(page);
+
+    const folder = 'bundles/deep/a.bundle';
+    await page.evaluate(() => (window.isSamePage = true));
+    site.write({ 'texture/hull.png': solid(GREEN) }, folder);
+    await page.waitForFunction(() => probe.draw(window.app.ship)[0][1] > 200);
+    expectColors(await page.evaluate(() => window.isSamePage && probe.draw(window.app.ship)), ALL_GREEN);
+    site.write({ 'material/hull.json': '{ type' }, folder);
+    expect(await page.getByRole('alert').textContent()).to.include('hull.json');
+
+    // An import that fails shows in Vite's overlay, and a new bundle mends it.
+    site.write({
+      'src/app.ts': `import('mesh!new.bundle/quad.obj').then((quad) => (window.added = quad.default.type), () => {});`,
+    });
+    expect(await page.locator('vite-error-overlay .message-body').textContent()).to.include('new.bundle');
+    site.write({ 'bundles/new.bundle/mesh/quad.obj': QUAD_OBJ });
+    await page.waitForFunction(() => window.added === 'Mesh');
+
+    await page.goto(`${url}__three-bundles/#/game/__bundles/new.bundle/`);
+    await page.getByText('quad.obj').first().waitFor();
+  });
+});

@@ -1,0 +1,52 @@
+import { readFile } from 'node:fs/promises';
+import { posix } from 'node:path';
+import type { Plugin, Rollup } from 'vite';
+import type { PluginOptions } from '../../plugins/vite/options.js';
+import type { Packed } from './emit-packs.js';
+import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
+import { withoutChunks } from './readers.js';
+
+/** Gives a build its packs, and only the library's chunks that those need. */
+export function buildPlugin(options: PluginOptions): Plugin {
+  const builds = new WeakMap<object, Promise<Packed>>();
+  const pack = (context: Rollup.PluginContext): Promise<Packed> => {
+    const packed =
+      builds.get(context.environment) ??
+      import('./emit-packs.js').then(({ emitPacks }) => emitPacks(context, options));
+    builds.set(context.environment, packed);
+    return packed;
+  };
+  return {
+    name: 'three-bundles:build',
+    apply: 'build',
+    enforce: 'pre',
+    applyToEnvironment: ({ config }) => config.consumer === 'client',
+
+    buildStart() {
+      builds.delete(this.environment);
+    },
+
+    // The two modules that wait for the packs are imported by none of the app's, which Vite would hold up in turn.
+    async load(id) {
+      if (id === ADDRESSES_ID) return (await pack(this)).addressesCode;
+      if (!id.startsWith(LIBRARY_FOLDER)) return undefined;
+      const path = id.slice(LIBRARY_FOLDER.length);
+      if (/^[\w-]+\.js$/.test(path)) keepChunksApart(this, await readFile(id, 'utf8'));
+      if (!path.startsWith('chunks/core-')) return undefined;
+      // The module of the addresses reports a failure.
+      const packed = await pack(this).catch(() => undefined);
+      return packed?.unneeded && withoutChunks(await readFile(id, 'utf8'), packed.unneeded);
+    },
+  };
+}
+
+/**
+ * A module that awaits a resource at its top level has not finished running, so a lazy chunk that imported the library
+ * from that module's file would wait for ever. Each chunk that one of the library's entries imports gets its own file.
+ */
+function keepChunksApart(context: Rollup.PluginContext, entry: string): void {
+  for (const [, path] of entry.matchAll(/^(?:import|export)\b.*'(\.\/chunks\/[^']+)';$/gm)) {
+    const name = `three-bundles-${posix.basename(path).replace(/-[\w-]{8}\.js$/, '')}`;
+    context.emitFile({ type: 'chunk', id: posix.join(LIBRARY_FOLDER, path), name, preserveSignature: false });
+  }
+}

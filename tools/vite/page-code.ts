@@ -1,0 +1,46 @@
+import type { Options } from '../../lib/options.js';
+import { literal } from '../system/literal.js';
+import { ADDRESSES_ID, IMPORTER_ID, LIBRARY_ID } from './module-ids.js';
+
+// The text of the modules that the plugin adds to an app.
+
+/** Stands for the references that a chunk imports, until the bundler has made its chunks. */
+export const CHUNK_REFS = '__THREE_BUNDLES_CHUNK_REFS__';
+
+/** A page sends this to the development server, with the message of an import that has failed. */
+export const FAILURE_EVENT = 'three-bundles:import-failed';
+
+const addressed = (options: Options): string => `
+import { bundles, variants } from ${literal(ADDRESSES_ID)};
+const given = ${literal(options)};
+export const options = { variants, ...given, bundles: { ...bundles, ...given.bundles } };`;
+
+/** A server has no page for an address to count from, and loads nothing. */
+const unaddressed = (options: Options): string => `
+export const options = ${literal({ ...options, baseUrl: 'file:///' })};`;
+
+export const libraryCode = (options: Options, isServer: boolean): string => `
+import { createLibrary } from 'three-bundles';
+${isServer ? unaddressed(options) : addressed(options)}
+export const library = /* @__PURE__ */ createLibrary(options);
+`;
+
+export const IMPORTER_CODE = `
+import { library } from ${literal(LIBRARY_ID)};
+const loads = new Map();
+export function importResource(ref, others = []) {
+  for (const one of [ref, ...others]) {
+    if (loads.has(one)) continue;
+    loads.set(one, library.load(one));
+    loads.get(one).catch((error) => {
+      if (import.meta.hot) import.meta.hot.send(${literal(FAILURE_EVENT)}, error.message);
+    });
+  }
+  return loads.get(ref);
+}
+`;
+
+export const resourceCode = (ref: string, isBundled: boolean): string => `
+import { importResource } from ${literal(IMPORTER_ID)};
+export default await importResource(${literal(ref)}, ${isBundled ? CHUNK_REFS : '[]'});
+`;

@@ -1,0 +1,66 @@
+import { reencodedAs } from '../../lib/formats/pack/prwb.js';
+import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
+import { extensionOf } from '../../lib/names/paths.js';
+import { literal } from '../system/literal.js';
+
+// A bundler keeps each part of three that any of the library's chunks imports, and puts it in the file that every page
+// downloads. So a chunk that is never fetched still costs, until the import() that leads to it is gone.
+
+/** A file of these formats can have an image of any format inside it. */
+const CONTAINERS = ['gltf', 'glb', 'fbx', 'dae'];
+
+/** Chunks of dist/esm, each with the extensions of the unbaked files that need it. Any other chunk always stays. */
+const NEEDED_FOR: Record<string, readonly string[]> = {
+  collada: ['dae'],
+  fbx: ['fbx'],
+  gltf: ['gltf', 'glb'],
+  obj: ['obj', 'mtl'],
+  ...Object.fromEntries(['ply', 'prwm', 'stl'].map((name) => [name, [name]])),
+  ...Object.fromEntries(
+    ['dds', 'exr', 'hdr', 'ktx2', 'svg', 'tga'].map((name) => [name, [name, ...CONTAINERS]]),
+  ),
+  'json-files': ['json'],
+  'json-fields': ['json', ...EXTENSIONS.shader],
+  modules: ['js'],
+  scripts: ['js', 'json'],
+  // All of three, for a bundle's own code.
+  three: ['js'],
+  'hot-reload': [],
+};
+
+/** The chunk that runs the formats which an app registers. */
+const REGISTERED_FORMATS = 'three-loaders';
+
+interface Contents {
+  types: ReadonlySet<string>;
+  rawPaths: readonly string[];
+}
+
+/** The names of the chunks that nothing in these packs can ask for. */
+export function unneededChunks(packs: readonly Contents[], registersFormats: boolean): Set<string> {
+  const extensions = packs.flatMap(({ types, rawPaths }) => [
+    ...rawPaths.map(extensionOf),
+    // An image that was inside a model has its extension as its type. So has the index, which is never run.
+    ...[...types].filter((type) => type !== 'js').map((type) => reencodedAs(type) ?? type),
+  ]);
+  const unneeded = Object.keys(NEEDED_FOR).filter(
+    (name) => !NEEDED_FOR[name].some((one) => extensions.includes(one)),
+  );
+  return new Set(registersFormats ? unneeded : [...unneeded, REGISTERED_FORMATS]);
+}
+
+/** The library's core, in which each import() of one of `chunks` fails instead. BundleError is in scope there. */
+export function withoutChunks(core: string, chunks: ReadonlySet<string>): string {
+  const stubbed = core.replace(
+    /\bimport\('(?:\.\/([\w-]+)-[\w-]{8}\.js|\.\.\/(scripts)\.js|(three))'\)/g,
+    (call, ...names: (string | undefined)[]) => {
+      const name = names.slice(0, 3).find(Boolean) ?? '';
+      return chunks.has(name) ? `leftOutOfBuild(${literal(name)})` : call;
+    },
+  );
+  return `${stubbed}
+async function leftOutOfBuild(name) {
+  throw new BundleError('UNSUPPORTED', \`needs the library's "\${name}" code, which the build left out because no pack needs it. Give three-bundles/vite the option readers: 'all'.\`);
+}
+`;
+}
