@@ -31,8 +31,8 @@ export function sharpenLater(preview: Texture, full: Promise<Texture>): Promise<
 function takeImage(texture: Texture, sharp: Texture): void {
   // Its copy on the GPU has a fixed size.
   texture.dispose();
-  const { source, format, type, mipmaps } = sharp;
-  Object.assign(texture, { source, format, type, mipmaps: [...mipmaps] });
+  const { source, format, type, flipY, mipmaps } = sharp;
+  Object.assign(texture, { source, format, type, flipY, mipmaps: [...mipmaps] });
   if (mipmaps.length > 0) texture.generateMipmaps = false;
   if ((sharp as CompressedTexture).isCompressedTexture)
     Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(sharp)), {

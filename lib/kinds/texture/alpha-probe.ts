@@ -1,0 +1,19 @@
+/** A PNG of one pixel, as base64. Multiplying its colour by its alpha, and dividing again, gives 170, 85, 0. */
+const FAINT_PNG = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR4nGM4kWLEDAAEuAFih/+f6QAAAABJRU5ErkJggg==';
+const FAINT_PIXEL = [200, 100, 50, 3];
+
+export const faintImage = (): Blob =>
+  new Blob([Uint8Array.from(atob(FAINT_PNG), (character) => character.charCodeAt(0))]);
+
+/** Whether a decoded `faintImage` reaches the GPU as it is. A 2D canvas could not tell, because it premultiplies. */
+export function isExact(gl: WebGL2RenderingContext, image: TexImageSource): boolean {
+  const texture = gl.createTexture();
+  gl.bindTexture(gl.TEXTURE_2D, texture);
+  gl.pixelStorei(gl.UNPACK_COLORSPACE_CONVERSION_WEBGL, gl.NONE);
+  gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, image);
+  gl.bindFramebuffer(gl.FRAMEBUFFER, gl.createFramebuffer());
+  gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, 0);
+  const pixel = new Uint8Array(4);
+  gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, pixel);
+  return FAINT_PIXEL.every((value, channel) => pixel[channel] === value);
+}

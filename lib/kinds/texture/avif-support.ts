@@ -1,0 +1,22 @@
+import { BundleError } from '../../base/error.js';
+import { ascii, viewOf, type Bytes } from '../../formats/text.js';
+
+/** One grey pixel, as base64. */
+const SOUND_AVIF =
+  'AAAAHGZ0eXBhdmlmAAAAAG1pZjFhdmlmbWlhZgAAANZtZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAAAAAAACJpbG9jAAAAAERAAAEAAQAAAAAA+gABAAAAAAAAABsAAAAjaWluZgAAAAAAAQAAABVpbmZlAgAAAAABAABhdjAxAAAAAA5waXRtAAAAAAABAAAAVmlwcnAAAAA4aXBjbwAAAAxhdjFDgSACAAAAABRpc3BlAAAAAAAAAAEAAAABAAAAEHBpeGkAAAAAAwgICAAAABZpcG1hAAAAAAAAAAEAAQOBAgMAAAAjbWRhdBIACgc4AAaQENBpMg4ZQmMEwAA0AACQQMkcFA==';
+
+/** For a file with an `ftyp` box that did not decode. Fails if it is AVIF, and a sound one does not decode either. */
+export async function checkAvifSupport(bytes: Bytes): Promise<void> {
+  const brands = ascii(bytes, 0, Math.min(viewOf(bytes).getUint32(0), 256));
+  if (!/avi[fs]/.test(brands)) return;
+  const sample = Uint8Array.from(atob(SOUND_AVIF), (character) => character.charCodeAt(0));
+  try {
+    (await createImageBitmap(new Blob([sample]))).close();
+  } catch (cause) {
+    throw new BundleError(
+      'UNSUPPORTED',
+      'is stored as AVIF, which this browser cannot decode. Pack with --textures webp, and save any AVIF file of your own as WebP or PNG.',
+      { cause },
+    );
+  }
+}
