@@ -29,10 +29,12 @@ export const PHOTO_SIZE = 256;
 
 const quarterOf = (colors, size, x, y) => colors[(y < size / 2 ? 0 : 2) + (x < size / 2 ? 0 : 1)];
 
-/** Each quarter is plain at its middle, and has a pattern along its top. */
+const isMiddle = (at) => Math.abs((at % (PHOTO_SIZE / 2)) - PHOTO_SIZE / 4) < 24;
+
+/** Each quarter is plain at its middle, and noise along its bottom makes it large. `alpha` is that of the left edge. */
 const photo = (alpha) =>
   png(PHOTO_SIZE, PHOTO_SIZE, (x, y) => [
-    ...(y % 128 < 40 ? [0, 1, 2].map((channel) => shade(x, y, channel)) : quarterOf(PHOTO, PHOTO_SIZE, x, y)),
+    ...(isMiddle(x) && isMiddle(y) ? quarterOf(PHOTO, PHOTO_SIZE, x, y) : [0, 1, 2].map((channel) => shade(y % 128 < 96 ? x : x * y, x, channel))),
     x < 8 ? alpha : 255,
   ]);
 
@@ -57,8 +59,8 @@ const KIT = {
   'quadrants.png': quadrants(),
   'square.gltf': textured('quadrants.png'),
   'faint.png': faint,
-  'texture/unflipped.json': { image: '../faint.png', flipY: false },
-  'object/spinner.json': { scripts: [{ script: 'script!./spin.js', attributes: { speed: 2 } }] },
+  'texture/unflipped.json': { image: 'texture!./faint.png', flipY: false },
+  'object/spinner.json': { children: [], scripts: [{ script: 'script!./spin.js', attributes: { speed: 2 } }] },
   'script/spin.js': `define(['three-bundles/scripts'], ({ Script }) => class Spin extends Script {
     static attributes = { speed: { type: 'number', default: 1 } };
     update(dt) { this.object.rotation.y += this.speed * dt; }
@@ -72,16 +74,18 @@ export const FORMS = {
   optimised: ['--optimize'],
 };
 
-const PREVIEWED = { ...objWith('photo', 'photo.png'), 'photo.png': photo(200) };
+/** With alpha in use, so that WebKit decodes the preview through an <img>. */
+const PREVIEWED = { ...objWith('photo', 'photo.png\nd 0.999'), 'photo.png': photo(0) };
 
 export const IMAGES = ['jpg', 'gif', 'bmp', 'webp', 'avif', 'hdr', 'exr', 'dds']
   .map((extension) => `quadrants.${extension}`)
   .concat('etc1s.ktx2', 'uastc.ktx2');
 
-export const CUT = ['png', 'jpg', 'webp', 'gif', 'avif'].map((extension) => `cut.${extension}`).concat('cut-opaque.png', 'cut-opaque.webp');
+export const CUT = ['png', 'jpg', 'webp', 'gif', 'avif'].map((extension) => `cut.${extension}`).concat('cut-opaque.png', 'cut.bmp', 'cut-opaque.webp');
 
 async function looseFiles() {
   const cut = async (name) => {
+    if (name.endsWith('bmp')) return [name, fixture('quadrants.bmp').subarray(0, -100)];
     const image = sharp(photo(200)).toFormat(name.split('.')[1]);
     const bytes = await (name.includes('opaque') ? image.removeAlpha() : image).toBuffer();
     return [name, bytes.subarray(0, Math.floor(bytes.length * 0.6))];
@@ -93,6 +97,8 @@ async function looseFiles() {
     'quadrants.png': quadrants(),
     'faint.webp': await sharp(faint).webp({ lossless: true }).toBuffer(),
     'faint.avif': await sharp(faint).avif({ lossless: true }).toBuffer(),
+    'opaque.png': await sharp(faint).removeAlpha().toBuffer(),
+    'cube.json': { faces: ['opaque', ...Array(5).fill('quadrants')].map((name) => `texture!./${name}.png`), flipY: true },
     'clear.png': png(4, 4, () => [10, 200, 90, 0]),
   };
 }
@@ -117,7 +123,7 @@ export async function writeSite() {
   };
   for (const [name, flags] of Object.entries(FORMS)) await bundle(name, KIT, flags);
   for (const format of ['avif', 'webp', 'ktx2']) await bundle(format, PREVIEWED, ['--textures', format]);
-  for (const [path, content] of Object.entries(await looseFiles())) write(`bundles/loose/${path}`, content);
+  for (const [path, content] of Object.entries(await looseFiles())) write(`app/loose/${path}`, content);
   const scripts = ['/node_modules/requirejs/require.js', '/test/support/probe.js', '/test/browsers/page.js'];
   const imports = { three: '/node_modules/three/build/three.module.js' };
   write(

@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { storedEntriesOf } from '../formats/stored/pins.js';
+import { QUADRANTS } from '../support/png.js';
 import { startServer } from '../support/server.js';
 import { CONFIG, DRAWN_QUADRANTS, ROOT, expectColors } from '../support/site.js';
 import { CUT, FAINT, FORMS, IMAGES, PHOTO, PHOTO_SIZE, writeSite } from './bundles.js';
@@ -101,6 +102,14 @@ function describeLooseFiles() {
       expectColors(await texelsOf('texture!loose/clear.png'), Array(4).fill([10, 200, 90, 0]), 0);
     });
 
+    it('a cube with opaque and see-through faces has them all the same way up', async () => {
+      const faces = await evaluate(async () => {
+        const cube = await lib.load('texture!loose/cube.json');
+        return [0, 1].map((face) => probe.texels(cube, face));
+      });
+      expect(faces).to.deep.equal([FAINT.map((color) => color.with(3, 255)), QUADRANTS]);
+    });
+
     for (const name of CUT) {
       it(`${name}, which is cut off, is BAD_FILE`, async () => {
         expect((await failureOf(`texture!loose/${name}`)).code).to.equal('BAD_FILE');
@@ -117,7 +126,7 @@ function describeLooseFiles() {
         const loaded = state();
         lib.unload(ref);
         // An <img> lets go of its picture in a later task.
-        await new Promise((later) => setTimeout(later));
+        for (let tries = 0; tries < 200 && image.width > 0; tries++) await new Promise((later) => setTimeout(later, 50));
         return [loaded, state()];
       }, 'texture!folder.bundle/faint.png');
       expect(sizes).to.deep.equal([[16, 1], [0, 0]]);
@@ -130,6 +139,7 @@ function describePreviews() {
     it(`a preview sharpens into ${format}, and both are the right way up`, async () => {
       const pack = packOf(format);
       expect(storedEntriesOf(pack).at(-1)).to.include({ id: 'photo.png', type: `as-${format}` });
+      expect(storedEntriesOf(pack).map(({ id }) => id)).to.include('.previews/photo.png');
       let finish;
       server.intercept = ({ path, response }) => {
         if (!path.endsWith('.prwb')) return false;
@@ -179,6 +189,7 @@ describe('Other browsers', function () {
         server.requests.length = 0;
         browser = await launch(desktop);
         console.log(`    ${browser.version}`);
+        await open();
       });
 
       afterEach(async () => {

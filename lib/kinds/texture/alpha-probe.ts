@@ -1,12 +1,35 @@
+import { decodeElement } from './image-element.js';
+
 /** A PNG of one pixel, as base64. Multiplying its colour by its alpha, and dividing again, gives 170, 85, 0. */
 const FAINT_PNG = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR4nGM4kWLEDAAEuAFih/+f6QAAAABJRU5ErkJggg==';
 const FAINT_PIXEL = [200, 100, 50, 3];
 
-export const faintImage = (): Blob =>
+let verdict: Promise<boolean> | undefined;
+
+/**
+ * WebKitGTK premultiplies every ImageBitmap, whatever it is asked. The probe takes a WebGL context, so other engines
+ * are spared it. False too where an <img> is no help, as when a Content-Security-Policy forbids `blob:` images.
+ */
+export async function bitmapsLoseColor(): Promise<boolean> {
+  return navigator.vendor.startsWith('Apple') && (verdict ??= probe().catch(() => false));
+}
+
+async function probe(): Promise<boolean> {
+  const bitmap = await createImageBitmap(faintImage(), { premultiplyAlpha: 'none', colorSpaceConversion: 'none' });
+  const gl = Object.assign(document.createElement('canvas'), { width: 1, height: 1 }).getContext('webgl2');
+  try {
+    return gl !== null && !isExact(gl, bitmap) && isExact(gl, await decodeElement(faintImage()));
+  } finally {
+    bitmap.close();
+    gl?.getExtension('WEBGL_lose_context')?.loseContext();
+  }
+}
+
+const faintImage = (): Blob =>
   new Blob([Uint8Array.from(atob(FAINT_PNG), (character) => character.charCodeAt(0))]);
 
 /** Whether a decoded `faintImage` reaches the GPU as it is. A 2D canvas could not tell, because it premultiplies. */
-export function isExact(gl: WebGL2RenderingContext, image: TexImageSource): boolean {
+function isExact(gl: WebGL2RenderingContext, image: TexImageSource): boolean {
   const texture = gl.createTexture();
   gl.bindTexture(gl.TEXTURE_2D, texture);
   gl.pixelStorei(gl.UNPACK_COLORSPACE_CONVERSION_WEBGL, gl.NONE);

@@ -7,15 +7,15 @@ import { ascii, describeContent, type Bytes } from '../../formats/text.js';
 import type { Scope } from '../scope/scope.js';
 
 const avifSupport = lazy(() => import('./avif-support.js'));
-const imageElement = lazy(() => import('./image-element.js'));
+const otherEngines = lazy(() => import('./other-engines.js'));
 
-/** Only WebKit has builds whose bitmaps lose colour, so no other engine pays for the probe that finds them. */
-const mayLoseColor = globalThis.navigator?.vendor?.startsWith('Apple');
+/** HTML allows three vendors: Google's for Chromium, Apple's for WebKit, and an empty one for Firefox. */
+const isOtherEngine = /^(Apple|$)/.test(globalThis.navigator?.vendor);
 
 /** The browser's own formats, decoded off the main thread. */
 export async function decodeBitmap(scope: Scope, flipY: boolean): Promise<Texture> {
-  // The probe runs while the image downloads.
-  if (mayLoseColor) imageElement().then((chunk) => chunk.bitmapsLoseColor(), ignore);
+  // The chunk arrives, and its probe runs, while the image downloads.
+  if (isOtherEngine) otherEngines().then(({ prepare }) => prepare(), ignore);
   return bitmapTexture(scope, await scope.file.bytes(), flipY);
 }
 
@@ -30,7 +30,9 @@ export async function bitmapTexture(scope: Scope, bytes: Bytes, flipY: boolean):
     colorSpaceConversion: 'none',
     ...(flipY && { imageOrientation: 'flipY' }),
   };
-  const element = mayLoseColor && (await (await imageElement()).decodeIfNeeded(scope, bytes).catch(refuse));
+  const engine = isOtherEngine ? await otherEngines() : undefined;
+  engine?.checkWhole(bytes);
+  const element = engine && (await engine.elementIfNeeded(scope, bytes).catch(refuse));
   const image = element || (await createImageBitmap(new Blob([bytes]), options).catch(refuse));
   if (!element) scope.own({ dispose: () => (image as ImageBitmap).close() });
   checkImageSize(image, scope.limits);
