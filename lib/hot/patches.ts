@@ -66,11 +66,11 @@ function patchTexture(node: GraphNode, old: Texture, fresh: Texture): Reach {
   const materials = [...liveObjects(node.graph)].flatMap((object) => (object as Mesh).material ?? []);
   const values = [...node.graph.all().map(({ value }) => value), ...materials];
   const users = values.flatMap((value) => (value instanceof Material ? valuesOf(value) : value));
-  const { format, type, mipmaps, image } = fresh;
+  const { format, type, flipY, mipmaps, image } = fresh;
   for (const texture of new Set(users as Texture[])) {
     if (texture?.source !== old.source) continue;
     texture.dispose();
-    Object.assign(texture, { format, type, mipmaps, image, needsUpdate: true });
+    Object.assign(texture, { format, type, flipY, mipmaps, image, needsUpdate: true });
   }
   return 'cubes';
 }

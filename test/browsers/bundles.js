@@ -34,13 +34,21 @@ const isMiddle = (at) => Math.abs((at % (PHOTO_SIZE / 2)) - PHOTO_SIZE / 4) < 24
 /** Each quarter is plain at its middle, and noise along its bottom makes it large. `alpha` is that of the left edge. */
 const photo = (alpha) =>
   png(PHOTO_SIZE, PHOTO_SIZE, (x, y) => [
-    ...(isMiddle(x) && isMiddle(y) ? quarterOf(PHOTO, PHOTO_SIZE, x, y) : [0, 1, 2].map((channel) => shade(y % 128 < 96 ? x : x * y, x, channel))),
+    ...(isMiddle(x) && isMiddle(y)
+      ? quarterOf(PHOTO, PHOTO_SIZE, x, y)
+      : [0, 1, 2].map((channel) => shade(y % 128 < 96 ? x : x * y, x, channel))),
     x < 8 ? alpha : 255,
   ]);
 
 const textured = (uri) =>
   gltfSquare({
-    materials: [{ alphaMode: 'BLEND', pbrMetallicRoughness: { baseColorTexture: { index: 0 } }, extensions: { KHR_materials_unlit: {} } }],
+    materials: [
+      {
+        alphaMode: 'BLEND',
+        pbrMetallicRoughness: { baseColorTexture: { index: 0 } },
+        extensions: { KHR_materials_unlit: {} },
+      },
+    ],
     extensionsUsed: ['KHR_materials_unlit'],
     textures: [{ source: 0 }],
     images: [{ uri }],
@@ -60,7 +68,10 @@ const KIT = {
   'square.gltf': textured('quadrants.png'),
   'faint.png': faint,
   'texture/unflipped.json': { image: 'texture!./faint.png', flipY: false },
-  'object/spinner.json': { children: [], scripts: [{ script: 'script!./spin.js', attributes: { speed: 2 } }] },
+  'object/spinner.json': {
+    children: [],
+    scripts: [{ script: 'script!./spin.js', attributes: { speed: 2 } }],
+  },
   'script/spin.js': `define(['three-bundles/scripts'], ({ Script }) => class Spin extends Script {
     static attributes = { speed: { type: 'number', default: 1 } };
     update(dt) { this.object.rotation.y += this.speed * dt; }
@@ -81,7 +92,9 @@ export const IMAGES = ['jpg', 'gif', 'bmp', 'webp', 'avif', 'hdr', 'exr', 'dds']
   .map((extension) => `quadrants.${extension}`)
   .concat('etc1s.ktx2', 'uastc.ktx2');
 
-export const CUT = ['png', 'jpg', 'webp', 'gif', 'avif'].map((extension) => `cut.${extension}`).concat('cut-opaque.png', 'cut.bmp', 'cut-opaque.webp');
+export const CUT = ['png', 'jpg', 'webp', 'gif', 'avif']
+  .map((extension) => `cut.${extension}`)
+  .concat('cut-opaque.png', 'cut.bmp', 'cut-opaque.webp');
 
 async function looseFiles() {
   const cut = async (name) => {
@@ -98,7 +111,10 @@ async function looseFiles() {
     'faint.webp': await sharp(faint).webp({ lossless: true }).toBuffer(),
     'faint.avif': await sharp(faint).avif({ lossless: true }).toBuffer(),
     'opaque.png': await sharp(faint).removeAlpha().toBuffer(),
-    'cube.json': { faces: ['opaque', ...Array(5).fill('quadrants')].map((name) => `texture!./${name}.png`), flipY: true },
+    'cube.json': {
+      faces: ['opaque', ...Array(5).fill('quadrants')].map((name) => `texture!./${name}.png`),
+      flipY: true,
+    },
     'clear.png': png(4, 4, () => [10, 200, 90, 0]),
   };
 }

@@ -126,10 +126,14 @@ function describeLooseFiles() {
         const loaded = state();
         lib.unload(ref);
         // An <img> lets go of its picture in a later task.
-        for (let tries = 0; tries < 200 && image.width > 0; tries++) await new Promise((later) => setTimeout(later, 50));
+        for (let tries = 0; tries < 200 && image.width > 0; tries++)
+          await new Promise((later) => setTimeout(later, 50));
         return [loaded, state()];
       }, 'texture!folder.bundle/faint.png');
-      expect(sizes).to.deep.equal([[16, 1], [0, 0]]);
+      expect(sizes).to.deep.equal([
+        [16, 1],
+        [0, 0],
+      ]);
     });
   });
 }

@@ -36,7 +36,8 @@ export async function launchWebKit({ env, proxyPort }) {
   return {
     version: capabilities.browserVersion,
     goto: (url) => send('POST', `${session}/url`, { url }),
-    run: (expression) => send('POST', `${session}/execute/sync`, { script: `return ${expression}`, args: [] }),
+    run: (expression) =>
+      send('POST', `${session}/execute/sync`, { script: `return ${expression}`, args: [] }),
     close: () => send('DELETE', session).finally(driver.stop),
   };
 }

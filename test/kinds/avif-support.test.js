@@ -30,7 +30,11 @@ describe('An AVIF image', () => {
     it(`fails itself and its models with advice, in a browser that has no decoder, ${form.title}`, async () => {
       const page = await (await new Site().bundle('a.bundle', FILES, form)).open(form.options);
       await page.evaluate(removeAvifDecoder);
-      for (const ref of ['texture!a.bundle/a.avif', 'mesh!a.bundle/square.obj', 'object!a.bundle/square.gltf']) {
+      for (const ref of [
+        'texture!a.bundle/a.avif',
+        'mesh!a.bundle/square.obj',
+        'object!a.bundle/square.gltf',
+      ]) {
         const { code, message } = await failureOf(page, ref);
         expect(code, ref).to.equal('UNSUPPORTED');
         expect(message).to.include('a.avif').and.include('--textures webp');

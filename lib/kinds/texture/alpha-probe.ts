@@ -1,7 +1,8 @@
 import { decodeElement } from './image-element.js';
 
 /** A PNG of one pixel, as base64. Multiplying its colour by its alpha, and dividing again, gives 170, 85, 0. */
-const FAINT_PNG = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR4nGM4kWLEDAAEuAFih/+f6QAAAABJRU5ErkJggg==';
+const FAINT_PNG =
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR4nGM4kWLEDAAEuAFih/+f6QAAAABJRU5ErkJggg==';
 const FAINT_PIXEL = [200, 100, 50, 3];
 
 let verdict: Promise<boolean> | undefined;
@@ -15,7 +16,10 @@ export async function bitmapsLoseColor(): Promise<boolean> {
 }
 
 async function probe(): Promise<boolean> {
-  const bitmap = await createImageBitmap(faintImage(), { premultiplyAlpha: 'none', colorSpaceConversion: 'none' });
+  const bitmap = await createImageBitmap(faintImage(), {
+    premultiplyAlpha: 'none',
+    colorSpaceConversion: 'none',
+  });
   const gl = Object.assign(document.createElement('canvas'), { width: 1, height: 1 }).getContext('webgl2');
   try {
     return gl !== null && !isExact(gl, bitmap) && isExact(gl, await decodeElement(faintImage()));

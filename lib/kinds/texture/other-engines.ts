@@ -11,7 +11,8 @@ export { bitmapsLoseColor as prepare };
 
 /** Both engines would decode what there is, and leave the rest blank without a word. */
 export function checkWhole(bytes: Bytes): void {
-  if (isCutOff(bytes)) throw badFile('is an image that is cut off. Export or upload it again.', { cutOff: true });
+  if (isCutOff(bytes))
+    throw badFile('is an image that is cut off. Export or upload it again.', { cutOff: true });
 }
 
 /** Gives nothing where a bitmap will do. That is the better choice, because its upload does not decode it again. */

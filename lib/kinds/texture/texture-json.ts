@@ -136,7 +136,8 @@ async function cubeOf(faces: readonly Texture[]): Promise<CubeTexture> {
     colorSpace: isData ? first.colorSpace : SRGBColorSpace,
     type: first.type,
     format: first.format,
-    flipY: first.flipY,
+    // Bitmaps ignore it, and may stand beside an <img>, which does not.
+    flipY: faces.some(({ flipY }) => flipY),
     needsUpdate: true,
   });
 }
