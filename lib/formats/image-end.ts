@@ -36,7 +36,7 @@ function gifFrameEnds(bytes: Uint8Array): boolean {
     if (!isFrame && bytes[at] !== 0x21) continue;
     at += isFrame ? 11 + paletteLength(bytes[at + 9]) : 2;
     while (bytes[at] > 0) at += 1 + bytes[at];
-    if (isFrame) return at <= bytes.length;
+    if (isFrame) return at < bytes.length;
   }
   return false;
 }

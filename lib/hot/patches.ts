@@ -6,6 +6,7 @@ import type { Uniforms } from '../kinds/material/uniforms.js';
 import { origins } from '../kinds/object/copy.js';
 import { instancesOf } from '../kinds/object/instances.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
+import { swapImage } from '../kinds/texture/flip.js';
 import { DECODED_IMAGE } from '../kinds/texture/texture.js';
 import type { ScriptType } from '../scripts/script.js';
 import { nodesOf, patchObject } from './patch-object.js';
@@ -66,11 +67,12 @@ function patchTexture(node: GraphNode, old: Texture, fresh: Texture): Reach {
   const materials = [...liveObjects(node.graph)].flatMap((object) => (object as Mesh).material ?? []);
   const values = [...node.graph.all().map(({ value }) => value), ...materials];
   const users = values.flatMap((value) => (value instanceof Material ? valuesOf(value) : value));
-  const { format, type, flipY, mipmaps, image } = fresh;
+  const { format, type, mipmaps, image } = fresh;
+  const flipY = old.flipY === fresh.flipY ? undefined : fresh.flipY;
   for (const texture of new Set(users as Texture[])) {
     if (texture?.source !== old.source) continue;
     texture.dispose();
-    Object.assign(texture, { format, type, flipY, mipmaps, image, needsUpdate: true });
+    swapImage(texture, { format, type, mipmaps, image, needsUpdate: true }, flipY);
   }
   return 'cubes';
 }

@@ -16,7 +16,8 @@ export async function checkAvifSupport(bytes: Bytes): Promise<void> {
     throw new BundleError(
       'UNSUPPORTED',
       'is stored as AVIF, which this browser cannot decode. Pack with --textures webp, and save any AVIF file of your own as WebP or PNG.',
-      { cause },
+      // A model does not go on without it, because every other AVIF image would be left out too.
+      { cause, undecodable: false },
     );
   }
 }

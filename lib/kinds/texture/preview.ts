@@ -1,5 +1,5 @@
 import { Texture, type CompressedTexture } from 'three';
-import { turnOver } from './flip.js';
+import { swapImage, turnOver } from './flip.js';
 
 /** For each texture that shows a preview, when it will have its image. */
 const sharpenings = new WeakMap<Texture, Promise<void>>();
@@ -32,7 +32,8 @@ function takeImage(texture: Texture, sharp: Texture): void {
   // Its copy on the GPU has a fixed size.
   texture.dispose();
   const { source, format, type, flipY, mipmaps } = sharp;
-  Object.assign(texture, { source, format, type, flipY, mipmaps: [...mipmaps] });
+  const fields = { source, format, type, mipmaps: mipmaps.slice() };
+  swapImage(texture, fields, texture.flipY === flipY ? undefined : flipY);
   if (mipmaps.length > 0) texture.generateMipmaps = false;
   if ((sharp as CompressedTexture).isCompressedTexture)
     Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(sharp)), {
