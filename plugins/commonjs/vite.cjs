@@ -1,1 +1,1 @@
-module.exports = require('../../dist/cli/vite.js');
+module.exports = require('../../dist/cli/vite.js').default;

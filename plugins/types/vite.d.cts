@@ -1,1 +1,2 @@
-export { default, type PluginOptions } from './vite.js';
+declare const threeBundles: typeof import('./vite.js', { with: { 'resolution-mode': 'import' } }).default;
+export = threeBundles;
