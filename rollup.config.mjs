@@ -88,7 +88,8 @@ const CHUNKS = {
   'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
   json5: /node_modules\/json5/,
   scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,
-  modules: /lib\/load\/module/,
+  modules: /lib\/load\/module|plugins\/require-outside/,
+  previews: /texture\/(preview|flip)\./,
   gpu: /lib\/gpu\//,
   'hot-reload': /lib\/hot\//,
   polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
@@ -96,7 +97,7 @@ const CHUNKS = {
   'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
   tables: /formats\/(number-list|row-table)/,
-  hierarchies: /model\/(from-object|pose)\.|kinds\/revisions\/(?!ktx2|compressed)/,
+  hierarchies: /model\/(from-object|pose)\.|object\/(copy|instances)\.|kinds\/revisions\/(?!ktx2|compressed)/,
   obj: /formats\/obj\//,
   'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
 };

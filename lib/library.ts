@@ -7,7 +7,6 @@ import type { Rendering } from './gpu/warm-up.js';
 import type { NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
-import { instantiate, release } from './kinds/object/instances.js';
 import { selectVariant } from './kinds/object/variants.js';
 import type { Host } from './load/host.js';
 import { joinStages, type Stages } from './load/stages.js';
@@ -15,6 +14,7 @@ import { BORROW, type Lender, type Loan } from './loan.js';
 import { Meter } from './sources/progress.js';
 
 const hotReload = lazy(() => import('./hot/hot-reload.js'));
+const instances = lazy(() => import('./kinds/object/instances.js'));
 const warmUp = lazy(() => import('./gpu/warm-up.js'));
 
 /** A library with what its adapters need besides. */
@@ -24,6 +24,8 @@ export class LibraryCore {
   private readonly holds = new Holds();
   private readonly prefetches = new Holds();
   private readonly loans = new Holds();
+  /** There once a copy has been made. */
+  private release?: Library['release'];
   private target?: Rendering;
 
   /** Plain functions, so that an app can take them off the object. */
@@ -34,7 +36,7 @@ export class LibraryCore {
     prefetch: (ref, options) => this.prefetch(ref, options),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
     settled: () => this.stages.graph.settled(),
-    release,
+    release: (copy) => this.release?.(copy) ?? false,
     selectVariant,
     register: (format) => {
       if (this.stages.registry.add(format)) this.host.addKind?.(format.kind);
@@ -111,7 +113,8 @@ export class LibraryCore {
     let isDelivered = false;
     const [hold, copy] = await this.run(this.holds, ref, options, async (taken) => {
       taken.forCopies = true;
-      const value = await this.build(taken, 'app');
+      const [value, { instantiate, release }] = await Promise.all([this.build(taken, 'app'), instances()]);
+      this.release = release;
       const node = taken.root.state !== 'closed' && taken.resource && this.stages.graph.find(taken.resource);
       if (!node) throw aborted();
       const made = instantiate(value, node, () => this.holds.dropForCopies(taken.resource));

@@ -1,10 +1,12 @@
+import { lazy } from '../lib/base/lazy.js';
 import type { Host } from '../lib/load/host.js';
 import { withPagePacks } from '../lib/locate/page-packs.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
 import type { Options } from '../lib/options.js';
 import { pageUrl } from '../lib/sources/request.js';
 import type { Context } from './context.js';
-import { requireOutside } from './require-outside.js';
+
+const outside = lazy(() => import('./require-outside.js'));
 
 /** RequireJS's rules for names and URLs, as the library's surroundings. */
 export function requireJsHost(context: Context, addKind: (kind: string) => void): Host {
@@ -40,6 +42,6 @@ export function requireJsHost(context: Context, addKind: (kind: string) => void)
       Object.values(config.paths)
         .flat()
         .map((path) => new URL(path, baseUrl()).href),
-    require: (...args) => requireOutside(context, ...args),
+    require: async (...args) => (await outside()).requireOutside(context, ...args),
   };
 }

@@ -12,7 +12,6 @@ import type { Model } from './model/model.js';
 import { modelBuilders } from './model/plugins.js';
 import { readWith } from './model/readers.js';
 import type { Builder, Scope } from './scope/scope.js';
-import { buildSound } from './sound.js';
 import { IMAGE_FORMATS } from './texture/image-formats.js';
 import { textureBuilder } from './texture/texture.js';
 
@@ -20,6 +19,7 @@ const custom = lazy(() => import('./custom.js'));
 const material = lazy(() => import('./material/material-json.js'));
 const script = lazy(() => import('./script.js'));
 const shader = lazy(() => import('./shader/shader.js'));
+const sound = lazy(() => import('./sound.js'));
 const sniff = lazy(() => import('./sniff.js'));
 const textureJson = lazy(() => import('./texture/texture-json.js'));
 
@@ -44,7 +44,7 @@ export class Registry {
     this.set('material', EXTENSIONS.material, async (scope) => (await material()).buildMaterial(scope));
     this.set('script', EXTENSIONS.script, async (scope) => (await script()).buildScript(scope));
     this.set('shader', EXTENSIONS.shader, async (scope) => (await shader()).buildShader(scope));
-    this.set('sound', EXTENSIONS.sound, buildSound);
+    this.set('sound', EXTENSIONS.sound, async (scope) => (await sound()).buildSound(scope));
     this.ownBuilders = new Set([...this.builders.values()].flatMap((known) => [...known.values()]));
   }
 

@@ -11,6 +11,7 @@ import { listResources } from '../kinds/file-kinds.js';
 import { Registry, attachListedScripts } from '../kinds/registry.js';
 import type { Renderer } from '../kinds/scope/renderer.js';
 import type { Scope, Services } from '../kinds/scope/scope.js';
+import { previews } from '../kinds/texture/texture.js';
 import { Addresses } from '../locate/addresses.js';
 import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
@@ -89,8 +90,11 @@ export function joinStages(host: Host, client: Client): Stages {
   const files = new Files(graph, network, meter, warn);
 
   const bundles = new Bundles(graph, addresses, (address, node) => {
-    // Only an optimised pack has previews. Its decoder would otherwise queue on the link behind its geometry.
-    if (host.options().previews && !address.endsWith('/')) prepareDecoders(new Set([PART_TYPES.mesh]));
+    // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
+    if (host.options().previews && !address.endsWith('/')) {
+      prepareDecoders(new Set([PART_TYPES.mesh]));
+      previews().catch(ignore);
+    }
     return openSource(network, meter, address, node);
   });
   const router = new Router(host, addresses, (address) => bundles.peek([address]) !== undefined);

@@ -1,5 +1,9 @@
 import { Texture, type CompressedTexture } from 'three';
 import { swapImage, turnOver } from './flip.js';
+import type { Bytes } from '../../formats/text.js';
+import type { Scope } from '../scope/scope.js';
+import { bitmapTexture } from './bitmap.js';
+import { turnOver } from './flip.js';
 
 /** For each texture that shows a preview, when it will have its image. */
 const sharpenings = new WeakMap<Texture, Promise<void>>();
@@ -7,8 +11,21 @@ const sharpenings = new WeakMap<Texture, Promise<void>>();
 /** For code that takes a texture's image out of it, and so cannot do with a preview. */
 export const whenSharp = (texture: Texture): Promise<void> | undefined => sharpenings.get(texture);
 
+/** A texture of a small image, which sharpens into `full`. */
+export async function showPreview(
+  scope: Scope,
+  bytes: Bytes,
+  flipY: boolean,
+  full: Promise<Texture>,
+): Promise<Texture> {
+  const preview = await bitmapTexture(scope, bytes, flipY);
+  const unlessUnloaded = full.then((sharp) => (scope.signal.throwIfAborted(), sharp));
+  scope.services.afterwards(sharpenLater(preview, unlessUnloaded));
+  return preview;
+}
+
 /** When `full` is there, gives its image to `preview`, and to every clone that has been made of that by then. */
-export function sharpenLater(preview: Texture, full: Promise<Texture>): Promise<void> {
+function sharpenLater(preview: Texture, full: Promise<Texture>): Promise<void> {
   const blurred: Texture[] = [];
   const { source } = preview;
   const done = full.then((sharp) => {

@@ -14,12 +14,13 @@ import {
 } from 'three';
 import { toBundleError } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
+import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
-import { bitmapTexture } from './bitmap.js';
-import { sharpenLater } from './preview.js';
 import { watchFlip } from './watch-flip.js';
+
+export const previews = lazy(() => import('./preview.js'));
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
@@ -87,15 +88,10 @@ async function decodeOrPreview(scope: Scope, flipY: boolean, decodeImage: Decode
   const full = decodeImage(scope, flipY);
   if (!small) return full;
   full.catch(ignore);
-  const preview = await small.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
-  if (!preview) return full;
-  scope.services.afterwards(
-    sharpenLater(
-      preview,
-      full.then((sharp) => (scope.signal.throwIfAborted(), sharp)),
-    ),
+  const preview = Promise.all([previews(), small]).then(([{ showPreview }, bytes]) =>
+    showPreview(scope, bytes, flipY, full),
   );
-  return preview;
+  return preview.catch(() => full);
 }
 
 /** A texture that shares `original`'s image, and so its copy on the GPU wherever their settings allow. */
