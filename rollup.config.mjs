@@ -97,7 +97,8 @@ const CHUNKS = {
   'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
   tables: /formats\/(number-list|row-table)/,
-  hierarchies: /model\/(from-object|pose)\.|object\/(copy|instances)\.|kinds\/revisions\/(?!ktx2|compressed)/,
+  hierarchies:
+    /model\/(from-object|pose)\.|object\/(copy|instances|variants)\.|kinds\/revisions\/(?!ktx2|compressed)/,
   obj: /formats\/obj\//,
   'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
 };

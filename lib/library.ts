@@ -7,7 +7,7 @@ import type { Rendering } from './gpu/warm-up.js';
 import type { NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
-import { selectVariant } from './kinds/object/variants.js';
+import { selectVariant } from './kinds/object/select-variant.js';
 import type { Host } from './load/host.js';
 import { joinStages, type Stages } from './load/stages.js';
 import { BORROW, type Lender, type Loan } from './loan.js';

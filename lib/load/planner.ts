@@ -1,7 +1,7 @@
 import { ignore } from '../base/isolate.js';
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { GraphNode } from '../graph/graph.js';
-import type { Locator } from '../locate/locator.js';
+import { probing, type Locator } from '../locate/locator.js';
 import { placeIn, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference, type Reference } from '../names/reference.js';
@@ -30,6 +30,8 @@ export class Planner {
       // A pack brings all its files by itself, so only references into other bundles are left to follow.
       if (start.bundle && isBundleItself(start) && !requestFor(start) && !leadsOutside(start.bundle.index))
         return;
+      // With no index, a model's files are found by asking the host.
+      if (!start.bundle) probing().catch(ignore);
       const queue = [start];
       for (const place of queue) {
         if (seen.has(place.url) || holder.state === 'closed') continue;

@@ -1,4 +1,5 @@
 import { isMissing, toBundleError, unlessMissing } from '../base/error.js';
+import { lazy } from '../base/lazy.js';
 import type { GraphNode } from '../graph/graph.js';
 import { companionPath } from '../names/catalog.js';
 import { fileName, folderOf, joinPath, leavesTop } from '../names/paths.js';
@@ -6,8 +7,10 @@ import { splitAtBundle, type Reference } from '../names/reference.js';
 import type { Bundles } from './bundles.js';
 import { matchCompanion, matchModule, matchResource, modulePath, wantedPaths } from './matching.js';
 import { beside, placeAt, placeIn, type Bundle, type Located, type Place, type Referrer } from './place.js';
-import { firstThatExists, guessesBeside, placeOfUri, type Downloads } from './probing.js';
+import type { Downloads } from './probing.js';
 import type { Route, Router } from './router.js';
+
+export const probing = lazy(() => import('./probing.js'));
 
 /** Follows names to places, opening bundles and asking the host where it must. */
 export class Locator {
@@ -65,10 +68,10 @@ export class Locator {
       const outside = await this.locate(holder, reference, 'app').catch(unlessMissing);
       if (outside) return outside;
     }
-    const uri = placeOfUri(written, from);
-    const found = uri && (await firstThatExists(this.downloads, holder, [uri]).catch(unlessMissing));
-    if (found) return found;
-    if (!bundle) return firstThatExists(this.downloads, holder, guessesBeside(from, path, foreign));
+    if (!bundle || foreign || leavesTop(wanted)) {
+      const found = await (await probing()).outsideBundle(this.downloads, holder, written, from);
+      if (found) return found;
+    }
     const listed = matchCompanion(written, from);
     if (listed) return listed;
     const guesses = new Set([wanted, joinPath(folderOf(from.path), fileName(path))]);
@@ -94,7 +97,11 @@ export class Locator {
     written: string,
   ): Promise<Place> {
     const places = wanted.map((path) => placeIn(bundle, path));
-    const place = await firstThatExists(this.downloads, holder, places).catch(unlessMissing);
+    const place = await (
+      await probing()
+    )
+      .firstThatExists(this.downloads, holder, places)
+      .catch(unlessMissing);
     if (!place)
       throw toBundleError(bundle.catalog.notFound(written), { url: places[0]?.url ?? bundle.address });
     bundle.catalog.add(place.path);

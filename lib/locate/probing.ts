@@ -1,5 +1,6 @@
-import { BundleError, isMissing } from '../base/error.js';
+import { BundleError, isMissing, unlessMissing } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
+import { companionPath } from '../names/catalog.js';
 import { fileName, folderOf, joinPath, leavesTop, withoutQuery } from '../names/paths.js';
 import { beside, placeAt, type Located, type Place } from './place.js';
 
@@ -32,8 +33,22 @@ export async function firstThatExists<P extends Place>(
   );
 }
 
+/** The file that a model names, where no index lists it. Nothing if the model's bundle is the last place to look. */
+export async function outsideBundle(
+  downloads: Downloads,
+  holder: GraphNode,
+  written: string,
+  from: Place,
+): Promise<Located | undefined> {
+  const uri = placeOfUri(written, from);
+  const found = uri && (await firstThatExists(downloads, holder, [uri]).catch(unlessMissing));
+  if (found || from.bundle) return found;
+  const { path, foreign } = companionPath(written, folderOf(from.path));
+  return firstThatExists(downloads, holder, guessesBeside(from, path, foreign));
+}
+
 /** Where a glTF file's URI leads, if that is not simply a file of its bundle or its folder. */
-export function placeOfUri(uri: string, from: Place): Place | undefined {
+function placeOfUri(uri: string, from: Place): Place | undefined {
   if (!/\.gl(tf|b)$/i.test(from.path) || !from.url.startsWith('http')) return undefined;
   const path = withoutQuery(uri);
   const leadsOut = from.bundle ? leavesTop(joinPath(folderOf(from.path), path)) : path !== uri;
@@ -45,7 +60,7 @@ export function placeOfUri(uri: string, from: Place): Place | undefined {
 }
 
 /** Outside a bundle, a model's file is at its path, or else beside the model, as it is spelled or in lower case. */
-export function guessesBeside(from: Place, path: string, foreign: boolean): Located[] {
+function guessesBeside(from: Place, path: string, foreign: boolean): Located[] {
   // Nothing lies beside a `blob:` or `data:` address.
   if (from.path === '') return [];
   const name = fileName(path);
