@@ -3,6 +3,7 @@ import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
 import { minify as squeeze } from 'terser';
+import { privateNames } from './tools/dev/private-names.js';
 import { bridgeAddons } from './tools/dev/bridge-addons.js';
 import { withNotices } from './tools/dev/notices.js';
 
@@ -119,8 +120,15 @@ const chunkOf =
 /** terser is slower than esbuild, and takes a few more percent off the one file that every app downloads. */
 const squeezeCore = {
   name: 'squeeze-core',
-  renderChunk: (code, { name }) =>
-    name === 'core' ? squeeze(code, { ecma: 2017, compress: { passes: 3 } }) : null,
+  renderChunk(code, { name, moduleIds }) {
+    if (name !== 'core') return null;
+    const regex = new RegExp(`^(${privateNames(code, moduleIds).join('|')})$`);
+    return squeeze(code, {
+      ecma: 2017,
+      compress: { passes: 3 },
+      mangle: { properties: { regex, builtins: true } },
+    });
+  },
 };
 
 /** three's own loaders come with the library, but `three` itself is always the app's. */

@@ -70,7 +70,7 @@ export class Locator {
     }
     if (!bundle || foreign || leavesTop(wanted)) {
       const found = await (await probing()).outsideBundle(this.downloads, holder, written, from);
-      if (found) return found;
+      if (found || !bundle) return found as Located;
     }
     const listed = matchCompanion(written, from);
     if (listed) return listed;

@@ -13,5 +13,9 @@ export function provideVariants(selectInMeshes: Select): void {
 export const selectVariant: Select = (root, name) => {
   if (select) select(root, name);
   else if (name)
-    throw new BundleError('NOT_FOUND', 'is not a variant of this object, which has none.', { ref: name });
+    throw new BundleError(
+      'NOT_FOUND',
+      'is no variant of this object. object! keeps them, and mesh! does not.',
+      { ref: name },
+    );
 };
