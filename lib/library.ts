@@ -113,8 +113,7 @@ export class LibraryCore {
     let isDelivered = false;
     const [hold, copy] = await this.run(this.holds, ref, options, async (taken) => {
       taken.forCopies = true;
-      const [value, { instantiate, release }] = await Promise.all([this.build(taken, 'app'), instances()]);
-      this.release = release;
+      const [value, { instantiate, release }] = await Promise.all([this.build(taken, 'app'), this.copying()]);
       const node = taken.root.state !== 'closed' && taken.resource && this.stages.graph.find(taken.resource);
       if (!node) throw aborted();
       const made = instantiate(value, node, () => this.holds.dropForCopies(taken.resource));
@@ -128,9 +127,18 @@ export class LibraryCore {
     return copy;
   }
 
+  private async copying(): Promise<Awaited<ReturnType<typeof instances>>> {
+    const chunk = await instances();
+    this.release = chunk.release;
+    return chunk;
+  }
+
   private borrow(ref: string): Promise<Loan> {
     return this.run(this.loans, ref, {}, async (hold) => {
-      const value = await this.build(hold, 'app', this.loans);
+      const [value, { instantiate }] = await Promise.all([
+        this.build(hold, 'app', this.loans),
+        this.copying(),
+      ]);
       const owner = (hold.resource && this.stages.graph.find(hold.resource)) ?? hold.root;
       return { value, copy: () => instantiate(value, owner), end: () => hold.root.close() };
     });

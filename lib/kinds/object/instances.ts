@@ -12,7 +12,10 @@ interface Copies {
 
 const copiesOf = new WeakMap<object, Copies>();
 const endings = new WeakMap<Object3D, () => void>();
-const collected = new FinalizationRegistry<() => void>((forget) => forget());
+// It holds no closure, which a minifier could give a scope that has the copy in it.
+const collected = new FinalizationRegistry<[Copies['objects'], WeakRef<Object3D>]>(([known, reference]) =>
+  known.delete(reference),
+);
 
 /**
  * A copy whose scripts and skeletons end when it is released, or when its `owner` ends. With no `onLastRelease`, it
@@ -68,7 +71,7 @@ const endingOf =
 
 function track(known: Set<WeakRef<Object3D>>, reference: WeakRef<Object3D>): WeakRef<Object3D> {
   known.add(reference);
-  collected.register(reference.deref() as Object3D, () => known.delete(reference));
+  collected.register(reference.deref() as Object3D, [known, reference]);
   return reference;
 }
 

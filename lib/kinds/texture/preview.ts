@@ -1,9 +1,8 @@
 import { Texture, type CompressedTexture } from 'three';
-import { swapImage, turnOver } from './flip.js';
 import type { Bytes } from '../../formats/text.js';
 import type { Scope } from '../scope/scope.js';
 import { bitmapTexture } from './bitmap.js';
-import { turnOver } from './flip.js';
+import { swapImage, turnOver } from './flip.js';
 
 /** For each texture that shows a preview, when it will have its image. */
 const sharpenings = new WeakMap<Texture, Promise<void>>();
