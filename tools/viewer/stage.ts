@@ -7,6 +7,7 @@ import {
   Scene,
   Vector3,
   WebGLRenderer,
+  type Mesh,
   type Object3D,
   type Texture,
 } from 'three';
@@ -65,7 +66,7 @@ export class Stage {
     this.scene.add(object);
     this.scene.background = own.background ?? this.backdrop;
     this.scene.fog = own.fog ?? null;
-    this.scene.environment = own.environment ?? (this.lights.visible ? this.studioEnvironment() : null);
+    this.scene.environment = own.environment ?? (this.lights.visible ? this.environmentFor(object) : null);
     this.scene.environmentIntensity = own.environment
       ? (own.environmentIntensity ?? 1)
       : ENVIRONMENT_INTENSITY;
@@ -88,11 +89,16 @@ export class Stage {
   /** A thumbnail. The stage is drawn again before the browser next paints. */
   photograph(exhibit: Exhibit): HTMLCanvasElement {
     this.invalidate();
-    return this.booth.take(exhibit, boundsOf(exhibit.object), exhibit.flat ? null : this.studioEnvironment());
+    return this.booth.take(exhibit, boundsOf(exhibit.object), this.environmentFor(exhibit.object));
   }
 
-  private studioEnvironment(): Texture {
-    return (this.environment ??= studioEnvironment(this.renderer));
+  /** It is slow to make, so it waits for the first material that reflects it. */
+  private environmentFor(root: Object3D): Texture | null {
+    let reflects = false;
+    root.traverse((object) => {
+      reflects ||= [(object as Mesh).material ?? []].flat().some((material) => 'envMapIntensity' in material);
+    });
+    return reflects ? (this.environment ??= studioEnvironment(this.renderer)) : null;
   }
 
   private frame(): void {
