@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { build } from 'esbuild';
 import { snapshot, startServe } from '../support/command.js';
 import { CORPUS, describeWithCorpus } from '../support/corpus.js';
 import { QUAD_OBJ } from '../support/ship.js';
@@ -34,6 +36,29 @@ describe('three-bundles init', () => {
     expect((await site.cli('init')).code).to.equal(1);
     expect(Object.keys(snapshot(site.root))).to.deep.equal(['app.js']);
   });
+
+  for (const template of ['vite', 'react']) {
+    it(`the ${template} app declares what it imports, and brings a whole package that needs no build`, async () => {
+      const site = new Site();
+      await site.run('init', '--template', template);
+      const read = (path) => readFileSync(site.path(path), 'utf8');
+      const { dependencies, devDependencies } = JSON.parse(read('package.json'));
+      await build({
+        entryPoints: [/src="(.*?)"/.exec(read('index.html'))[1], 'vite.config.js'].map((path) =>
+          site.path(path),
+        ),
+        external: [...Object.keys({ ...dependencies, ...devDependencies }), 'virtual:*', 'object!*'],
+        ...{ bundle: true, format: 'esm', outdir: 'unused', write: false },
+      });
+
+      execFileSync('tar', ['-xzf', dependencies['three-bundles'].replace('file:', '')], { cwd: site.root });
+      const { scripts, exports, bin } = JSON.parse(read('package/package.json'));
+      const targets = JSON.stringify([exports, bin]).match(/(?<=:")[^"*]+(?=")/g);
+      expect(targets).to.include('./dist/esm/react.js');
+      expect(targets.filter((path) => !existsSync(site.path(`package/${path}`)))).to.deep.equal([]);
+      expect(scripts).to.deep.equal({});
+    });
+  }
 
   it('its app shows progress and then the crate, from a sub-path of a static host', async () => {
     const server = await (await newApp()).serve();
