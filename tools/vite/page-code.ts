@@ -15,9 +15,9 @@ import { bundles, variants } from ${literal(ADDRESSES_ID)};
 const given = ${literal(options)};
 export const options = { variants, ...given, bundles: { ...bundles, ...given.bundles } };`;
 
-/** A server has no page for an address to count from, and loads nothing. */
+/** A server loads nothing, and its build has no packs. */
 const unaddressed = (options: Options): string => `
-export const options = ${literal({ ...options, baseUrl: 'file:///' })};`;
+export const options = ${literal(options)};`;
 
 export const libraryCode = (options: Options, isServer: boolean): string => `
 import { createLibrary } from 'three-bundles';
