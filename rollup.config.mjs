@@ -90,6 +90,7 @@ const CHUNKS = {
   json5: /node_modules\/json5/,
   scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,
   modules: /lib\/load\/module|plugins\/require-outside/,
+  probing: /locate\/probing|names\/(not-found|nearest)/,
   previews: /texture\/(preview|flip)\./,
   gpu: /lib\/gpu\//,
   'hot-reload': /lib\/hot\//,

@@ -1,4 +1,4 @@
-import { isMissing, toBundleError, unlessMissing } from '../base/error.js';
+import { isMissing, unlessMissing } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import type { GraphNode } from '../graph/graph.js';
 import { companionPath } from '../names/catalog.js';
@@ -89,23 +89,13 @@ export class Locator {
     return matchModule(id, from) ?? this.locate(holder, { kind: 'js', path: modulePath(id) }, from);
   }
 
-  /** A stale index must not hide a file that exists, so the host has the last word. */
   private async probe(
     holder: GraphNode,
     bundle: Bundle,
     wanted: readonly string[],
     written: string,
   ): Promise<Place> {
-    const places = wanted.map((path) => placeIn(bundle, path));
-    const place = await (
-      await probing()
-    )
-      .firstThatExists(this.downloads, holder, places)
-      .catch(unlessMissing);
-    if (!place)
-      throw toBundleError(bundle.catalog.notFound(written), { url: places[0]?.url ?? bundle.address });
-    bundle.catalog.add(place.path);
-    return place;
+    return (await probing()).unlisted(this.downloads, holder, bundle, wanted, written);
   }
 }
 

@@ -1,8 +1,9 @@
-import { BundleError, isMissing, unlessMissing } from '../base/error.js';
+import { BundleError, isMissing, toBundleError, unlessMissing } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
 import { companionPath } from '../names/catalog.js';
+import { notFoundIn } from '../names/not-found.js';
 import { fileName, folderOf, joinPath, leavesTop, withoutQuery } from '../names/paths.js';
-import { beside, placeAt, type Located, type Place } from './place.js';
+import { beside, placeAt, placeIn, type Bundle, type Located, type Place } from './place.js';
 
 /** Downloads that a holder keeps. */
 export interface Downloads {
@@ -12,7 +13,7 @@ export interface Downloads {
 }
 
 /** Where no index can tell, the host is asked for each place in turn. `holder` keeps the download that succeeds. */
-export async function firstThatExists<P extends Place>(
+async function firstThatExists<P extends Place>(
   downloads: Downloads,
   holder: GraphNode,
   places: readonly P[],
@@ -69,4 +70,20 @@ function guessesBeside(from: Place, path: string, foreign: boolean): Located[] {
     ...placeAt(beside(from.url, guess)),
     guessed: foreign || guess !== path,
   }));
+}
+
+/** A stale index must not hide a file that exists, so the host has the last word. */
+export async function unlisted(
+  downloads: Downloads,
+  holder: GraphNode,
+  bundle: Bundle,
+  wanted: readonly string[],
+  written: string,
+): Promise<Place> {
+  const places = wanted.map((path) => placeIn(bundle, path));
+  const place = await firstThatExists(downloads, holder, places).catch(unlessMissing);
+  if (!place)
+    throw toBundleError(notFoundIn(bundle.catalog, written), { url: places[0]?.url ?? bundle.address });
+  bundle.catalog.add(place.path);
+  return place;
 }

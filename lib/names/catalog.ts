@@ -1,6 +1,5 @@
 import { BundleError } from '../base/error.js';
 import { FILE_KINDS } from './kinds.js';
-import { didYouMean } from './nearest.js';
 import { extensionOf, fileName, foldName, joinPath, leavesTop } from './paths.js';
 
 export interface Match {
@@ -31,13 +30,13 @@ export function companionPath(
 
 /** The names of one bundle's files, and the rules by which a reference picks one. */
 export class Catalog {
-  private readonly paths: Set<string>;
+  readonly paths: Set<string>;
   private byFoldedName?: Map<string, string[]>;
 
   constructor(
     readonly name: string,
     paths: Iterable<string>,
-    private readonly leftOut: readonly unknown[] = [],
+    readonly leftOut: readonly unknown[] = [],
   ) {
     this.paths = new Set(paths);
   }
@@ -76,19 +75,6 @@ export class Catalog {
     return this.guess([wanted]) ?? this.only(sameCase.length > 0 ? sameCase : namesakes, true);
   }
 
-  notFound(path: string): BundleError {
-    if (this.leftOut.includes(fileName(path))) {
-      const problem = `was left out of ${this.name} by the build, because the app's code does not name it. List it under "keep" in three-bundles.json.`;
-      return new BundleError('NOT_FOUND', problem, { missing: true });
-    }
-    const elsewhere = this.namesakes(path);
-    const hint =
-      elsewhere.length > 0
-        ? ` It has ${elsewhere.join(' and ')}.`
-        : didYouMean(fileName(path), [...this.paths].map(fileName));
-    return new BundleError('NOT_FOUND', `was not found in ${this.name}.${hint}`, { missing: true });
-  }
-
   private guess(wanted: readonly string[]): Match | undefined {
     for (const path of wanted) {
       const match = this.only(
@@ -108,7 +94,7 @@ export class Catalog {
     return paths.length > 0 ? { path: paths[0], guessed } : undefined;
   }
 
-  private namesakes(path: string): readonly string[] {
+  namesakes(path: string): readonly string[] {
     if (!this.byFoldedName) {
       this.byFoldedName = new Map();
       for (const known of this.paths) {

@@ -1,1 +1,3 @@
-module.exports = require('../../dist/cli/vite.js').default;
+const { default: threeBundles } = require('../../dist/cli/vite.js');
+
+module.exports = threeBundles;

@@ -35,9 +35,17 @@ import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
 import { PackStream } from '../../lib/sources/pack-stream.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
+import { readBinary as readFbxBinary } from '../../lib/kinds/model/fbx/read-binary.js';
+import { readText as readFbxText } from '../../lib/kinds/model/fbx/read-text.js';
+import { writeBinary } from '../../lib/kinds/model/fbx/write-binary.js';
+import { readSvg } from '../../lib/kinds/texture/svg.js';
+import { installStandIns } from '../../tools/system/stand-ins.js';
+import { fbx } from '../support/fbx.js';
 import { sampleMeshes } from '../support/meshes.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
+
+installStandIns();
 
 const { SQUARE, bytesOf, dds, fixture, glb, gltfSquare, prwm } = samples;
 /** Low enough that a file which keeps to them also keeps to the bound on memory. */
@@ -216,6 +224,15 @@ export const TARGETS = {
     (bytes) => decodeTga({ limits, file: { bytes: async () => bytes } }, true),
     tga(2, 1, 2, 3, 4, 5, 6),
     tga(10, 0x81, 1, 2, 3),
+  ],
+  'fbx-text': [(bytes) => readFbxText(decodeText(bytes)), bytesOf(fbx())],
+  'fbx-binary': [
+    (bytes) => readFbxBinary(bytes, limits),
+    new Uint8Array(writeBinary(readFbxText(fbx()).children)),
+  ],
+  svg: [
+    readSvg,
+    bytesOf('<svg xmlns="http://www.w3.org/2000/svg" width="2cm" viewBox="0 0 4 3"><rect/></svg>'),
   ],
   baked: [(bytes) => decodeBlock(bytes, limits), BLOCK],
   'baked-script': [(bytes) => decodeBlock(bytes, limits, async (job) => job(bakedScript)), BLOCK],

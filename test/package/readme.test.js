@@ -70,7 +70,7 @@ describe('The README', () => {
       'exports/ship.obj': `mtllib ship.mtl\nusemtl m\n${QUAD_OBJ}f 4 3 2 1`,
       'exports/ship.mtl': 'newmtl m\nKd 0 0 0\nKs 0 0 0\nKe 0 1 0',
     });
-    const [init, copy] = blocks('sh')[1]
+    const [init, copy, build] = blocks('sh')[0]
       .trim()
       .split('\n')
       .map((line) =>
@@ -83,9 +83,10 @@ describe('The README', () => {
     site.copy(site.path(copy[0]), join(copy[1], copy[0]));
     const app = readFileSync(site.path('my-app/app.js'), 'utf8');
     site.write({ 'my-app/app.js': app.replace(/object![^']+/, /\w+!hello\S+/.exec(README)[0]) });
-    await site.run('build', 'my-app', '--site', '--out', 'site');
+    await site.run(...build);
+    site.copy(site.path(build.at(-1)), 'upload');
 
-    const page = await site.blank(`${(await site.serve()).origin}/site/index.html`);
+    const page = await site.blank(`${(await site.serve()).origin}/upload/index.html`);
     await page.waitForSelector('canvas');
     const middle = await page.evaluate(
       () =>
@@ -101,7 +102,7 @@ describe('The README', () => {
         ),
     );
     expectColors([middle], [[0, 255, 0]]);
-    const assets = site.server.requested('/site/').filter((path) => path.includes('.bundle'));
+    const assets = site.server.requested('/upload/').filter((path) => path.includes('.bundle'));
     expect(assets.join()).to.match(/^[^,]*hello\.bundle\.[^,]*prwb[^,]*$/);
   });
 

@@ -6,6 +6,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { Catalog, candidates } from '../../lib/names/catalog.js';
 import { isFileKind } from '../../lib/names/kinds.js';
 import { didYouMean } from '../../lib/names/nearest.js';
+import { notFoundIn } from '../../lib/names/not-found.js';
 import { extensionOf, folderOf, isRelative, isUrl, joinPath } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
@@ -128,7 +129,7 @@ export class FileSelection {
     try {
       const wanted = [...candidates(kind, inner, at < 0 ? folderOf(file) : ''), joinPath('scene', inner)];
       const match = bundle.catalog.findResource(inner, wanted);
-      if (!match) throw bundle.catalog.notFound(inner);
+      if (!match) throw notFoundIn(bundle.catalog, inner);
       if (bundle.settings.isExcluded(bundle.folder.locate(match.path)))
         return ['error', `is excluded by ${bundle.settings.file}.`];
       this.keep(bundle, match.path);

@@ -1,0 +1,52 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'chai';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { shade } from '../support/photo.js';
+import { Site } from '../support/site.js';
+import { pinStored, storedEntries } from './stored/pins.js';
+
+/** When one differs, the decoder is wrong: never change a hash. */
+const HASHES = {
+  'stored-baked2/lossless.prwb': '976276a470495e3e',
+  'stored-baked2/optimised.prwb': '46930d0429f4f536',
+};
+
+describe('Stored baked scenes', () => {
+  for (const [fixture, hash] of Object.entries(HASHES)) {
+    const entries = storedEntries(fixture);
+    const findPart = (name) => {
+      const { type, content } = entries.find(({ id }) => id === `.parts/${name}`);
+      return { type, read: async () => content, decode: (decode) => decode(content) };
+    };
+    pinStored('baked2', async (bytes) => [await decodeScene(bytes, findPart, DEFAULT_LIMITS)], {
+      [fixture]: hash,
+    });
+  }
+
+  it('the optimised pack opens, with its clips, its variant and its image', async () => {
+    const fixture = 'stored-baked2/optimised.prwb';
+    expect(storedEntries(fixture).map(({ id, type }) => `${id} ${type}`)).to.include.members([
+      'a.png as-avif',
+      '.previews/a.png as-webp',
+    ]);
+    const site = new Site({
+      'bundles/a.bundle.prwb': readFileSync(new URL(`../fixtures/${fixture}`, import.meta.url)),
+    });
+    const page = await site.open({ packed: true });
+    const [facts, color] = await page.evaluate(async () => {
+      const scene = await lib.load('object!a.bundle/scene.gltf');
+      const { map } = (await lib.load('mesh!a.bundle/square.obj')).material;
+      lib.selectVariant(scene, 'summer');
+      const ribbon = scene.getObjectByName('ribbon');
+      map.repeat.set(0.5, 0.5);
+      map.offset.y = 0.5;
+      return [
+        [scene.animations.map(({ name }) => name), ribbon.skeleton.bones.length, ribbon.material.name],
+        probe.drawTexture(map)[0],
+      ];
+    });
+    expect(facts).to.deep.equal([['Walking_A', 'Wave', 'Dolly'], 2, 'leaves']);
+    color.forEach((value, channel) => expect(value).to.be.closeTo(shade(16, 16, channel), 12));
+  });
+});
