@@ -147,7 +147,7 @@ for (const form of FORMS) {
       );
       const maps = await page.evaluate(async () => {
         const meshes = await Promise.all(['a', 'b'].map((name) => lib.load(`mesh!a.bundle/${name}.gltf`)));
-        return meshes.map(({ material }) => material.map.uuid);
+        return meshes.map(({ material }) => material.map.source.uuid);
       });
       expect(maps[0]).to.equal(maps[1]);
     });
@@ -169,13 +169,12 @@ describe("A model's image", () => {
     expect(await page.warningCodes()).to.deep.equal(['MISSING_FILE']);
   });
 
-  it('fails the model when it is damaged', async () => {
+  it('costs the model only that map when it is damaged, with a warning that names it', async () => {
     const page = await open('wood.png', { 'wood.png': 'Access denied' });
-    await page.expectFailure(
-      'mesh!a.obj',
-      'BAD_FILE',
-      /wood.png is not an image[^]*needed by a.bundle\/a.obj/,
-    );
+    expect(await page.inspect('mesh!a.obj', ({ material }) => material.map)).to.equal(null);
+    const [{ code, message }, ...others] = await page.warnings();
+    expect([code, others]).to.deep.equal(['LEFT_OUT', []]);
+    expect(message).to.match(/wood.png is not an image/);
   });
 });
 
