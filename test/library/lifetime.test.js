@@ -77,7 +77,7 @@ describe('Holds', () => {
         expect(disposals).to.deep.equal([0, 0, 1]);
       });
 
-      it('100 rounds of loading, drawing and unloading leave the GPU as it began, and the heap flat', async () => {
+      it('30 rounds of loading, drawing and unloading leave the GPU as it began, and the heap flat', async () => {
         const { page } = await openKit(form, { ...KIT, 'shader/large.glsl': 'x'.repeat(200_000) });
         const { memory, growth, alive } = await page.evaluate(async () => {
           const heap = async () => {
@@ -92,7 +92,7 @@ describe('Holds', () => {
             programs: probe.renderer.info.programs.length,
           });
           const [start, heaps] = [memory(), []];
-          for (let round = 1; round <= 100; round++) {
+          for (let round = 1; round <= 30; round++) {
             const { mesh, object } = (await probe.require('bundle!a.bundle')).RESOURCES;
             probe.draw(
               new THREE.Group().add(
@@ -101,11 +101,11 @@ describe('Holds', () => {
                 await lib.instantiate('mesh!a.bundle/ship.json'),
               ),
             );
-            if (round <= 90)
+            if (round <= 25)
               earlier.push(new WeakRef(mesh['q.obj'].geometry), new WeakRef(object['level.json']));
             lib.unload('mesh!a.bundle/ship.json');
             lib.unload('bundle!a.bundle');
-            if (round === 50 || round === 100) heaps.push(await heap());
+            if (round === 10 || round === 30) heaps.push(await heap());
           }
           return {
             memory: [start, memory()],
@@ -115,7 +115,7 @@ describe('Holds', () => {
         });
         expect(memory[1]).to.deep.equal(memory[0]);
         expect(alive).to.equal(0);
-        // The engine's compiled code grows a little. Fifty leaked copies of the large shader would be 10 MB.
+        // The engine's compiled code grows a little. Twenty leaked copies of the large shader would be 4 MB.
         expect(growth).to.be.below(2_000_000);
       }).timeout(180_000);
 

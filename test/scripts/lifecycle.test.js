@@ -8,8 +8,8 @@ describe('the life of a script', () => {
   let runner, log, take, logging, place, tick;
   beforeEach(() => ({ runner, log, take, logging, place, tick } = stage()));
 
-  it('is reached through four exports', () => {
-    expect(Object.keys(api)).to.have.members(['STOP', 'Script', 'ScriptRunner', 'scriptsOf']);
+  it('is reached through five exports', () => {
+    expect(Object.keys(api)).to.have.members(['Animator', 'STOP', 'Script', 'ScriptRunner', 'scriptsOf']);
   });
 
   it('finishes each phase for all scripts before the next begins', () => {

@@ -1,6 +1,7 @@
 import type { BundleError } from '../../lib/base/error.js';
 import type { Warning } from '../../lib/base/warning.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
+import { loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { fileName } from '../../lib/names/paths.js';
 import type { Finding } from './report.js';
 
@@ -39,6 +40,14 @@ export class Findings {
     if (reason)
       return this.add('warning', 'NOT_CHECKED', writer, `${ref} is not checked: it ${reason}.`, ref);
     const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.subjectAt(url);
+    // Such a file may be an artist's source that nothing loads, or be meant for a reader that the app registers.
+    if (atFault && loadsByNameOnly(atFault.label))
+      return this.add(
+        'warning',
+        'NOT_CHECKED',
+        atFault,
+        `It loads only with a reader of the app's own: it ${problem}`,
+      );
     if (atFault)
       return this.add('error', code, atFault, `It ${problem}`, details.line ?? lastKeyOf(details.field));
     const cycle =
@@ -67,7 +76,8 @@ export class Findings {
     const isSlip = code === 'UNKNOWN_KEY' && suggestion !== undefined;
     const isCase = code === 'GUESSED_PATH' && differsInCase(found, written);
     const text = problem ? `It ${problem}` : message;
-    const severity = isSlip || isCase || code === 'MISSING_FILE' ? 'error' : 'warning';
+    const isError = (isSlip || isCase || code === 'MISSING_FILE') && !loadsByNameOnly(subject.label);
+    const severity = isError ? 'error' : 'warning';
     this.add(
       severity,
       isCase ? 'LETTER_CASE' : code,
