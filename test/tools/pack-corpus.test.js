@@ -1,26 +1,4 @@
-import { join } from 'node:path';
-import { expect } from 'chai';
-import { CORPUS, describeWithCorpus } from '../support/corpus.js';
-import { expectSameAsFolder } from '../support/same-as-folder.js';
-import { Site } from '../support/site.js';
+import { compareWithPacks } from '../support/pack-corpus.js';
 
-const SETS = [
-  { folders: ['obj', 'gltf', 'stl', 'ply', 'prwm', 'collada', 'morph', 'dense'], kinds: ['object', 'mesh'] },
-  { folders: ['dungeon', 'characters', 'helmet', 'chair'], kinds: ['object'] },
-];
-
-describeWithCorpus('A pack of real files gives what its folder gives', function () {
-  this.timeout(600_000);
-  for (const { folders, kinds } of SETS) {
-    for (const flags of [[], ['--optimize']]) {
-      it(`${flags.length > 0 ? 'optimised' : 'lossless'}: ${folders.join(', ')}`, async () => {
-        const site = new Site();
-        for (const folder of folders) site.copy(join(CORPUS, folder), `bundles/a.bundle/${folder}`);
-        const { output, failures } = await expectSameAsFolder(site, flags, kinds);
-        expect(output).to.match(/\d+ models baked/);
-        if (flags.length > 0) expect(output).not.to.match(/stored raw: \S+\.(gltf|glb|dae|obj) /i);
-        expect(failures.filter((ref) => !/^mesh!.*test(line|points)\.obj$/.test(ref))).to.deep.equal([]);
-      });
-    }
-  }
-});
+// The large folders are in pack-corpus.slow.js.
+compareWithPacks(['obj', 'gltf', 'stl', 'ply', 'prwm', 'collada', 'morph', 'dense'], ['object', 'mesh']);

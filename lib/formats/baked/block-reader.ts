@@ -2,7 +2,7 @@ import type { BundleError } from '../../base/error.js';
 import { breathe, inSlices } from '../../base/pacing.js';
 import { Input, type Arriving } from '../kernel/input.js';
 import type { Instance } from '../kernel/kernel.js';
-import { indexArrayFor, type AttributeData, type GeometryData } from '../model-data.js';
+import { indexArrayFor, type AttributeData, type GeometryData, type NumberArray } from '../model-data.js';
 import { normalsInSlices } from '../normals.js';
 import { damaged } from '../pack/prwb.js';
 import { utf8 } from '../text.js';
@@ -107,7 +107,7 @@ export class BlockReader {
           flags & layout.BY_POSITION
             ? new Int32Array(memory, 4 * (this.free + corners), vertices)
             : undefined;
-        array.set(await inSlices(normalsInSlices(attributes[0].array, index, shared)));
+        await copy(await inSlices(normalsInSlices(attributes[0].array, index, shared)), array);
       } else {
         const role = isFirst
           ? layout.POSITIONS
@@ -123,14 +123,14 @@ export class BlockReader {
           if (!calls.readValues(from, to)) throw broken();
           calls.writeValues(from, to, target, type, flags & layout.UNIT);
         }
-        array.set(new (type === 0 ? Float32Array : Int32Array)(memory, 4 * target, array.length));
+        await copy(new (type === 0 ? Float32Array : Int32Array)(memory, 4 * target, array.length), array);
         if (isFirst) calls.usePositions(positions, type);
       }
       offset += bytesOf(attribute, vertices);
       attributes.push({ name, array, itemSize, normalized: (flags & layout.NORMALIZED) !== 0 });
     }
     const indexArray = indices === undefined ? undefined : new (indexArrayFor(vertices))(buffer, offset);
-    indexArray?.set(index);
+    if (indexArray) await copy(index, indexArray);
     const hasPoints = vertices > 0 && described[0]?.[1] === 3 && described[0][4] === 0;
     return Object.assign(rest, {
       attributes,
@@ -155,3 +155,11 @@ export class BlockReader {
 /** Each array starts at a multiple of 4. */
 const bytesOf = ([, size, , , type]: layout.AttributeDescription, vertices: number): number =>
   4 * Math.ceil((vertices * size * layout.ARRAY_TYPES[type].BYTES_PER_ELEMENT) / 4);
+
+/** Memory that is written for the first time is slow, so a long array goes a slice at a time. */
+async function copy(source: NumberArray, target: NumberArray): Promise<void> {
+  for (let from = 0; from < source.length; from += 4 * SLICE) {
+    if (from > 0) await breathe();
+    target.set(source.subarray(from, from + 4 * SLICE), from);
+  }
+}

@@ -1,0 +1,22 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { CORPUS, describeWithCorpus } from './corpus.js';
+import { expectSameAsFolder } from './same-as-folder.js';
+import { Site } from './site.js';
+
+/** Adds tests that compare each model in these folders of the corpus with its lossless and its optimised pack. */
+export function compareWithPacks(folders, kinds) {
+  describeWithCorpus('A pack of real files gives what its folder gives', function () {
+    this.timeout(600_000);
+    for (const flags of [[], ['--optimize']]) {
+      it(`${flags.length > 0 ? 'optimised' : 'lossless'}: ${folders.join(', ')}`, async () => {
+        const site = new Site();
+        for (const folder of folders) site.copy(join(CORPUS, folder), `bundles/a.bundle/${folder}`);
+        const { output, failures } = await expectSameAsFolder(site, flags, kinds);
+        expect(output).to.match(/\d+ models baked/);
+        if (flags.length > 0) expect(output).not.to.match(/stored raw: \S+\.(gltf|glb|dae|obj) /i);
+        expect(failures.filter((ref) => !/^mesh!.*test(line|points)\.obj$/.test(ref))).to.deep.equal([]);
+      });
+    }
+  });
+}

@@ -1,0 +1,4 @@
+import { compareWithPacks } from '../support/pack-corpus.js';
+
+// These take minutes, so `npm run test:slow` runs them, and `npm test` does not.
+compareWithPacks(['dungeon', 'characters', 'helmet', 'chair'], ['object']);
