@@ -167,7 +167,7 @@ describe('Hosts', () => {
     await sleep(1900);
     expect(await page.evaluate(() => probe.require('hud'))).to.deep.equal({ up: true });
     open();
-    expect((await page.evaluate(() => loading)).code).to.equal(LOADED);
+    expect((await page.evaluate(() => window.loading)).code).to.equal(LOADED);
     expect(site.server.requested('/dist/').filter((path) => path.includes('json-fields'))).to.have.length(1);
   });
 
@@ -223,7 +223,7 @@ describe('Hosts', () => {
         : on('a.bundle/main.js', () => sleep(1400), 1)(exchange);
     expect((await outcome(page, 'bundle!a.bundle')).code).to.equal(LOADED);
     await sleep(800);
-    expect(await page.evaluate(() => runs)).to.equal(1);
+    expect(await page.evaluate(() => window.runs)).to.equal(1);
   });
 });
 

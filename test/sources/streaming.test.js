@@ -48,11 +48,14 @@ describe('A pack that is still downloading', () => {
     const early = await page.evaluate(async () => {
       const text = await lib.load('shader!a.bundle/first.glsl');
       window.settled = lib.settled().then(() => 'settled');
-      return [text, await Promise.race([settled, new Promise((late) => setTimeout(late, 100, 'waiting'))])];
+      return [
+        text,
+        await Promise.race([window.settled, new Promise((late) => setTimeout(late, 100, 'waiting'))]),
+      ];
     });
     expect(early).to.deep.equal(['first', 'waiting']);
     held.finish();
-    expect(await page.evaluate(() => settled)).to.equal('settled');
+    expect(await page.evaluate(() => window.settled)).to.equal('settled');
   });
 
   it('fails settled() when it breaks off, and is asked for again by the next load that needs more', async () => {
@@ -101,7 +104,7 @@ describe('Previews', () => {
       held.finish();
       const last = await page.evaluate(async () => {
         await lib.settled();
-        const { before, mesh, map, copy } = seen;
+        const { before, mesh, map, copy } = window.seen;
         // The top left corner, with a pixel for each texel.
         const drawn = [map, copy].map((texture) => {
           texture.repeat.set(1 / 8, 1 / 8);
@@ -153,7 +156,7 @@ describe('Previews', () => {
     });
     held.cut();
     expect((await failureOf(page)).code).to.equal('NETWORK');
-    expect(await page.evaluate(() => heard)).to.include('a.bundle.prwb');
+    expect(await page.evaluate(() => window.heard)).to.include('a.bundle.prwb');
   });
 });
 

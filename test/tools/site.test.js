@@ -75,7 +75,7 @@ describe('three-bundles build --site', () => {
     expectColors(drawn, ALL_RED);
     expect([clips, await page.title()]).to.deep.equal([3, 'é']);
     expect(
-      await page.evaluate(() => Promise.all([level(1), lib.load('shader!a.bundle/kept.glsl')])),
+      await page.evaluate(() => Promise.all([window.level(1), lib.load('shader!a.bundle/kept.glsl')])),
     ).to.deep.equal(['one', 'kept']);
     const requested = site.server.requested('/deep/er/packs/');
     expect(
