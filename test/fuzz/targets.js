@@ -221,7 +221,7 @@ export const TARGETS = {
     }),
   ],
   tga: [
-    (bytes) => decodeTga({ limits, file: { bytes: async () => bytes } }, true),
+    (bytes) => decodeTga({ limits, warn() {}, file: { bytes: async () => bytes } }, true),
     tga(2, 1, 2, 3, 4, 5, 6),
     tga(10, 0x81, 1, 2, 3),
   ],
