@@ -82,7 +82,7 @@ describe('The README', () => {
     await site.run(...init);
     site.copy(site.path(copy[0]), join(copy[1], copy[0]));
     const app = readFileSync(site.path('my-app/app.js'), 'utf8');
-    site.write({ 'my-app/app.js': app.replace(/object![^']+/, /\w+!hello\S+/.exec(README)[0]) });
+    site.write({ 'my-app/app.js': app.replace(/object![^']+/, /\w+!hello[\w./]+/.exec(README)[0]) });
     await site.run(...build);
     site.copy(site.path(build.at(-1)), 'upload');
 

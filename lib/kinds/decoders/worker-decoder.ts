@@ -51,7 +51,7 @@ async function checkedBlob(assets: Assets, name: string, url: string): Promise<s
 
 /** Vite's development server moves our code into its cache, and leaves the decoders where they are. */
 const inPackage = (url: string): string =>
-  url.replace('/node_modules/.vite/decoders/', '/node_modules/three-bundles/dist/esm/decoders/');
+  url.replace(/(\/node_modules)?\/\.vite\/decoders\//, '/node_modules/three-bundles/dist/esm/decoders/');
 
 /** `directives` are what the decoder needs besides WebAssembly. */
 export function couldNotStart(cause: unknown, ...directives: string[]): BundleError {
