@@ -7,7 +7,7 @@ import {
   HEADER_BYTES,
   cutOff,
   damaged,
-  entryCheck,
+  checksumFault,
   isGzip,
   readHeader,
   type PackEntry,
@@ -33,7 +33,7 @@ export class PackStream {
   private delivered = 0;
   /** The first entry that failed its checksum. Those after it are still of use. */
   private damage?: BundleError;
-  private lastIsSound = false;
+  private lastFault?: BundleError;
   private hasEnded = false;
   private readonly sleepers: (() => void)[] = [];
 
@@ -116,9 +116,9 @@ export class PackStream {
       const last = this.entries[this.delivered - 1] as PackEntry | undefined;
       if (entry.start + entry.length > bytes.length) return;
       if (last?.start !== entry.start || last.length !== entry.length || last.check !== entry.check)
-        this.lastIsSound = entry.check === undefined || entry.check === entryCheck(this.content(entry));
-      if (this.lastIsSound) this.listener.entry(entry);
-      else this.damage ??= damaged(`${entry.id} fails its checksum`);
+        this.lastFault = checksumFault(entry, this.content(entry));
+      if (this.lastFault) this.damage ??= this.lastFault;
+      else this.listener.entry(entry);
     }
   }
 }

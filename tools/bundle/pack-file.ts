@@ -12,7 +12,7 @@ import {
   damaged,
   isGzip,
   readHeader,
-  verifyEntry,
+  checksumFault,
   type PackEntry,
 } from '../../lib/formats/pack/prwb.js';
 import { readDescription } from '../../lib/formats/scene/decode.js';
@@ -48,7 +48,8 @@ export function readPackFile(file: string): PackedFile[] {
       .map((entry) => {
         const content = bytes.subarray(entry.start, entry.start + entry.length);
         const range = `${entry.start} ${entry.length} ${entry.check}`;
-        if (!verified.has(range)) verifyEntry(entry, content);
+        const fault = verified.has(range) ? undefined : checksumFault(entry, content);
+        if (fault) throw fault;
         verified.add(range);
         return { ...entry, content };
       });

@@ -130,9 +130,9 @@ function splitNames(bytes: Uint8Array): string[] {
   }
 }
 
-export function verifyEntry({ id, check }: PackEntry, content: Uint8Array): void {
-  if (check !== undefined && check !== entryCheck(content)) throw damaged(`${id} fails its checksum`);
-}
+/** Nothing for an entry that passes its checksum, or has none. */
+export const checksumFault = ({ id, check }: PackEntry, content: Uint8Array): BundleError | undefined =>
+  check === undefined || check === entryCheck(content) ? undefined : damaged(`${id} fails its checksum`);
 
 export const cutOff = (length: number, size?: number): BundleError =>
   damaged(`it is cut off after ${length} ${size === undefined ? 'bytes' : `of its ${size} bytes`}`, {
