@@ -79,7 +79,7 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
   return async (scope, settings = {}) => {
     const orientation = settings.flipY === false ? { flipY: false } : undefined;
     const decoded = await scope.parts.ofFile(DECODED_IMAGE, decode, orientation);
-    return watchFlip(configure(scope, decoded, settings), !orientation, scope.warn.bind(scope));
+    return watchFlip(configure(scope, decoded, settings), !orientation, scope.warn);
   };
 }
 

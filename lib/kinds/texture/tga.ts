@@ -12,7 +12,7 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
     checkImageSize({ width, height }, scope.limits);
   }
   return pixelTexture('TGA', bytes, flipY, () => ({
-    ...readTga(bytes, scope.warn.bind(scope)),
+    ...readTga(bytes, scope.warn),
     flipY: true,
   }));
 }
