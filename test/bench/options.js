@@ -5,7 +5,7 @@ import { CORPUS } from './kits/corpus.js';
 import { ASSETS } from './suites/assets.js';
 import { SUITES } from './suites/index.js';
 
-const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code'];
+const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code', 'vite'];
 const ROUTE_NAMES = [...new Set(Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes)))];
 
 const listOf = (names) => (text) => {

@@ -11,6 +11,7 @@ import { markdown, profileTable } from './report/tables.js';
 import { judge } from './report/targets.js';
 import { measureBuilds } from './suites/build.js';
 import { SUITES, chosenSuites } from './suites/index.js';
+import { measureViteApps } from './suites/vite-apps.js';
 
 const options = readOptions();
 const work = mkdtempSync(join(tmpdir(), 'three-bundles-bench-'));
@@ -86,6 +87,7 @@ async function measure({ suites: names, rounds }) {
       .then((packs) => bench.codeFor(packs))
       .catch(failed('code'));
   }
+  if (names.includes('vite')) results.viteApps = await measureViteApps(bench, work).catch(failed('vite'));
   if (plans.has(SUITES.kit)) results.kit = basename(resolve(options.folder));
   results.targets = judge(results, suites);
 

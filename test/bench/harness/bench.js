@@ -141,16 +141,35 @@ export class Bench {
 
   /** Draws a route's models the moment they are ready, as page/studio.js describes. It has a browser with a GPU. */
   async photograph(route, network, shoot) {
-    if (!this.drawing) {
-      const browser = await this.#launch();
-      this.drawing = { browser, root: await browser.newBrowserCDPSession() };
-    }
     const measure = async (tab, load) => {
       await tab.call('openStudio', shoot);
       await load();
       return tab.call('photographs');
     };
-    return this.#sample(route, network, measure, this.drawing.root);
+    return this.#sample(route, network, measure, await this.#drawingRoot());
+  }
+
+  async #drawingRoot() {
+    if (!this.drawing) {
+      const browser = await this.#launch();
+      this.drawing = { browser, root: await browser.newBrowserCDPSession() };
+    }
+    return this.drawing.root;
+  }
+
+  /** The gzipped bytes of code that a whole app has fetched when its `shown` resolves to the triangles that it drew. */
+  async codeOfApp({ id }) {
+    const { server } = this;
+    server.log = [];
+    const url = `${server.originFor(NETWORKS.loopback)}/kits/${id}/index.html`;
+    const tab = await Tab.open(await this.#drawingRoot(), url);
+    try {
+      if (!((await tab.evaluate('shown')) > 0)) throw new Error(`${id} drew nothing.`);
+      const code = server.log.filter(({ path }) => /\.(js|wasm)$/.test(path));
+      return total(await Promise.all(code.map(({ path }) => server.gzipSize(path))));
+    } finally {
+      await tab.close();
+    }
   }
 
   async profile(route, network) {

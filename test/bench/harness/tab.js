@@ -49,9 +49,15 @@ export class Tab extends EventEmitter {
   }
 
   /** Calls an export of page/trial.js. */
-  async call(name, ...args) {
+  call(name, ...args) {
+    return this.evaluate(
+      `import('/page/trial.js').then((trial) => trial.${name}(...${JSON.stringify(args)}))`,
+    );
+  }
+
+  async evaluate(expression) {
     const { result, exceptionDetails } = await this.send('Runtime.evaluate', {
-      expression: `import('/page/trial.js').then((trial) => trial.${name}(...${JSON.stringify(args)}))`,
+      expression,
       awaitPromise: true,
       returnByValue: true,
     });

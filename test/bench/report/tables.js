@@ -48,7 +48,8 @@ function suiteTable({ title, prefix = '', routes: titles }, routes) {
   );
 }
 
-export function markdown({ kit, browser, cpu, rounds, routes, builds, code, targets, failures }, suites) {
+export function markdown(results, suites) {
+  const { kit, browser, cpu, rounds, routes, builds, code, viteApps, targets, failures } = results;
   return [
     `${kit ? `Kit: ${kit}. ` : ''}Chromium ${browser} on ${cpu}. Medians of ${rounds} round${rounds === 1 ? '' : 's'}.`,
     ...suites.map((suite) => suiteTable(suite, routes)),
@@ -66,6 +67,15 @@ export function markdown({ kit, browser, cpu, rounds, routes, builds, code, targ
       table('Code that a baked pack needs', [
         ['File', 'Bytes, brotli 11'],
         ...Object.entries(code).map(([path, size]) => [path, number(size)]),
+      ]),
+    viteApps &&
+      table('Code that a Vite app downloads, three included', [
+        ['Model', 'three-bundles, kB with gzip', 'GLTFLoader with no decoder, kB with gzip'],
+        ...Object.values(viteApps).map(({ title, ours, peer }) => [
+          title,
+          number(ours / 1000, 1),
+          number(peer / 1000, 1),
+        ]),
       ]),
     targets.length > 0 &&
       table('Targets', [

@@ -89,7 +89,7 @@ function buildTargets(builds) {
 }
 
 /** Each target that the run has figures for, as `{ title, value, target, met }`. */
-export function judge({ routes, builds, code }, suites) {
+export function judge({ routes, builds, code, viteApps = {} }, suites) {
   const figuresOf = (prefix) => (name, key, network) => {
     const route = routes[prefix + name] ?? {};
     return (network ? route[network] : Object.values(route)[0])?.[key];
@@ -110,6 +110,11 @@ export function judge({ routes, builds, code }, suites) {
       code && Object.values(code).reduce((a, b) => a + b, 0) / 1000,
       atMost(35),
     ],
+    ...Object.values(viteApps).map(({ title, ours, peer }) => [
+      `${title}: a Vite app's code ÷ the same app's on GLTFLoader`,
+      ours / peer,
+      atMost(1.1),
+    ]),
   ];
   return rows
     .filter(([, value]) => value !== undefined && !Number.isNaN(value))
