@@ -1,7 +1,6 @@
 import type { Library } from './api.js';
 import { LibraryCore } from './library.js';
 import type { Host } from './load/host.js';
-import { withPagePacks } from './locate/page-packs.js';
 import type { Options } from './options.js';
 import { pageUrl } from './sources/request.js';
 
@@ -27,7 +26,7 @@ export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOpti
   // With no page, as on a server, a relative address becomes one that a request refuses with the reason.
   const { href } = new URL(baseUrl || '.', pageUrl() ?? 'file:///');
   const base = href.split('?')[0].replace(/\/?$/, '/');
-  const settings = withPagePacks<Options>()({ ...options, baseUrl: href });
+  const settings = { ...options, baseUrl: href };
   const host: Host = {
     options: () => settings,
     baseUrl: () => base,

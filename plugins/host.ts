@@ -1,8 +1,6 @@
 import { lazy } from '../lib/base/lazy.js';
 import type { Host } from '../lib/load/host.js';
-import { withPagePacks } from '../lib/locate/page-packs.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
-import type { Options } from '../lib/options.js';
 import { pageUrl } from '../lib/sources/request.js';
 import type { Context } from './context.js';
 
@@ -15,11 +13,10 @@ export function requireJsHost(context: Context, addKind: (kind: string) => void)
   let fixed = { baseUrl: config.baseUrl, page: pageUrl() };
   const page = (): string | undefined =>
     (fixed = fixed.baseUrl === config.baseUrl ? fixed : { baseUrl: config.baseUrl, page: pageUrl() }).page;
-  const addPacks = withPagePacks<Options>();
   const baseUrl = (): string => new URL(config.baseUrl, page()).href;
   const locate = (id: string): string => new URL(context.nameToUrl(id, '', true).split('?')[0], page()).href;
   return {
-    options: () => addPacks(config.threeBundles ?? {}),
+    options: () => config.threeBundles ?? {},
     baseUrl,
     addKind,
     moduleConfig: (id) => config.config[id],

@@ -28,7 +28,7 @@ export interface BundleIndex {
   resources: readonly IndexedResource[];
   files: Map<string, FileRecord>;
   /** The names, without their folders, of the files that `build --site` left out of a pack. */
-  leftOut?: readonly unknown[];
+  leftOut?: readonly string[];
   /** Whether `files` has every file. A 2015 index names only the resources. */
   complete: boolean;
 }
@@ -97,6 +97,6 @@ export function readIndex(json: JsonObject, limits: Limits): BundleIndex {
     resources,
     files,
     complete,
-    leftOut: [json.leftOut].flat(),
+    leftOut: names(json.leftOut, 'leftOut'),
   };
 }

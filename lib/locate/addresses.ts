@@ -1,12 +1,12 @@
 import { BundleError } from '../base/error.js';
 import { decodePath, encodePath, fileName, isRelative, isUrl } from '../names/paths.js';
 import { bundleName, hasContentHash, isPackAddress, looksLikeBundle } from '../names/reference.js';
+import { readPagePacks, type AddressTable, type AddressTables } from './page-packs.js';
 import { placeAt, type Bundle } from './place.js';
+import { Queries } from './queries.js';
 
-export interface AddressOptions {
+export interface AddressOptions extends AddressTables {
   baseUrl?: string;
-  bundles?: Record<string, string>;
-  variants?: Record<string, Record<string, string>>;
   variant?: string;
   packed?: boolean | readonly string[];
 }
@@ -31,9 +31,8 @@ export class Addresses {
   private readonly opened = new Map<string, string>();
   /** Folders for which `bundle!` has opened a pack. */
   private readonly packedTwins = new Map<string, string>();
-
-  /** The query, such as a token, that a folder's address was given with. */
-  private readonly queries = new Map<string, string>();
+  private readonly queries = new Queries();
+  private readonly pagePacks = readPagePacks();
 
   /** `isInUse` tells whether the bundle at an address is open, or being opened. */
   constructor(
@@ -76,7 +75,7 @@ export class Addresses {
     const [location] = url.split('?');
     if (isPackAddress(location)) return placeAt(url).url;
     const folder = placeAt(location).url.replace(/\/?$/, '/');
-    this.noteQuery(folder, url);
+    this.queries.note(folder, url);
     const { packed } = this.host.options();
     const name = nameAt(folder);
     const built = this.configured(name) ?? '';
@@ -112,11 +111,7 @@ export class Addresses {
 
   /** A URL as it is requested: with the query of the address that it lies under. */
   withQuery(url: string): string {
-    const isUnder = (folder: string): boolean =>
-      url.startsWith(folder) || url === `${folder.slice(0, -1)}.prwb`;
-    const [nearest] = [...this.queries.keys()].filter(isUnder).sort().reverse();
-    const query = this.queries.get(nearest);
-    return query && !url.includes(query) ? url + (url.includes('?') ? '&' : '?') + query : url;
+    return this.queries.addTo(url);
   }
 
   /** Every address that the app itself has named. */
@@ -125,7 +120,7 @@ export class Addresses {
     const named = [
       host.baseUrl(),
       '.',
-      ...Object.values(this.configuredAddresses()),
+      ...this.tables().flatMap(Object.values),
       ...(host.addresses?.() ?? []),
     ];
     return named.map((address) => new URL(address, this.bundlesUrl()).href);
@@ -135,26 +130,26 @@ export class Addresses {
   private bundlesUrl(): string {
     const { href } = new URL(this.host.options().baseUrl || '.', this.host.baseUrl());
     const folder = href.split('?')[0].replace(/\/?$/, '/');
-    this.noteQuery(folder, href);
+    this.queries.note(folder, href);
     return folder;
   }
 
-  private noteQuery(folder: string, url: string): void {
-    if (url.includes('?')) this.queries.set(folder, new URL(url).search.slice(1));
-  }
-
   private configured(name: string): string | undefined {
-    const bundles = this.configuredAddresses();
-    return Object.hasOwn(bundles, name) ? bundles[name] : undefined;
+    return this.tables().find((table) => Object.hasOwn(table, name))?.[name];
   }
 
-  private configuredAddresses(): Record<string, string> {
-    const { bundles = {}, variants, variant } = this.host.options();
-    return variant ? { ...bundles, ...variants?.[variant] } : bundles;
+  /** The first that has a name decides. A page's own packs stand in for the folders that the app names. */
+  private tables(): AddressTable[] {
+    const { pagePacks } = this;
+    const { bundles, variants, variant } = this.host.options();
+    const chosen = variant ? (pagePacks.variants ?? variants)?.[variant] : undefined;
+    return [chosen, pagePacks.bundles, bundles].filter((table) => table !== undefined);
   }
 
   private checkVariant(): void {
-    const { variants, variant } = this.host.options();
+    const options = this.host.options();
+    const { variant } = options;
+    const variants = this.pagePacks.variants ?? options.variants;
     if (!variant || !variants || Object.hasOwn(variants, variant)) return;
     const built = Object.keys(variants).join(', ');
     throw new BundleError('NOT_FOUND', `was not built in the variant "${variant}", only in ${built}.`);

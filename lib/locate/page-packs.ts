@@ -1,18 +1,18 @@
-import type { AddressOptions } from './addresses.js';
+/** Bundle names, each with the address of its folder or pack. */
+export type AddressTable = Record<string, string>;
+
+export interface AddressTables {
+  bundles?: AddressTable;
+  variants?: Record<string, AddressTable>;
+}
 
 /** The block of JSON in which `build --site` tells a page where its packs are. */
 export const PAGE_PACKS_ID = 'three-bundles-packs';
 
-/** Gives a function that adds the page's packs, if it has any, to the app's options. */
-export function withPagePacks<T extends AddressOptions>(): (options: T) => T {
-  const block = globalThis.document?.getElementById?.(PAGE_PACKS_ID);
-  if (!block) return (options) => options;
-  const absolute = (_: string, value: unknown): unknown =>
-    typeof value === 'string' ? new URL(value, document.URL).href : value;
-  const { bundles, variants } = JSON.parse(block.textContent ?? '', absolute) as AddressOptions;
-  return (options) => ({
-    ...options,
-    bundles: { ...options.bundles, ...bundles },
-    variants: variants ?? options.variants,
-  });
+/** Empty on any other page, and where there is none. */
+export function readPagePacks(): AddressTables {
+  const json = globalThis.document?.getElementById?.(PAGE_PACKS_ID)?.textContent ?? '{}';
+  return JSON.parse(json, (_, value: unknown) =>
+    typeof value === 'string' ? new URL(value, document.URL).href : value,
+  ) as AddressTables;
 }

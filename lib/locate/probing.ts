@@ -2,7 +2,7 @@ import { BundleError, isMissing, toBundleError, unlessMissing } from '../base/er
 import type { GraphNode } from '../graph/graph.js';
 import { companionPath } from '../names/catalog.js';
 import { notFoundIn } from '../names/not-found.js';
-import { fileName, folderOf, joinPath, leavesTop, withoutQuery } from '../names/paths.js';
+import { fileName, folderOf, joinPath, leavesTop, namesByUri, withoutQuery } from '../names/paths.js';
 import { beside, placeAt, placeIn, type Bundle, type Located, type Place } from './place.js';
 
 /** Downloads that a holder keeps. */
@@ -48,9 +48,9 @@ export async function outsideBundle(
   return firstThatExists(downloads, holder, guessesBeside(from, path, foreign));
 }
 
-/** Where a glTF file's URI leads, if that is not simply a file of its bundle or its folder. */
+/** Where a model's URI leads, if that is not simply a file of its bundle or its folder. */
 function placeOfUri(uri: string, from: Place): Place | undefined {
-  if (!/\.gl(tf|b)$/i.test(from.path) || !from.url.startsWith('http')) return undefined;
+  if (!namesByUri(from.path) || !from.url.startsWith('http')) return undefined;
   const path = withoutQuery(uri);
   const leadsOut = from.bundle ? leavesTop(joinPath(folderOf(from.path), path)) : path !== uri;
   if (!leadsOut && !path.startsWith('/')) return undefined;

@@ -36,7 +36,7 @@ export class Catalog {
   constructor(
     readonly name: string,
     paths: Iterable<string>,
-    readonly leftOut: readonly unknown[] = [],
+    readonly leftOut: readonly string[] = [],
   ) {
     this.paths = new Set(paths);
   }

@@ -45,5 +45,8 @@ export function decodePath(path: string): string {
 /** What two names have in common when Windows or macOS would take them for the same file. */
 export const foldName = (name: string): string => name.normalize('NFC').toLowerCase();
 
-/** A glTF file names others by URIs, which may end in a query or a fragment. */
+/** Whether a model names other files by URIs, and not by paths. Its name tells even once it is baked. */
+export const namesByUri = (path: string): boolean => /\.gl(tf|b)$/i.test(path);
+
+/** A URI may end in a query or a fragment. */
 export const withoutQuery = (uri: string): string => uri.replace(/(\.\w+)[?#].*$/s, '$1');

@@ -1,13 +1,16 @@
-import { aborted, BundleError, messageOf, overLimit, toBundleError } from '../base/error.js';
+import { aborted, BundleError, overLimit, toBundleError } from '../base/error.js';
 import { backOffMs } from '../base/lazy.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { breathe, inSlices } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
 import { joined, LARGE_BYTES } from './byte-buffer.js';
+import { hasFewConnections } from './connections.js';
+import { connectionFault, fileAddressFault, PassingFault, stallFault, statusFault } from './faults.js';
 import type { Transfer } from './progress.js';
 import { RequestQueue } from './request-queue.js';
-import { hasFewConnections, isCrossOrigin, pageUrl, type NetworkHost, type Sender } from './request.js';
+import type { NetworkHost, Sender } from './request.js';
 import type { FileRequest } from './source.js';
+import { pause, watchForStall } from './timers.js';
 
 const LONGEST_PAUSE_MS = 30_000;
 
@@ -20,18 +23,6 @@ export interface DownloadOptions extends Omit<FileRequest, 'url'> {
 
 /** Gives the body's next chunk, or nothing at its end. */
 export type NextChunk = () => Promise<Bytes | undefined>;
-
-/** A fault that another try may not meet. */
-export class PassingFault extends Error {
-  constructor(
-    message: string,
-    readonly code: 'NETWORK' | 'STALLED' = 'NETWORK',
-    readonly pauseMs = 0,
-    cause?: unknown,
-  ) {
-    super(message, { cause });
-  }
-}
 
 /** Downloads, with retries, a watch for stalls, and a bound on how many run at once. */
 export class Network {
@@ -52,6 +43,10 @@ export class Network {
 
   get stallSeconds(): number {
     return this.host.options().stallSeconds ?? 20;
+  }
+
+  get retries(): number {
+    return this.host.options().retries ?? 3;
   }
 
   download(url: string, options: DownloadOptions): Promise<Bytes> {
@@ -120,10 +115,6 @@ export class Network {
     }
   }
 
-  get retries(): number {
-    return this.host.options().retries ?? 3;
-  }
-
   private inTurn<T>(
     url: string,
     { background, size = Infinity }: DownloadOptions,
@@ -140,16 +131,7 @@ export class Network {
     consume: (next: NextChunk, headers: Headers) => Promise<T>,
   ): Promise<T> {
     if (signal?.aborted) throw aborted();
-    if (url.startsWith('file:') && !this.host.fetch) {
-      if (!pageUrl())
-        throw new BundleError(
-          'UNSUPPORTED',
-          'has a relative address, and there is no page here for it to count from. Give baseUrl as a whole URL.',
-        );
-      const advice =
-        'Serve the folder: run `npx three-bundles serve` in it, and open the address that it prints.';
-      throw new BundleError('NETWORK', `cannot be read by a page that was opened from disk. ${advice}`);
-    }
+    if (url.startsWith('file:') && !this.host.fetch) throw fileAddressFault();
     const controller = new AbortController();
     const abort = (): void => controller.abort();
     let heardAt: number | undefined;
@@ -162,14 +144,7 @@ export class Network {
     );
     const heard = (): number => (heardAt = this.lastActivity = performance.now());
     const passing = (what: string, cause: unknown): PassingFault =>
-      controller.signal.aborted
-        ? new PassingFault(`nothing arrived for ${this.stallSeconds} seconds (see stallSeconds)`, 'STALLED')
-        : new PassingFault(
-            `${what} (${messageOf(cause)})${isCrossOrigin(url) ? CORS_ADVICE : ''}`,
-            'NETWORK',
-            0,
-            cause,
-          );
+      controller.signal.aborted ? stallFault(this.stallSeconds) : connectionFault(url, what, cause);
 
     signal?.addEventListener('abort', abort);
     try {
@@ -201,44 +176,4 @@ export class Network {
       signal?.removeEventListener('abort', abort);
     }
   }
-}
-
-const CORS_ADVICE =
-  '. It is on another origin, which must allow CORS with an Access-Control-Allow-Origin header';
-
-function statusFault({ status, headers }: Response): Error {
-  if (status === 404 || status === 410) {
-    return new BundleError(
-      'NOT_FOUND',
-      `was not found (HTTP ${status}). Check its name, and that it is deployed.`,
-      { missing: true },
-    );
-  }
-  if (status < 500 && status !== 408 && status !== 429) {
-    const problem = `was refused (HTTP ${status}). Check that it exists, the host's access rules, and the fetch option.`;
-    // Object stores answer 403 for a file that is not there.
-    return new BundleError('NETWORK', problem, { missing: status === 403 });
-  }
-  const after = headers.get('Retry-After') ?? '0';
-  const pauseMs = Number(after) * 1000 || Date.parse(after) - Date.now() || 0;
-  return new PassingFault(`the host answered HTTP ${status}`, 'NETWORK', pauseMs);
-}
-
-/** Returns a function that ends the watch. */
-function watchForStall(seconds: number, lastHeard: () => number, onStall: () => void): () => void {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const check = (): void => {
-    const left = lastHeard() + seconds * 1000 - performance.now();
-    if (left <= 0) onStall();
-    else timer = setTimeout(check, Math.min(left, 2 ** 30));
-  };
-  if (seconds > 0) check();
-  return () => clearTimeout(timer);
-}
-
-function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms);
-    signal?.addEventListener('abort', () => resolve(clearTimeout(timer)), { once: true });
-  });
 }

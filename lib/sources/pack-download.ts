@@ -4,18 +4,20 @@ import type { Arriving } from '../formats/kernel/input.js';
 import type { PackEntry } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
 import { hasContentHash } from '../names/reference.js';
-import { Network, PassingFault, type DownloadOptions, type NextChunk } from './network.js';
+import { PassingFault } from './faults.js';
+import { Network, type DownloadOptions, type NextChunk } from './network.js';
 import { PackStream, replaced } from './pack-stream.js';
 
-type Part = PackEntry | 'dictionary';
+/** What can be waited for. */
+type Piece = PackEntry | 'dictionary';
 
 /** A smaller entry arrives in about the time that it takes to set up a decoder of its own. */
 const STREAMED_BYTES = 250_000;
 
-interface Waiter {
-  promise: Promise<void>;
-  resolve(): void;
-  reject(error: unknown): void;
+class Wait {
+  resolve = ignore;
+  reject: (error: unknown) => void = ignore;
+  readonly promise = new Promise<void>((resolve, reject) => Object.assign(this, { resolve, reject }));
 }
 
 /** One pack on its way in. Each entry can be waited for by itself. Asking for one after a failure starts afresh. */
@@ -25,9 +27,9 @@ export class PackDownload {
   whole: Promise<void>;
   private stream?: PackStream;
   private hasFailed = false;
-  /** For each part that has passed its checks, the try that brought it. */
-  private readonly arrived = new Map<Part, PackStream>();
-  private readonly awaited = new Map<Part, Waiter>();
+  /** For each piece that has passed its checks, the try that brought it. */
+  private readonly arrived = new Map<Piece, PackStream>();
+  private readonly awaited = new Map<Piece, Wait>();
 
   constructor(
     private readonly network: Network,
@@ -56,12 +58,12 @@ export class PackDownload {
     return (this.arrived.get(entry) === stream && (await early)) || decode(await this.read(entry));
   }
 
-  arrival(part: Part): Promise<void> {
-    if (this.arrived.has(part)) return Promise.resolve();
+  arrival(piece: Piece): Promise<void> {
+    if (this.arrived.has(piece)) return Promise.resolve();
     if (this.hasFailed) this.whole = this.start();
-    const waiter = this.awaited.get(part) ?? ({} as Waiter);
-    this.awaited.set(part, waiter);
-    return (waiter.promise ??= new Promise((resolve, reject) => Object.assign(waiter, { resolve, reject })));
+    const wait = this.awaited.get(piece) ?? new Wait();
+    this.awaited.set(piece, wait);
+    return wait.promise;
   }
 
   private start(): Promise<void> {
@@ -110,9 +112,9 @@ export class PackDownload {
     this.arrive('dictionary', stream);
   }
 
-  private arrive(part: Part, stream: PackStream): void {
-    this.arrived.set(part, stream);
-    this.awaited.get(part)?.resolve();
-    this.awaited.delete(part);
+  private arrive(piece: Piece, stream: PackStream): void {
+    this.arrived.set(piece, stream);
+    this.awaited.get(piece)?.resolve();
+    this.awaited.delete(piece);
   }
 }

@@ -5,9 +5,9 @@ import type { Arriving } from '../formats/kernel/input.js';
 import {
   DictionaryReader,
   HEADER_BYTES,
+  checksumFault,
   cutOff,
   damaged,
-  checksumFault,
   isGzip,
   readHeader,
   type PackEntry,
@@ -74,6 +74,7 @@ export class PackStream {
     const next = await gunzipIfNeeded(body);
     let offset = 0;
     for (let chunk = await next(); chunk; offset += chunk.length, chunk = await next()) {
+      // A second try starts again at the first byte, and what the first one brought may be in use already.
       const repeated = this.buffer.bytes.subarray(offset, offset + chunk.length);
       if (repeated.some((byte, at) => byte !== chunk?.[at])) throw replaced();
       this.buffer.append(chunk.subarray(repeated.length), this.entries && this.dictionary?.size);
@@ -115,6 +116,7 @@ export class PackStream {
       const entry = this.entries[this.delivered];
       const last = this.entries[this.delivered - 1] as PackEntry | undefined;
       if (entry.start + entry.length > bytes.length) return;
+      // The models of a block are entries with the same bytes, which are checked once.
       if (last?.start !== entry.start || last.length !== entry.length || last.check !== entry.check)
         this.lastFault = checksumFault(entry, this.content(entry));
       if (this.lastFault) this.damage ??= this.lastFault;

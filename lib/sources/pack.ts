@@ -52,7 +52,7 @@ export async function openPack(
   try {
     return new PackSource(
       url,
-      await indexOf(download, network.limits, listResources),
+      await readPackIndex(download, network.limits, listResources),
       download,
       network.limits,
     );
@@ -61,7 +61,7 @@ export async function openPack(
   }
 }
 
-async function indexOf(
+async function readPackIndex(
   download: PackDownload,
   limits: Limits,
   listResources: ListResources,

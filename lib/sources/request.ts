@@ -63,16 +63,3 @@ export class Sender {
 
 /** What relative addresses count from, in a page or a worker. A server has none. */
 export const pageUrl = (): string | undefined => globalThis.document?.baseURI ?? globalThis.location?.href;
-
-const protocols = new Map<string, string | undefined>();
-
-/** Whether a host speaks HTTP/1, to which a browser opens six connections and no more. */
-export function hasFewConnections(url: string): boolean {
-  if (!url.startsWith('https:')) return url.startsWith('http:');
-  const origin = url.slice(0, url.indexOf('/', 8) + 1);
-  const timings = (): PerformanceResourceTiming[] =>
-    performance.getEntriesByType('resource') as PerformanceResourceTiming[];
-  if (protocols.get(origin) === undefined)
-    protocols.set(origin, timings().find(({ name }) => name.startsWith(origin))?.nextHopProtocol);
-  return protocols.get(origin)?.startsWith('http/1') ?? false;
-}
