@@ -1,5 +1,6 @@
 import { badFile } from '../base/error.js';
 import { decodePath } from '../names/paths.js';
+import { fromBase64 } from './base64.js';
 import { encodeText, type Bytes } from './text.js';
 
 /** The content of a `data:` URL. Decoded here, because a strict Content-Security-Policy forbids fetching one. */
@@ -10,10 +11,7 @@ export function parseDataUrl(url: string): { bytes: Bytes; extension: string } |
   const data = decodePath(url.slice(header[0].length));
   if (!header[2]) return { bytes: encodeText(data), extension };
   try {
-    const text = atob(data);
-    const bytes = new Uint8Array(text.length);
-    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-    return { bytes, extension };
+    return { bytes: fromBase64(data), extension };
   } catch (cause) {
     throw badFile('has a data: URL that is not valid base64. Export it again.', { cause });
   }

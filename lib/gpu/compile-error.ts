@@ -33,7 +33,7 @@ export function compileError(
     const [, number, report] = /ERROR: \d+:(\d+): (.*)/.exec(gl.getShaderInfoLog(shader) ?? '') ?? [];
     if (!report) continue;
     const lines = (gl.getShaderSource(shader) ?? '').split('\n').map((line) => line.trim());
-    const origin = originOf(lines, Number(number) - 1, sources);
+    const origin = authorsLine(lines, Number(number) - 1, sources);
     if (!origin)
       return badFile(`has a shader that does not compile: ${report}, in: ${lines[Number(number) - 1]}`);
     const { source, line } = origin;
@@ -54,7 +54,7 @@ export function compileError(
  * neighbouring lines match best. A compiler notices a missing semicolon or brace only on a later line, which may
  * be three's, and then the last of the author's lines before it is the one to look at.
  */
-function originOf(
+function authorsLine(
   compiled: readonly string[],
   failing: number,
   sources: readonly ShaderSource[],

@@ -10,7 +10,9 @@ import {
   type SpriteMaterial,
   type Texture,
 } from 'three';
+import { nodesOf } from '../base/nodes-of.js';
 import { paced } from '../base/pacing.js';
+import { remembered } from '../base/remembered.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { Renderer } from '../kinds/scope/renderer.js';
 import { compileError } from './compile-error.js';
@@ -31,8 +33,7 @@ export async function warmUp(
   { renderer, scene, camera = new Camera() }: Rendering,
   root: GraphNode,
 ): Promise<void> {
-  const done = uploaded.get(renderer) ?? new WeakSet();
-  uploaded.set(renderer, done);
+  const done = remembered(uploaded, renderer, () => new WeakSet());
   // The nodes under a resource are parts, which are never drawn.
   const nodes = [...root.reach()].filter(({ id, state }) => state === 'built' && DRAWN_KINDS.has(id?.role));
   const objects = nodes.flatMap(({ value }) => ((value as Object3D).isObject3D ? (value as Object3D) : []));
@@ -78,11 +79,8 @@ export function valuesOf(material: Material): unknown[] {
   return [...Object.values(material), ...Object.values(uniforms).flatMap(({ value }) => value)];
 }
 
-function materialsOf(root: Object3D): Material[] {
-  const materials: Material[] = [];
-  root.traverse((object) => materials.push(...[(object as Mesh).material ?? []].flat()));
-  return materials;
-}
+const materialsOf = (root: Object3D): Material[] =>
+  nodesOf(root).flatMap((object) => (object as Partial<Mesh>).material ?? []);
 
 /** A program depends on what it draws, so a material that is loaded alone is compiled for the likeliest object. */
 export function sampleObjectFor(material: Material): Object3D {

@@ -1,3 +1,4 @@
+import { remembered } from '../base/remembered.js';
 import { nodeKey, type GraphNode, type NodeId } from './graph.js';
 
 /** One load's claim on a resource. */
@@ -15,8 +16,7 @@ class HoldIndex {
   private readonly holds = new Map<string | undefined, Set<Hold>>();
 
   add(name: string, hold: Hold): void {
-    const holds = this.holds.get(name) ?? new Set();
-    this.holds.set(name, holds.add(hold));
+    const holds = remembered(this.holds, name, () => new Set<Hold>()).add(hold);
     hold.root.own(() => {
       holds.delete(hold);
       if (holds.size === 0) this.holds.delete(name);

@@ -2,12 +2,12 @@ import { Object3D } from 'three';
 import { toBundleError, type BundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { GraphNode } from '../graph/graph.js';
+import { PARSED_MODEL } from '../kinds/model/plugins.js';
 import { origins } from '../kinds/object/copy.js';
 import { fileId } from '../load/files.js';
 import type { Stages } from '../load/stages.js';
 import { MODULE } from '../load/task.js';
-import { bundleId } from '../locate/bundles.js';
-import { placeAt, placeIn, type Bundle } from '../locate/place.js';
+import { placeAt, placeIn } from '../locate/place.js';
 import { decodePath } from '../names/paths.js';
 import { Overlay } from './overlay.js';
 import { linkToOriginal } from './patch-object.js';
@@ -26,7 +26,7 @@ export function listen(source: URL, stages: Reloadable, listener: ReloadListener
   /** Why each file could not be applied. It is tried again after every save, which may bring what it lacked. */
   const failures = new Map<string, string>();
   const fail = (url: string, thrown: unknown, isRetry = false): void => {
-    const error: BundleError = toBundleError(thrown, { ref: labelOf(url), url });
+    const error: BundleError = toBundleError(thrown, { ref: pathOf(url), url });
     if (isRetry && failures.get(url) === error.message) return;
     failures.set(url, error.message);
     overlay.show(url, error.message);
@@ -39,7 +39,7 @@ export function listen(source: URL, stages: Reloadable, listener: ReloadListener
         const isUsed = await reload(stages, url);
         failures.delete(url);
         overlay.clear(url);
-        if (isUsed) listener.onReload({ url, label: labelOf(url) });
+        if (isUsed) listener.onReload({ url, label: pathOf(url) });
       } catch (thrown) {
         fail(url, thrown, !saved.includes(url));
       }
@@ -53,17 +53,17 @@ export function listen(source: URL, stages: Reloadable, listener: ReloadListener
   };
 }
 
-const labelOf = (url: string): string => decodePath(new URL(url).pathname);
+const pathOf = (url: string): string => decodePath(new URL(url).pathname);
 
 /** Returns the files that name one which has only now arrived, and so were built without it. */
-async function refreshIndexes({ graph, bundles }: Reloadable, saved: readonly string[]): Promise<string[]> {
+async function refreshIndexes({ bundles }: Reloadable, saved: readonly string[]): Promise<string[]> {
   const waiting: string[] = [];
-  for (const { id, value } of graph.all()) {
-    const bundle = id?.role === bundleId('').role ? (value as Bundle | undefined) : undefined;
-    if (!bundle || !saved.some((url) => url.startsWith(bundle.address))) continue;
+  for (const bundle of bundles.all()) {
+    if (!saved.some((url) => url.startsWith(bundle.address))) continue;
     const known = new Set(bundle.index.files.keys());
     // In the middle of a swap there is no index. Each file's own download then says what is wrong.
-    await bundles.refresh(bundle.address).catch(ignore);
+    await bundle.source.refresh(bundle.node.signal).catch(ignore);
+    for (const path of bundle.index.files.keys()) bundle.catalog.add(path);
     for (const [path, { refs = [] }] of bundle.index.files) {
       if (refs.some((ref) => !known.has(ref) && bundle.index.files.has(ref)))
         waiting.push(placeIn(bundle, path).url);
@@ -105,7 +105,7 @@ async function reload({ graph, files }: Reloadable, url: string): Promise<boolea
   return readers.size > 0;
 }
 
-const isModel = ({ id }: GraphNode): boolean => id?.role === 'parsed model';
+const isModel = ({ id }: GraphNode): boolean => id?.role === PARSED_MODEL;
 
 /** While its model is still the old one, a resource can be built again as it was before the app changed it. */
 async function rememberOriginal(node: GraphNode): Promise<void> {

@@ -1,4 +1,6 @@
 import type { InstancedMesh, Mesh, Object3D } from 'three';
+import { nodesOf } from '../base/nodes-of.js';
+import { remembered } from '../base/remembered.js';
 
 interface Traits {
   name: string;
@@ -27,10 +29,8 @@ export function pairNodes(before: Object3D, after: Object3D): Map<Object3D, Obje
           '\0',
         );
       const candidates = new Map<string, Object3D[]>();
-      for (const [node, traits] of [...unpaired].reverse()) {
-        const key = keyOf(node, traits);
-        if (!candidates.get(key)?.push(node)) candidates.set(key, [node]);
-      }
+      for (const [node, traits] of [...unpaired].reverse())
+        remembered(candidates, keyOf(node, traits), (): Object3D[] => []).push(node);
       for (const [node, traits] of seeking) {
         const match = candidates.get(keyOf(node, traits))?.pop();
         if (!match) continue;
@@ -44,8 +44,7 @@ export function pairNodes(before: Object3D, after: Object3D): Map<Object3D, Obje
 }
 
 function traitsOf(node: Object3D): Traits {
-  const sizes: unknown[] = [];
-  node.traverse((inner) => sizes.push((inner as Partial<Mesh>).geometry?.attributes.position?.count));
+  const sizes = nodesOf(node).map((inner) => (inner as Partial<Mesh>).geometry?.attributes.position?.count);
   const place = [node.position, node.quaternion, node.scale].map((part) => part.toArray());
   return { name: node.name, place: place.join(), shapes: sizes.join() };
 }

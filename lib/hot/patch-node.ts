@@ -88,10 +88,7 @@ function patchInstances(live: InstancedMesh, before: InstancedMesh, fresh: Insta
   });
 }
 
-function scriptSettings(object: Object3D): unknown[] {
-  const scripts = attachedScripts(object) as { lifecycles?: Fields[] } | undefined;
-  return scripts?.lifecycles?.map(({ type, values, enabled }) => [type, values, enabled]) ?? [];
-}
+const scriptSettings = (object: Object3D): unknown[] => attachedScripts(object)?.settings() ?? [];
 
 /**
  * A mixer keeps the clips that it plays, and their arrays. So a clip whose keyframes are at the same times takes

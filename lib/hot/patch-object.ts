@@ -7,6 +7,8 @@ import {
   type Object3D,
   type SkinnedMesh,
 } from 'three';
+import { nodesOf } from '../base/nodes-of.js';
+import { remembered } from '../base/remembered.js';
 import type { GraphNode } from '../graph/graph.js';
 import { copyObject, origins, retarget } from '../kinds/object/copy.js';
 import { instancesOf } from '../kinds/object/instances.js';
@@ -19,12 +21,6 @@ import { isSame } from './sameness.js';
 
 // Three hierarchies take part in a save: what the file said before, what it says now, and the live one, which the
 // app has changed since. `origins` leads from a live node to the first, and afterwards to the second.
-
-export function nodesOf(root: Object3D): Object3D[] {
-  const nodes: Object3D[] = [];
-  root.traverse((node) => nodes.push(node));
-  return nodes;
-}
 
 /** For a hierarchy that is no copy of a template. `original` is another build of the same version of its file. */
 export function linkToOriginal(live: Object3D, original: Object3D): void {
@@ -42,7 +38,7 @@ export function patchObject(resource: GraphNode, fresh: Object3D): void {
   const original = new Set(nodesOf(before));
   const own = new Set(nodesOf(value));
   const live = new Map<Object3D, Object3D>();
-  for (const node of [...own, ...instancesOf(resource).flatMap(nodesOf)]) {
+  for (const node of [...own, ...instancesOf(resource).flatMap(nodesOf<Object3D>)]) {
     const source = origins.get(node);
     const old = source && own.has(source) ? origins.get(source) : source;
     if (old && original.has(old)) live.set(node, old);
@@ -84,10 +80,8 @@ function guessOriginal(live: Object3D, fresh: Object3D): Object3D {
 /** Each build has geometries and materials of its own, but the app may hold the ones that it has. */
 function keepUnchangedParts(pairs: Map<Object3D, Object3D>): void {
   const kept = new Map<unknown, unknown>();
-  const keep = (old: unknown, next: unknown): unknown => {
-    if (!kept.has(next)) kept.set(next, isSame(old, next) ? old : next);
-    return kept.get(next);
-  };
+  const keep = (old: unknown, next: unknown): unknown =>
+    remembered(kept, next, () => (isSame(old, next) ? old : next));
   for (const [old, next] of pairs as Map<Mesh, Mesh>) {
     if (!next.geometry) continue;
     const materials = [next.material].flat().map((one, at) => keep([old.material].flat()[at], one));

@@ -1,4 +1,5 @@
 import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
+import { nodesOf } from '../base/nodes-of.js';
 import { compileError } from '../gpu/compile-error.js';
 import { sampleObjectFor, valuesOf } from '../gpu/warm-up.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
@@ -9,7 +10,7 @@ import { applyShadowMaterials } from '../kinds/object/shadows.js';
 import { swapImage } from '../kinds/texture/flip.js';
 import { DECODED_IMAGE } from '../kinds/texture/texture.js';
 import type { ScriptType } from '../scripts/script.js';
-import { nodesOf, patchObject } from './patch-object.js';
+import { patchObject } from './patch-object.js';
 
 /** Who has to be built again: nobody, the node's holders, the models that place it, or the cube textures that have an image as a face. */
 type Reach = 'nobody' | 'holders' | 'models' | 'cubes';

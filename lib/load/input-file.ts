@@ -27,6 +27,10 @@ export class TaskFile implements InputFile {
     return this.task.place.url;
   }
 
+  get path(): string {
+    return this.task.place.path;
+  }
+
   get isReencoded(): boolean {
     const { bundle, path } = this.task.place;
     return bundle?.source.reencodedAs(path) !== undefined;

@@ -74,13 +74,9 @@ export class Bundles {
     return bundle;
   }
 
-  /** A saved file has a new hash, and may be new. */
-  async refresh(url: string): Promise<void> {
-    for (const node of this.graph.all()) {
-      const bundle = node.id?.role === OPEN_BUNDLE ? (node.value as Bundle | undefined) : undefined;
-      if (!bundle) continue;
-      await bundle.source.refresh(url, node.signal);
-      for (const path of bundle.index.files.keys()) bundle.catalog.add(path);
-    }
+  /** Those that are open. */
+  all(): Bundle[] {
+    const nodes = this.graph.all().filter(({ id }) => id?.role === OPEN_BUNDLE);
+    return nodes.flatMap(({ value }) => (value as Bundle | undefined) ?? []);
   }
 }

@@ -1,4 +1,5 @@
 import { BundleError } from '../base/error.js';
+import { remembered } from '../base/remembered.js';
 import { FILE_KINDS } from './kinds.js';
 import { extensionOf, fileName, foldName, joinPath, leavesTop } from './paths.js';
 
@@ -97,12 +98,8 @@ export class Catalog {
   namesakes(path: string): readonly string[] {
     if (!this.byFoldedName) {
       this.byFoldedName = new Map();
-      for (const known of this.paths) {
-        const name = foldName(fileName(known));
-        const list = this.byFoldedName.get(name);
-        if (list) list.push(known);
-        else this.byFoldedName.set(name, [known]);
-      }
+      for (const known of this.paths)
+        remembered(this.byFoldedName, foldName(fileName(known)), (): string[] => []).push(known);
     }
     return this.byFoldedName.get(foldName(fileName(path))) ?? [];
   }

@@ -1,4 +1,5 @@
 import type { Object3D } from 'three';
+import { nodesOf } from '../base/nodes-of.js';
 
 /** Where an object keeps its scripts. By this, the library can copy and destroy them without their code. */
 export const SCRIPTS = Symbol.for('three-bundles.scripts');
@@ -6,6 +7,8 @@ export const SCRIPTS = Symbol.for('three-bundles.scripts');
 export interface AttachedScripts {
   copyTo(object: Object3D): void;
   destroyAll(): void;
+  /** All that `copyTo` would copy of each script, to tell whether two objects' scripts are alike. */
+  settings(): unknown[];
 }
 
 export const attachedScripts = (object: Object3D): AttachedScripts | undefined =>
@@ -21,8 +24,7 @@ export function disposeObject(object: Object3D): void {
 
 /** Disposes of the objects that are under `root` now. What the app adds to it later stays the app's. */
 export function disposerOf(root: Object3D): { dispose(): void } {
-  const objects: Object3D[] = [];
-  root.traverse((object) => objects.push(object));
+  const objects = nodesOf(root);
   return { dispose: () => objects.forEach(disposeObject) };
 }
 

@@ -1,8 +1,8 @@
 import type { Object3D } from 'three';
 import { Emitter } from '../base/emitter.js';
 import { BundleError } from '../base/error.js';
-import { SCRIPTS, attachedScripts, type AttachedScripts } from './attachments.js';
 import { didYouMean } from '../names/nearest.js';
+import { SCRIPTS, attachedScripts, type AttachedScripts } from './attachments.js';
 import { attributesOf } from './attributes.js';
 import { construct } from './construct.js';
 import { labelOf, nameOf, type Lifecycle } from './lifecycle.js';
@@ -128,6 +128,11 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
       copy.destroy(type);
       copy.append(type, { attributes, enabled });
     }
+  }
+
+  /** @internal */
+  settings(): unknown[] {
+    return this.lifecycles.map(({ type, values, enabled }) => [type, values, enabled]);
   }
 
   /** @internal */

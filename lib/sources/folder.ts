@@ -48,8 +48,8 @@ export class FolderSource implements Source {
 
   materials(): undefined {}
 
-  async refresh(url: string, signal: AbortSignal): Promise<void> {
-    const fresh = url.startsWith(this.address) ? await this.readIndexAgain?.(signal) : undefined;
+  async refresh(signal: AbortSignal): Promise<void> {
+    const fresh = await this.readIndexAgain?.(signal);
     for (const [path, record] of fresh?.files ?? []) this.index.files.set(path, record);
   }
 }

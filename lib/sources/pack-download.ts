@@ -1,5 +1,6 @@
 import { BundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
+import { remembered } from '../base/remembered.js';
 import type { Arriving } from '../formats/kernel/input.js';
 import type { PackEntry } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
@@ -61,9 +62,7 @@ export class PackDownload {
   arrival(piece: Piece): Promise<void> {
     if (this.arrived.has(piece)) return Promise.resolve();
     if (this.hasFailed) this.whole = this.start();
-    const wait = this.awaited.get(piece) ?? new Wait();
-    this.awaited.set(piece, wait);
-    return wait.promise;
+    return remembered(this.awaited, piece, () => new Wait()).promise;
   }
 
   private start(): Promise<void> {

@@ -2,6 +2,7 @@ import { BundleError, toBundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
 import { breathe } from '../base/pacing.js';
+import { remembered } from '../base/remembered.js';
 import { bakedKernel, decodeBlock } from '../formats/baked/decode.js';
 import {
   INDEX_FILE,
@@ -98,9 +99,7 @@ class PackSource implements Source {
     // A pack may have been renamed, while references to it still use the name of its folder.
     this.aliases = index.name ? [index.name] : [];
     for (const { id, type, start } of download.entries.values()) {
-      if (type !== BAKED_TYPE) continue;
-      if (!this.blocks.has(start)) this.blocks.set(start, { ids: [] });
-      this.blocks.get(start)?.ids.push(id);
+      if (type === BAKED_TYPE) remembered(this.blocks, start, (): Block => ({ ids: [] })).ids.push(id);
     }
   }
 
@@ -166,9 +165,7 @@ class PackSource implements Source {
   }
 
   private libraryOf(id: string, bytes: Bytes): MaterialLibrary {
-    const library = this.libraries.get(id) ?? new Map(JSON.parse(utf8.decode(bytes)));
-    this.libraries.set(id, library);
-    return library;
+    return remembered(this.libraries, id, (): MaterialLibrary => new Map(JSON.parse(utf8.decode(bytes))));
   }
 
   private part(name: string): ScenePart {

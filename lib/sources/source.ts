@@ -35,6 +35,6 @@ export interface Source {
   preview(path: string): Promise<Bytes> | undefined;
   /** What an MTL file defines, if it was parsed ahead. */
   materials(path: string): Promise<MaterialLibrary> | undefined;
-  /** Takes in the changes to a file that has been saved, if it is one of this bundle's. */
-  refresh(url: string, signal: AbortSignal): Promise<void>;
+  /** Reads the index again, because a saved file has a new hash, and may be new. */
+  refresh(signal: AbortSignal): Promise<void>;
 }

@@ -18,7 +18,7 @@ function whenIdle(call: () => void): void {
 }
 
 /** One load, which every render that names its reference shares. */
-interface Request {
+interface SharedLoad {
   readonly lifetime: Lifetime;
   /** Never rejects. */
   readonly settled: Promise<void>;
@@ -32,7 +32,7 @@ interface Request {
 
 /** The loads of one library's hooks. They are kept here because a component that suspends loses its state. */
 export class Requests {
-  private readonly byRef = new Map<string, Request>();
+  private readonly byRef = new Map<string, SharedLoad>();
   private readonly pending = new Set<Promise<void>>();
 
   constructor(private readonly lender: Lender) {}
@@ -49,7 +49,7 @@ export class Requests {
     throw failure.error;
   }
 
-  private current(ref: string): Request {
+  private current(ref: string): SharedLoad {
     const known = this.byRef.get(ref);
     if (!known) return this.start(ref, 0);
     const forgottenAt = known.failure?.forgottenAt;
@@ -58,7 +58,7 @@ export class Requests {
     return this.start(ref, performance.now() - forgottenAt < AT_ONCE_MS ? known.repeats + 1 : 0);
   }
 
-  private start(ref: string, repeats: number): Request {
+  private start(ref: string, repeats: number): SharedLoad {
     const settled: Promise<void> = this.lender[BORROW](ref)
       .then(
         (loan) => (request.loan = loan),
@@ -70,14 +70,14 @@ export class Requests {
       request.stopWaiting?.();
       request.loan?.end();
     });
-    const request: Request = { lifetime, settled, repeats };
+    const request: SharedLoad = { lifetime, settled, repeats };
     this.byRef.set(ref, request);
     this.pending.add(settled);
     return request;
   }
 
   /** The render may still be waiting for another load, however slow, so the second wait starts when those have ended. */
-  private waitForMount(request: Request): void {
+  private waitForMount(request: SharedLoad): void {
     request.stopWaiting?.();
     let isWaiting = true;
     let timer = setTimeout(async () => {

@@ -1,3 +1,6 @@
+import { ignore } from '../../base/isolate.js';
+import { fromBase64 } from '../base64.js';
+
 /** A kernel is the hot loops of a decoder, in source that is both TypeScript and AssemblyScript. */
 export interface Instance<Calls> {
   calls: Calls;
@@ -35,13 +38,6 @@ async function wasmInstance<Calls>(module: WebAssembly.Module): Promise<Instance
   };
 }
 
-function compile(base64: string): Promise<WebAssembly.Module> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return WebAssembly.compile(bytes);
-}
-
 /**
  * `wasm` is what tools/dev/kernels.js wrote. `loadScript` serves where there is no WebAssembly, or a
  * Content-Security-Policy forbids it. An empty job compiles the kernel ahead of its first use.
@@ -50,7 +46,8 @@ export function defineKernel<Calls>(wasm: string, loadScript: () => Promise<Inst
   let module: Promise<WebAssembly.Module> | undefined;
   let kept: Instance<Calls> | undefined;
   let queue: Promise<unknown> = Promise.resolve();
-  const start = async (): Promise<Instance<Calls>> => wasmInstance(await (module ??= compile(wasm)));
+  const start = async (): Promise<Instance<Calls>> =>
+    wasmInstance(await (module ??= WebAssembly.compile(fromBase64(wasm))));
   return (job, waits) => {
     if (waits) return start().then(job);
     const result = queue.then(async () => {
@@ -61,8 +58,7 @@ export function defineKernel<Calls>(wasm: string, loadScript: () => Promise<Inst
         if (instance.reserve(0).byteLength > KEPT_BYTES) kept = undefined;
       }
     });
-    const forget = (): void => {};
-    queue = result.then(forget, forget);
+    queue = result.then(ignore, ignore);
     return result;
   };
 }

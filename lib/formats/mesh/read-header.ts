@@ -1,6 +1,7 @@
 import { overLimit, type BundleError } from '../../base/error.js';
 import type { Limits } from '../../base/limits.js';
 import { ARRAY_TYPES } from '../baked/layout.js';
+import { isNumbers } from '../json.js';
 import { damaged } from '../pack/prwb.js';
 import { utf8 } from '../text.js';
 import * as layout from './layout.js';
@@ -8,9 +9,6 @@ import * as layout from './layout.js';
 export const broken = (): BundleError => damaged('a baked mesh does not decode');
 
 const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) >= 0;
-
-const isNumbers = (value: unknown): boolean =>
-  Array.isArray(value) && value.length === 3 && value.every((item) => typeof item === 'number');
 
 function isSound(header: layout.Header): boolean {
   const [vertices, corners, points, indices, indexBytes, attributes, morphs, { groups = [], bounds }] =
@@ -43,7 +41,7 @@ function isSound(header: layout.Header): boolean {
     // Each of these takes a pass over the triangles, and there are only normals and tangents.
     layout.allAttributes(header).filter(([, , , , , flags]) => flags >= layout.GUIDED).length <= 2 &&
     groups.every((group) => Array.isArray(group)) &&
-    (!bounds || (isNumbers(bounds.min) && isNumbers(bounds.max) && typeof bounds.radius === 'number'))
+    (!bounds || (isNumbers(bounds.min, 3) && isNumbers(bounds.max, 3) && typeof bounds.radius === 'number'))
   );
 }
 

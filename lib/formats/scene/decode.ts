@@ -3,6 +3,7 @@ import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
+import { remembered } from '../../base/remembered.js';
 import { decodeBlock } from '../baked/decode.js';
 import type { Arriving } from '../kernel/input.js';
 import {
@@ -52,8 +53,7 @@ export async function decodeScene(
   const taken = new Set<GeometryData>();
   let budget = limits.unpackedBytes;
   const geometryAt = async ([name, at]: [string, number]): Promise<GeometryData> => {
-    if (!decoded.has(name)) decoded.set(name, decodeGeometries(findPart(name), limits));
-    const geometry = (await decoded.get(name))?.[at];
+    const geometry = (await remembered(decoded, name, () => decodeGeometries(findPart(name), limits)))[at];
     if (!geometry) throw broken();
     budget -= byteLengthOf(geometry);
     if (budget < 0) throw overLimit('takes too much memory', 'unpackedBytes', limits.unpackedBytes);

@@ -1,6 +1,6 @@
 import type { ShaderSource } from '../shader/shader.js';
 
-export interface Stages {
+export interface ShaderCode {
   vertexShader: string;
   fragmentShader: string;
 }

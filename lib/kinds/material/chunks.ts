@@ -12,7 +12,7 @@ import type { Scope } from '../scope/scope.js';
 import { shaderField } from '../shader/shader.js';
 import type { TextureField } from '../texture/texture-json.js';
 import { assignShadow, type CastsOwnShadow } from './assign-shadow.js';
-import type { ChunkEdit, Stages } from './chunk-edit.js';
+import type { ChunkEdit, ShaderCode } from './chunk-edit.js';
 import { ShaderPatch } from './shader-patch.js';
 import { readUniforms, type Uniforms } from './uniforms.js';
 
@@ -25,7 +25,7 @@ export interface ChunkMaterial extends Material, CastsOwnShadow {
   patch?: ShaderPatch;
 }
 
-type Shader = Stages & { uniforms: Uniforms };
+type Shader = ShaderCode & { uniforms: Uniforms };
 
 const subclasses = new Map<MaterialType, MaterialType>();
 

@@ -26,6 +26,7 @@ import {
   type Material,
 } from 'three';
 import { lazy } from '../../base/lazy.js';
+import { remembered } from '../../base/remembered.js';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { didYouMean } from '../../names/nearest.js';
 import { constant } from '../fields/constants.js';
@@ -158,14 +159,17 @@ async function setProperty(
   texture: TextureField,
 ): Promise<void> {
   if (SPECIAL.includes(key) || isNote(key)) return;
-  const known = properties.get(material.constructor) ?? propertiesOf(material);
-  properties.set(material.constructor, known);
+  const known = remembered(properties, material.constructor, () => propertiesOf(material));
   if (isNewer(material, key))
     return fitMaterial(material, { [key]: value }, (...args) => scope.warn(...args));
   if (!known.includes(key)) return warnOfKey(scope, key, [...known, ...SPECIAL], material.type);
   if (value === null) return;
-  const target = material as unknown as JsonObject;
-  target[key] = isTextureSlot(key) ? await texture(value, key, key) : converted(key, value, target[key]);
+  const current: unknown = Reflect.get(material, key);
+  Reflect.set(
+    material,
+    key,
+    isTextureSlot(key) ? await texture(value, key, key) : converted(key, value, current),
+  );
 }
 
 /** A field's value, as the type that the property has. */

@@ -12,6 +12,7 @@ import {
 import { badFile, isMissing } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
+import { remembered } from '../../base/remembered.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
 import { foldName } from '../../names/paths.js';
@@ -88,11 +89,10 @@ export function modelMaterials(
 
   return (data, look) => {
     const key = `${look.shape} ${look.colors} ${look.flat}`;
-    const looks = made.get(data) ?? new Map<string, Promise<Material>>();
-    const material =
-      looks.get(key) ?? (typeof data === 'string' ? named(data, look) : createMaterial(scope, data, look));
-    made.set(data, looks.set(key, material));
-    return material;
+    const looks = remembered(made, data, () => new Map<string, Promise<Material>>());
+    return remembered(looks, key, () =>
+      typeof data === 'string' ? named(data, look) : createMaterial(scope, data, look),
+    );
   };
 }
 
@@ -140,7 +140,7 @@ async function createMaterial(scope: Scope, data: MaterialValues, look: Look): P
   const textures = await Promise.all(
     slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),
   );
-  slots.forEach((slot, at) => ((material as unknown as JsonObject)[slot] = textures[at]));
+  slots.forEach((slot, at) => Reflect.set(material, slot, textures[at]));
   return material;
 }
 

@@ -6,7 +6,7 @@ import { wrongValue } from '../../formats/json.js';
 import { encodeText } from '../../formats/text.js';
 import { nearest } from '../../names/nearest.js';
 import { expand, type ShaderSource } from '../shader/shader.js';
-import { MAIN, STAGES, include, type ChunkEdit, type Stage, type Stages } from './chunk-edit.js';
+import { MAIN, STAGES, include, type ChunkEdit, type ShaderCode, type Stage } from './chunk-edit.js';
 import { shadowStages, shapesShadow } from './shadow-shader.js';
 import type { Uniforms } from './uniforms.js';
 
@@ -22,7 +22,7 @@ const SHADER_NAMES: Record<string, string | undefined> = {
 const chunksIn = (code: string): string[] =>
   Array.from(code.matchAll(/#include <(\w+)>/g), (match) => match[1]);
 
-function builtInShader(type: string): Stages | undefined {
+function builtInShader(type: string): ShaderCode | undefined {
   const name = type.replace(/Material$/, '');
   const key = SHADER_NAMES[name] ?? name.replace(/^Mesh/, '').toLowerCase();
   return ShaderLib[key] ?? ShaderLib[`${key}RGBA`];
@@ -33,7 +33,7 @@ export class ShaderPatch {
   /** Equal for equal code, so that three shares the program. */
   readonly key: string;
   readonly shapesShadow: boolean;
-  private readonly original: Stages;
+  private readonly original: ShaderCode;
   private readonly uniformTypes: [name: string, type: string][];
 
   constructor(
@@ -65,12 +65,12 @@ export class ShaderPatch {
     this.shapesShadow = shapesShadow(edits);
   }
 
-  apply(shader: Stages): void {
+  apply(shader: ShaderCode): void {
     for (const stage of STAGES)
       shader[`${stage}Shader`] = this.patched(shader[`${stage}Shader`], stage, this.edits);
   }
 
-  applyToShadow(shader: Stages): void {
+  applyToShadow(shader: ShaderCode): void {
     const shadow = shadowStages(shader, this.original, this.edits);
     for (const stage of STAGES)
       shader[`${stage}Shader`] = this.patched(
@@ -117,7 +117,7 @@ const withChunks = (code: string): string =>
     .map((name) => ShaderChunk[name as keyof typeof ShaderChunk] ?? '')
     .join('\n');
 
-function checkName({ name, stage }: ChunkEdit, type: string, shader: Stages): void {
+function checkName({ name, stage }: ChunkEdit, type: string, shader: ShaderCode): void {
   const known = (stage ? [stage] : STAGES).flatMap((one) => [
     DECLARATIONS[one],
     ...chunksIn(shader[`${one}Shader`]),

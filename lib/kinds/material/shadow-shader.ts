@@ -1,6 +1,6 @@
 import { ShaderLib } from 'three';
 import { expand } from '../shader/shader.js';
-import { MAIN, STAGES, include, type ChunkEdit, type Stage, type Stages } from './chunk-edit.js';
+import { MAIN, STAGES, include, type ChunkEdit, type ShaderCode, type Stage } from './chunk-edit.js';
 
 /** One stage of a shadow's shader, ready for the edits that belong in it. */
 export interface ShadowStage {
@@ -39,8 +39,8 @@ export function shapesShadow(edits: readonly ChunkEdit[]): boolean {
 
 /** Widens a depth or distance shader by what an author's code may count on in the `lit` one. */
 export function shadowStages(
-  shadow: Stages,
-  lit: Stages,
+  shadow: ShaderCode,
+  lit: ShaderCode,
   all: readonly ChunkEdit[],
 ): Record<Stage, ShadowStage> {
   // A later chunk that discards may use a variable of the one that sets the colour.

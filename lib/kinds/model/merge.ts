@@ -1,21 +1,12 @@
-import {
-  Box3,
-  BufferAttribute,
-  BufferGeometry,
-  Matrix3,
-  Matrix4,
-  Vector3,
-  type Material,
-  type MeshStandardMaterial,
-} from 'three';
+import { BufferAttribute, BufferGeometry, Matrix3, type Material, type MeshStandardMaterial } from 'three';
 import { overLimit } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
 import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
-import { farOrigin } from '../../formats/far-origin.js';
+import { remembered } from '../../base/remembered.js';
 import { indexArrayFor } from '../../formats/model-data.js';
 import { completeNormalsInSlices, normalsInSlices } from '../../formats/normals.js';
 import type { Scope } from '../scope/scope.js';
-import { boundsInSlices, setBounds, withBounds } from './geometry.js';
+import { withBoundsInSlices } from './geometry.js';
 import type { Part } from './model.js';
 
 export type Merged = Pick<Part, 'geometry' | 'material'>;
@@ -27,27 +18,6 @@ interface Run {
   start: number;
   end: number;
 }
-
-/** Where to count the parts' positions from, if their transforms take them further than floats can hold. */
-export function originOf(parts: readonly Part[]): Vector3 | undefined {
-  if (!parts.some(({ matrix }) => matrix)) return undefined;
-  const box = new Box3();
-  for (const {
-    geometry: { boundingBox },
-    matrix = new Matrix4(),
-  } of parts)
-    if (boundingBox) box.union(boundingBox.clone().applyMatrix4(matrix));
-  const origin = farOrigin(box.min.toArray(), box.max.toArray());
-  return origin && new Vector3(...origin);
-}
-
-export const countedFrom = (origin: Vector3, part: Part): Part => ({
-  geometry: part.geometry,
-  material: part.material,
-  shape: part.shape,
-  tint: part.tint,
-  matrix: new Matrix4().makeTranslation(origin.clone().negate()).multiply(part.matrix ?? new Matrix4()),
-});
 
 /** The parts as one geometry, with their transforms applied and one group for each material. */
 export function* merge(
@@ -88,9 +58,7 @@ export function* merge(
       normalsInSlices(position.array, index),
     );
   }
-  if (position.itemSize === 3 && vertexCount > 0)
-    setBounds(geometry, yield* boundsInSlices(position.array as Float32Array));
-  else withBounds(geometry);
+  yield* withBoundsInSlices(geometry);
   const materials = [...runs.keys()];
   return { geometry, material: materials.length === 1 ? materials[0] : materials };
 }
@@ -134,8 +102,7 @@ function runsByMaterial(parts: readonly Part[]): Map<Material, Run[]> {
       };
       if (part.shape === 'faces') run.end -= (run.end - run.start) % 3;
       if (!material || run.end <= run.start) continue;
-      if (!runs.has(material)) runs.set(material, []);
-      runs.get(material)?.push(run);
+      remembered(runs, material, (): Run[] => []).push(run);
     }
     firstVertex += attributes.position.count;
   }

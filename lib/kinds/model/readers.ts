@@ -1,5 +1,6 @@
 import { lazy } from '../../base/lazy.js';
 import { inSlices, paced, type Sliced } from '../../base/pacing.js';
+import { boundsInSlices } from '../../formats/bounds.js';
 import type { FindMentions } from '../../formats/mentions.js';
 import { parseWith, type DataReader, type ModelData } from '../../formats/model-data.js';
 import type { SceneReader, SceneScope } from '../scope/scene-scope.js';
@@ -7,7 +8,6 @@ import type { Builder, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
 import {} from '../texture/texture.js';
 import { modelFromData } from './from-data.js';
-import { boundsInSlices } from './geometry.js';
 import type { Model } from './model.js';
 
 const hierarchies = lazy(() => import('./from-object.js'));

@@ -1,5 +1,6 @@
 import type { Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
+import { nodesOf } from '../../base/nodes-of.js';
 import { disposeObject } from '../../scripts/attachments.js';
 import { copyObject } from './copy.js';
 
@@ -33,9 +34,8 @@ export function instantiate(
     );
   }
   const copy = copyObject(value as Object3D);
-  const copies = copiesOf.get(owner) ?? adopt(owner);
-  const references: WeakRef<Object3D>[] = [];
-  copy.traverse((object) => references.push(track(copies.objects, new WeakRef(object))));
+  const copies = copiesOf.get(owner) ?? startCopies(owner);
+  const references = nodesOf(copy).map((object) => track(copies.objects, new WeakRef(object)));
   if (onLastRelease) copies.unreleased++;
   endings.set(copy, endingOf(copies, references, onLastRelease));
   return copy;
@@ -51,7 +51,7 @@ export function release(copy: Object3D): boolean {
   return true;
 }
 
-function adopt(owner: { own(cleanup: () => void): void }): Copies {
+function startCopies(owner: { own(cleanup: () => void): void }): Copies {
   const copies: Copies = { objects: new Set(), unreleased: 0 };
   copiesOf.set(owner, copies);
   owner.own(() => {

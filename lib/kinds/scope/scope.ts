@@ -43,6 +43,8 @@ export interface InputFile {
   /** As people name it. */
   readonly label: string;
   readonly url: string;
+  /** In its bundle, or else on its host. */
+  readonly path: string;
   /** It is an image that a pack has in another format than its name says. */
   readonly isReencoded: boolean;
   /** Valid only during the build: copy what must be kept. */

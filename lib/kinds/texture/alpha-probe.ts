@@ -1,3 +1,4 @@
+import { fromBase64 } from '../../formats/base64.js';
 import { decodeElement } from './image-element.js';
 
 /** A PNG of one pixel, as base64. Multiplying its colour by its alpha, and dividing again, gives 170, 85, 0. */
@@ -29,8 +30,7 @@ async function probe(): Promise<boolean> {
   }
 }
 
-const faintImage = (): Blob =>
-  new Blob([Uint8Array.from(atob(FAINT_PNG), (character) => character.charCodeAt(0))]);
+const faintImage = (): Blob => new Blob([fromBase64(FAINT_PNG)]);
 
 /** Whether a decoded `faintImage` reaches the GPU as it is. A 2D canvas could not tell, because it premultiplies. */
 function isExact(gl: WebGL2RenderingContext, image: TexImageSource): boolean {

@@ -1,4 +1,5 @@
 import { BundleError } from '../../base/error.js';
+import { fromBase64 } from '../../formats/base64.js';
 import { ascii, viewOf, type Bytes } from '../../formats/text.js';
 
 /** One grey pixel, as base64. */
@@ -9,9 +10,8 @@ const SOUND_AVIF =
 export async function checkAvifSupport(bytes: Bytes): Promise<void> {
   const brands = ascii(bytes, 0, Math.min(viewOf(bytes).getUint32(0), 256));
   if (!/avi[fs]/.test(brands)) return;
-  const sample = Uint8Array.from(atob(SOUND_AVIF), (character) => character.charCodeAt(0));
   try {
-    (await createImageBitmap(new Blob([sample]))).close();
+    (await createImageBitmap(new Blob([fromBase64(SOUND_AVIF)]))).close();
   } catch (cause) {
     throw new BundleError(
       'UNSUPPORTED',

@@ -1,6 +1,7 @@
 import type { Texture } from 'three';
 import { isMissing, isUnreadable, toBundleError } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
+import { remembered } from '../../base/remembered.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { Embedded, Scope } from '../scope/scope.js';
 import { slotSettings } from './slots.js';
@@ -47,9 +48,6 @@ function ownTexture(scope: Scope, shared: Texture, own: JsonObject): Promise<Tex
       await (await roughness()).turnIntoRoughness(scope, texture, glossiness);
     return texture;
   };
-  const made = ownTextures.get(scope) ?? new Map<string, Promise<Texture>>();
-  const key = shared.uuid + JSON.stringify(own);
-  const texture = made.get(key) ?? make(own);
-  ownTextures.set(scope, made.set(key, texture));
-  return texture;
+  const made = remembered(ownTextures, scope, () => new Map<string, Promise<Texture>>());
+  return remembered(made, shared.uuid + JSON.stringify(own), () => make(own));
 }

@@ -7,6 +7,7 @@ import {
   type TextureDataType,
 } from 'three';
 import { badFile } from '../../base/error.js';
+import { remembered } from '../../base/remembered.js';
 import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from '../../formats/json.js';
 import { parseReference } from '../../names/reference.js';
 import { constant } from '../fields/constants.js';
@@ -90,9 +91,7 @@ export function textureFields(scope: Scope, file: JsonObject): TextureField {
     if (isObject(value)) return describedTexture(scope, value, usage);
     const json = saved.get(value);
     if (!json) return scope.references.load('texture', value, field, variantOf(usage));
-    const texture = made.get(value) ?? savedTexture(scope, json, objectsIn(file.images, 'images'), usage);
-    made.set(value, texture);
-    return texture;
+    return remembered(made, value, () => savedTexture(scope, json, objectsIn(file.images, 'images'), usage));
   };
 }
 

@@ -17,6 +17,8 @@ import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
+import { fileName } from '../../names/paths.js';
+import { setValues } from '../object/values.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
 import { watchFlip } from './watch-flip.js';
 
@@ -70,7 +72,7 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
       throw error;
     });
     // An image from inside a model has the same name whether or not a pack has taken it out.
-    texture.name = scope.file.label.split(`/${IMAGES_FOLDER}`).at(-1) as string;
+    texture.name = scope.file.path.startsWith(IMAGES_FOLDER) ? fileName(scope.file.path) : scope.file.label;
     texture.wrapS = texture.wrapT = RepeatWrapping;
     // It stands for a PNG or the like, which is sRGB until its slot says otherwise.
     if (scope.file.isReencoded) texture.colorSpace = SRGBColorSpace;
@@ -102,13 +104,10 @@ export function configure(scope: Owner, original: Texture, settings: JsonObject)
   const texture = scope.own(blank ? blank.copy(original as CompressedCubeTexture) : original.clone());
   // A copy asks for the image to be uploaded again, though nothing in it has changed.
   Object.assign(original.source, { version });
-  const properties = texture as unknown as JsonObject;
-  for (const key of Object.keys(TEXTURE_DEFAULTS)) {
-    const current = properties[key] as { fromArray?(values: unknown): void };
-    if (settings[key] === undefined || key === 'flipY' || !suits(original, key, settings[key])) continue;
-    if (current.fromArray) current.fromArray(settings[key]);
-    else properties[key] = settings[key];
-  }
+  const changes = Object.entries(settings).filter(
+    ([key, value]) => key in TEXTURE_DEFAULTS && key !== 'flipY' && suits(original, key, value),
+  );
+  setValues(texture, Object.fromEntries(changes));
   if (settings.matrix) texture.matrixAutoUpdate = false;
   if (texture.minFilter === LinearFilter || texture.minFilter === NearestFilter)
     texture.generateMipmaps = false;

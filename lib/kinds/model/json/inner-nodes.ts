@@ -1,5 +1,6 @@
 import type { BufferGeometry, Camera, Material, Mesh, Object3D, PerspectiveCamera } from 'three';
 import { badFile } from '../../../base/error.js';
+import { nodesOf } from '../../../base/nodes-of.js';
 import { isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { suggestName } from '../../../names/suggest-name.js';
 import { checkKeys, color, isNote } from '../../fields/fields.js';
@@ -64,8 +65,7 @@ const nameInFile = ({ name, userData }: Object3D): string =>
 function findEdits(model: Object3D, nodes: unknown, field: string): Edit[] {
   if (!isObject(nodes))
     throw wrongValue(field, nodes, 'an object with the fields of each node, by its name.');
-  const all: Object3D[] = [];
-  model.traverse((node) => all.push(node));
+  const all = nodesOf(model);
   const inner = all.slice(1);
   const edits = Object.entries(nodes).flatMap(([name, json]) => {
     const found = [

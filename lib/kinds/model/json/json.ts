@@ -1,5 +1,6 @@
 import { Mesh } from 'three';
 import { badFile } from '../../../base/error.js';
+import { nodesOf } from '../../../base/nodes-of.js';
 import { isObject } from '../../../formats/json.js';
 import { isLegacyModel } from '../../../formats/legacy-model.js';
 import { didYouMean } from '../../../names/nearest.js';
@@ -33,8 +34,7 @@ async function readModel(scope: Scope): Promise<Model> {
   }
   const root = await objectFromJson(scope, json);
   // A mesh may carry lights and the like. With other shapes under it, it has to be merged to be one mesh.
-  const shapes: object[] = [];
-  root.traverse((object) => 'geometry' in object && shapes.push(object));
+  const shapes = nodesOf(root).filter((object) => 'geometry' in object);
   return modelFromObject(scope, root, !isObject(json.object) && (root as Mesh).isMesh && shapes.length === 1);
 }
 

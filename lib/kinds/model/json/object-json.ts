@@ -9,6 +9,7 @@ import {
   type Mesh,
 } from 'three';
 import { badFile } from '../../../base/error.js';
+import { remembered } from '../../../base/remembered.js';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { parseReference } from '../../../names/reference.js';
@@ -254,7 +255,6 @@ class ObjectReader implements NodeReader {
   }
 
   private once<T>(json: JsonObject, build: () => Promise<T>): Promise<T> {
-    if (!this.built.has(json)) this.built.set(json, build());
-    return this.built.get(json) as Promise<T>;
+    return remembered(this.built, json, build) as Promise<T>;
   }
 }
