@@ -87,7 +87,7 @@ const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComment
 const CHUNKS = {
   'json-files': /kinds\/(model\/json|material\/(?!model-materials)|texture\/texture-json)|legacy-model/,
   'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
-  json5: /node_modules\/json5/,
+  json5: /formats\/loose-json|node_modules\/json5/,
   scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,
   modules: /lib\/load\/module|plugins\/require-outside/,
   probing: /locate\/probing|names\/(not-found|nearest)/,
@@ -96,7 +96,7 @@ const CHUNKS = {
   'hot-reload': /lib\/hot\//,
   polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
   'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
-  'dense-meshes': /formats\/mesh\/(decode|layout|read-header|kernel\/wasm)/,
+  'dense-meshes': /formats\/mesh\/(decode|layout|mesh-reader|pass-runner|read-header|kernel\/wasm)/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
   tables: /formats\/(number-list|row-table)/,
   hierarchies:

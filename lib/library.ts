@@ -4,7 +4,7 @@ import { BundleError, aborted, addChainLink, notTheFile } from './base/error.js'
 import { ignore, isolate } from './base/isolate.js';
 import { lazy } from './base/lazy.js';
 import type { Rendering } from './gpu/warm-up.js';
-import type { NodeId } from './graph/graph.js';
+import type { GraphNode, NodeId } from './graph/graph.js';
 import { Holds, type Hold } from './graph/holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
 import { selectVariant } from './kinds/object/select-variant.js';
@@ -21,6 +21,7 @@ const warmUp = lazy(() => import('./gpu/warm-up.js'));
 export class LibraryCore {
   private readonly stages: Stages;
   private readonly events = new Emitter<LibraryEvents>();
+  /** Those of `load` and `instantiate`. */
   private readonly holds = new Holds();
   private readonly prefetches = new Holds();
   private readonly loans = new Holds();
@@ -114,7 +115,7 @@ export class LibraryCore {
     const [hold, copy] = await this.run(this.holds, ref, options, async (taken) => {
       taken.forCopies = true;
       const [value, { instantiate, release }] = await Promise.all([this.build(taken, 'app'), this.copying()]);
-      const node = taken.root.state !== 'closed' && taken.resource && this.stages.graph.find(taken.resource);
+      const node = this.nodeOf(taken);
       if (!node) throw aborted();
       const made = instantiate(value, node, () => this.holds.dropForCopies(taken.resource));
       // A copy that is cancelled at the last moment never reaches the app.
@@ -123,6 +124,7 @@ export class LibraryCore {
     });
     if (hold.root.state === 'closed') throw addChainLink(aborted(), ref);
     isDelivered = true;
+    // It takes a hold only if there is none.
     if (this.holds.count(hold.resource) > 1) hold.root.close();
     return copy;
   }
@@ -139,7 +141,7 @@ export class LibraryCore {
         this.build(hold, 'app', this.loans),
         this.copying(),
       ]);
-      const owner = (hold.resource && this.stages.graph.find(hold.resource)) ?? hold.root;
+      const owner = this.nodeOf(hold) ?? hold.root;
       return { value, copy: () => instantiate(value, owner), end: () => hold.root.close() };
     });
   }
@@ -171,6 +173,10 @@ export class LibraryCore {
     const cancel = (): void => root.close();
     if (meter) root.watch(meter);
     signal?.addEventListener('abort', cancel);
+    const detach = (): void => {
+      signal?.removeEventListener('abort', cancel);
+      if (meter) root.unwatch(meter);
+    };
     try {
       const value = await (root.promise = new Promise<T>((resolve, reject) => {
         root.own(() => reject(aborted(signal?.reason)));
@@ -178,21 +184,22 @@ export class LibraryCore {
         else work(hold).then(resolve, reject);
       }));
       if (root.state === 'closed') throw aborted(signal?.reason);
-      signal?.removeEventListener('abort', cancel);
+      detach();
       root.state = 'built';
       meter?.finish();
       return value;
     } catch (thrown) {
+      detach();
       meter?.stop();
-      signal?.removeEventListener('abort', cancel);
-      if (meter) root.unwatch(meter);
       root.close();
       const error = addChainLink(notTheFile(thrown), String(ref));
       if (error.code !== 'ABORTED') this.events.fire('error', error);
       throw error;
-    } finally {
-      if (meter) root.unwatch(meter);
     }
+  }
+
+  private nodeOf({ root, resource }: Hold): GraphNode | undefined {
+    return root.state === 'closed' ? undefined : resource && this.stages.graph.find(resource);
   }
 
   private resourceOf(ref: string): NodeId | undefined {

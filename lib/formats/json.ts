@@ -1,10 +1,10 @@
-import { badFile, messageOf, overLimit } from '../base/error.js';
+import { badFile, overLimit } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import { describeContent, encodeText } from './text.js';
 
 export type JsonObject = Record<string, unknown>;
 
-const json5 = lazy(() => import('json5'));
+const looseJson = lazy(() => import('./loose-json.js'));
 
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -18,27 +18,11 @@ export async function parseJson(text: string, maxDepth: number): Promise<JsonObj
   try {
     value = JSON.parse(text);
   } catch {
-    value = await parseLoosely(text);
+    value = (await looseJson()).parseLoosely(text);
   }
   if (!isObject(value)) throw badFile(`should hold a JSON object. ${describeContent(encodeText(text))}`);
   checkDepth(value, maxDepth);
   return value;
-}
-
-async function parseLoosely(text: string): Promise<unknown> {
-  const { default: JSON5 } = await json5();
-  try {
-    return JSON5.parse(text);
-  } catch (cause) {
-    const { lineNumber: line, columnNumber: column } = cause as { lineNumber: number; columnNumber: number };
-    const fault = messageOf(cause).replace(/^JSON5: | at \d+:\d+$/g, '');
-    const source = text.split('\n', line)[line - 1] ?? '';
-    const excerpt = source.slice(Math.max(column - 60, 0), column + 60).trim();
-    throw badFile(`is not valid JSON: ${fault} at line ${line}, column ${column}: ${excerpt}`, {
-      cause,
-      line,
-    });
-  }
 }
 
 function checkDepth(root: object, maxDepth: number): void {

@@ -2,7 +2,6 @@ import type { Object3D } from 'three';
 import { BundleError } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
-import { describeContent } from '../formats/text.js';
 import { FILE_KINDS, isModelKind } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
 import type { Format } from './custom.js';
@@ -77,17 +76,12 @@ export class Registry {
   /** For an address that need not end in an extension, such as an API's. The file's first bytes then decide. */
   builderByContent(kind: string, extension: string): Builder<unknown> {
     if ([...this.kinds()].some((other) => this.reads(other, extension))) return this.builder(kind, extension);
+    const [first] = this.builders.get(kind)?.values() ?? [];
+    // Any other kind reads all its files alike.
+    if (kind !== 'texture' && !isModelKind(kind)) return first;
     return async (scope, variant) => {
-      if (kind !== 'texture' && !isModelKind(kind))
-        return [...(this.builders.get(kind)?.values() ?? [])][0](scope, variant);
-      const [{ extensionFor }, bytes] = await Promise.all([sniff(), scope.file.bytes()]);
-      const found = extensionFor(kind, bytes);
-      if (found || extension) return this.builder(kind, found ?? extension)(scope, variant);
-      throw new BundleError(
-        'UNSUPPORTED',
-        `has no extension, and is nothing that ${kind}! reads. ${describeContent(bytes)}`,
-        { unreadable: true },
-      );
+      const [{ extensionToRead }, bytes] = await Promise.all([sniff(), scope.file.bytes()]);
+      return this.builder(kind, extensionToRead(kind, bytes, extension))(scope, variant);
     };
   }
 

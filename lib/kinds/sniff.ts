@@ -1,4 +1,5 @@
-import { ascii, markedEncoding, viewOf } from '../formats/text.js';
+import { BundleError } from '../base/error.js';
+import { ascii, describeContent, markedEncoding, viewOf } from '../formats/text.js';
 import { MODEL_FORMATS } from './model-formats.js';
 import { IMAGE_FORMATS } from './texture/image-formats.js';
 
@@ -9,8 +10,16 @@ const TELLING_BYTES = 16_384;
 const isBinaryStl = (bytes: Uint8Array): boolean =>
   bytes.length > 84 && bytes.length === 84 + 50 * viewOf(bytes).getUint32(80, true);
 
+/** `written` is the address's own extension, which names no format but serves for the error. */
+export function extensionToRead(kind: string, bytes: Uint8Array, written: string): string {
+  const extension = extensionFor(kind, bytes) ?? written;
+  if (extension) return extension;
+  const problem = `has no extension, and is nothing that ${kind}! reads. ${describeContent(bytes)}`;
+  throw new BundleError('UNSUPPORTED', problem, { unreadable: true });
+}
+
 /** The extension that a file's first bytes call for, among the formats that a plugin reads. */
-export function extensionFor(kind: string, bytes: Uint8Array): string | undefined {
+function extensionFor(kind: string, bytes: Uint8Array): string | undefined {
   const start = ascii(bytes, 0, TELLING_BYTES);
   const text = markedEncoding(bytes) ? start.replaceAll('\0', '') : start;
   if (kind === 'texture') {

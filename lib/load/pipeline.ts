@@ -46,9 +46,13 @@ export class Pipeline {
   resource(holder: GraphNode, place: Place, order: Order): Promise<unknown> {
     if (order.role === 'bundle') return this.share(holder, place, order, this.steps.loadBundle);
     const extension = place.bundle?.source.reencodedAs(place.path) ?? extensionOf(place.path);
-    const find = place.bundle && extension ? 'builder' : 'builderByContent';
-    const builder: Builder<unknown> = (...args) => this.registry[find](order.role, extension)(...args);
-    return this.build(holder, place, order, builder);
+    const { registry } = this;
+    const builder = (): Builder<unknown> =>
+      place.bundle && extension
+        ? registry.builder(order.role, extension)
+        : registry.builderByContent(order.role, extension);
+    // Chosen inside the build, so that a format which is not read fails as any fault of the file does.
+    return this.build(holder, place, order, (...args) => builder()(...args));
   }
 
   build<T>(holder: GraphNode, place: Place, order: Order, builder: Builder<T>): Promise<T> {

@@ -20,6 +20,9 @@ const BLOCK = BOX + 6;
 /** A few milliseconds of work, in corners or vertices. A multiple of 3. */
 const SLICE = 60_000;
 
+/** One geometry's counts, and the words of the kernel's memory at which its lists start. */
+type Space = Record<'vertices' | 'corners' | 'index' | 'positions' | 'values' | 'integers', number>;
+
 /** Drives the kernel over one block's streams, a geometry at a time. */
 export class BlockReader {
   /** Where each stream ends in the memory. */
@@ -74,72 +77,94 @@ export class BlockReader {
 
   async geometry(description: layout.GeometryDescription): Promise<GeometryData> {
     const { attributes: described, vertices, indices, unused = 0, ...rest } = description;
-    const {
-      kernel: { calls },
-      input,
-      ends,
-    } = this;
-    const corners = (indices ?? vertices) + unused;
-    const positions = this.free + 5 * vertices + 3 * corners + 2;
-    const values = positions + 4 * vertices;
-    const integers = values + 4 * vertices;
     // One buffer for the whole geometry: the garbage collector's work grows with their number.
     const buffer = new ArrayBuffer(this.sizeOf(description));
-    const memory = (this.memory = this.kernel.reserve(4 * (integers + 9 * vertices)));
-    const index = new Int32Array(memory, 4 * this.free, indices ?? corners);
+    const space = this.makeSpace(vertices, (indices ?? vertices) + unused);
+    const index = new Int32Array(this.memory, 4 * space.index, indices ?? space.corners);
+    await this.readCorners(space);
 
-    if (input.filled < input.end) await input.fillTo(ends[layout.VERTICES]);
-    calls.startSurface(this.free, vertices, corners);
-    for (let from = 0; from < corners; from += SLICE) {
-      if (from > 0) await breathe();
-      if (!calls.readCorners(from, Math.min(from + SLICE, corners))) throw broken();
-    }
     const attributes: AttributeData[] = [];
     let offset = 0;
     for (const attribute of described) {
-      const [name, itemSize, scale, flags, type] = attribute;
+      const [name, itemSize, , flags, type] = attribute;
       const array = new layout.ARRAY_TYPES[type](buffer, offset, vertices * itemSize);
-      const isFirst = attributes.length === 0;
-      const target = isFirst ? positions : values;
       if (vertices > SLICE) await breathe();
-      if (flags >= layout.BY_VERTEX) {
-        const shared =
-          flags & layout.BY_POSITION
-            ? new Int32Array(memory, 4 * (this.free + corners), vertices)
-            : undefined;
-        await copy(await inSlices(normalsInSlices(attributes[0].array, index, shared)), array);
-      } else {
-        const role = isFirst
-          ? layout.POSITIONS
-          : name === 'normal' && itemSize === 3
-            ? layout.NORMALS
-            : layout.OTHER;
-        const streams = layout.streamsOf(name);
-        if (input.filled < input.end) await input.fillTo(ends[streams + layout.LOW_BYTES]);
-        calls.startAttribute(integers, itemSize, scale, streams, role);
-        for (let from = 0; from < vertices; from += SLICE) {
-          const to = Math.min(from + SLICE, vertices);
-          if (from > 0) await breathe();
-          if (!calls.readValues(from, to)) throw broken();
-          calls.writeValues(from, to, target, type, flags & layout.UNIT);
-        }
-        await copy(new (type === 0 ? Float32Array : Int32Array)(memory, 4 * target, array.length), array);
-        if (isFirst) calls.usePositions(positions, type);
-      }
+      const values =
+        flags >= layout.BY_VERTEX
+          ? await this.deriveNormals(space, attributes[0].array, index, flags)
+          : await this.readAttribute(space, attribute, attributes.length === 0);
+      await copy(values, array);
       offset += bytesOf(attribute, vertices);
       attributes.push({ name, array, itemSize, normalized: (flags & layout.NORMALIZED) !== 0 });
     }
     const indexArray = indices === undefined ? undefined : new (indexArrayFor(vertices))(buffer, offset);
     if (indexArray) await copy(index, indexArray);
-    const hasPoints = vertices > 0 && described[0]?.[1] === 3 && described[0][4] === 0;
+    const [first] = attributes;
+    const hasPoints = vertices > 0 && first?.itemSize === 3 && first.array instanceof Float32Array;
     return Object.assign(rest, {
       attributes,
       index: indexArray,
-      bounds: hasPoints ? this.bounds(positions, vertices) : undefined,
+      bounds: hasPoints ? this.bounds(space) : undefined,
     });
   }
 
-  private bounds(positions: number, vertices: number): GeometryData['bounds'] {
+  /** The sizes are those that the kernel's `startSurface` and `startAttribute` take, for items of up to four numbers. */
+  private makeSpace(vertices: number, corners: number): Space {
+    const positions = this.free + 5 * vertices + 3 * corners + 2;
+    const values = positions + 4 * vertices;
+    const integers = values + 4 * vertices;
+    this.memory = this.kernel.reserve(4 * (integers + 9 * vertices));
+    return { vertices, corners, index: this.free, positions, values, integers };
+  }
+
+  private async readCorners({ index, vertices, corners }: Space): Promise<void> {
+    const { input } = this;
+    const { calls } = this.kernel;
+    if (input.filled < input.end) await input.fillTo(this.ends[layout.VERTICES]);
+    calls.startSurface(index, vertices, corners);
+    for (let from = 0; from < corners; from += SLICE) {
+      if (from > 0) await breathe();
+      if (!calls.readCorners(from, Math.min(from + SLICE, corners))) throw broken();
+    }
+  }
+
+  /** Gives a view of the kernel's memory, which lasts until the next attribute. */
+  private async readAttribute(
+    { vertices, positions, values, integers }: Space,
+    [name, itemSize, scale, flags, type]: layout.AttributeDescription,
+    isPosition: boolean,
+  ): Promise<NumberArray> {
+    const { input } = this;
+    const { calls } = this.kernel;
+    const target = isPosition ? positions : values;
+    const role = name === 'normal' && itemSize === 3 ? layout.NORMALS : layout.OTHER;
+    const streams = layout.streamsOf(name);
+    if (input.filled < input.end) await input.fillTo(this.ends[streams + layout.LOW_BYTES]);
+    calls.startAttribute(integers, itemSize, scale, streams, isPosition ? layout.POSITIONS : role);
+    for (let from = 0; from < vertices; from += SLICE) {
+      const to = Math.min(from + SLICE, vertices);
+      if (from > 0) await breathe();
+      if (!calls.readValues(from, to)) throw broken();
+      calls.writeValues(from, to, target, type, flags & layout.UNIT);
+    }
+    if (isPosition) calls.usePositions(positions, type);
+    const Words = layout.ARRAY_TYPES[type] === Float32Array ? Float32Array : Int32Array;
+    return new Words(this.memory, 4 * target, vertices * itemSize);
+  }
+
+  private deriveNormals(
+    space: Space,
+    positions: NumberArray,
+    index: Int32Array,
+    flags: number,
+  ): Promise<Float32Array> {
+    const positionOfVertex = new Int32Array(this.memory, 4 * (space.index + space.corners), space.vertices);
+    return inSlices(
+      normalsInSlices(positions, index, flags & layout.BY_POSITION ? positionOfVertex : undefined),
+    );
+  }
+
+  private bounds({ positions, vertices }: Space): GeometryData['bounds'] {
     const radius = this.kernel.calls.measure(positions, vertices, BOX);
     const box = new Float32Array(this.memory, 4 * BOX, 6);
     return Number.isFinite(radius)

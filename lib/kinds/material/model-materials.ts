@@ -20,7 +20,6 @@ import { setValues } from '../object/values.js';
 import type { Owner, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
 import { isTextureSlot } from '../texture/slots.js';
-import {} from '../texture/texture.js';
 
 const mtl = lazy(() => import('../../formats/obj/mtl.js'));
 const revisions = lazy(() => import('../revisions/materials.js'));

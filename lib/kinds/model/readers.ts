@@ -6,7 +6,6 @@ import { parseWith, type DataReader, type ModelData } from '../../formats/model-
 import type { SceneReader, SceneScope } from '../scope/scene-scope.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
-import {} from '../texture/texture.js';
 import { modelFromData } from './from-data.js';
 import type { Model } from './model.js';
 
