@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { eventually, startCommand } from '../support/command.js';
 import { GREEN, solid } from '../support/png.js';
+import { puppet } from '../support/puppet.js';
 import { ALL_GREEN, ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
 import { linkPackages, runTool } from './consumer.js';
@@ -120,11 +121,26 @@ describe('three-bundles/vite', () => {
   it('a build leaves out the readers and the parts of three that no pack needs, and says how to keep them', async () => {
     const site = project(READERS, {}, []);
     await build(site, '--base', './');
-    for (const word of ['class GLTFLoader', 'class TorusKnotGeometry'])
+    for (const word of ['class GLTFLoader', 'class TorusKnotGeometry', 'class SkinnedMesh', 'function warmUp'])
       expect(codeOf(site).includes(word), word).to.equal(false);
     const page = await built(site);
     expect(await page.evaluate(() => window.app.quad.isMesh)).to.equal(true);
     expect(await loadLoose(page)).to.match(/^UNSUPPORTED .*loose\.obj.*readers: 'all'/);
+  });
+
+  it('a build keeps the code for a skin that a pack has, and for a renderer that the app sets', async () => {
+    const site = project({
+      'bundles/a.bundle/puppet.gltf': puppet(),
+      'src/app.ts': `
+        import { WebGLRenderer } from 'three';
+        import { library } from 'virtual:three-bundles';
+        const renderer = new WebGLRenderer();
+        library.setRenderer(renderer);
+        const { animations } = await library.load('object!a.bundle/puppet.gltf');
+        Object.assign(window, { app: [animations.map(({ name }) => name), renderer.info.programs.length > 0] });`,
+    });
+    await build(site, '--base', './');
+    expect(await (await built(site)).evaluate(() => window.app)).to.deep.equal([['Walk', 'Idle'], true]);
   });
 
   it("with readers: 'all', a build loads any file", async () => {

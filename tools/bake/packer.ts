@@ -1,4 +1,5 @@
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { isStatic } from '../../lib/formats/model-data.js';
 import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
@@ -40,6 +41,8 @@ export interface Packed {
   bytes: Uint8Array;
   index: FreshIndex;
   entries: readonly PackFile[];
+  /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
+  hasScenes: boolean;
   report?: BakeReport;
 }
 
@@ -88,6 +91,7 @@ export async function packFolder(
     bytes: options.gzip ? gzip(pack) : pack,
     index,
     entries,
+    hasScenes: ![...draft.models.values()].every(isStatic),
     report: isBaked ? draft.report : undefined,
   };
 }

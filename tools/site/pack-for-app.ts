@@ -6,7 +6,7 @@ import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { fileName, folderOf, joinPath } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
-import { type PackOptions, packFolder } from '../bake/packer.js';
+import { type PackOptions, type Packed, packFolder } from '../bake/packer.js';
 import { printReport } from '../bake/report.js';
 import type { PackName } from '../build/build-packs.js';
 import type { BundleFolder } from '../bundle/folder.js';
@@ -20,7 +20,7 @@ import type { Selected } from './file-selection.js';
 import { FileSelection } from './file-selection.js';
 import type { AppNames } from './names-in-code.js';
 
-export interface AppPack extends PackName {
+export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
   /** Gzipped, for a host that compresses nothing. */
   bytes: Uint8Array;
   /** The types of its entries. */
@@ -67,7 +67,7 @@ export async function packForApp({
     for (const selected of selection.bundles) {
       const { folder, index, settings, kept } = selected;
       for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
-        const { bytes, report, entries } = await packFolder(
+        const { bytes, report, entries, hasScenes } = await packFolder(
           folder,
           { ...options, variant, gzip: true },
           { runner, settings, progress, pruning: { index, kept } },
@@ -79,6 +79,7 @@ export async function packForApp({
           variant,
           fileName,
           bytes,
+          hasScenes,
           types: new Set(entries.map(({ type }) => type)),
           rawPaths: raw.map(({ id }) => id),
         });

@@ -9,7 +9,7 @@ import { packForApp } from '../site/pack-for-app.js';
 import { literal } from '../system/literal.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, type AppModule } from './app-modules.js';
-import { isDependency, namesInModule } from './app-names.js';
+import { namesInModule } from './app-names.js';
 import { bundlesFolder } from './check-options.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
 import { unneededChunks } from './readers.js';
@@ -60,11 +60,10 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const byVariant = variants.map(([name, set]) => `${literal(name)}: { ${set.join(', ')} }`);
   const keepsAll =
     options.readers === 'all' || external.length > 0 || names.some((one) => leavesPacks(one, folders));
-  const registers = modules.some((module) => !isDependency(module) && /\bregister\(/.test(module.code));
   return {
     addressesCode: `export const bundles = { ${bundles.join(', ')} };
 export const variants = ${variants.length > 0 ? `{ ${byVariant.join(', ')} }` : 'undefined'};`,
-    unneeded: keepsAll ? undefined : unneededChunks(packs, registers),
+    unneeded: keepsAll ? undefined : unneededChunks(packs, modules),
   };
 }
 

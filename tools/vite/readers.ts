@@ -1,7 +1,10 @@
 import { reencodedAs } from '../../lib/formats/pack/prwb.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
+import type { AppPack } from '../site/pack-for-app.js';
 import { literal } from '../system/literal.js';
+import type { AppModule } from './app-modules.js';
+import { isDependency } from './app-names.js';
 
 // A bundler keeps each part of three that any of the library's chunks imports, and puts it in the file that every page
 // downloads. So a chunk that is never fetched still costs, until the import() that leads to it is gone.
@@ -9,7 +12,7 @@ import { literal } from '../system/literal.js';
 /** A file of these formats can have an image of any format inside it. */
 const CONTAINERS = ['gltf', 'glb', 'fbx', 'dae'];
 
-/** Chunks of dist/esm, each with the extensions of the unbaked files that need it. Any other chunk always stays. */
+/** Chunks of dist/esm, each with the extensions of the unbaked files that need it. */
 const NEEDED_FOR: Record<string, readonly string[]> = {
   collada: ['dae'],
   fbx: ['fbx'],
@@ -28,25 +31,24 @@ const NEEDED_FOR: Record<string, readonly string[]> = {
   'hot-reload': [],
 };
 
-/** The chunk that runs the formats which an app registers. */
-const REGISTERED_FORMATS = 'three-loaders';
+type Contents = Pick<AppPack, 'types' | 'rawPaths' | 'hasScenes'>;
 
-interface Contents {
-  types: ReadonlySet<string>;
-  rawPaths: readonly string[];
-}
-
-/** The names of the chunks that nothing in these packs can ask for. */
-export function unneededChunks(packs: readonly Contents[], registersFormats: boolean): Set<string> {
+/** The names of the chunks that nothing in these packs, or in the app's modules, can ask for. */
+export function unneededChunks(packs: readonly Contents[], modules: readonly AppModule[]): Set<string> {
   const extensions = packs.flatMap(({ types, rawPaths }) => [
     ...rawPaths.map(extensionOf),
     // An image that was inside a model has its extension as its type. So has the index, which is never run.
     ...[...types].filter((type) => type !== 'js').map((type) => reencodedAs(type) ?? type),
   ]);
-  const unneeded = Object.keys(NEEDED_FOR).filter(
-    (name) => !NEEDED_FOR[name].some((one) => extensions.includes(one)),
-  );
-  return new Set(registersFormats ? unneeded : [...unneeded, REGISTERED_FORMATS]);
+  const has = (extension: string): boolean => extensions.includes(extension);
+  const needs: Record<string, boolean> = {
+    ...Object.fromEntries(Object.entries(NEEDED_FOR).map(([name, list]) => [name, list.some(has)])),
+    'baked-scenes': packs.some(({ hasScenes }) => hasScenes) || EXTENSIONS.object.some(has),
+    // Many packages have a register() of their own, such as GLTFLoader.
+    'three-loaders': modules.some((module) => !isDependency(module) && /\bregister\(/.test(module.code)),
+    gpu: modules.some(({ code }) => /\bsetRenderer\b/.test(code)),
+  };
+  return new Set(Object.keys(needs).filter((name) => !needs[name]));
 }
 
 /** The library's core, in which each import() of one of `chunks` fails instead. BundleError is in scope there. */
@@ -60,7 +62,7 @@ export function withoutChunks(core: string, chunks: ReadonlySet<string>): string
   );
   return `${stubbed}
 async function leftOutOfBuild(name) {
-  throw new BundleError('UNSUPPORTED', \`needs the library's "\${name}" code, which the build left out because no pack needs it. Give three-bundles/vite the option readers: 'all'.\`);
+  throw new BundleError('UNSUPPORTED', \`needs the library's "\${name}" code, which the build left out because nothing seemed to need it. Give three-bundles/vite the option readers: 'all'.\`);
 }
 `;
 }

@@ -10,7 +10,7 @@ const oneFile = (folder, name) => new Map([[name, readFileSync(join(CORPUS, fold
 /** From the model that needs least of our code to the one that needs most. */
 const MODELS = {
   prop: { title: 'A barrel of the kit', files: () => oneFile('dungeon/gltf', 'barrel_large.gltf.glb') },
-  chair: { title: 'The chair', files: () => readFolder(join(CORPUS, 'chair')) },
+  helmet: { title: 'The helmet', files: () => readFolder(join(CORPUS, 'helmet')) },
   knight: { title: 'The knight, walking', files: () => oneFile('characters', 'Knight.glb'), plays: true },
 };
 
