@@ -47,9 +47,28 @@ const Shared = ({ of }) => `${(window.app.shared = useResource(of)).name};`;
 
 const pause = (ms = 0) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** The hooks' timers of several seconds, by id. */
+const longTimers = new Map();
+const real = { setTimeout: setTimeout.bind(window), clearTimeout: clearTimeout.bind(window) };
+window.setTimeout = (call, ms) => {
+  if (!(ms >= 5000 && ms < 10_000)) return real.setTimeout(call, ms);
+  const id = real.setTimeout(() => {});
+  longTimers.set(id, call);
+  return id;
+};
+window.clearTimeout = (id) => longTimers.delete(id) || real.clearTimeout(id);
+
+/** Ends those waits, and the ones that follow them. They end in no other way, whatever the machine's speed. */
+async function elapse() {
+  for (let round = 0; round < 3; round++) {
+    for (const [id, call] of [...longTimers]) if (longTimers.delete(id)) call();
+    await pause();
+  }
+}
+
 async function until(check) {
   const start = performance.now();
-  while (!check()) {
+  while (!(await check())) {
     if (performance.now() - start > 30_000)
       throw new Error(`${check} never held, with "${container.textContent}"`);
     await pause(5);
@@ -80,6 +99,7 @@ window.app = {
   useInstance,
   useResource,
   pause,
+  elapse,
   until,
   render,
   shows,

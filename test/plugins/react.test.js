@@ -46,13 +46,6 @@ async function open(version) {
   return { page, server: site.server, count };
 }
 
-/** Makes the hooks' waits of seconds take hundredths of them. */
-const hurry = (page) =>
-  page.evaluate(() => {
-    const { setTimeout } = window;
-    window.setTimeout = (call, ms) => setTimeout(call, ms >= 5000 && ms < 10_000 ? ms / 100 : ms);
-  });
-
 for (const version of Object.keys(BUILDS)) {
   describe(`React ${version}, in StrictMode`, () => {
     it('each component has a live copy of its own, and the last to unmount frees the resource', async () => {
@@ -127,9 +120,8 @@ for (const version of Object.keys(BUILDS)) {
       let arrive;
       const arrival = new Promise((resolve) => (arrive = resolve));
       server.intercept = ({ path }) => path.endsWith('mesh/rock.json') && arrival;
-      await hurry(page);
       const early = await page.evaluate(async () => {
-        const { h, useResource, SHIP, ROCK, render, until, pause, disposed } = app;
+        const { h, useResource, SHIP, ROCK, render, until, elapse, disposed } = app;
         const Both = () => {
           app.ship = useResource(SHIP);
           app.rock = useResource(ROCK);
@@ -137,13 +129,17 @@ for (const version of Object.keys(BUILDS)) {
         };
         render(h(Both));
         await until(() => app.ship);
-        await pause(300);
+        await elapse();
         return disposed.has(app.ship.geometry);
       });
       expect(early).to.equal(false);
       arrive();
+      await page.evaluate(() => app.until(() => app.rock));
       await page.evaluate(() =>
-        app.until(() => [app.ship, app.rock].every((mesh) => app.disposed.has(mesh?.geometry))),
+        app.until(async () => {
+          await app.elapse();
+          return [app.ship, app.rock].every((mesh) => app.disposed.has(mesh?.geometry));
+        }),
       );
       expect(count('mesh/ship.json')).to.equal(1);
     });
@@ -153,12 +149,11 @@ for (const version of Object.keys(BUILDS)) {
 describe('React', () => {
   it("the hooks' holds and the app's own leave each other alone", async () => {
     const { page } = await open(19);
-    await hurry(page);
     const seen = await page.evaluate(async () => {
-      const { h, Copy, SHIP, render, shows, pause, library, disposed } = app;
+      const { h, Copy, SHIP, render, shows, elapse, library, disposed } = app;
       render(h(Copy, { of: SHIP }));
       await shows('ship;');
-      await pause(200);
+      await elapse();
       const unloaded = library.unload(SHIP);
       const mine = await library.instantiate(SHIP);
       const isSame = mine.geometry === app.scene.children[0].geometry;
