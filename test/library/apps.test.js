@@ -158,14 +158,16 @@ describe('Hosts', () => {
     const names = Array.from({ length: 12 }, (_, at) => `${at}.glsl`);
     const site = new Site({ 'app/hud.js': 'define({ up: true });' });
     await site.bundle('a.bundle', Object.fromEntries(names.map((name) => [name, name.repeat(40_000)])));
-    const page = await site.open({}, { waitSeconds: 1 });
+    const page = await site.open();
+    await page.evaluate(() => void requirejs.config({ waitSeconds: 1 }));
     let open;
     const gate = new Promise((resolve) => (open = resolve));
     site.server.intercept = ({ path }) =>
       /\.glsl$|json-fields/.test(path) && (path.endsWith('.js') ? sleep(1600) : gate);
     await page.evaluate(() => void (window.loading = probe.failure(lib.load('bundle!a.bundle'))));
     await sleep(1900);
-    expect(await page.evaluate(() => probe.require('hud'))).to.deep.equal({ up: true });
+    const hud = await page.evaluate(() => (requirejs.config({ waitSeconds: 20 }), probe.require('hud')));
+    expect(hud).to.deep.equal({ up: true });
     open();
     expect((await page.evaluate(() => window.loading)).code).to.equal(LOADED);
     expect(site.server.requested('/dist/').filter((path) => path.includes('json-fields'))).to.have.length(1);
@@ -198,13 +200,22 @@ describe('Hosts', () => {
     const site = new Site({ 'app/settings.js': "define(['inner'], {});", 'app/inner.js': 'define({});' });
     await site.bundle('a.bundle', { ...SHIP, 'main.js': "define(['settings'], {});" });
     const page = await site.open({ retries: 0 });
+    let open;
+    const gate = new Promise((resolve) => (open = resolve));
     site.server.intercept = (exchange) =>
       on('hull.png', status(503), 1)(exchange) ||
       on('inner.js', status(503), 1)(exchange) ||
-      on('ship.json', () => sleep(500), 1)(exchange);
-    await page.evaluate(() => void lib.prefetch('mesh!a.bundle/ship.json').catch(() => {}));
-    await sleep(200);
+      on('ship.json', () => gate, 1)(exchange);
+    await page.evaluate(async () => {
+      const { fetch } = window;
+      await new Promise((refused) => {
+        window.fetch = (...args) =>
+          fetch(...args).then((reply) => (reply.ok || setTimeout(refused, 20), reply));
+        lib.prefetch('mesh!a.bundle/ship.json').catch(() => {});
+      });
+    });
     expect((await outcome(page, 'texture!a.bundle/hull.png')).code).to.equal(LOADED);
+    open();
     expect((await outcome(page, 'bundle!a.bundle')).code).to.equal('NOT_FOUND');
     expect((await outcome(page, 'bundle!a.bundle')).code).to.equal(LOADED);
   });

@@ -121,7 +121,12 @@ describe('three-bundles/vite', () => {
   it('a build leaves out the readers and the parts of three that no pack needs, and says how to keep them', async () => {
     const site = project(READERS, {}, []);
     await build(site, '--base', './');
-    for (const word of ['class GLTFLoader', 'class TorusKnotGeometry', 'class SkinnedMesh', 'function warmUp'])
+    for (const word of [
+      'class GLTFLoader',
+      'class TorusKnotGeometry',
+      'class SkinnedMesh',
+      'function warmUp',
+    ])
       expect(codeOf(site).includes(word), word).to.equal(false);
     const page = await built(site);
     expect(await page.evaluate(() => window.app.quad.isMesh)).to.equal(true);

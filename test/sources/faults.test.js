@@ -47,6 +47,13 @@ function inject(server, ending, fault, times = Infinity) {
   server.intercept = (exchange) => exchange.path.endsWith(ending) && left-- > 0 && fault(exchange);
 }
 
+/** A busy page reads many pieces at once. So this holds some back until `window.heard` has had news, twice over. */
+const untilHeard = (page) => (sent) =>
+  sent % 3 === 0 &&
+  page.waitForFunction((count) => new Set(window.heard.map(({ loaded }) => loaded)).size >= count, sent / 3, {
+    polling: 10,
+  });
+
 const TARGETS = [
   [FORMS[0], 'index.js'],
   [FORMS[0], 'hull.png'],
@@ -71,17 +78,22 @@ describe('Faults of hosts and networks', () => {
       });
 
       it('a stall is retried, and a lasting one is STALLED', async () => {
-        const { site, page } = await openBundle(form, { retries: 1, stallSeconds: 1 });
-        for (const [name, fault] of Object.entries(STALLS)) {
-          // A browser makes a request wait for an unfinished one with the same URL, unless neither may be cached.
-          site.server.headers = { 'Cache-Control': 'no-store' };
-          inject(site.server, file, fault, 1);
-          expect((await outcome(page)).code, name).to.equal('none: it loaded');
-          inject(site.server, file, fault);
-          const failure = await outcome(page);
-          expect(failure.code, name).to.equal('STALLED');
-          expect(failure.message, name).to.include(file);
-        }
+        const opened = [];
+        for (const stall of Object.entries(STALLS))
+          opened.push([...stall, await openBundle(form, { retries: 1, stallSeconds: 1 })]);
+        // Most of this is waiting, so the two go side by side.
+        await Promise.all(
+          opened.map(async ([name, fault, { site, page }]) => {
+            // A browser makes a request wait for an unfinished one with the same URL, unless neither may be cached.
+            site.server.headers = { 'Cache-Control': 'no-store' };
+            inject(site.server, file, fault, 1);
+            expect((await outcome(page)).code, name).to.equal('none: it loaded');
+            inject(site.server, file, fault);
+            const failure = await outcome(page);
+            expect(failure.code, name).to.equal('STALLED');
+            expect(failure.message, name).to.include(file);
+          }),
+        );
       });
 
       it("something else under the file's name is an error that says what arrived", async () => {
@@ -123,8 +135,8 @@ describe('Faults of hosts and networks', () => {
     const shaders = Object.fromEntries(
       [...'abcdefgh'].map((name) => [`shader/${name}.glsl`, name.repeat(100)]),
     );
-    const { site, page } = await openBundle(FORMS[0], { retries: 0, stallSeconds: 1 }, shaders);
-    site.server.intercept = on('.glsl', inPieces({ pieces: 20, pauseMs: 90 }));
+    const { site, page } = await openBundle(FORMS[0], { retries: 0, stallSeconds: 2 }, shaders);
+    site.server.intercept = on('.glsl', inPieces({ pieces: 25, pauseMs: 90 }));
     expect((await outcome(page)).code).to.equal('none: it loaded');
   });
 
@@ -195,20 +207,21 @@ describe('Faults of hosts and networks', () => {
     ...FORMS,
     { title: 'from a gzipped pack', options: { packed: true }, pack: ['--gzip'] },
   ]) {
-    for (const [how, fault] of Object.entries({
-      chunked: inPieces(),
-      gzip: inPieces({ gzip: true }),
-      'a retry': (exchange) =>
-        (exchange.count === 1 && !exchange.path.endsWith('.js') ? halfThenReset : inPieces())(exchange),
-    })) {
+    for (const how of ['chunked', 'gzip', 'a retry']) {
       it(`progress never goes back and ends at exactly the total, ${form.title}, under ${how}`, async () => {
         const { site, page } = await openBundle(form, {}, { ...FILES, 'main.js': '' });
-        site.server.intercept = (exchange) => exchange.path.startsWith('/bundles/') && fault(exchange);
+        site.server.intercept = (exchange) => {
+          const { path, count } = exchange;
+          if (!path.startsWith('/bundles/')) return false;
+          if (how === 'a retry' && count === 1 && !path.endsWith('.js')) return halfThenReset(exchange);
+          const after = /long\.glsl|\.prwb/.test(path) ? untilHeard(page) : undefined;
+          return inPieces({ gzip: how === 'gzip', after })(exchange);
+        };
         const reports = await page.evaluate(async () => {
-          const heard = [[], []];
-          lib.on('progress', (progress) => heard[0].push(progress));
-          await lib.load('bundle!a.bundle', { onProgress: (progress) => heard[1].push(progress) });
-          return heard;
+          const [byLibrary, byLoad] = [[], (window.heard = [])];
+          lib.on('progress', (progress) => byLibrary.push(progress));
+          await lib.load('bundle!a.bundle', { onProgress: (progress) => byLoad.push(progress) });
+          return [byLibrary, byLoad];
         });
         if (form.pack) await site.run('pack', 'bundles/a.bundle');
         const size = (form.pack ? ['.prwb'] : Object.keys(FILES).map((path) => `/${path}`)).reduce(
@@ -229,9 +242,9 @@ describe('Faults of hosts and networks', () => {
   it('a file with no index and no length reaches its total only at its end', async () => {
     const site = new Site({ 'app/long.glsl': FILES['shader/long.glsl'] });
     const page = await site.open();
-    site.server.intercept = on('.glsl', inPieces({ gzip: true }));
+    site.server.intercept = on('.glsl', inPieces({ gzip: true, after: untilHeard(page) }));
     const reports = await page.evaluate(async () => {
-      const heard = [];
+      const heard = (window.heard = []);
       await lib.load('shader!long.glsl', { onProgress: (progress) => heard.push(progress) });
       return heard;
     });

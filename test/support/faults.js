@@ -28,9 +28,9 @@ export const halfThenSilence = half;
 
 export const halfThenReset = async (exchange) => (await half(exchange), await sleep(20), reset(exchange));
 
-/** Sends the file in pieces, with no Content-Length. */
+/** Sends the file in pieces, with no Content-Length. The next piece also waits for `after`, given how many are sent. */
 export const inPieces =
-  ({ pieces = 8, pauseMs = 15, gzip = false } = {}) =>
+  ({ pieces = 8, pauseMs = 15, gzip = false, after } = {}) =>
   async ({ response, body }) => {
     const plain = await body();
     if (!plain) return false;
@@ -43,7 +43,7 @@ export const inPieces =
           Math.floor(((piece + 1) * bytes.length) / pieces),
         ),
       );
-      await sleep(pauseMs);
+      await Promise.all([sleep(pauseMs), after?.(piece + 1)]);
     }
     return response.end();
   };
