@@ -85,7 +85,7 @@ const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComment
  * every other chunk is one feature. A format's own code, which is not listed, is one chunk by itself.
  */
 const CHUNKS = {
-  'json-files': /kinds\/(model\/json|material\/(?!model-materials)|texture\/texture-json)|legacy-model/,
+  'json-files': /kinds\/(model\/json|material\/(?!model-materials)|texture\/texture-json)|formats\/legacy\//,
   'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
   json5: /formats\/loose-json|node_modules\/json5/,
   scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseLegacyModel } from '../../lib/formats/legacy-model.js';
+import { parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { parsePly } from '../../lib/formats/ply/ply.js';
 import { parsePrwm } from '../../lib/formats/prwm.js';
 import { parseStl } from '../../lib/formats/stl.js';

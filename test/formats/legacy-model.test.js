@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseLegacyModel } from '../../lib/formats/legacy-model.js';
+import { parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { expectFault, expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE, legacySquare } from '../support/samples.js';
 

@@ -12,7 +12,7 @@ import { tidyDds } from '../../lib/formats/dds.js';
 import { readGltf } from '../../lib/formats/gltf.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
 import { parseJson } from '../../lib/formats/json.js';
-import { parseLegacyModel } from '../../lib/formats/legacy-model.js';
+import { parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { decodeMesh, decodeWith } from '../../lib/formats/mesh/decode.js';
 import { instantiate as meshScript } from '../../lib/formats/mesh/script.js';
 import { encodeMesh } from '../../lib/formats/mesh/encode.js';

@@ -7,7 +7,7 @@ import type { Warn } from '../../lib/base/warning.js';
 import { checksum } from '../../lib/formats/checksum.js';
 import { parseDataUrl } from '../../lib/formats/data-url.js';
 import { isObject, parseJson, type JsonObject } from '../../lib/formats/json.js';
-import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy-model.js';
+import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { parseWith, singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';

@@ -1,7 +1,7 @@
 import { BufferGeometryLoader, MathUtils, type BufferGeometry } from 'three';
 import { badFile, overLimit } from '../../../base/error.js';
 import { isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
-import { isLegacyModel } from '../../../formats/legacy-model.js';
+import { isLegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { checkIndices } from '../../../formats/model-data.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { checkKeys, typedArray } from '../../fields/fields.js';

@@ -2,7 +2,7 @@ import { Mesh } from 'three';
 import { badFile } from '../../../base/error.js';
 import { nodesOf } from '../../../base/nodes-of.js';
 import { isObject } from '../../../formats/json.js';
-import { isLegacyModel } from '../../../formats/legacy-model.js';
+import { isLegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { readJson } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';

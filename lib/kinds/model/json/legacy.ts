@@ -12,7 +12,7 @@ import {
 } from 'three';
 import { badFile } from '../../../base/error.js';
 import { isNumbers, isObject, objectsIn, type JsonObject } from '../../../formats/json.js';
-import { parseLegacyModel, type LegacyModel } from '../../../formats/legacy-model.js';
+import { parseLegacyModel, type LegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { numbers } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';
 import { modelFromData } from '../from-data.js';

@@ -1,7 +1,7 @@
-import { badFile } from '../base/error.js';
-import type { Warn } from '../base/warning.js';
-import { reportLost } from './blemishes.js';
-import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from './json.js';
+import { badFile } from '../../base/error.js';
+import type { Warn } from '../../base/warning.js';
+import { reportLost } from '../blemishes.js';
+import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from '../json.js';
 import {
   floats,
   indexArrayFor,
@@ -10,9 +10,9 @@ import {
   type MaterialValues,
   type ModelData,
   type TextureUse,
-} from './model-data.js';
-import { completeNormals, computeNormals } from './normals.js';
-import { placedAt, sampledOrigin } from './sampled-origin.js';
+} from '../model-data.js';
+import { completeNormals, computeNormals } from '../normals.js';
+import { placedAt, sampledOrigin } from '../sampled-origin.js';
 
 /** The bits of a face's first number, which say what follows it. */
 const QUAD = 1;
