@@ -2,7 +2,7 @@ import type { Sliced } from '../../base/pacing.js';
 import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
 import type { Warn } from '../../base/warning.js';
 import { floats, srgbToLinear, type AttributeData } from '../model-data.js';
-import { columnsOf, type PlyElement, type PlyProperty } from './ply-elements.js';
+import { columnsOf, ROWS_IN_SLICE, type PlyElement, type PlyProperty } from './ply-elements.js';
 
 /** The first spherical harmonic, by which a splat's `f_dc` is its colour's distance from mid-grey. */
 const HARMONIC_0 = 0.5 / Math.sqrt(Math.PI);
@@ -20,7 +20,7 @@ export function* colorsOf(element: PlyElement | undefined, warn: Warn): Sliced<A
     );
   const [scale, offset] = plain ? [1 / (yield* fullColor(plain, warn)), 0] : [HARMONIC_0, 0.5];
   const array = new Float32Array(element.count * 3);
-  yield* inRanges(element.count, 4000, (from, to) => {
+  yield* inRanges(element.count, ROWS_IN_SLICE, (from, to) => {
     columns.forEach(({ values, type }, axis) => {
       for (let row = from; row < to; row++) {
         const value = type === 'Int8' ? values.array[row] & 255 : values.array[row];

@@ -66,6 +66,7 @@ interface Reader {
 const cutOff = (): Error =>
   badFile('is a PLY file with less data than its header says. Export or upload it again.');
 
+export const ROWS_IN_SLICE = 4000;
 const VALUES_IN_SLICE = 10_000;
 
 export function* readPlyElements(
