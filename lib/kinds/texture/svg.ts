@@ -2,7 +2,7 @@ import { SRGBColorSpace, Texture } from 'three';
 import { badFile } from '../../base/error.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { describeContent, type Bytes } from '../../formats/text.js';
-import { parseXml } from '../model/collada/xml.js';
+import { parseXml } from '../parse-xml.js';
 import type { Scope } from '../scope/scope.js';
 
 /** CSS pixels in each unit, with the usual font of 16. */

@@ -4,7 +4,7 @@ import { decodePath } from '../../../names/paths.js';
 import type { SceneScope } from '../../scope/scene-scope.js';
 import { NO_MATERIAL, type MeshFacts } from './collada-mesh.js';
 import { Effect, type EffectContext, type MapUse } from './effect.js';
-import { byId, childrenOf, descendantsOf, labelOf, targetOf, textOf } from './xml.js';
+import { byId, childrenOf, descendantsOf, labelOf, semanticOf, targetOf, textOf } from './xml.js';
 
 /** What a geometry asks of its material. */
 export interface Surface {
@@ -34,13 +34,7 @@ export class Bindings {
     const inputs = binding ? childrenOf(binding, 'bind_vertex_input') : [];
     const sets = facts.uvSets.get(symbol) ?? [];
     const channels = inputs
-      .map(
-        (input) =>
-          [
-            input.getAttribute('semantic') ?? '',
-            sets.indexOf(Number(input.getAttribute('input_set'))),
-          ] as const,
-      )
+      .map((input) => [semanticOf(input), sets.indexOf(Number(input.getAttribute('input_set')))] as const)
       .filter(([, channel]) => channel > 0);
     const key = JSON.stringify([
       element?.getAttribute('id'),

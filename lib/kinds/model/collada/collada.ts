@@ -40,7 +40,8 @@ function compose(bytes: Bytes, scope: SceneScope): { model: Object3D; bindings: 
   let drawsAnything = false;
   scene.traverse((object) => {
     const element = composer.elements.get(object);
-    if (element) (placed.get(element) ?? placed.set(element, []).get(element))?.push(object);
+    if (element && !placed.has(element)) placed.set(element, []);
+    if (element) placed.get(element)?.push(object);
     object.name ??= '';
     drawsAnything ||= 'geometry' in object;
     if ((object as Mesh).isMesh) finishNormals(object as Mesh);

@@ -1,4 +1,4 @@
-import { childrenOf, descendantsOf, numbersIn, targetOf, wordsIn } from './xml.js';
+import { childrenOf, descendantsOf, numbersIn, semanticOf, targetOf, wordsIn } from './xml.js';
 
 /** The keys of an animation's `<sampler>`. */
 export interface Curve {
@@ -15,7 +15,7 @@ export interface Curve {
 /** Nothing for a sampler whose keys are missing, out of order or not numbers. */
 export function readCurve(sampler: Element, sources: Map<string, Element>): Curve | undefined {
   const list = (semantic: string): Element | undefined => {
-    const input = childrenOf(sampler, 'input').find((one) => one.getAttribute('semantic') === semantic);
+    const input = childrenOf(sampler, 'input').find((one) => semanticOf(one) === semantic);
     const source = input && sources.get(targetOf(input, 'source'));
     return source && descendantsOf(source, 'float_array', 'Name_array')[0];
   };

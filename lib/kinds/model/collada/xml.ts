@@ -1,27 +1,3 @@
-import { BundleError, badFile } from '../../../base/error.js';
-import type { Warn } from '../../../base/warning.js';
-import { describeContent } from '../../../formats/text.js';
-import { decodeXml } from '../../../formats/xml-text.js';
-
-export function parseXml(bytes: Uint8Array, warn?: Warn): Document {
-  if (typeof DOMParser === 'undefined')
-    throw new BundleError(
-      'UNSUPPORTED',
-      'is XML, which needs a DOMParser, and a worker or a server has none. Load it in a page, or a model from a pack.',
-    );
-  // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
-  const text = decodeXml(bytes, warn).replace(/^(\s*)<\?xml[^>]*>/, '$1');
-  const document = new DOMParser().parseFromString(text, 'application/xml');
-  const [failure] = Array.from(document.getElementsByTagName('parsererror'));
-  if (!failure) return document;
-  const report = (failure.getElementsByTagName('div')[0] ?? failure).textContent.trim().split('\n')[0];
-  const line = Number(/line (?:number )?(\d+)/i.exec(report)?.[1]) || undefined;
-  throw badFile(
-    `is not well-formed XML: ${report}. ${text.trimStart().startsWith('<') ? '' : describeContent(bytes)}`.trim(),
-    { line },
-  );
-}
-
 export const childrenOf = (parent: Element, ...names: string[]): Element[] =>
   Array.from(parent.childNodes).filter(
     (node): node is Element => node.nodeType === 1 && (names.length === 0 || names.includes(node.nodeName)),
@@ -77,3 +53,6 @@ export const labelOf = (element: Element): string =>
 /** The id that a `#id` attribute points to. */
 export const targetOf = (element: Element, attribute: string): string =>
   (element.getAttribute(attribute) ?? '').replace(/^#/, '');
+
+/** What an `<input>` is for, such as `POSITION`. */
+export const semanticOf = (input: Element): string => input.getAttribute('semantic') ?? '';

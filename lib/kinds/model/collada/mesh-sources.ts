@@ -1,0 +1,59 @@
+import { append, childrenOf, descendantsOf, numbersIn, semanticOf, targetOf } from './xml.js';
+
+/** The inputs that three reads, each with its number of values and what stands in where a primitive has none. */
+const FILLERS = new Map([
+  ['NORMAL', [0, 0, 0]],
+  ['TEXCOORD', [0, 0]],
+  ['COLOR', [1, 1, 1]],
+]);
+
+export interface Source {
+  element: Element;
+  array: number[];
+  count: number;
+}
+
+/** The sources that a mesh's inputs use, by id. An input that has none gets the semantic `UNUSED`. */
+export function tidySources(mesh: Element, inputs: readonly Element[]): Map<string, Source> {
+  const elements = new Map(
+    childrenOf(mesh, 'source').map((source) => [source.getAttribute('id') ?? '', source]),
+  );
+  const sources = new Map<string, Source>();
+  for (const input of inputs) {
+    const semantic = semanticOf(input);
+    const size = semantic === 'POSITION' ? 3 : FILLERS.get(semantic)?.length;
+    const id = targetOf(input, 'source');
+    const element = elements.get(id);
+    if (size && element && !sources.has(id))
+      sources.set(id, tidySource(element, size, semantic !== 'POSITION'));
+    // Exporters leave inputs that point at nothing.
+    if (semantic !== 'VERTEX' && !sources.get(id)?.count) input.setAttribute('semantic', 'UNUSED');
+  }
+  return sources;
+}
+
+/** Rewrites a source with exactly `size` values an item: UVs often have three, and colours four. */
+function tidySource(source: Element, size: number, forgiving: boolean): Source {
+  const [list] = childrenOf(source, 'float_array');
+  const [accessor] = descendantsOf(source, 'accessor');
+  const stride = Number(accessor?.getAttribute('stride')) || size;
+  const start = Number(accessor?.getAttribute('offset')) || 0;
+  const given = numbersIn(list);
+  const count = stride > 0 && start >= 0 ? Math.max(Math.floor((given.length - start) / stride), 0) : 0;
+  const array = Array.from({ length: count * size }, (_, at) => {
+    const value = at % size < stride ? given[start + Math.floor(at / size) * stride + (at % size)] : 0;
+    return forgiving ? value || 0 : value;
+  });
+  if (list) list.textContent = array.join(' ');
+  (accessor ?? append(append(source, 'technique_common'), 'accessor')).setAttribute('stride', String(size));
+  return { element: source, array, count };
+}
+
+export function fillerSource(mesh: Element, semantic: string): string {
+  const id = `no ${semantic}`;
+  const filler = FILLERS.get(semantic) ?? [];
+  const source = append(mesh, 'source', { id });
+  append(source, 'float_array', {}, filler.join(' '));
+  append(append(source, 'technique_common'), 'accessor', { stride: filler.length });
+  return id;
+}
