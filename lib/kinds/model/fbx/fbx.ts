@@ -8,9 +8,10 @@ import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
 import { FbxDocument, inputsOf } from './document.js';
+import { Omissions } from './omissions.js';
 import { childOf, numberProperty, record, type FbxRecord } from './records.js';
 import { runLoader } from './run-loader.js';
-import { takeImages, type LeaveOut } from './textures.js';
+import { takeImages } from './textures.js';
 import { tidy } from './tidy.js';
 import { writeBinary } from './write-binary.js';
 
@@ -22,9 +23,8 @@ function mentions(bytes: Bytes, limits: Limits): Mentions {
 }
 
 async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
-  const lost = new Map<string, Set<string>>();
-  const leaveOut: LeaveOut = (what, where) =>
-    lost.set(what, (lost.get(what) ?? new Set<string>()).add(where));
+  const omissions = new Omissions();
+  const { leaveOut } = omissions;
   const document = await paced(() => new FbxDocument(bytes, scope.limits));
   const files = takeImages(document, leaveOut);
   tidy(document, leaveOut);
@@ -33,11 +33,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const content = await paced(() =>
     runLoader(writeBinary(document.toRecords()), textures.asManager(), leaveOut),
   );
-  for (const [what, places] of lost) {
-    const names = [...places].filter(Boolean).map((name) => `"${name}"`);
-    const list = names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
-    scope.warn('LEFT_OUT', `is read without ${what}${list && `, in ${list}`}.`);
-  }
+  omissions.report(scope.warn);
 
   // The app will set the root's rotation and scale, so those that give Y-up and metres sit one level down.
   const converted = 'ID' in content ? new Group().add(content) : content;

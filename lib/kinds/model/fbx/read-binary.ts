@@ -59,7 +59,10 @@ export function readBinary(bytes: Uint8Array, limits: Limits): { version: number
     }
     // fflate does not look at the Adler-32 sum that ends the stream.
     let [low, high] = [1, 0];
-    for (const byte of out) high = (high + (low = (low + byte) % 65521)) % 65521;
+    for (const byte of out) {
+      low = (low + byte) % 65521;
+      high = (high + low) % 65521;
+    }
     if (out.length !== size || high * 65536 + low !== viewOf(data).getUint32(data.length - 4))
       throw damaged('an array fails its checksum');
     return out;

@@ -1,7 +1,7 @@
 import type { Group, LoadingManager } from 'three';
 import { FBXLoader } from 'three/addons/loaders/FBXLoader.js';
 import { badFile, messageOf } from '../../../base/error.js';
-import type { LeaveOut } from './textures.js';
+import type { LeaveOut } from './omissions.js';
 
 /** What FBXLoader tells the console, and what the model then lacks. */
 const REMARKS: [RegExp, string][] = [

@@ -3,10 +3,8 @@ import { extensionOf } from '../../../names/paths.js';
 import type { Embedded } from '../../scope/scope.js';
 import { imageExtension } from '../../texture/image-formats.js';
 import { inputsOf, type FbxDocument, type FbxObject } from './document.js';
+import type { LeaveOut } from './omissions.js';
 import { childOf, numberProperty, record, setChild, textOf } from './records.js';
-
-/** Notes something that would show, and that the model will not have. */
-export type LeaveOut = (what: string, where: string) => void;
 
 /** The properties of a material whose textures FBXLoader uses. */
 const READ_MAPS =

@@ -1,18 +1,10 @@
 import { badFile } from '../../../base/error.js';
 import { inputsOf, ownersOf, type FbxDocument, type FbxObject } from './document.js';
-import { arrayOf, childOf, numberProperty, setChild, textOf, type FbxRecord } from './records.js';
-import type { LeaveOut } from './textures.js';
+import type { LeaveOut } from './omissions.js';
+import { arrayOf, childOf, numberProperty, setChild, textOf } from './records.js';
+import { tidyAnimation } from './tidy-animation.js';
+import { tidyMesh } from './tidy-mesh.js';
 
-/** For each layer of a mesh: its values, their indices, and the numbers in one value. */
-const LAYERS = new Map<string, [string, string, number]>([
-  ['LayerElementNormal', ['Normals', 'NormalsIndex', 3]],
-  ['LayerElementUV', ['UV', 'UVIndex', 2]],
-  ['LayerElementColor', ['Colors', 'ColorIndex', 4]],
-  ['LayerElementMaterial', ['Materials', '', 1]],
-]);
-
-/** FBXLoader adds a key for each half turn between two keys, however many. */
-const MAX_DEGREES = 180 * 1e6;
 const MAX_NESTING = 1000;
 
 /** Takes out of the document whatever FBXLoader would fail on, hang on or misread. */
@@ -54,61 +46,6 @@ const parentsOf = ({ outputs }: FbxObject): FbxObject[] => [
   ...new Set(outputs.flatMap(({ parent, property }) => (parent.name === 'Model' && !property ? parent : []))),
 ];
 
-function tidyMesh(mesh: FbxObject, leaveOut: LeaveOut): void {
-  const vertices = Math.floor(arrayOf(mesh, 'Vertices').length / 3);
-  const corners = arrayOf(mesh, 'PolygonVertexIndex');
-  let polygons = 0;
-  for (const corner of corners) {
-    // A polygon's last corner is written as its complement.
-    const vertex = corner < 0 ? -corner - 1 : corner;
-    if (!(vertex < vertices && Number.isInteger(vertex)))
-      throw badFile(`uses vertex ${vertex} of the geometry "${mesh.label}", which has ${vertices}.`);
-    if (corner < 0) polygons++;
-  }
-  const counts = new Map(
-    Object.entries({ ByPolygonVertex: corners.length, ByPolygon: polygons, ByVertice: vertices, AllSame: 1 }),
-  );
-  const numbers = new Map<string, number>();
-  mesh.children = mesh.children.filter((layer) => {
-    const shape = LAYERS.get(layer.name);
-    if (!shape) return true;
-    const mapping = textOf(layer, 'MappingInformationType').replace(/^By(Vertex|ControlPoint)$/, 'ByVertice');
-    if (mapping === 'NoMappingInformation') return false;
-    if (!tidyLayer(layer, shape, counts.get(mapping))) {
-      if (polygons > 0) leaveOut(`a damaged layer of ${shape[0]}`, mesh.label);
-      return false;
-    }
-    setChild(layer, 'MappingInformationType', mapping);
-    // FBXLoader gives no groups to a mesh whose faces all have one material, whichever that is.
-    if (shape[0] === 'Materials' && mapping === 'AllSame' && arrayOf(layer, 'Materials')[0] > 0) {
-      setChild(layer, 'Materials', new Float64Array(polygons).fill(arrayOf(layer, 'Materials')[0]));
-      setChild(layer, 'MappingInformationType', 'ByPolygon');
-    }
-    layer.values = [numbers.get(layer.name) ?? 0];
-    numbers.set(layer.name, Number(layer.values[0]) + 1);
-    return true;
-  });
-}
-
-/** Rewrites a layer without indices. Returns whether it has a value for each of `count` places. */
-function tidyLayer(
-  layer: FbxRecord,
-  [name, indexName, size]: [string, string, number],
-  count?: number,
-): boolean {
-  let values = arrayOf(layer, name);
-  if (indexName && textOf(layer, 'ReferenceInformationType').startsWith('Index')) {
-    const [table, indices] = [values, arrayOf(layer, childOf(layer, indexName) ? indexName : 'NormalIndex')];
-    // Exporters write -1 for a corner that has no value.
-    values = new Float64Array(indices.length * size).map(
-      (_, at) => table[Math.max(indices[Math.floor(at / size)], 0) * size + (at % size)],
-    );
-  }
-  setChild(layer, name, values);
-  setChild(layer, 'ReferenceInformationType', 'Direct');
-  return count !== undefined && values.length >= count * size && values.every(Number.isFinite);
-}
-
 function tidyDeformers(document: FbxDocument, leaveOut: LeaveOut): void {
   const drop = (deformer: FbxObject, what: string): void => {
     leaveOut(what, deformer.label);
@@ -135,45 +72,5 @@ function tidyDeformers(document: FbxDocument, leaveOut: LeaveOut): void {
       if (ownersOf(deformer, 'Geometry').length === 0 || inputsOf(deformer, 'Deformer').length === 0)
         document.remove(deformer);
     }
-  }
-}
-
-function tidyAnimation(document: FbxDocument, leaveOut: LeaveOut): void {
-  let degrees = 0;
-  for (const node of document.all('AnimationCurveNode')) {
-    const target = node.outputs.find(({ property }) => property);
-    const curves = inputsOf(node, 'AnimationCurve');
-    const isRead = /^(Lcl (Translation|Rotation|Scaling)|DeformPercent)$/.test(target?.property ?? '');
-    if (!target || !isRead) {
-      if (target && curves.some((curve) => new Set(arrayOf(curve, 'KeyValueFloat')).size > 1))
-        leaveOut(`the animation of ${target.property}`, target.parent.label);
-      for (const object of [node, ...curves]) document.remove(object);
-      continue;
-    }
-    for (const curve of curves) {
-      const [times, values] = [arrayOf(curve, 'KeyTime'), arrayOf(curve, 'KeyValueFloat')];
-      const turns = target.property === 'Lcl Rotation' ? values : new Float64Array();
-      const turned = turns.reduce((sum, value, at) => sum + Math.abs(value - (turns[at - 1] ?? value)), 0);
-      const isWhole =
-        times.length === values.length && [times, values].every((list) => list.every(Number.isFinite));
-      const isSound = isWhole && degrees + turned < MAX_DEGREES;
-      if (isSound) degrees += turned;
-      else leaveOut('a damaged animation curve', target.parent.label);
-      if (!isSound || times.length === 0) document.remove(curve);
-    }
-  }
-  for (const curve of document.all('AnimationCurve')) if (curve.outputs.length === 0) document.remove(curve);
-  for (const stack of document.all('AnimationStack'))
-    if (inputsOf(stack, 'AnimationLayer').length === 0) document.remove(stack);
-  if (document.all('AnimationCurve').length > 0) nameApart(document.all('Model'));
-}
-
-/** A track finds its node by name. */
-function nameApart(models: readonly FbxObject[]): void {
-  const uses = new Map<string, number>();
-  for (const model of models) {
-    const earlier = uses.get(model.label) ?? 0;
-    uses.set(model.label, earlier + 1);
-    if (earlier > 0) model.label += `_${earlier}`;
   }
 }

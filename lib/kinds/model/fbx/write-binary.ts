@@ -35,6 +35,10 @@ export function writeBinary(records: readonly FbxRecord[]): ArrayBuffer {
   put(encoder.encode(`${BINARY_START}\x1a\0`), Uint32Array.of(7400));
   records.forEach(putRecord);
   const file = new Uint8Array(size + FOOTER_BYTES);
-  pieces.reduce((at, piece) => (file.set(piece, at), at + piece.length), 0);
+  let at = 0;
+  for (const piece of pieces) {
+    file.set(piece, at);
+    at += piece.length;
+  }
   return file.buffer;
 }
