@@ -60,7 +60,31 @@ const DXGI_MASKS: [number[], Masks][] = [
 const [HAS_ALPHA, NOT_COLORS] = [0x3, 0x80220];
 const HEADER_BYTES = 128;
 const DX10_BYTES = 20;
-const ALL_CUBE_FACES = 0xfe00;
+const HAS_LEVELS = 0x20000;
+const [CUBE, ALL_CUBE_FACES, VOLUME] = [0x200, 0xfe00, 0x200000];
+const DX10_CUBE = 4;
+const PREMULTIPLIED = 2;
+
+/** The byte at which each field of the header starts. The last four are those of a DX10 header. */
+const AT = {
+  size: 4,
+  flags: 8,
+  height: 12,
+  width: 16,
+  levels: 28,
+  pixelFlags: 80,
+  fourCc: 84,
+  bits: 88,
+  red: 92,
+  green: 96,
+  blue: 100,
+  alpha: 104,
+  caps: 112,
+  dxgiFormat: 128,
+  dx10Flags: 136,
+  layers: 140,
+  alphaMode: 144,
+};
 
 /**
  * three's DDSLoader knows few encodings and no DX10 form of them, but all it does is cut the data into levels.
@@ -74,17 +98,17 @@ export function tidyDds(
   if (ascii(bytes, 0, 4) !== 'DDS ' || bytes.length <= HEADER_BYTES)
     throw badFile(`is not a DDS image. ${describeContent(bytes)}`);
   const word = (at: number): number => (at + 4 <= bytes.length ? viewOf(bytes).getUint32(at, true) : 0);
-  const isDx10 = ascii(bytes, 84, 4) === 'DX10';
-  const code = isDx10 ? word(128) : ascii(bytes, 84, 4);
+  const isDx10 = ascii(bytes, AT.fourCc, 4) === 'DX10';
+  const code = isDx10 ? word(AT.dxgiFormat) : ascii(bytes, AT.fourCc, 4);
   const masks = masksOf(code, word);
   const encoding = masks ? 'BGRA' : encodingOf(code);
-  if (word(112) & 0x200000 || (isDx10 && word(140) > 1)) {
+  if (word(AT.caps) & VOLUME || (isDx10 && word(AT.layers) > 1)) {
     throw new BundleError('UNSUPPORTED', 'is a DDS volume or array. Use KTX2 for those.');
   }
-  const [height, width] = [word(12), word(16)];
+  const [height, width] = [word(AT.height), word(AT.width)];
   checkImageSize({ width, height }, limits);
-  const isCube = (word(112) & 0x200) !== 0 || (isDx10 && (word(136) & 4) !== 0);
-  const levels = Math.min(Math.max(word(28), 1), Math.floor(Math.log2(Math.max(width, height))) + 1);
+  const isCube = (word(AT.caps) & CUBE) !== 0 || (isDx10 && (word(AT.dx10Flags) & DX10_CUBE) !== 0);
+  const levels = Math.min(Math.max(word(AT.levels), 1), Math.floor(Math.log2(Math.max(width, height))) + 1);
   const [unitBytes] = ENCODINGS[encoding];
   const unit = encoding.startsWith('BC') ? 4 : 1;
   let length = 0;
@@ -112,7 +136,7 @@ export function tidyDds(
 
   if (data.length > length)
     warn?.('LEFT_OUT', `has ${data.length - length} bytes after its pixels, so it may be misread.`);
-  if (code === 'DXT2' || code === 'DXT4' || (isDx10 && (word(144) & 7) === 2))
+  if (code === 'DXT2' || code === 'DXT4' || (isDx10 && (word(AT.alphaMode) & 7) === PREMULTIPLIED))
     warn?.('LEFT_OUT', 'has premultiplied alpha, which is drawn as plain alpha, and so too dark.');
 
   const pixels = masks ? toBgra(data.subarray(0, length), masks, warn) : data.subarray(0, length);
@@ -120,26 +144,33 @@ export function tidyDds(
   const view = viewOf(tidy);
   tidy.set(bytes.subarray(0, HEADER_BYTES));
   tidy.set(pixels, HEADER_BYTES);
-  tidy.set(encodeText(unit === 1 ? '\0\0\0\0' : unitBytes === 8 ? 'DXT1' : 'DXT5'), 84);
+  tidy.set(encodeText(unit === 1 ? '\0\0\0\0' : unitBytes === 8 ? 'DXT1' : 'DXT5'), AT.fourCc);
   const fields = {
-    4: 124,
-    8: word(8) | 0x20000,
-    28: levels,
-    88: unitBytes * 8,
-    92: 0xff0000,
-    96: 0xff00,
-    100: 0xff,
-    104: 0xff000000,
+    size: 124,
+    flags: word(AT.flags) | HAS_LEVELS,
+    levels,
+    bits: unitBytes * 8,
+    red: 0xff0000,
+    green: 0xff00,
+    blue: 0xff,
+    alpha: 0xff000000,
   };
-  for (const [at, value] of Object.entries(fields)) view.setUint32(Number(at), value >>> 0, true);
-  if (isCube && isDx10) view.setUint32(112, ALL_CUBE_FACES, true);
+  for (const [name, value] of Object.entries(fields))
+    view.setUint32(AT[name as keyof typeof fields], value >>> 0, true);
+  if (isCube && isDx10) view.setUint32(AT.caps, ALL_CUBE_FACES, true);
   return { buffer: tidy.buffer, encoding };
 }
 
 function masksOf(code: string | number, word: (at: number) => number): Masks | undefined {
   if (typeof code === 'number') return DXGI_MASKS.find(([codes]) => codes.includes(code))?.[1];
-  const [flags, bits] = [word(80), word(88)];
-  const masks: Masks = [bits, word(92), word(96), word(100), flags & HAS_ALPHA ? word(104) : 0];
+  const [flags, bits] = [word(AT.pixelFlags), word(AT.bits)];
+  const masks: Masks = [
+    bits,
+    word(AT.red),
+    word(AT.green),
+    word(AT.blue),
+    flags & HAS_ALPHA ? word(AT.alpha) : 0,
+  ];
   const isPlain = code === '\0\0\0\0' && !(flags & NOT_COLORS) && [8, 16, 24, 32].includes(bits);
   return isPlain && masks.slice(1).some(Boolean) ? masks : undefined;
 }
@@ -166,24 +197,6 @@ function toBgra(data: Uint8Array, [bits, red, green, blue, alpha]: Masks, warn?:
   return pixels;
 }
 
-/** One byte for each pixel. */
-export function decodeBc4({ data, width, height }: Level): Uint8Array {
-  const values = new Uint8Array(width * height);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
-      const block = 8 * ((y >> 2) * Math.ceil(width / 4) + (x >> 2));
-      const bit = 3 * (4 * (y & 3) + (x & 3));
-      const at = block + 2 + (bit >> 3);
-      const index = ((data[at] | (data[at + 1] << 8)) >> (bit & 7)) & 7;
-      const steps = data[block] > data[block + 1] ? 7 : 5;
-      const share = index < 2 ? index : (index - 1) / steps;
-      values[y * width + x] =
-        index > steps ? (index - 6) * 255 : Math.round(data[block] * (1 - share) + data[block + 1] * share);
-    }
-  }
-  return values;
-}
-
 function encodingOf(code: string | number): DdsEncoding {
   const entry = Object.entries(ENCODINGS).find(([, [, ...codes]]) => (codes as unknown[]).includes(code));
   if (entry) return entry[0] as DdsEncoding;
@@ -192,62 +205,4 @@ function encodingOf(code: string | number): DdsEncoding {
     'UNSUPPORTED',
     `is a DDS image in ${what}. Save it as BC1 to BC7 (DXT1, 3 or 5), or as 8-bit RGBA.`,
   );
-}
-
-export interface Level {
-  data: Uint8Array;
-  width: number;
-  height: number;
-}
-
-export function reverseRows(data: Uint8Array, rows: number): void {
-  const copy = data.slice();
-  const stride = data.length / rows;
-  for (let row = 0; row < rows; row++)
-    data.set(copy.subarray(row * stride, (row + 1) * stride), (rows - 1 - row) * stride);
-}
-
-/** Where a block keeps its rows of pixel indices: the byte at which they start, and the bits in one row. */
-const INDEX_FIELDS: Partial<Record<DdsEncoding, [number, number][]>> = {
-  BC1: [[4, 8]],
-  BC2: [
-    [0, 16],
-    [12, 8],
-  ],
-  BC3: [
-    [2, 12],
-    [12, 8],
-  ],
-  BC4: [[2, 12]],
-  BC5: [
-    [2, 12],
-    [10, 12],
-  ],
-};
-
-/** Turns an image over without decoding it, and so without loss. Returns false where its blocks do not allow that. */
-export function flipBlocks(levels: readonly Level[], encoding: DdsEncoding): boolean {
-  const fields = INDEX_FIELDS[encoding];
-  if (!fields || levels.some(({ height }) => height > 4 && height % 4 !== 0)) return false;
-  for (const { data, height } of levels) {
-    reverseRows(data, Math.ceil(height / 4));
-    const rows = Math.min(height, 4);
-    for (let block = 0; block < data.length; block += ENCODINGS[encoding][0]) {
-      for (const [start, bits] of fields) {
-        for (let row = 0; row < rows >> 1; row++)
-          swapNibbles(data, (block + start) * 2, (row * bits) / 4, ((rows - 1 - row) * bits) / 4, bits / 4);
-      }
-    }
-  }
-  return true;
-}
-
-function swapNibbles(data: Uint8Array, base: number, first: number, second: number, count: number): void {
-  for (let step = 0; step < count; step++) {
-    const a = base + first + step;
-    const b = base + second + step;
-    const difference = ((data[a >>> 1] >> ((a & 1) * 4)) ^ (data[b >>> 1] >> ((b & 1) * 4))) & 15;
-    data[a >>> 1] ^= difference << ((a & 1) * 4);
-    data[b >>> 1] ^= difference << ((b & 1) * 4);
-  }
 }

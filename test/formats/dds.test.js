@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { flipBlocks, tidyDds } from '../../lib/formats/dds.js';
+import { flipBlocks } from '../../lib/formats/bc-blocks.js';
+import { tidyDds } from '../../lib/formats/dds.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { expectFault } from '../support/model-data.js';
 import { dds } from '../support/samples.js';

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { decodeBc4, tidyDds } from '../../lib/formats/dds.js';
+import { decodeBc4 } from '../../lib/formats/bc-blocks.js';
+import { tidyDds } from '../../lib/formats/dds.js';
 import { flipEtcBlocks } from '../../lib/formats/etc.js';
 import { readTga } from '../../lib/formats/tga.js';
 import { bytesOf, dds } from '../support/samples.js';

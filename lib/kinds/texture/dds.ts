@@ -20,6 +20,7 @@ import {
 import { DDSLoader } from 'three/addons/loaders/DDSLoader.js';
 import { badFile } from '../../base/error.js';
 import { tidyDds, type DdsEncoding } from '../../formats/dds.js';
+import type { Level } from '../../formats/image-level.js';
 import { CompressedCubeTexture } from '../revisions/compressed-cube.js';
 import type { Scope } from '../scope/scope.js';
 import { spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
@@ -40,7 +41,7 @@ export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture
   const { buffer, encoding } = tidyDds(await scope.file.bytes(), scope.limits, scope.warn);
   const { mipmaps, mipmapCount, width, height, isCubemap } = new DDSLoader().parse(buffer, true);
   if (mipmaps.length === 0) throw badFile('is a DDS cube map without all six faces. Export it again.');
-  const levels = mipmaps as { data: Uint8Array; width: number; height: number }[];
+  const levels = mipmaps as Level[];
   const opaque = encoding === 'BC1' && !levels.some(({ data }) => hasCutOuts(data));
   const format = (opaque ? RGB_S3TC_DXT1_Format : FORMATS[encoding]) as CompressedPixelFormat;
 
