@@ -76,6 +76,19 @@ describe('JSON model format 3', () => {
     expect(material.maps.map).to.deep.equal({ path: 'a.png', settings: { repeat: [2, 3], wrapS: 1002 } });
   });
 
+  it('scales its normal map by mapNormalFactor', () => {
+    const [{ values }] = parse({ materials: [{ mapNormal: 'a.png', mapNormalFactor: 0.5 }] }).materials;
+    expect(values.normalScale).to.deep.equal([0.5, 0.5]);
+  });
+
+  it('names the colours and normals of morphs, which it leaves out', () => {
+    expect(parse({ morphColors: [], morphNormals: [] }).warnings).to.equal(undefined);
+    for (const field of ['morphColors', 'morphNormals'])
+      expect(parse({ [field]: [{ name: 'a' }] }).warnings).to.deep.equal([
+        ['LEFT_OUT', `has "${field}", which are left out.`],
+      ]);
+  });
+
   it('lays light and occlusion maps on its second UV layer, where it has one', () => {
     const materials = [{ mapLight: 'a.png', mapAO: 'b.png' }];
     const { maps } = parse({

@@ -92,6 +92,13 @@ describe('A model in JSON format 3', () => {
     expectNear(vertex, [-3, -3, 0]);
   });
 
+  it('warns of a face that it loses, also as a geometry inside another file', async () => {
+    const geometry = legacySquare({ faces: [1, 0, 1, 2, 3, 0, 0, 1, 9] });
+    const page = await openLoose({ 'a.json': { geometry } });
+    expectShape(await page.measure('mesh!a.json'), SQUARE_SHAPE);
+    expect(await page.warningCodes()).to.deep.equal(['LEFT_OUT']);
+  });
+
   it('fails on bones that make no skeleton', async () => {
     const page = await openLoose({
       'ring.json': legacySquare({ ...SKIN, bones: [{ parent: 1 }, { parent: 0 }] }),

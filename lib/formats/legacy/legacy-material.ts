@@ -45,9 +45,11 @@ export function legacyMaterial(json: JsonObject, uvLayers: number): MaterialValu
   // "transparency" was the opacity.
   const opacity = numberIn(json.opacity) ?? (numberIn(json.transparency) || undefined);
   const blending = BLENDINGS.indexOf(textIn(json.blending) ?? '');
+  const normalFactor = numberIn(json.mapNormalFactor);
   const values = {
     ...(blending >= 0 && blending !== 1 && { blending }),
     ...(maps.bumpMap && { bumpScale: numberIn(json.mapBumpScale) }),
+    ...(maps.normalMap && normalFactor !== undefined && { normalScale: [normalFactor, normalFactor] }),
     ...Object.fromEntries(
       ['depthTest', 'depthWrite', 'visible'].flatMap((key) => (json[key] === false ? [[key, false]] : [])),
     ),

@@ -72,6 +72,10 @@ export function parseLegacyModel(file: JsonObject, hasNode = true): LegacyModel 
     ...skinAttributes(corners, json, warn),
   ];
 
+  for (const field of ['morphColors', 'morphNormals'])
+    if (Array.isArray(json[field]) && json[field].length > 0)
+      warn('LEFT_OUT', `has "${field}", which are left out.`);
+
   const materials = objectsIn(json.materials, 'materials').map((material) =>
     legacyMaterial(material, layers.length),
   );

@@ -44,7 +44,7 @@ export async function geometryFromJson(
   json: JsonObject,
   shapes: object = {},
 ): Promise<BufferGeometry> {
-  if (isLegacyModel(json)) return legacyGeometry(json);
+  if (isLegacyModel(json)) return legacyGeometry(json, scope.warn);
   const type = String(json.type).replace(/(?<!^|Instanced)BufferGeometry$/, 'Geometry');
   if (isObject(json.data) || isObject(json.attributes))
     return withBounds(bufferGeometry(isObject(json.data) ? json : { ...json, data: json }));

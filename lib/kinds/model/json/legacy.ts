@@ -11,6 +11,7 @@ import {
   type Mesh,
 } from 'three';
 import { badFile } from '../../../base/error.js';
+import type { Warn } from '../../../base/warning.js';
 import { isNumbers, isObject, objectsIn, type JsonObject } from '../../../formats/json.js';
 import { parseLegacyModel, type LegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { numbers } from '../../fields/fields.js';
@@ -31,8 +32,9 @@ function addMorphs(geometry: BufferGeometry, { morphTargets }: LegacyModel): Buf
   return withBounds(geometry);
 }
 
-export function legacyGeometry(json: JsonObject): BufferGeometry {
+export function legacyGeometry(json: JsonObject, warn: Warn): BufferGeometry {
   const data = parseLegacyModel(json, false);
+  for (const warning of data.warnings ?? []) warn(...warning);
   return addMorphs(geometryFromData(data.geometries[0]), data);
 }
 
