@@ -38,6 +38,22 @@ function animated(transforms, target, values, more = {}) {
   });
 }
 
+const RED_PAINT = '<diffuse><color>1 0 0 1</color></diffuse>';
+const reflective = (reflectivity) =>
+  collada({
+    shading: `${RED_PAINT}<reflective><color>1 1 1 1</color></reflective>
+      <reflectivity><float>${reflectivity}</float></reflectivity>`,
+  });
+
+/** A red square with an ambient colour, under an ambient light. */
+const ambient = (color, light) =>
+  collada({
+    shading: `<ambient><color>${color} 1</color></ambient>${RED_PAINT}`,
+    libraries: `<library_lights><light id="sky"><technique_common>
+      <ambient><color>${light}</color></ambient></technique_common></light></library_lights>`,
+    nodes: `${placed('')}<node><instance_light url="#sky"/></node>`,
+  });
+
 const [ON_RED, ON_GREEN] = [
   [0.25, 0.75],
   [0.75, 0.75],
@@ -50,6 +66,9 @@ const DRAWN = {
   clamp: [textured([[1.25, 0.75]], { sampler: '<wrap_s>CLAMP</wrap_s>' }), GREEN],
   mirror: [textured([[1.75, 0.75]], { sampler: '<wrap_s>MIRROR</wrap_s>' }), RED],
   maya: [textured([ON_GREEN], { extras: '<offsetU>0.5</offsetU>' }), RED],
+  matt: [reflective(0), RED],
+  unlitAmbient: [ambient('0 1 0', '0 0 0'), RED],
+  sameAmbient: [ambient('1 0 0', '1 1 1'), RED],
   firstSet: [textured([ON_RED, ON_GREEN]), RED],
   boundSet: [textured([ON_RED, ON_GREEN], { set: 1 }), GREEN],
 };
@@ -93,6 +112,8 @@ const WARNED = {
     'LEFT_OUT',
     /vertex 9/,
   ],
+  reflective: [reflective(0.5), 'LEFT_OUT', /"paint".*<reflective>/],
+  ambient: [ambient('0 1 0', '1 1 1'), 'LEFT_OUT', /<ambient>/],
   stray: [Buffer.from(collada(), 'latin1'), 'TEXT_ENCODING', /UTF-8/],
 };
 

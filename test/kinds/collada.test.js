@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { SKINNED } from '../support/collada.js';
 import { SQUARE_SHAPE, allOver, expectNear, expectShape, openBundle, openLoose } from '../support/loading.js';
 import { GREEN, RED, quadrants, solid } from '../support/png.js';
 import { PLACED_SHAPE, SAVED_AS, SQUARE, VERTEX_INPUT, collada, colladaSource } from '../support/samples.js';
@@ -27,26 +28,6 @@ async function expectRedSquares(list) {
     expectColors(await page.draw(`mesh!${at}.dae`), allOver(RED));
   }
 }
-
-const IDENTITY = '1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1';
-
-/** The square, bound whole to one joint, which a clip moves by 2 along x. */
-const SKINNED = collada({
-  libraries: `<library_controllers><controller id="rig"><skin source="#shape">
-    <bind_shape_matrix>${IDENTITY}</bind_shape_matrix>
-    ${colladaSource('joints', 'hip', 1, 'Name')}${colladaSource('binds', IDENTITY, 16)}${colladaSource('weights', 1, 1)}
-    <joints><input semantic="JOINT" source="#joints"/><input semantic="INV_BIND_MATRIX" source="#binds"/></joints>
-    <vertex_weights count="4">
-      <input semantic="JOINT" source="#joints" offset="0"/><input semantic="WEIGHT" source="#weights" offset="1"/>
-      <vcount>1 1 1 1</vcount><v>0 0 0 0 0 0 0 0</v>
-    </vertex_weights></skin></controller></library_controllers>
-    <library_animations><animation id="slide">
-    ${colladaSource('times', [0, 1], 1)}${colladaSource('poses', [IDENTITY, IDENTITY.replace('0 0 0', '0 0 2')], 16)}
-    <sampler id="keys"><input semantic="INPUT" source="#times"/><input semantic="OUTPUT" source="#poses"/></sampler>
-    <channel source="#keys" target="hip/transform"/></animation></library_animations>`,
-  nodes: `<node id="hip" sid="hip" name="hip" type="JOINT"><matrix sid="transform">${IDENTITY}</matrix></node>
-    <node id="body" name="body"><instance_controller url="#rig"><skeleton>#hip</skeleton></instance_controller></node>`,
-});
 
 describe('A Collada model', () => {
   for (const form of FORMS) {
@@ -149,6 +130,19 @@ describe('A Collada model', () => {
       );
       expect(area, form).to.equal(4);
     }
+  });
+
+  it("reads a camera's view from its width, in numbers from any locale", async () => {
+    const libraries = `<library_cameras><camera id="eye"><optics><technique_common><perspective>
+      <xfov>90,0</xfov><aspect_ratio>2,0</aspect_ratio><znear>0,5</znear><zfar>9,5</zfar>
+      </perspective></technique_common></optics></camera></library_cameras>`;
+    const nodes = `<node name="eye"><instance_camera url="#eye"/></node><node>${PLACED_SHAPE}</node>`;
+    const page = await openLoose({ 'a.dae': collada({ libraries, nodes }) });
+    const view = await page.inspect('object!a.dae', (root) => {
+      const { fov, aspect, near, far } = root.getObjectByName('eye');
+      return [Math.tan((fov * Math.PI) / 360), aspect, near, far];
+    });
+    expectNear(view, [0.5, 2, 0.5, 9.5]);
   });
 
   it("leaves a polygon's holes open", async () => {

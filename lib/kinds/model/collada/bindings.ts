@@ -3,14 +3,22 @@ import type { Warn } from '../../../base/warning.js';
 import { decodePath } from '../../../names/paths.js';
 import type { SceneScope } from '../../scope/scene-scope.js';
 import { NO_MATERIAL, type MeshFacts } from './collada-mesh.js';
-import { Effect, type EffectContext, type MapUse } from './effect.js';
-import { byId, childrenOf, descendantsOf, labelOf, semanticOf, targetOf, textOf } from './xml.js';
+import { Effect, isBlack, type EffectContext, type MapUse } from './effect.js';
+import { byId, childrenOf, descendantsOf, labelOf, numbersIn, semanticOf, targetOf, textOf } from './xml.js';
 
 /** What a geometry asks of its material. */
 export interface Surface {
   isLines: boolean;
   hasColors: boolean;
   facts: MeshFacts;
+}
+
+function placesAmbientLight(root: Element): boolean {
+  const lights = byId(root, 'light');
+  return descendantsOf(root, 'instance_light')
+    .flatMap((instance) => lights.get(targetOf(instance, 'url')) ?? [])
+    .flatMap((light) => descendantsOf(light, 'ambient'))
+    .some((ambient) => !isBlack(numbersIn(childrenOf(ambient, 'color')[0])));
 }
 
 /** Gives each part of a placed geometry the material that its `<bind_material>` names. */
@@ -26,7 +34,13 @@ export class Bindings {
   ) {
     this.materials = byId(root, 'material');
     const invertsTransparency = /^Google SketchUp ([1-6]\.|7\.0)/.test(textOf(root, 'authoring_tool'));
-    this.context = { effects: byId(root, 'effect'), images: byId(root, 'image'), invertsTransparency, warn };
+    this.context = {
+      effects: byId(root, 'effect'),
+      images: byId(root, 'image'),
+      invertsTransparency,
+      hasAmbientLight: placesAmbientLight(root),
+      warn,
+    };
   }
 
   materialFor(instance: Element, symbol: string, { isLines, hasColors, facts }: Surface): Material {

@@ -9,7 +9,15 @@ import { tidySkins } from './skins.js';
 import { TRANSFORM_SIZES } from './transforms.js';
 import { append, childrenOf, descendantsOf, labelOf, remove, rename, targetOf, textOf } from './xml.js';
 
-const NUMERIC = ['float_array', 'bind_shape_matrix', 'color', 'float', ...Object.keys(TRANSFORM_SIZES)];
+const OPTICS = ['xfov', 'yfov', 'xmag', 'ymag', 'aspect_ratio', 'znear', 'zfar'];
+const NUMERIC = [
+  'float_array',
+  'bind_shape_matrix',
+  'color',
+  'float',
+  ...OPTICS,
+  ...Object.keys(TRANSFORM_SIZES),
+];
 
 /** The file rewritten in the narrow form of Collada that three's loader reads correctly, and its meshes by id. */
 export function tidyCollada(

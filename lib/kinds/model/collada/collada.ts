@@ -1,7 +1,6 @@
 import { Group, type DirectionalLight, type Mesh, type Object3D } from 'three';
 import { badFile } from '../../../base/error.js';
 import { paced } from '../../../base/pacing.js';
-import type { Warn } from '../../../base/warning.js';
 import { colladaImages } from '../../../formats/collada-images.js';
 import { completeNormals, computeNormals } from '../../../formats/normals.js';
 import type { Bytes } from '../../../formats/text.js';
@@ -24,11 +23,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
 }
 
 function compose(bytes: Bytes, scope: SceneScope): { model: Object3D; bindings: Bindings } {
-  const said = new Set<string>();
-  const warn: Warn = (code, problem, details) => {
-    if (!said.has(problem)) scope.warn(code, problem, details);
-    said.add(problem);
-  };
+  const { warn } = scope;
   const blemishes: string[] = [];
   const { root, meshes } = tidyCollada(bytes, scope.limits, warn, (problem) => blemishes.push(problem));
   const parser = new Parser(root);

@@ -26,11 +26,15 @@ export interface EffectContext {
   images: Map<string, Element>;
   /** SketchUp before 7.1 wrote 1 minus the `<transparency>`. */
   invertsTransparency: boolean;
+  /** Only under such a light does an ambient colour show. */
+  hasAmbientLight: boolean;
   warn: Warn;
 }
 
 export const isDoubleSided = (element: Element): boolean =>
   descendantsOf(element, 'double_sided').some(({ textContent }) => isOn(textContent));
+
+export const isBlack = (color: number[]): boolean => !color.slice(0, 3).some((value) => value > 0);
 
 const colorOf = ([r, g = r, b = r]: number[]): Color =>
   new Color().setRGB(r || 0, g || 0, b || 0, SRGBColorSpace);
@@ -101,9 +105,7 @@ export class Effect {
       if (map('specularMap', this.part('specular'))) material.specular.setScalar(1);
       material.shininess = this.numbers('shininess')[0] || material.shininess;
     }
-    for (const name of ['reflective', 'shininess', 'specularLevel', 'displacement'])
-      if (descendantsOf(this.effect, name).some((one) => childrenOf(one, 'texture').length > 0))
-        this.leaveOut(`has a <${name}> texture, which is left out`);
+    this.warnOfUnread(!isUnlit && !forLines);
 
     const mode = this.part('transparent')?.getAttribute('opaque') || 'A_ONE';
     const mask = this.pathOf(this.part('transparent'));
@@ -119,6 +121,22 @@ export class Effect {
     material.transparent = mask !== undefined || material.opacity < 1;
     if ([this.effect, this.material].some(isDoubleSided)) material.side = DoubleSide;
     return { material, maps };
+  }
+
+  private warnOfUnread(isLit: boolean): void {
+    for (const name of ['reflective', 'shininess', 'specularLevel', 'displacement'])
+      if (descendantsOf(this.effect, name).some((one) => childrenOf(one, 'texture').length > 0))
+        this.leaveOut(`has a <${name}> texture, which is left out`);
+    const [reflectivity = 1] = this.numbers('reflectivity');
+    if (reflectivity > 0 && !isBlack(this.numbers('reflective')))
+      this.leaveOut('has a <reflective> colour. It is drawn without reflections');
+    const [ambient, diffuse] = [this.numbers('ambient'), this.numbers('diffuse')];
+    const differs = ambient.length > 0 && !colorOf(ambient).equals(colorOf(diffuse));
+    if (isLit && differs && this.context.hasAmbientLight)
+      this.context.warn(
+        'LEFT_OUT',
+        'has <ambient> colours, which are left out. Its ambient light shines on the diffuse colours instead.',
+      );
   }
 
   private opacity(mode: string): number {
