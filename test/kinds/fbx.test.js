@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { corpusFile, describeWithCorpus, mismatch } from '../support/corpus.js';
-import { fbx } from '../support/fbx.js';
-import { SQUARE_SHAPE, expectShape, openBundle, openLoose } from '../support/loading.js';
-import { quadrants } from '../support/png.js';
+import { CUBIC, LINEAR, STEP, animatedFbx, fbx, property, twoSetFbx, withObjects } from '../support/fbx.js';
+import { SQUARE_SHAPE, allOver, expectShape, openBundle, openLoose } from '../support/loading.js';
+import { GREEN, quadrants } from '../support/png.js';
 import { expectSameAsFolder } from '../support/same-as-folder.js';
 import { DRAWN_QUADRANTS, FORMS, Site, expectColors } from '../support/site.js';
 
@@ -17,12 +17,13 @@ const listed = (page) =>
 
 describe('FBX', () => {
   for (const form of FORMS) {
-    it(`is read with named and embedded textures, by name only, ${form.title}`, async () => {
+    it(`is read with named and embedded textures on their own UV sets, by name only, ${form.title}`, async () => {
       const files = {
         'mesh/named.fbx': inMetres(),
         'mesh/embedded.fbx': inMetres(
           fbx(`\n    Content: ,\n"${quadrants().toString('base64')}"`).replaceAll('picture.', 'other.'),
         ),
+        'mesh/second-set.fbx': inMetres(twoSetFbx(0.75, 0.75)),
         'mesh/art/picture.png': quadrants(),
       };
       const page = await openBundle(files, form);
@@ -30,6 +31,8 @@ describe('FBX', () => {
         expectShape(await page.measure(`mesh!${name}.fbx`), SQUARE_SHAPE);
         expectColors(await page.draw(`object!${name}.fbx`), DRAWN_QUADRANTS.with(3, [0, 0, 0]));
       }
+      for (const kind of ['object', 'mesh'])
+        expectColors(await page.draw(`${kind}!second-set.fbx`), allOver(GREEN));
       expect(await warningsOf(page)).to.deep.equal([]);
       expect(await listed(page)).to.deep.equal([]);
       const chunks = await page.evaluate(() =>
@@ -55,6 +58,59 @@ describe('FBX', () => {
     const warned = await warningsOf(page);
     expect(warned).to.have.length(2);
     expect(warned.join()).to.match(/LEFT_OUT.*ShininessExponent map, in "paint".*LEFT_OUT.*UV, in "square"/);
+  });
+
+  it('names what it draws otherwise than the file says, and nothing that would not show', async () => {
+    const slide = (way, seconds = 1, to = 5) =>
+      animatedFbx([
+        [0, 0, LINEAR],
+        [1, 1, way],
+        [1 + seconds, to],
+      ]);
+    const oneSet = /Geometry: 1[^]*?(?=Model: 2)/.exec(fbx())[0].replace('1', '20');
+    const cases = [
+      [slide(LINEAR)],
+      [slide(CUBIC, 1 / 24)],
+      [slide(CUBIC, 1, 1)],
+      [slide(CUBIC), /LEFT_OUT.*easing and steps.*"square"/],
+      [slide(STEP), /LEFT_OUT.*easing and steps.*"square"/],
+      [
+        withObjects(twoSetFbx(0, 0), `${oneSet}Model: 21, "Model::b", "Mesh" {\n}`, [
+          '"OO",20,21',
+          '"OO",3,21',
+        ]),
+        /LEFT_OUT.*UV set.*"picture"/,
+      ],
+      [fbx().replace('Version: 232', property('Visibility', 0)), /LEFT_OUT.*hiding.*"square"/],
+      [Buffer.from(fbx().replace('paint', 'décor'), 'latin1'), /TEXT_ENCODING/],
+    ];
+    const files = Object.fromEntries(cases.map(([file], at) => [`${at}.fbx`, file]));
+    const page = await openLoose({ ...files, 'art/picture.png': quadrants() });
+    for (const [at, [, warning]] of cases.entries()) {
+      await page.measure(`object!${at}.fbx`);
+      const warned = (await warningsOf(page)).filter((text) => text.includes(`${at}.fbx`));
+      expect(warned, `file ${at}`).to.have.length(warning ? 1 : 0);
+      if (warning) expect(warned[0]).to.match(warning);
+    }
+  });
+
+  it('gives each node of an animated file a name of its own, for its tracks to find it by', async () => {
+    const labels = ['square', 'square_1', 'squ.are'];
+    const text = withObjects(
+      animatedFbx([
+        [0, 0],
+        [1, 1],
+      ]),
+      labels.map((label, at) => `Model: ${20 + at}, "Model::${label}", "Null" {\n}`).join('\n'),
+      [],
+    );
+    const page = await openLoose({ 'a.fbx': text });
+    const { names, track } = await page.inspect('object!a.fbx', (root) => ({
+      names: root.children[0].children.map(({ name }) => name),
+      track: root.animations[0].tracks[0].name,
+    }));
+    expect(names).to.deep.equal(['square', 'square_1', 'square_2', 'square_3']);
+    expect(track).to.equal('square_3.position');
   });
 
   it('refuses an old, cut-off or damaged file, and says why', async () => {

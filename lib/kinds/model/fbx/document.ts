@@ -1,5 +1,6 @@
 import { BundleError, badFile, overLimit } from '../../../base/error.js';
 import type { Limits } from '../../../base/limits.js';
+import type { Warn } from '../../../base/warning.js';
 import { ascii, decodeText, describeContent, type Bytes } from '../../../formats/text.js';
 import { BINARY_START, readBinary } from './read-binary.js';
 import { readText } from './read-text.js';
@@ -25,8 +26,8 @@ export class FbxDocument {
   readonly objects = new Set<FbxObject>();
   readonly settings?: FbxRecord;
 
-  constructor(bytes: Bytes, limits: Limits) {
-    const root = readRecords(bytes, limits);
+  constructor(bytes: Bytes, limits: Limits, warn?: Warn) {
+    const root = readRecords(bytes, limits, warn);
     const [objects, connections] = [childOf(root, 'Objects'), childOf(root, 'Connections')];
     if (!objects || !connections)
       throw badFile(`is an FBX file that is cut off before its ${objects ? 'connections' : 'objects'}.`);
@@ -105,13 +106,13 @@ export const inputsOf = (object: FbxObject, name: string): FbxObject[] =>
 export const ownersOf = (object: FbxObject, name: string): FbxObject[] =>
   object.outputs.map(({ parent }) => parent).filter((parent) => parent.name === name);
 
-function readRecords(bytes: Bytes, limits: Limits): FbxRecord {
+function readRecords(bytes: Bytes, limits: Limits, warn?: Warn): FbxRecord {
   if (ascii(bytes, 0, BINARY_START.length) === BINARY_START) {
     const { version, root } = readBinary(bytes, limits);
     checkVersion(version);
     return root;
   }
-  const text = decodeText(bytes);
+  const text = decodeText(bytes, warn);
   const version = /\bFBXVersion:\s*(\d+)/.exec(text)?.[1];
   if (!version) throw badFile(`is not an FBX file. ${describeContent(bytes)}`);
   checkVersion(Number(version));

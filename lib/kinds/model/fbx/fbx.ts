@@ -1,4 +1,12 @@
-import { Group, Matrix4, Vector3, type Mesh, type MeshPhongMaterial, type Object3D } from 'three';
+import {
+  Group,
+  Matrix4,
+  Vector3,
+  type Mesh,
+  type MeshPhongMaterial,
+  type Object3D,
+  type Texture,
+} from 'three';
 import type { Limits } from '../../../base/limits.js';
 import { paced } from '../../../base/pacing.js';
 import type { Mentions } from '../../../formats/mentions.js';
@@ -13,21 +21,23 @@ import { childOf, numberProperty, record, type FbxRecord } from './records.js';
 import { runLoader } from './run-loader.js';
 import { takeImages } from './textures.js';
 import { tidy } from './tidy.js';
+import { uvChannelOf } from './uv-sets.js';
 import { writeBinary } from './write-binary.js';
 
 export const reader: SceneReader = { readScene, mentions };
 
 function mentions(bytes: Bytes, limits: Limits): Mentions {
-  const files = takeImages(new FbxDocument(bytes, limits), () => {});
-  return { paths: files.filter((file): file is string => typeof file === 'string' && file !== '') };
+  const files = takeImages(new FbxDocument(bytes, limits), () => {}).map(({ file }) => file);
+  return { paths: [...new Set(files)].flatMap((file) => (typeof file === 'string' && file ? file : [])) };
 }
 
 async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const omissions = new Omissions();
   const { leaveOut } = omissions;
-  const document = await paced(() => new FbxDocument(bytes, scope.limits));
-  const files = takeImages(document, leaveOut);
+  const document = await paced(() => new FbxDocument(bytes, scope.limits, scope.warn));
+  const images = takeImages(document, leaveOut);
   tidy(document, leaveOut);
+  const channels = images.map(({ texture }) => uvChannelOf(texture, leaveOut));
   shapeCameras(document);
   const textures = new PlaceholderLoader();
   const content = await paced(() =>
@@ -43,15 +53,15 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   root.traverse(finishNode);
   steady(root);
   const materials = adopt(scope, root) as Set<MeshPhongMaterial>;
+  const fileOf = (placeholder: Texture): unknown => images[Number(textures.pathOf(placeholder))]?.file;
   for (const material of materials) {
     const { map, alphaMap } = material;
     // An opacity map that is the colour map means that image's alpha, where three would read its green.
-    if (map && alphaMap && textures.pathOf(map) === textures.pathOf(alphaMap)) material.alphaMap = null;
+    if (map && alphaMap && fileOf(map) === fileOf(alphaMap)) material.alphaMap = null;
   }
-  await textures.replaceIn(
-    { ...scope, texture: (slot, number, settings) => scope.texture(slot, files[Number(number)], settings) },
-    materials,
-  );
+  const texture: SceneScope['texture'] = (slot, number, settings) =>
+    scope.texture(slot, images[Number(number)].file, { ...settings, channel: channels[Number(number)] });
+  await textures.replaceIn({ ...scope, texture }, materials);
   // A texture takes the place of its property's colour, where three multiplies the two.
   for (const { map, color, emissiveMap, emissive } of materials) {
     if (map) color.setScalar(1);

@@ -35,7 +35,10 @@ export function setChild(parent: FbxRecord, name: string, value: Value): void {
 }
 
 /** A property's values are its name, two types, flags, and then its value. */
-export function numberProperty(owner: FbxRecord | undefined, name: string, usual: number): number {
+export function propertyValues(owner: FbxRecord | undefined, name: string): Value[] {
   const property = childOf(owner, 'Properties70')?.children.find(({ values }) => values[0] === name);
-  return Number(property?.values[4] ?? usual);
+  return property?.values.slice(4) ?? [];
 }
+
+export const numberProperty = (owner: FbxRecord | undefined, name: string, usual: number): number =>
+  Number(propertyValues(owner, name)[0] ?? usual);

@@ -4,7 +4,7 @@ import type { Embedded } from '../../scope/scope.js';
 import { imageExtension } from '../../texture/image-formats.js';
 import { inputsOf, type FbxDocument, type FbxObject } from './document.js';
 import type { LeaveOut } from './omissions.js';
-import { childOf, numberProperty, record, setChild, textOf } from './records.js';
+import { childOf, numberProperty, propertyValues, record, setChild, textOf } from './records.js';
 
 /** The properties of a material whose textures FBXLoader uses. */
 const READ_MAPS =
@@ -30,8 +30,13 @@ function contentOf(video: FbxObject): Embedded | undefined {
   return { bytes, extension: imageExtension(bytes) ?? extensionOf(pathOf(video)) };
 }
 
-/** The images that the materials use. In the document, each one's place in this list becomes its file name. */
-export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string | Embedded)[] {
+export interface FbxImage {
+  texture: FbxObject;
+  file: string | Embedded;
+}
+
+/** The image of each texture that the materials use. In the document, its place in this list becomes its file name. */
+export function takeImages(document: FbxDocument, leaveOut: LeaveOut): FbxImage[] {
   const used = new Set(
     document.all('Material').flatMap((material) => tidyMaps(document, material, leaveOut)),
   );
@@ -42,21 +47,20 @@ export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string |
     const content = contentOf(video);
     if (content) contents.set(pathOf(video), content);
   }
-  const files = [...used].map((texture) => {
+  const images = [...used].map((texture) => {
     const path = pathOf(inputsOf(texture, 'Video')[0]) || pathOf(texture);
-    return contents.get(path) ?? path;
+    return { texture, file: contents.get(path) ?? path };
   });
   for (const object of [...videos, ...document.all('Texture')])
     if (!used.has(object)) document.remove(object);
-  [...used].forEach((texture, at) => {
-    if (!files[at]) {
+  images.forEach(({ texture, file }, at) => {
+    if (!file) {
       leaveOut('a texture with no image', texture.label);
       return document.remove(texture);
     }
     if (numberProperty(texture, 'UVSwap', 0)) leaveOut("a texture's swap of U and V", texture.label);
-    const turn = childOf(texture, 'Properties70')?.children.find(({ values }) => values[0] === 'Rotation');
-    if (turn?.values.slice(4).some(Number)) leaveOut("a texture's rotation", texture.label);
-    const name = String(files.indexOf(files[at]));
+    if (propertyValues(texture, 'Rotation').some(Number)) leaveOut("a texture's rotation", texture.label);
+    const name = String(at);
     setChild(texture, 'FileName', name);
     texture.inputs = [];
     document.link({
@@ -64,7 +68,7 @@ export function takeImages(document: FbxDocument, leaveOut: LeaveOut): (string |
       parent: texture,
     });
   });
-  return files;
+  return images;
 }
 
 /** Leaves a material with the textures that FBXLoader can use, and gives those. */

@@ -1,9 +1,18 @@
+import { PropertyBinding } from 'three';
 import { inputsOf, type FbxDocument, type FbxObject } from './document.js';
 import type { LeaveOut } from './omissions.js';
 import { arrayOf } from './records.js';
 
 /** FBXLoader adds a key for each half turn between two keys, however many. */
 const MAX_DEGREES = 180 * 1e6;
+
+const TICKS_PER_SECOND = 46_186_158_000;
+/** Keys of a baked animation are closer than this, and so close that the way between them does not show. */
+const BAKED_SPAN = TICKS_PER_SECOND / 10;
+/** Exporters leave noise below this on a value that stays as it is. */
+const LEAST_CHANGE = 1e-3;
+/** The bits of a key's flags that say how the curve goes on to the next key. */
+const [STEP, CUBIC] = [0x2, 0x8];
 
 export function tidyAnimation(document: FbxDocument, leaveOut: LeaveOut): void {
   let degrees = 0;
@@ -27,6 +36,8 @@ export function tidyAnimation(document: FbxDocument, leaveOut: LeaveOut): void {
       if (isSound) degrees += turned;
       else leaveOut('a damaged animation curve', target.parent.label);
       if (!isSound || times.length === 0) document.remove(curve);
+      else if (bendsOrJumps(curve))
+        leaveOut('the easing and steps between keys, for which straight lines stand in', target.parent.label);
     }
   }
   for (const curve of document.all('AnimationCurve')) if (curve.outputs.length === 0) document.remove(curve);
@@ -35,12 +46,33 @@ export function tidyAnimation(document: FbxDocument, leaveOut: LeaveOut): void {
   if (document.all('AnimationCurve').length > 0) nameApart(document.all('Model'));
 }
 
-/** A track finds its node by name. */
-function nameApart(models: readonly FbxObject[]): void {
-  const uses = new Map<string, number>();
-  for (const model of models) {
-    const earlier = uses.get(model.label) ?? 0;
-    uses.set(model.label, earlier + 1);
-    if (earlier > 0) model.label += `_${earlier}`;
+/** Whether straight lines between the keys, which is all that FBXLoader draws, would be seen to differ. */
+function bendsOrJumps(curve: FbxObject): boolean {
+  const [times, values] = [arrayOf(curve, 'KeyTime'), arrayOf(curve, 'KeyValueFloat')];
+  // Keys in a row share their flags.
+  const [flags, runs] = [arrayOf(curve, 'KeyAttrFlags'), arrayOf(curve, 'KeyAttrRefCount')];
+  let [run, runEnd] = [0, runs[0]];
+  for (let key = 0; key + 1 < times.length; key++) {
+    while (key >= runEnd) runEnd += runs[++run];
+    const isFar = times[key + 1] - times[key] > BAKED_SPAN;
+    if (flags[run] & (STEP | CUBIC) && isFar && Math.abs(values[key + 1] - values[key]) > LEAST_CHANGE)
+      return true;
   }
+  return false;
+}
+
+/** A track finds its node by name, from which FBXLoader has taken the signs that a track's own name uses. */
+function nameApart(models: readonly FbxObject[]): void {
+  const names = models.map(({ label }) => PropertyBinding.sanitizeNodeName(label));
+  const taken = new Set(names);
+  const lastNumbers = new Map<string, number>();
+  names.forEach((name, at) => {
+    let number = lastNumbers.get(name);
+    if (number !== undefined) {
+      do number++;
+      while (taken.has(`${name}_${number}`));
+      models[at].label += `_${number}`;
+    }
+    lastNumbers.set(name, number ?? 0);
+  });
 }

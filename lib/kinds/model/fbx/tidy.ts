@@ -38,6 +38,8 @@ function tidyModel(model: FbxObject, leaveOut: LeaveOut): void {
     leaveOut(model.sort === 'Mesh' ? 'a mesh with no geometry' : 'a curve or curved surface', model.label);
     model.sort = 'Null';
   }
+  if (model.sort === 'Mesh' && numberProperty(model, 'Visibility', 1) === 0)
+    leaveOut('the hiding of a mesh', model.label);
   if (/^(Camera|Light)$/.test(model.sort) && inputsOf(model, 'NodeAttribute').length === 0)
     model.sort = 'Null';
 }
