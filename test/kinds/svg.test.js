@@ -38,6 +38,12 @@ describe('SVG', () => {
     await page.expectFailure('texture!huge.svg', 'LIMIT', /imageSize/);
   });
 
+  it('warns of text that is not UTF-8', async () => {
+    const page = await openLoose({ 'a.svg': Buffer.from(svg('', '<text>décor</text>'), 'latin1') });
+    await page.draw('texture!a.svg');
+    expect(await page.warningCodes()).to.deep.equal(['TEXT_ENCODING']);
+  });
+
   it('runs and fetches nothing, and names the image that it lacks', async () => {
     const content = `<script>fetch('/bundles/ran')</script><image href="/bundles/photo.png" width="9" height="9"/>`;
     const page = await openLoose({ 'a.svg': svg('', content) });

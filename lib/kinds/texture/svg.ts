@@ -1,5 +1,6 @@
 import { SRGBColorSpace, Texture } from 'three';
 import { badFile } from '../../base/error.js';
+import type { Warn } from '../../base/warning.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { describeContent, type Bytes } from '../../formats/text.js';
 import { parseXml } from '../parse-xml.js';
@@ -33,8 +34,8 @@ function pixelsOf(length: string | null): number | undefined {
 }
 
 /** The drawing, with its size in whole pixels written on it. */
-export function readSvg(bytes: Bytes): { root: Element; width: number; height: number } {
-  const root = parseXml(bytes).documentElement;
+export function readSvg(bytes: Bytes, warn?: Warn): { root: Element; width: number; height: number } {
+  const root = parseXml(bytes, warn).documentElement;
   if (root.localName !== 'svg') throw badFile(`is not an SVG image. ${describeContent(bytes)}`);
   const [, , boxWidth, boxHeight] = (root.getAttribute('viewBox') ?? '')
     .trim()
@@ -52,7 +53,7 @@ export function readSvg(bytes: Bytes): { root: Element; width: number; height: n
 
 /** As the source of an image element, an SVG runs no script and fetches nothing. */
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const { root, width, height } = readSvg(await scope.file.bytes());
+  const { root, width, height } = readSvg(await scope.file.bytes(), scope.warn);
   checkImageSize({ width, height }, scope.limits);
   const outside = Array.from(root.querySelectorAll('image, use, feImage'))
     .map((element) => element.getAttribute('href') ?? element.getAttribute('xlink:href') ?? '')
