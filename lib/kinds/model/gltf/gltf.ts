@@ -1,4 +1,4 @@
-import { type Mesh, type Object3D, type Texture } from 'three';
+import type { Mesh, Object3D, Texture } from 'three';
 import { GLTFLoader, type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { badFile } from '../../../base/error.js';
 import { lazy } from '../../../base/lazy.js';
@@ -15,6 +15,13 @@ import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.j
 import { warnOfOmissions } from './omissions.js';
 import { gltfTexture } from './textures.js';
 import { loadVariants } from './variants.js';
+
+declare module 'three/addons/loaders/GLTFLoader.js' {
+  interface GLTFLoader {
+    /** It also takes a document that is parsed already. */
+    parseAsync(document: GltfDocument, path: string): Promise<GLTF>;
+  }
+}
 
 const draco = lazy(() => import('./draco.js'));
 const meshopt = lazy(() => import('./meshopt.js'));
@@ -39,7 +46,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const loader = new GLTFLoader().register((parser) => connect(parser, scope, document, body));
   if (uses('draco')) loader.setDRACOLoader(await (await draco()).dracoLoader(scope));
   if (uses('meshopt')) loader.setMeshoptDecoder(await (await meshopt()).meshoptDecoder());
-  const { scene, animations, parser } = await paced(() => loader.parseAsync(document as never, ''));
+  const { scene, animations, parser } = await paced(() => loader.parseAsync(document, ''));
   if (!scene) throw badFile('has a default scene that is not among its scenes.');
   scene.animations = animations;
   if (json.extras !== undefined) scene.userData.gltfExtras = json.extras;
@@ -82,7 +89,7 @@ function connect(
     if (texture) parameters[slot] = texture;
     return texture;
   };
-  parser.assignTexture = assignTexture as never;
+  parser.assignTexture = assignTexture;
   buildMeshesInOrder(parser, document);
   return { name: 'three-bundles' };
 }
