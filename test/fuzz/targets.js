@@ -36,11 +36,14 @@ import { PackStream } from '../../lib/sources/pack-stream.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
 import { readBinary as readFbxBinary } from '../../lib/kinds/model/fbx/read-binary.js';
+import { reader as colladaReader } from '../../lib/kinds/model/collada/collada.js';
+import { reader as fbxReader } from '../../lib/kinds/model/fbx/fbx.js';
 import { readText as readFbxText } from '../../lib/kinds/model/fbx/read-text.js';
 import { writeBinary } from '../../lib/kinds/model/fbx/write-binary.js';
 import { readSvg } from '../../lib/kinds/texture/svg.js';
 import { installStandIns } from '../../tools/system/stand-ins.js';
-import { fbx } from '../support/fbx.js';
+import { SKINNED, VARIED } from '../support/collada.js';
+import { CUBIC, animatedFbx, fbx, twoSetFbx } from '../support/fbx.js';
 import { sampleMeshes } from '../support/meshes.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
@@ -168,6 +171,10 @@ async function readSettings(bytes) {
   }
 }
 
+/** Builds a model's hierarchy, as if each image that it names were missing. */
+const readScene = (reader) => (bytes) =>
+  reader.readScene(bytes, { limits, warn() {}, own: (resource) => resource, texture: async () => null });
+
 const tga = (type, ...pixels) => bytesOf([0, 0, type, ...Array(9).fill(0), 2, 0, 1, 0, 24, 0, ...pixels]);
 
 const MENTIONING = {
@@ -225,7 +232,17 @@ export const TARGETS = {
     tga(2, 1, 2, 3, 4, 5, 6),
     tga(10, 0x81, 1, 2, 3),
   ],
-  'fbx-text': [(bytes) => readFbxText(decodeText(bytes)), bytesOf(fbx())],
+  collada: [readScene(colladaReader), bytesOf(VARIED), bytesOf(SKINNED)],
+  'fbx-text': [
+    readScene(fbxReader),
+    bytesOf(twoSetFbx(0, 1)),
+    bytesOf(
+      animatedFbx([
+        [0, 0, CUBIC],
+        [1, 5],
+      ]),
+    ),
+  ],
   'fbx-binary': [
     (bytes) => readFbxBinary(bytes, limits),
     new Uint8Array(writeBinary(readFbxText(fbx()).children)),
