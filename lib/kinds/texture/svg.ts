@@ -3,7 +3,7 @@ import { badFile } from '../../base/error.js';
 import type { Warn } from '../../base/warning.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { describeContent, type Bytes } from '../../formats/text.js';
-import { parseXml } from '../parse-xml.js';
+import { parseXml } from '../xml/parse-xml.js';
 import type { Scope } from '../scope/scope.js';
 
 /** CSS pixels in each unit, with the usual font of 16. */

@@ -2,7 +2,7 @@ import { badFile } from '../../../base/error.js';
 import type { Limits } from '../../../base/limits.js';
 import type { Warn } from '../../../base/warning.js';
 import { describeContent } from '../../../formats/text.js';
-import { parseXml } from '../../parse-xml.js';
+import { parseXml } from '../../xml/parse-xml.js';
 import { tidyMesh, type Blemish, type MeshFacts } from './collada-mesh.js';
 import { tidyInstances, tidyNodes } from './collada-nodes.js';
 import { tidySkins } from './skins.js';

@@ -1,7 +1,7 @@
-import { BundleError, badFile } from '../base/error.js';
-import type { Warn } from '../base/warning.js';
-import { describeContent } from '../formats/text.js';
-import { decodeXml } from '../formats/xml-text.js';
+import { BundleError, badFile } from '../../base/error.js';
+import type { Warn } from '../../base/warning.js';
+import { describeContent } from '../../formats/text.js';
+import { decodeXml } from '../../formats/xml-text.js';
 
 export function parseXml(bytes: Uint8Array, warn?: Warn): Document {
   if (typeof DOMParser === 'undefined')
