@@ -7,7 +7,7 @@ import { predictNormal, refineNormal } from './kernel/predict.js';
 import * as surface from './kernel/surface.js';
 import * as layout from './layout.js';
 import { toArray } from './to-array.js';
-import { Topology } from './topology.js';
+import { KernelMemory } from './kernel-memory.js';
 
 export type Streams = { push(byte: number): void }[];
 
@@ -45,8 +45,8 @@ export function encodeGeometry(
   const corners = cornersOf(vertices, index);
   const described = attributes.map((attribute) => describe(attribute, rounding?.get(attribute.name)));
   const integers = attributes.map(({ array }, at) => toIntegers(array, described[at]));
-  const topology = new Topology(vertices, corners.length);
-  const order = encodeCorners(corners, integers[0], topology, streams);
+  const memory = new KernelMemory(vertices, corners.length);
+  const order = encodeCorners(corners, integers[0], memory, streams);
   const inOrder = (values: Int32Array, size: number): Int32Array => {
     const ordered = new Int32Array(values.length);
     for (let vertex = 0; vertex < vertices; vertex++)
@@ -56,12 +56,12 @@ export function encodeGeometry(
   };
 
   const positions = toArray(inOrder(integers[0], 3), described[0]);
-  topology.setPositions(positions, described[0][4]);
+  memory.setPositions(positions, described[0][4]);
   described.forEach((description, at) => {
     const ordered = inOrder(integers[at], description[1]);
     if (description[0] === 'normal')
-      description[3] |= derivation(attributes[at], order, positions, topology, index?.length);
-    if (description[3] < layout.BY_VERTEX) encodeIntegers(ordered, description, topology, streams, at === 0);
+      description[3] |= derivation(attributes[at], order, positions, memory, index?.length);
+    if (description[3] < layout.BY_VERTEX) encodeIntegers(ordered, description, memory, streams, at === 0);
   });
   attach();
   return {
@@ -120,15 +120,15 @@ function derivation(
   { array, itemSize }: AttributeData,
   order: Int32Array,
   positions: ArrayLike<number>,
-  topology: Topology,
+  memory: KernelMemory,
   indices?: number,
 ): number {
   if (itemSize !== 3 || !(array instanceof Float32Array)) return 0;
   const gives = (shared?: Int32Array): boolean =>
-    computeNormals(positions, topology.index.subarray(0, indices), shared).every((value, at) =>
+    computeNormals(positions, memory.index.subarray(0, indices), shared).every((value, at) =>
       Object.is(value, array[order[Math.floor(at / 3)] * 3 + (at % 3)]),
     );
-  return gives() ? layout.BY_VERTEX : gives(topology.positionOf) ? layout.BY_POSITION : 0;
+  return gives() ? layout.BY_VERTEX : gives(memory.positionOf) ? layout.BY_POSITION : 0;
 }
 
 function pushVarint(stream: Streams[number], value: number): void {
@@ -140,10 +140,10 @@ function pushVarint(stream: Streams[number], value: number): void {
 function encodeCorners(
   corners: Int32Array,
   positions: Int32Array,
-  topology: Topology,
+  memory: KernelMemory,
   streams: Streams,
 ): Int32Array {
-  const { index, positionOf } = topology;
+  const { index, positionOf } = memory;
   const vertices = positions.length / 3;
   const order = new Int32Array(vertices);
   /** For each old number, the new one, or -1. */
@@ -224,14 +224,14 @@ class History {
 function encodeIntegers(
   integers: Int32Array,
   [name, size, scale]: layout.AttributeDescription,
-  topology: Topology,
+  memory: KernelMemory,
   streams: Streams,
   isPosition: boolean,
 ): void {
   const base = layout.streamsOf(name);
   const isNormal = name === 'normal' && size === 3 && !isPosition;
-  const { prediction } = topology;
-  const predict = topology.predictorOf(integers, size);
+  const { prediction } = memory;
+  const predict = memory.predictorOf(integers, size);
   const items = new History(size);
   const scalars = new History(1);
   const negation = new Int32Array(1);
@@ -285,7 +285,7 @@ function encodeIntegers(
     return how === layout.NEW;
   };
 
-  for (let vertex = 0, at = 0; vertex < topology.vertices; vertex++, at += size) {
+  for (let vertex = 0, at = 0; vertex < memory.vertices; vertex++, at += size) {
     if (isPosition && surface.twinBefore(vertex) >= 0) continue;
     if (isNormal) predictNormal(scale, vertex);
     else predict(vertex);

@@ -5,7 +5,7 @@ import { startSurface } from './kernel/surface.js';
 import { PLACES } from './layout.js';
 
 /** Lays out memory for the encoder, which predicts with the decoder's own kernel. Only the newest one is live. */
-export class Topology {
+export class KernelMemory {
   /** The vertex of each corner. */
   readonly index: Int32Array;
   readonly positionOf: Int32Array;
