@@ -1,5 +1,6 @@
 import { Matrix4, Quaternion, Vector3 } from 'three';
-import { describe, toIntegers, type Rounding } from '../../lib/formats/baked/encode-geometry.js';
+import type { Rounding } from '../../lib/formats/baked/encode-geometry.js';
+import { describeAttribute, toIntegers } from '../../lib/formats/baked/integers.js';
 import { toArray } from '../../lib/formats/baked/to-array.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import { NumberList } from '../../lib/formats/number-list.js';
@@ -60,7 +61,7 @@ export class Quantizer {
       ({ name, array }) => rounding.has(name) && array instanceof Float32Array,
     )) {
       const { name, array, itemSize } = attribute;
-      const description = describe(attribute, rounding.get(name));
+      const description = describeAttribute(attribute, rounding.get(name));
       const rounded = toArray(toIntegers(array, description), description);
       let most = 0;
       for (let at = 0; at < array.length; at += itemSize) {
