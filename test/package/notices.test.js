@@ -22,10 +22,12 @@ function sectionsOf(notices) {
 const TRACES = {
   'Basis Universal': /var BASIS\s*=/,
   Draco: /DecoderBuffer/,
+  Emscripten: /_emscripten_/,
   fflate: /invalid zlib data/,
   json5: /JSON5: invalid/,
   'ktx-parse': /Missing KTX 2\.0 identifier/,
   meshoptimizer: /meshopt_decodeVertexBuffer/,
+  musl: /_emscripten_/,
   OpenEXR: /hufUncompress/,
   three: /THREE\.(GLTFLoader|OrbitControls|WebGLRenderer)/,
   TinyEXR: /hufUncompress/,
