@@ -55,8 +55,15 @@ export class StepCache {
     }
   }
 
-  prune(mostBytes = MOST_BYTES): void {
-    if (!this.hasGrown) return;
+  prune(): void {
+    try {
+      if (this.hasGrown) this.deleteOldest();
+    } catch {
+      // Another build may have deleted the folder, or own some of its files.
+    }
+  }
+
+  private deleteOldest(): void {
     const entries = readdirSync(this.folder)
       .filter((name) => ENTRY_NAME.test(name))
       .map((name) => ({
@@ -65,8 +72,10 @@ export class StepCache {
       }))
       .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0));
     let total = 0;
-    for (const { file, stats } of entries)
-      if ((total += stats?.size ?? 0) > mostBytes) rmSync(file, { force: true });
+    for (const { file, stats } of entries) {
+      total += stats?.size ?? 0;
+      if (total > MOST_BYTES) rmSync(file, { force: true });
+    }
   }
 
   private fileOf(key: string): string {

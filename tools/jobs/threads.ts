@@ -24,11 +24,16 @@ export class Threads {
       await new Promise<void>((wake) => this.waiting.push(wake));
     const worker = this.idle.pop() ?? new Worker(this.script, { execArgv: [] });
     this.all.add(worker);
-    const answer = await ask(worker, job).then(
-      (given) => (this.idle.push(worker), given),
-      // A thread that has run out of memory is gone, and the next job starts another.
-      (error: unknown): Answer => (this.all.delete(worker), { failure: messageOf(error) }),
-    );
+    let answer: Answer;
+    try {
+      answer = await ask(worker, job);
+      this.idle.push(worker);
+    } catch (error) {
+      // The thread may have run out of memory. The next job starts another.
+      answer = { failure: messageOf(error) };
+      this.all.delete(worker);
+      await worker.terminate();
+    }
     this.waiting.shift()?.();
     if ('failure' in answer) throw new Error(answer.failure);
     return answer.output;
