@@ -30,8 +30,8 @@ interface Vertex {
 
 const PATCH_POINTS = 48;
 
-/** Six points around a node's origin. */
-export function emptyPatch(node: number, radius: number): Patch {
+/** Six points around a node's origin, which stand for whatever an app attaches to it. */
+export function probePatch(node: number, radius: number): Patch {
   const points = [1, 0, 0, -1, 0, 0, 0, 1, 0, 0, -1, 0, 0, 0, 1, 0, 0, -1].map((sign) => sign * radius);
   return {
     mesh: node,

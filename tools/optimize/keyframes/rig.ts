@@ -1,6 +1,6 @@
 import { Box3, Matrix4, Quaternion, Vector3 } from 'three';
 import type { ModelData, NodeData } from '../../../lib/formats/model-data.js';
-import { emptyPatch, patchesOf, type Joint, type Patch } from './patches.js';
+import { patchesOf, probePatch, type Joint, type Patch } from './patches.js';
 
 /** What a node's tracks can set, as the file leaves it. */
 export interface Rest {
@@ -64,7 +64,7 @@ export function rigOf(model: ModelData): Rig {
 
   nodes.forEach((node, at) => {
     const reach = (isFarReaching(node) ? 1 : PROBE_REACH) * movingSize;
-    patches.push(emptyPatch(at, reach / (worlds[at].getMaxScaleOnAxis() || 1)));
+    patches.push(probePatch(at, reach / (worlds[at].getMaxScaleOnAxis() || 1)));
   });
   return { nodes, rests, locals, worlds, joints, patches: patches.filter(isMoved), size, movingSize };
 }
