@@ -8,12 +8,15 @@ import type { Draft } from './draft.js';
 
 /**
  * A pack's entries, in the order that lets loads resolve soonest. Text comes first, and then each model with the
- * images that it needs, which are decoded as they arrive. An image with a preview waits until all models are through, as does one that no model names.
+ * images that it needs, which are decoded as they arrive. An image with a preview waits until all models are through,
+ * as does one that no model names.
  */
 export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
   const ordered = new Map<string, PackFile>();
   const postponed = new Set<PackFile>();
-  const add = (file: PackFile): unknown => ordered.has(file.id) || ordered.set(file.id, file);
+  const add = (file: PackFile): void => {
+    if (!ordered.has(file.id)) ordered.set(file.id, file);
+  };
   const seen = new Set<string>();
   const addNeedsOf = (model: string): void => {
     const needed = [model, ...embeddedImagesOf(model, models.get(model))];
@@ -23,9 +26,9 @@ export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
       // A model lists the textures that it uses. Its MTL file may have more.
       if (extensionOf(path) !== 'mtl') needed.push(...(refs.get(path) ?? []));
     }
-    // The last image is decoded after the last byte, so it had best be a small one.
     const stored = needed.flatMap((path) => files.get(path) ?? []);
     for (const file of stored) if (kindOf(file.id) !== 'texture') add(file);
+    // The last image is decoded after the last byte, so it had best be a small one.
     for (const file of stored.sort((a, b) => b.content.length - a.content.length)) {
       const preview = files.get(previewId(file.id));
       if (preview) postponed.add(file);

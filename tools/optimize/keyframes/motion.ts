@@ -44,12 +44,14 @@ export function motionOf(rig: Rig, all: readonly TrackData[]): Motion {
     (track) => counts.get(track.node + track.property) === 1 && isUnderstood(track, rig),
   );
   const tracked = new Set(tracks.map(({ node }) => node));
-  const moved = new Set<number | undefined>();
-  rig.nodes.forEach(({ parent }, node) => (tracked.has(node) || moved.has(parent)) && moved.add(node));
+  const moved = new Set<number>();
+  rig.nodes.forEach(({ parent }, node) => {
+    if (tracked.has(node) || (parent !== undefined && moved.has(parent))) moved.add(node);
+  });
   const patches = rig.patches.filter(
     ({ mesh, joints, morphs }) =>
       (morphs.length > 0 && tracked.has(mesh)) || joints.some((joint) => moved.has(rig.joints[joint].node)),
   );
   const joints = [...new Set(patches.flatMap((patch) => patch.joints))];
-  return { rig, tracks, nodes: [...moved] as number[], joints, patches };
+  return { rig, tracks, nodes: [...moved], joints, patches };
 }
