@@ -1,10 +1,10 @@
+import { convertToFloats } from './convert-to-floats.js';
 import type { Bakery, Draft, Stage } from './draft.js';
 import { encodeModels } from './encode-models.js';
 import { reduceClips, selectClips } from './optimize-clips.js';
 import { optimizeImages } from './optimize-images.js';
 import { parseMaterials } from './parse-materials.js';
 import { absorbBuffers, readModels } from './read-models.js';
-import { convertToFloats } from './round-models.js';
 
 const OPTIMIZING: readonly Stage[] = [convertToFloats, selectClips, optimizeImages, reduceClips];
 

@@ -1,7 +1,6 @@
-import { MathUtils } from 'three';
 import type { Rounding } from '../../lib/formats/baked/encode-geometry.js';
 import { floats, type GeometryData, type ModelData } from '../../lib/formats/model-data.js';
-import type { Draft, Stage } from './draft.js';
+import type { Draft } from './draft.js';
 import { Quantizer } from './quantize.js';
 
 /** Steps to a unit, for the attributes that only an optimised pack rounds. */
@@ -39,18 +38,3 @@ export function roundingsOf(
   report.errors.push(...quantizer.report());
   return new Map(roundings);
 }
-
-/** A quantised glTF has integers where every other model has floats. They would hinder rounding, and surprise code. */
-export const convertToFloats: Stage = ({ models }) => {
-  for (const geometry of [...models.values()].flatMap(({ geometries }) => geometries)) {
-    const shaping = geometry.attributes.filter(({ name }) => /^(position|normal|tangent|uv\d?)$/.test(name));
-    for (const attribute of [...shaping, ...Object.values(geometry.morphs ?? {}).flat()]) {
-      const { array, normalized } = attribute;
-      if (array instanceof Float32Array) continue;
-      attribute.array = Float32Array.from(array, (value) =>
-        normalized ? MathUtils.denormalize(value, array) : value,
-      );
-      attribute.normalized = false;
-    }
-  }
-};
