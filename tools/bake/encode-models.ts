@@ -1,17 +1,13 @@
 import { ignore } from '../../lib/base/isolate.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
-import { encodeBlock, type EncodedModel } from '../../lib/formats/baked/encode.js';
+import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';
-import { BAKED_TYPE } from '../../lib/formats/pack/prwb.js';
+import { blockUnits } from './block-units.js';
 import { forAll, type Stage, type Unit } from './draft.js';
 import { roundingsOf } from './round-models.js';
 import { sceneEntries } from './scene-entries.js';
 import { STEPS } from './steps.js';
 import { freeTriangles } from './triangle-order.js';
-
-/** Larger blocks compress a little better. Smaller ones leave less to decode after the last byte has arrived. */
-const BLOCK_BYTES = 96_000;
-const FIRST_BLOCK_BYTES = 16_000;
 
 /** A model with fewer vertices gains more from sharing a block with others than from an encoding of its own. */
 const DENSE_VERTICES = 4000;
@@ -42,26 +38,13 @@ export const encodeModels: Stage = async (draft, { runner, quantize, optimize, p
     return sceneEntries(path, model, await Promise.all(geometries), await keyframes);
   });
 
-  const blocks: Map<string, EncodedModel>[] = [];
+  const inBlocks = new Map<string, EncodedModel>();
   const scenes: Unit[] = [];
-  let room = 0;
   [...models.keys()].forEach((path, at) => {
     const model = encoded[at];
     files.delete(path);
     if (Array.isArray(model)) return void scenes.push({ models: [path], entries: model });
-    if (room <= 0) {
-      blocks.push(new Map());
-      // The first blocks are decoded before the engine has compiled the decoder, which takes ten times as long.
-      room = Math.min(BLOCK_BYTES, blocks.length * FIRST_BLOCK_BYTES);
-    }
-    blocks[blocks.length - 1].set(path, model);
-    room -= model.geometries.flatMap(({ streams }) => streams).reduce((sum, { length }) => sum + length, 300);
+    inBlocks.set(path, model);
   });
-  for (const unit of [...blocks.map(unitOfBlock), ...scenes]) units.push(unit);
+  for (const unit of [...blockUnits(inBlocks), ...scenes]) units.push(unit);
 };
-
-function unitOfBlock(block: Map<string, EncodedModel>): Unit {
-  const content = encodeBlock([...block.values()]);
-  const models = [...block.keys()];
-  return { models, entries: models.map((id) => ({ id, type: BAKED_TYPE, content })) };
-}
