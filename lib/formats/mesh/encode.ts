@@ -1,11 +1,12 @@
 import { attach } from '../kernel/machine.js';
 import { checkIndices, type GeometryData } from '../model-data.js';
+import { RowTable } from '../row-table.js';
 import { encodeText, type Bytes } from '../text.js';
 import { boundsOf } from './bounds.js';
 import * as calls from './kernel/main.js';
 import * as layout from './layout.js';
 import { round, type Rounded } from './round.js';
-import { RowNumbers, surfaceOf, type Surface } from './surface.js';
+import { surfaceOf, type Surface } from './surface.js';
 import { writeTriangles } from './write-triangles.js';
 import { deriveNormals, writeValues } from './write-values.js';
 
@@ -62,9 +63,15 @@ export function encodeMesh(geometry: GeometryData, { rounding, reorder }: MeshOp
 function jointsToTry({ points, pointCount }: Surface, attributes: Rounded[]): Int32Array[] {
   const uv = attributes.find(({ source }) => source.name === 'uv' && source.itemSize === 2)?.integers;
   if (!uv) return [points];
-  const numbers = new RowNumbers(points.length);
-  const charted = points.map((point, vertex) => numbers.add(point, uv[vertex * 2], uv[vertex * 2 + 1]));
-  return numbers.count > pointCount ? [points, charted] : [points];
+  const distinct = new RowTable(3, points.length);
+  const row = new Int32Array(3);
+  const charted = points.map((point, vertex) => {
+    row[0] = point;
+    row[1] = uv[vertex * 2];
+    row[2] = uv[vertex * 2 + 1];
+    return distinct.add(row);
+  });
+  return distinct.count > pointCount ? [points, charted] : [points];
 }
 
 function write(

@@ -1,11 +1,12 @@
 import { getInt, setInt } from '../kernel/machine.js';
+import { RowTable } from '../row-table.js';
 import { residualCost, symbolCost } from './costs.js';
 import { nextEdge, pointAt, previousEdge } from './kernel/border.js';
 import { codeTraversedCorners } from './kernel/corners.js';
 import * as memory from './kernel/memory.js';
 import * as points from './kernel/points.js';
 import * as triangles from './kernel/triangles.js';
-import { RowNumbers, type Surface } from './surface.js';
+import type { Surface } from './surface.js';
 
 const { NONE, after, before } = memory;
 
@@ -32,17 +33,24 @@ function bestGuess(point: number): number {
 
 /**
  * Writes the triangles, their positions and their corners' vertices. The traversal crosses an edge only where both
- * sides have the same `joints`, which number the vertices. Returns the source's vertex for each stored one.
+ * sides' vertices have the same numbers in `welds`. Returns the source's vertex for each stored one.
  */
-export function writeTriangles(surface: Surface, positions: Int32Array, joints: Int32Array): Int32Array {
+export function writeTriangles(surface: Surface, positions: Int32Array, welds: Int32Array): Int32Array {
   const { vertices, runEnds } = surface;
-  const edgeNumbers = new RowNumbers(vertices.length);
+  const edgeNumbers = new RowTable(3, vertices.length);
+  const edgeRow = new Int32Array(3);
+  const rowOf = (from: number, to: number, run: number): Int32Array => {
+    edgeRow[0] = welds[from];
+    edgeRow[1] = welds[to];
+    edgeRow[2] = run;
+    return edgeRow;
+  };
   // For each directed edge of each run, a list of the corners that start it.
   const firstCorners = new Int32Array(vertices.length).fill(NONE);
   const laterCorners = new Int32Array(vertices.length);
   runEnds.forEach((end, run) => {
     for (let corner = end - 1; corner >= (runEnds[run - 1] ?? 0); corner--) {
-      const edge = edgeNumbers.add(joints[vertices[corner]], joints[vertices[after(corner)]], run);
+      const edge = edgeNumbers.add(rowOf(vertices[corner], vertices[after(corner)], run));
       laterCorners[corner] = firstCorners[edge];
       firstCorners[edge] = corner;
     }
@@ -53,7 +61,7 @@ export function writeTriangles(surface: Surface, positions: Int32Array, joints: 
   const sources = new Int32Array(vertices.length);
 
   const cornerAcross = (gate: number, run: number): number => {
-    const edge = edgeNumbers.find(joints[sources[after(gate)]], joints[sources[gate]], run);
+    const edge = edgeNumbers.find(rowOf(sources[after(gate)], sources[gate], run));
     if (edge === NONE) return NONE;
     let corner = firstCorners[edge];
     while (corner !== NONE && written[Math.floor(corner / 3)]) corner = laterCorners[corner];
