@@ -50,7 +50,11 @@ describe('optimising an image', () => {
 
   for (const [textures, bound] of Object.entries({ avif: 2.6, webp: 1.3 * 2.6 })) {
     it(`stores colour as ${textures}, within its bound, and reports the error`, async () => {
-      const { bytes, extension, error } = await optimize(PHOTO, [COLOR], { textures });
+      const {
+        bytes,
+        extension,
+        errors: [error],
+      } = await optimize(PHOTO, [COLOR], { textures });
       expect(extension).to.equal(textures);
       expect(bytes.length).to.be.below(PHOTO.length / 3);
       expect(error.value)
@@ -68,11 +72,28 @@ describe('optimising an image', () => {
 
   it('judges a normal map by its angles', async () => {
     const source = png(96, 96, bumps);
-    const { bytes, error } = await optimize(source, [NORMAL]);
+    const {
+      bytes,
+      errors: [error],
+    } = await optimize(source, [NORMAL]);
     expect(error.role).to.equal('normal');
     expect(error.value)
       .to.be.closeTo(await rms(source, bytes, inDegrees), 0.01)
       .and.below(3);
+  });
+
+  it('reports the largest error in each role of an image, and never prints a smaller one', async () => {
+    const [green, blue] = ['g', 'b'].map((channels) => ({ ...COLOR, role: 'data', channels }));
+    for (const seed of [0, 1, 2]) {
+      const source = png(96, 96, (x, y) => bumps(x, y).with(1 + (seed % 2), wave(x, y, seed, 12) | 192));
+      const { bytes, errors } = await optimize(source, [NORMAL, green, blue]);
+      const [normal, data] = ['normal', 'data'].map((wanted) => errors.find(({ role }) => role === wanted));
+      const angle = await rms(source, bytes, inDegrees);
+      const inChannels = await Promise.all([1, 2].map((at) => rms(source, bytes, (a, b) => a[at] - b[at])));
+      const psnr = 20 * Math.log10(255 / Math.max(...inChannels));
+      expect(Number(/[\d.]+/.exec(normal.text))).to.be.within(angle - 0.002, angle + 0.1);
+      expect(Number(/[\d.]+/.exec(data.text))).to.be.within(psnr - 0.1, psnr);
+    }
   });
 
   it('spends bytes on the channels that any use reads', async () => {
@@ -141,10 +162,19 @@ describe('optimising an image', () => {
 
   it('scales down with the same aspect, and keeps the colour under zero alpha', async () => {
     const source = png(192, 96, (x, y) => [200, 100, wave(x, y, 0, 9), 0]);
-    const { bytes, gpuBytes } = await optimize(source, [CUTOUT], { maxTexture: 96 });
+    const { bytes, gpuBytes, errors } = await optimize(source, [CUTOUT], { maxTexture: 96 });
+    expect(errors[0].text).to.match(/dB after scaling$/);
     expect(await sharp(bytes).metadata()).to.include({ width: 96, height: 48 });
     expect((await pixelsOf(bytes))[500][0]).to.be.closeTo(200, 6);
     expect(gpuBytes).to.deep.equal({ before: 98304, after: 24576 });
+  });
+
+  it('says why a file that would grow is not scaled down, but scales the face of a cube like the other five', async () => {
+    const source = await sharp(PHOTO).png({ palette: true, colours: 4, dither: 0 }).toBuffer();
+    const settings = { maxTexture: 80, textures: 'keep' };
+    expect((await optimize(source, [COLOR], settings)).reason).to.include('would grow');
+    const { bytes } = await optimize(source, [COLOR], { ...settings, isCubeFace: true });
+    expect(await sharp(bytes).metadata()).to.include({ width: 80 });
   });
 
   it('gives scaled normals their length again', async () => {
@@ -191,7 +221,7 @@ describe('optimising an image', () => {
         [COLOR],
         { textures },
       );
-      expect([solid.extension, solid.error.value]).to.deep.equal(['ktx2', 0]);
+      expect([solid.extension, solid.errors[0].value]).to.deep.equal(['ktx2', 0]);
       expect(await optimize(png(32, 32, photo), [COLOR], { textures })).to.include({ extension: 'webp' });
     });
 

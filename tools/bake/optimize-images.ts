@@ -27,9 +27,9 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
       bytes: content as Bytes,
       extension: extensionOf(id),
       uses: given ?? found,
-      // A cube cannot be made of six compressed images.
-      textures: textures === 'ktx2' && faces.has(id) ? 'avif' : textures,
+      textures,
       maxTexture,
+      isCubeFace: faces.has(id),
     };
     const key = cacheKey(job);
     const result = started.get(key) ?? runner.run(STEPS.optimizeImage, job).catch(failed);
@@ -39,18 +39,17 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
 
   const worst = new Map<string, { value: number; text: string }>();
   const total = (report.gpuBytes = { before: 0, after: 0 });
-  results.forEach(({ bytes, extension, reason, error, gpuBytes, preview }, at) => {
+  results.forEach(({ bytes, extension, reason, errors = [], gpuBytes, preview }, at) => {
     const { id } = images[at];
     const path = owners.has(id) ? `an image of ${owners.get(id)}` : id;
     if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
-    if (reason && settingsFor(owners.get(id) ?? id).textures !== 'keep')
-      (bytes ? report.substituted : report.raw).push({ path, reason });
+    if (reason) (bytes ? report.substituted : report.raw).push({ path, reason });
     if (preview) {
       const small = { id: previewId(id), type: reencodedType(preview.extension), content: preview.bytes };
       files.set(small.id, small);
     }
-    if (error && error.value > (worst.get(error.role)?.value ?? -1))
-      worst.set(error.role, { value: error.value, text: `${error.text}, in ${path}` });
+    for (const { role, value, text } of errors)
+      if (value > (worst.get(role)?.value ?? 0)) worst.set(role, { value, text: `${text}, in ${path}` });
     total.before += gpuBytes.before;
     total.after += gpuBytes.after;
   });

@@ -1,4 +1,4 @@
-import type { Measure } from './measure.js';
+import { worstOf, type Measure } from './measure.js';
 import { decode, isOpaque, openRgba, type Raster } from './raster.js';
 
 function withAlpha(raster: Raster, alphaAt: (at: number) => number): Raster {
@@ -17,7 +17,7 @@ export const inEveryAvifDecoder =
     const stored = measure(copy);
     if (isOpaque(copy)) return stored;
     const stretched = measure(withAlpha(copy, (at) => ((copy.data[at] - 16) * 255) / 219));
-    return stretched.excess > stored.excess ? stretched : stored;
+    return worstOf([stored, stretched]);
   };
 
 /** The lowest quality at which WebP's alpha is good enough. These give 12, 16, 32, 64 and 128 levels. */

@@ -6,7 +6,7 @@ import type { Raster } from './raster.js';
 import type { Source } from './read-source.js';
 import { searchQuality, type Attempt } from './search-quality.js';
 
-export type Encoded = ImageFile & { error?: ImageError };
+export type Encoded = ImageFile & { errors?: ImageError[] };
 
 const ANY_USE: ImageUse = { role: 'data', channels: 'rgba', flipY: true };
 

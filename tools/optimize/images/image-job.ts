@@ -24,11 +24,13 @@ export interface ImageJob {
   textures: TextureFormat;
   /** The longest side allowed, in pixels. */
   maxTexture?: number;
+  /** A cube's faces must have one size and cannot be KTX2. */
+  isCubeFace?: boolean;
 }
 
 export interface ImageError {
   role: ImageRole;
-  /** Larger is worse. Comparable within a role. */
+  /** A root mean square over the image: in degrees for normals, and otherwise in steps of 255. */
   value: number;
   text: string;
 }
@@ -42,7 +44,8 @@ export interface ImageFile {
 export interface ImageResult extends Partial<ImageFile> {
   /** What could not be done, as the end of a sentence that starts with the file. It may come with `bytes`. */
   reason?: string;
-  error?: ImageError;
+  /** The largest for each role that the image has. */
+  errors?: ImageError[];
   gpuBytes: { before: number; after: number };
   /** A small copy. It is upright like the source, so it is decoded with the texture's own `flipY`. */
   preview?: ImageFile;

@@ -34,7 +34,8 @@ const CHANNEL_NAMES = ['red', 'green', 'blue', 'alpha'];
 export interface Measurement {
   /** The largest error as a multiple of its bound, so up to 1 is good enough. */
   excess: number;
-  error: ImageError;
+  /** The largest for each role, which need not be the one that is nearest to its bound. */
+  errors: ImageError[];
 }
 
 export type Measure = (copy: Raster) => Measurement;
@@ -42,10 +43,15 @@ export type Measure = (copy: Raster) => Measurement;
 /** Tells how far a copy is from `source`, in the use where that shows most. */
 export function measureAgainst(source: Raster, uses: readonly ImageUse[]): Measure {
   const measures = uses.flatMap((use) => measuresFor(source, use));
-  return (copy) =>
-    measures
-      .map((measure) => measure(copy))
-      .reduce((worst, one) => (one.excess > worst.excess ? one : worst));
+  return (copy) => worstOf(measures.map((measure) => measure(copy)));
+}
+
+export function worstOf(measurements: readonly Measurement[]): Measurement {
+  const ascending = measurements.flatMap(({ errors }) => errors).sort((a, b) => a.value - b.value);
+  return {
+    excess: Math.max(...measurements.map(({ excess }) => excess)),
+    errors: [...new Map(ascending.map((error) => [error.role, error])).values()],
+  };
 }
 
 function measuresFor(source: Raster, { role, channels, alpha, cutoff = 0.5 }: ImageUse): Measure[] {
@@ -57,13 +63,13 @@ function measuresFor(source: Raster, { role, channels, alpha, cutoff = 0.5 }: Im
     return (copy) => {
       const { mean, worst } = spreadOf(source, copy, pixelError);
       const excess = Math.max(mean / allowed, worst / bound.worst);
-      return { excess, error: { role, value: mean, text: describe(mean) } };
+      return { excess, errors: [{ role, value: mean, text: describe(mean) }] };
     };
   };
   const inChannel = (channel: number, bound: Bound): Measure =>
     within(bound, channelError(channel), (mean) => `${decibels(mean)} in ${CHANNEL_NAMES[channel]}`);
 
-  if (role === 'normal') return [within(BOUNDS.normal, angleError, (mean) => `${mean.toFixed(1)}° off`)];
+  if (role === 'normal') return [within(BOUNDS.normal, angleError, degrees)];
   if (role === 'data')
     return [...(channels || 'rgba')].map((letter) => inChannel('rgba'.indexOf(letter), BOUNDS.data));
   // Colour counts under zero alpha too: filtering, mipmaps and some ways of blending bring it out.
@@ -72,11 +78,15 @@ function measuresFor(source: Raster, { role, channels, alpha, cutoff = 0.5 }: Im
   const opacity = inChannel(3, BOUNDS.alpha);
   if (alpha !== 'cutout') return [color, opacity];
   const coverage: Measure = (copy) => ({
-    ...opacity(copy),
+    errors: [],
     excess: changedCoverage(source, copy, cutoff) / COVERAGE_BOUND,
   });
   return [color, opacity, coverage];
 }
 
+// Both are rounded towards the larger error.
+
+const degrees = (mean: number): string => `a root mean square of ${(Math.ceil(10 * mean) / 10).toFixed(1)}°`;
+
 const decibels = (mean: number): string =>
-  mean === 0 ? 'no error' : `a PSNR of ${(20 * Math.log10(255 / mean)).toFixed(1)} dB`;
+  mean === 0 ? 'no error' : `a PSNR of ${(Math.floor(200 * Math.log10(255 / mean)) / 10).toFixed(1)} dB`;
