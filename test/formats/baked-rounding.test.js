@@ -3,7 +3,7 @@ import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { encodeBlock, encodeModel } from '../../lib/formats/baked/encode.js';
 import { floats, singleShape } from '../../lib/formats/model-data.js';
-import { Quantizer } from '../../tools/bake/quantize.js';
+import { chooseRoundings } from '../../tools/bake/quantize.js';
 import { seededRandom } from '../support/faults.js';
 
 // The figures here are those of "Rounding" in docs/pack-format.md.
@@ -34,8 +34,8 @@ function cloud(size, start = 0, seed = 1) {
 
 /** The models as a reader gets them from one bundle that was packed with `--quantize`. */
 function rounded(...models) {
-  const quantizer = new Quantizer(new Map(models.map((model, at) => [`${at}`, model])));
-  const encoded = models.map((model, at) => encodeModel(model, quantizer.roundings(`${at}`)));
+  const roundings = chooseRoundings(new Map(models.map((model, at) => [`${at}`, model])));
+  const encoded = models.map((model, at) => encodeModel(model, roundings.get(`${at}`)));
   return decodeBlock(encodeBlock(encoded), DEFAULT_LIMITS);
 }
 

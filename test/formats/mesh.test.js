@@ -11,14 +11,15 @@ import * as layout from '../../lib/formats/mesh/layout.js';
 import { instantiate } from '../../lib/formats/mesh/script.js';
 import { computeNormals } from '../../lib/formats/normals.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
-import { Quantizer } from '../../tools/bake/quantize.js';
+import { chooseRoundings } from '../../tools/bake/quantize.js';
 import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { ROUNDING, attribute, character, faceted, ring, sampleMeshes, tangle } from '../support/meshes.js';
 import { hashOf, storedEntries } from './stored/pins.js';
 
 const MOVED = { rounding: ROUNDING, reorder: true };
-const roundTrip = (geometry, options) => decodeMesh(encodeMesh(geometry, options), limits);
+const bytesOf = (geometry, options) => encodeMesh(geometry, options).bytes;
+const roundTrip = (geometry, options) => decodeMesh(bytesOf(geometry, options), limits);
 const arrayOf = ({ attributes }, wanted) => attributes.find(({ name }) => name === wanted).array;
 const failureOf = (promise) =>
   promise.then(
@@ -167,7 +168,7 @@ describe('mesh1', () => {
       3,
     );
     const fine = { rounding: new Map([...ROUNDING, ['position', 16384]]), reorder: true };
-    const sizeOf = (changes) => encodeMesh({ ...geometry, ...changes }, fine).length;
+    const sizeOf = (changes) => bytesOf({ ...geometry, ...changes }, fine).length;
     expect(
       sizeOf({ morphs: { position: Array(11).fill(still) } }) - sizeOf({ morphs: { position: [still] } }),
     ).to.be.below(10 * 60);
@@ -175,7 +176,7 @@ describe('mesh1', () => {
   });
 
   it('decodes several large meshes at once, in slices, as it does each alone', async () => {
-    const stored = [ring(90), ring(70)].map((geometry) => encodeMesh(geometry, MOVED));
+    const stored = [ring(90), ring(70)].map((geometry) => bytesOf(geometry, MOVED));
     const alone = [await decodeMesh(stored[0], limits), await decodeMesh(stored[1], limits)];
     expect(hashOf(await Promise.all(stored.map((bytes) => decodeMesh(bytes, limits))))).to.equal(
       hashOf(alone),
@@ -189,7 +190,7 @@ describe('mesh1', () => {
       [tangle(seed), { reorder: seed % 4 > 0 }],
     ]);
     for (const [name, [geometry, options]] of [...Object.entries(sampleMeshes()), ...tangles]) {
-      const bytes = encodeMesh(geometry, options);
+      const bytes = bytesOf(geometry, options);
       expect(hashOf(await decodeWith(script, bytes, limits)), name).to.equal(
         hashOf(await decodeMesh(bytes, limits)),
       );
@@ -197,7 +198,7 @@ describe('mesh1', () => {
   });
 
   it('decodes where WebAssembly is forbidden', async () => {
-    const bytes = encodeMesh(character(), MOVED);
+    const bytes = bytesOf(character(), MOVED);
     const expected = hashOf(await decodeMesh(bytes, limits));
     const fresh = await import('../../lib/formats/mesh/decode.js?forbidden');
     const { compile } = WebAssembly;
@@ -223,9 +224,9 @@ describe('mesh1', () => {
       const models = new Map(
         ['spot', 'stanford-bunny'].map((name) => [name, parseObj(corpusFile(`dense/${name}.obj`))]),
       );
-      const quantizer = new Quantizer(models);
+      const roundings = chooseRoundings(models);
       const [spot, bunny] = [...models].map(([name, { geometries }]) =>
-        encodeMesh(geometries[0], { rounding: quantizer.roundings(name)[0], reorder: true }),
+        bytesOf(geometries[0], { rounding: roundings.get(name)[0], reorder: true }),
       );
       expect(spot.length + bunny.length).to.be.at.most(98_000);
     });
@@ -238,7 +239,7 @@ describe('mesh1', () => {
 
   describe('when damaged', () => {
     it('fails wherever it is cut off', async () => {
-      const bytes = encodeMesh(ring(4), MOVED);
+      const bytes = bytesOf(ring(4), MOVED);
       for (let length = 0; length < bytes.length; length++)
         expect(
           (await failureOf(decodeMesh(bytes.subarray(0, length), limits)))?.message,
@@ -249,7 +250,7 @@ describe('mesh1', () => {
     it('gives an error of ours, or a geometry whose index is in range', async () => {
       const random = randomFrom(7);
       const script = instantiate();
-      const samples = Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample));
+      const samples = Object.values(sampleMeshes()).map((sample) => bytesOf(...sample));
       for (let turn = 0; turn < 1500; turn++) {
         const bytes = mutate(samples[turn % samples.length], random);
         const result = await (turn % 5 ? decodeMesh(bytes, limits) : decodeWith(script, bytes, limits)).catch(
@@ -266,7 +267,7 @@ describe('mesh1', () => {
     it('refuses counts that its bytes cannot hold, and more than the limit', async () => {
       const huge = Buffer.from(`${JSON.stringify([1e7, 0, 0, 0, 0, [], null, {}])}\0\0\0\0`);
       expect((await failureOf(decodeMesh(huge, limits)))?.message).to.include('damaged');
-      const failure = await failureOf(decodeMesh(encodeMesh(ring()), { ...limits, unpackedBytes: 1000 }));
+      const failure = await failureOf(decodeMesh(bytesOf(ring()), { ...limits, unpackedBytes: 1000 }));
       expect(failure?.code).to.equal('LIMIT');
     });
   });

@@ -119,7 +119,7 @@ const IMAGES = [
 ];
 
 const BLOCK = encodeBlock(MODELS.map((model) => encodeModel(model)));
-const MESHES = Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample));
+const MESHES = Object.values(sampleMeshes()).map((sample) => encodeMesh(...sample).bytes);
 const PARTS = new Map(
   Object.entries({ mesh: MESHES[0], geometries: BLOCK, clips: CLIP_TABLE, tracks: TRACK_POOL }),
 );

@@ -4,7 +4,8 @@ import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';
 import { blockUnits } from './block-units.js';
 import { forAll, type Stage, type Unit } from './draft.js';
-import { roundingsOf } from './round-models.js';
+import { chooseRoundings } from './quantize.js';
+import { roundingReport } from './rounding-report.js';
 import { sceneEntries } from './scene-entries.js';
 import { STEPS } from './steps.js';
 import { freeTriangles } from './triangle-order.js';
@@ -17,34 +18,40 @@ const verticesOf = ({ geometries }: ModelData): number =>
 
 /** Turns the models into entries: static ones into shared `baked1` blocks, and the rest into `baked2` with parts. */
 export const encodeModels: Stage = async (draft, { runner, quantize, optimize, progress }) => {
-  const { files, models, units } = draft;
-  const roundings = quantize || optimize ? roundingsOf(draft, optimize) : undefined;
-  const freeIn = optimize ? await freeTriangles(draft) : () => [];
+  const { files, models, units, report } = draft;
+  const allRoundings = quantize || optimize ? chooseRoundings(models, optimize) : undefined;
+  const freeIn = optimize ? await freeTriangles(draft) : (): boolean[] => [];
   const clips = new Map(
     [...models].flatMap(([path, model]) => (model.clips ? [[path, model.clips] as const] : [])),
   );
   const keyframes = runner.run(STEPS.encodeClips, clips);
+  // It is awaited below, after the geometries.
   keyframes.catch(ignore);
 
   const encoded = await forAll([...models], progress('encoding models'), async ([path, model]) => {
-    const rounding = roundings?.get(path);
+    const roundings = allRoundings?.get(path);
     const fitsBlock = isStatic(model) && model.geometries.every(isEncodable);
-    if (fitsBlock && !(optimize && verticesOf(model) >= DENSE_VERTICES))
-      return runner.run(STEPS.encodeStatic, { model, roundings: rounding });
-    const free: boolean[] = freeIn(path);
-    const geometries = model.geometries.map((geometry, at) =>
-      runner.run(STEPS.encodeGeometry, { geometry, rounding: rounding?.[at], reorder: free[at] ?? false }),
+    if (fitsBlock && !(optimize && verticesOf(model) >= DENSE_VERTICES)) {
+      const streams = await runner.run(STEPS.encodeStatic, { model, roundings });
+      return { path, model, streams, errors: streams.geometries.map(({ errors }) => errors) };
+    }
+    const free = freeIn(path);
+    const geometries = await Promise.all(
+      model.geometries.map((geometry, at) =>
+        runner.run(STEPS.encodeGeometry, { geometry, rounding: roundings?.[at], reorder: free[at] ?? false }),
+      ),
     );
-    return sceneEntries(path, model, await Promise.all(geometries), await keyframes);
+    const entries = sceneEntries(path, model, geometries, await keyframes);
+    return { path, model, entries, errors: geometries.map(({ errors }) => errors) };
   });
 
   const inBlocks = new Map<string, EncodedModel>();
   const scenes: Unit[] = [];
-  [...models.keys()].forEach((path, at) => {
-    const model = encoded[at];
+  for (const { path, streams, entries } of encoded) {
     files.delete(path);
-    if (Array.isArray(model)) return void scenes.push({ models: [path], entries: model });
-    inBlocks.set(path, model);
-  });
+    if (streams) inBlocks.set(path, streams);
+    else scenes.push({ models: [path], entries });
+  }
   for (const unit of [...blockUnits(inBlocks), ...scenes]) units.push(unit);
+  report.errors.push(...roundingReport(encoded));
 };

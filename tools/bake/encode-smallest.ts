@@ -1,8 +1,8 @@
-import { isEncodable, type Rounding } from '../../lib/formats/baked/encode-geometry.js';
-import { encodeModel, type EncodedModel } from '../../lib/formats/baked/encode.js';
-import { encodeMesh } from '../../lib/formats/mesh/encode.js';
+import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
+import { geometryStreams, type GeometryStreams } from '../../lib/formats/baked/encode.js';
+import { encodeMesh, type EncodedMesh } from '../../lib/formats/mesh/encode.js';
 import type { GeometryData } from '../../lib/formats/model-data.js';
-import type { Bytes } from '../../lib/formats/text.js';
+import type { Rounding } from '../../lib/formats/rounding.js';
 import { brotli } from '../bundle/compress.js';
 
 export interface GeometryJob {
@@ -13,7 +13,7 @@ export interface GeometryJob {
 }
 
 /** A `mesh1` part, or streams for a `baked1` block. */
-export type EncodedGeometry = { mesh: Bytes } | { streams: EncodedModel['geometries'][number] };
+export type EncodedGeometry = EncodedMesh | GeometryStreams;
 
 /** `baked1` can win where values repeat, as on modelled low-poly shapes. It never does on this many free triangles. */
 const DENSE_CORNERS = 60_000;
@@ -24,9 +24,9 @@ const compressedSize = (bytes: Uint8Array): number => Math.min(brotli(bytes, 5).
 export function encodeSmallest({ geometry, rounding, reorder }: GeometryJob): EncodedGeometry {
   const mesh = encodeMesh(geometry, { rounding, reorder });
   const isDense = reorder && (geometry.index ?? geometry.attributes[0].array).length > DENSE_CORNERS;
+  if (isDense || geometry.morphs || !isEncodable(geometry)) return mesh;
   // `baked1` would leave rounded skin weights with a sum other than 1.
-  const exact = rounding && new Map([...rounding].filter(([name]) => name !== 'skinWeight'));
-  if (isDense || geometry.morphs || !isEncodable(geometry)) return { mesh };
-  const [streams] = encodeModel({ nodes: [], materials: [], geometries: [geometry] }, [exact]).geometries;
-  return compressedSize(Buffer.concat(streams.streams)) < compressedSize(mesh) ? { streams } : { mesh };
+  const exactWeights = rounding && new Map([...rounding].filter(([name]) => name !== 'skinWeight'));
+  const inBlock = geometryStreams(geometry, exactWeights);
+  return compressedSize(Buffer.concat(inBlock.streams)) < compressedSize(mesh.bytes) ? inBlock : mesh;
 }

@@ -1,6 +1,7 @@
 import { matchesClip } from '../settings/settings.js';
 import { UsageError } from '../system/usage-error.js';
 import { forAll, type Stage } from './draft.js';
+import { roundedUp } from './report.js';
 import { STEPS } from './steps.js';
 
 /** Leaves out the clips that the settings do not list. */
@@ -34,6 +35,5 @@ export const reduceClips: Stage = async ({ models, report }, { runner, progress 
   );
   for (const [path, model] of animated) models.set(path, { ...model, clips: clips.get(path) });
   const [[path, error] = []] = [...errors].sort((a, b) => b[1] - a[1]);
-  if (error !== undefined)
-    report.errors.push(`keyframes: ${(100 * error).toPrecision(2)}% of the model's size, in ${path}`);
+  if (error) report.errors.push(`keyframes: ${roundedUp(100 * error)}% of the model's size, in ${path}`);
 };

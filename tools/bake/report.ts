@@ -31,6 +31,13 @@ export interface SizeRow {
   compressed: number;
 }
 
+/** An error to two digits, and never less than it is. */
+export function roundedUp(error: number): string {
+  const nearest = error.toPrecision(2);
+  if (Number(nearest) >= error) return nearest;
+  return (Number(nearest) + 10 ** (Math.floor(Math.log10(error)) - 1)).toPrecision(2);
+}
+
 const KINDS = ['models', 'images', 'other'] as const;
 
 function kindOfEntry(id: string): (typeof KINDS)[number] {

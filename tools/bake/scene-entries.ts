@@ -1,5 +1,5 @@
 import { encodeBlock } from '../../lib/formats/baked/encode.js';
-import type { encodeClips } from '../../lib/formats/clips/encode.js';
+import type { EncodedClips } from '../../lib/formats/clips/encode.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
@@ -13,7 +13,7 @@ export function sceneEntries(
   path: string,
   { geometries: _geometries, clips: _clips, ...model }: ModelData,
   encoded: readonly EncodedGeometry[],
-  { tables, pools }: ReturnType<typeof encodeClips>,
+  { tables, pools }: EncodedClips,
 ): PackFile[] {
   const parts: PackFile[] = [];
   const addPart = (type: string, content: Uint8Array): string => {
@@ -21,7 +21,7 @@ export function sceneEntries(
     parts.push({ id: PARTS_FOLDER + name, type, content });
     return name;
   };
-  const streamed = encoded.flatMap((geometry) => ('streams' in geometry ? geometry.streams : []));
+  const streamed = encoded.filter((geometry) => 'streams' in geometry);
   const block = (): Uint8Array =>
     encodeBlock([{ description: { nodes: [], materials: [] }, geometries: streamed }]);
   const blockName = streamed.length > 0 ? addPart(PART_TYPES.geometries, block()) : '';
@@ -29,7 +29,7 @@ export function sceneEntries(
   const description: SceneDescription = {
     ...model,
     geometries: encoded.map((geometry) =>
-      'mesh' in geometry ? [addPart(PART_TYPES.mesh, geometry.mesh), 0] : [blockName, inBlock++],
+      'bytes' in geometry ? [addPart(PART_TYPES.mesh, geometry.bytes), 0] : [blockName, inBlock++],
     ),
   };
   const clips = tables.get(path);

@@ -1,7 +1,7 @@
-import type { Rounding } from '../../lib/formats/baked/encode-geometry.js';
 import { encodeModel } from '../../lib/formats/baked/encode.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { byteLengthOf, type ClipData, type ModelData } from '../../lib/formats/model-data.js';
+import type { Rounding } from '../../lib/formats/rounding.js';
 import type { Step } from '../jobs/step.js';
 import type { ImageJob } from '../optimize/images/image-job.js';
 import { reduceKeyframes } from '../optimize/keyframes/reduce-keyframes.js';
@@ -33,8 +33,7 @@ export const STEPS = {
   ),
   encodeStatic: step(
     'encode a static model',
-    ({ model, roundings }: { model: ModelData; roundings?: (Rounding | undefined)[] }) =>
-      encodeModel(model, roundings),
+    ({ model, roundings }: { model: ModelData; roundings?: Rounding[] }) => encodeModel(model, roundings),
     ({ model }) => sum(model.geometries.map(byteLengthOf)),
   ),
   encodeGeometry: step('encode a geometry', encodeSmallest, ({ geometry }) => 4 * byteLengthOf(geometry)),

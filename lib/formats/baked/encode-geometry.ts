@@ -1,16 +1,13 @@
 import { attach } from '../kernel/machine.js';
 import type { AttributeData, GeometryData } from '../model-data.js';
 import { computeNormals } from '../normals.js';
+import { measureRounding, type Rounding, type RoundingError } from '../rounding.js';
 import { cornersOf, encodeCorners } from './encode-corners.js';
 import { encodeValues } from './encode-values.js';
 import { describeAttribute, toIntegers } from './integers.js';
-import * as layout from './layout.js';
-import { toArray } from './to-array.js';
 import { KernelMemory } from './kernel-memory.js';
+import * as layout from './layout.js';
 import type { Streams } from './write-streams.js';
-
-/** Attributes that may be rounded, each with the number of steps to a unit. */
-export type Rounding = ReadonlyMap<string, number>;
 
 /** Whether the encoding can hold a geometry exactly. */
 export function isEncodable({ attributes, index }: GeometryData): boolean {
@@ -37,7 +34,7 @@ export function encodeGeometry(
   geometry: GeometryData,
   streams: Streams,
   rounding?: Rounding,
-): layout.GeometryDescription {
+): { description: layout.GeometryDescription; errors: RoundingError[] } {
   const { attributes, index, bounds: _bounds, ...rest } = geometry;
   const vertices = attributes[0].array.length / 3;
   const corners = cornersOf(vertices, index);
@@ -47,30 +44,34 @@ export function encodeGeometry(
   const integers = attributes.map(({ array }, at) => toIntegers(array, described[at]));
   const memory = new KernelMemory(vertices, corners.length);
   const order = encodeCorners(corners, integers[0], memory, streams);
-  const inOrder = (values: Int32Array, size: number): Int32Array => {
-    const ordered = new Int32Array(values.length);
-    for (let vertex = 0; vertex < vertices; vertex++)
-      for (let axis = 0; axis < size; axis++)
-        ordered[vertex * size + axis] = values[order[vertex] * size + axis];
-    return ordered;
-  };
 
-  const positions = toArray(inOrder(integers[0], 3), described[0]);
-  memory.setPositions(positions, described[0][4]);
+  const positions = memory.setPositions(inOrder(integers[0], order, 3), described[0]);
+  const errors: RoundingError[] = [];
   described.forEach((description, at) => {
-    const ordered = inOrder(integers[at], description[1]);
-    if (description[0] === 'normal')
-      description[3] |= derivation(attributes[at], order, positions, memory, index?.length);
-    if (description[3] < layout.BY_VERTEX) encodeValues(ordered, description, memory, streams, at === 0);
+    const [name, itemSize] = description;
+    const derived =
+      name === 'normal' ? derivation(attributes[at], order, positions, memory, index?.length) : 0;
+    description[3] |= derived;
+    if (derived) return;
+    const ordered = inOrder(integers[at], order, itemSize);
+    encodeValues(ordered, description, memory, streams, at === 0);
+    if (rounding?.has(name))
+      errors.push(measureRounding(attributes[at], memory.decode(ordered, description), order));
   });
   attach();
+  const unused = (index && corners.length - index.length) || undefined;
   return {
-    ...rest,
-    attributes: described,
-    vertices,
-    indices: index?.length,
-    unused: (index && corners.length - index.length) || undefined,
+    description: { ...rest, attributes: described, vertices, indices: index?.length, unused },
+    errors,
   };
+}
+
+function inOrder(values: Int32Array, order: Int32Array, size: number): Int32Array {
+  const ordered = new Int32Array(values.length);
+  for (let vertex = 0; vertex < order.length; vertex++)
+    for (let axis = 0; axis < size; axis++)
+      ordered[vertex * size + axis] = values[order[vertex] * size + axis];
+  return ordered;
 }
 
 /** The flag under which the decoder would work out exactly these normals, or 0. */

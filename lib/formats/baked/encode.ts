@@ -1,34 +1,39 @@
-import type { ModelData } from '../model-data.js';
 import { checksum } from '../checksum.js';
+import type { GeometryData, ModelData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
+import type { Rounding, RoundingError } from '../rounding.js';
 import { encodeText, viewOf, type Bytes } from '../text.js';
-import { encodeGeometry, type Rounding } from './encode-geometry.js';
+import { encodeGeometry } from './encode-geometry.js';
 import { DESCRIPTIONS, STREAM_COUNT, type GeometryDescription, type ModelDescription } from './layout.js';
 
 /** A model's streams, to be joined with those of other models. */
 export interface EncodedModel {
   description: Omit<ModelData, 'geometries'>;
-  geometries: { description: GeometryDescription; streams: Bytes[]; identity: string }[];
+  geometries: GeometryStreams[];
 }
 
-/** `roundings` has an entry for each geometry that may lose precision. */
-export function encodeModel(
+export interface GeometryStreams {
+  description: GeometryDescription;
+  streams: Bytes[];
+  /** The same for geometries that are stored alike. */
+  identity: string;
+  errors: RoundingError[];
+}
+
+/** `roundings` has an entry for each geometry, if any may lose precision. */
+export const encodeModel = (
   { geometries, ...description }: ModelData,
-  roundings: readonly (Rounding | undefined)[] = [],
-): EncodedModel {
-  return {
-    description,
-    geometries: geometries.map((geometry, at) => {
-      const lists = Array.from({ length: STREAM_COUNT }, () => new NumberList(Uint8Array));
-      const described = encodeGeometry(geometry, lists, roundings[at]);
-      const streams = lists.map(({ array, length }) => array.slice(0, length));
-      return {
-        description: described,
-        streams,
-        identity: JSON.stringify(described) + checksum(join(streams)),
-      };
-    }),
-  };
+  roundings: readonly Rounding[] = [],
+): EncodedModel => ({
+  description,
+  geometries: geometries.map((geometry, at) => geometryStreams(geometry, roundings[at])),
+});
+
+export function geometryStreams(geometry: GeometryData, rounding?: Rounding): GeometryStreams {
+  const lists = Array.from({ length: STREAM_COUNT }, () => new NumberList(Uint8Array));
+  const { description, errors } = encodeGeometry(geometry, lists, rounding);
+  const streams = lists.map(({ array, length }) => array.slice(0, length));
+  return { description, streams, identity: JSON.stringify(description) + checksum(join(streams)), errors };
 }
 
 export function encodeBlock(models: readonly EncodedModel[]): Bytes {

@@ -1,8 +1,9 @@
 import { attach } from '../kernel/machine.js';
 import type { NumberArray } from '../model-data.js';
-import { predict, usePositions } from './kernel/predict.js';
+import { startAttribute, writeValues } from './kernel/attribute.js';
+import { FLOATS, predict, usePositions } from './kernel/predict.js';
 import { startSurface } from './kernel/surface.js';
-import { PLACES } from './layout.js';
+import { ARRAY_TYPES, OTHER, PLACES, UNIT, type AttributeDescription } from './layout.js';
 
 /** Lays out memory for the encoder, which predicts with the decoder's own kernel. Only the newest one is live. */
 export class KernelMemory {
@@ -11,7 +12,7 @@ export class KernelMemory {
   readonly positionOf: Int32Array;
   /** What `predict` and `predictNormal` have written. */
   readonly prediction: Int32Array;
-  private readonly words: Int32Array;
+  private readonly buffer: ArrayBuffer;
   private readonly positionsAt: number;
   private readonly integersAt: number;
 
@@ -21,25 +22,42 @@ export class KernelMemory {
   ) {
     this.positionsAt = PLACES + 5 * vertices + 3 * corners + 2;
     this.integersAt = this.positionsAt + 3 * vertices;
-    this.words = new Int32Array(this.integersAt + 4 * vertices);
-    this.prediction = this.words.subarray(0, 4);
-    this.index = this.words.subarray(PLACES, PLACES + corners);
-    this.positionOf = this.words.subarray(PLACES + corners, PLACES + corners + vertices);
-    attach(this.words.buffer as ArrayBuffer);
+    this.buffer = new ArrayBuffer(4 * (this.integersAt + 4 * vertices));
+    this.prediction = this.words(0, 4);
+    this.index = this.words(PLACES, corners);
+    this.positionOf = this.words(PLACES + corners, vertices);
+    attach(this.buffer);
     startSurface(PLACES, vertices, corners);
   }
 
-  /** The positions as the decoder will have them, from which normals are predicted. */
-  setPositions(positions: NumberArray, type: number): void {
-    new (type === 0 ? Float32Array : Int32Array)(this.words.buffer as ArrayBuffer, 4 * this.positionsAt).set(
-      positions,
-    );
+  /** Gives the positions as the decoder will have them, and predicts normals from them. */
+  setPositions(integers: Int32Array, description: AttributeDescription): NumberArray {
+    const [, , , , type] = description;
     usePositions(this.positionsAt, type);
+    return this.decode(integers, description, this.positionsAt);
   }
 
-  /** Gives a function that predicts these integers at a vertex. */
+  /** The values that the decoder will make of these integers. */
+  decode(
+    integers: Int32Array,
+    [, size, scale, flags, type]: AttributeDescription,
+    at = this.integersAt,
+  ): NumberArray {
+    this.words(at, integers.length).set(integers);
+    startAttribute(at, size, scale, 0, OTHER);
+    writeValues(0, this.vertices, at, type, flags & UNIT);
+    const values = new ARRAY_TYPES[type](integers.length);
+    values.set(new (type === FLOATS ? Float32Array : Int32Array)(this.buffer, 4 * at, integers.length));
+    return values;
+  }
+
+  /** Gives a function that predicts these integers at a vertex, until `decode` is next called. */
   predictorOf(integers: Int32Array, size: number): (vertex: number) => void {
-    this.words.set(integers, this.integersAt);
+    this.words(this.integersAt, integers.length).set(integers);
     return (vertex) => predict(this.integersAt, size, vertex);
+  }
+
+  private words(at: number, count: number): Int32Array {
+    return new Int32Array(this.buffer, 4 * at, count);
   }
 }

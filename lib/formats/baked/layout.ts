@@ -58,9 +58,3 @@ export function toInteger(value: number, scale: number): number {
   float[0] = value;
   return floatBits[0] < 0 ? floatBits[0] ^ 0x7fffffff : floatBits[0];
 }
-
-export function toValue(integer: number, scale: number): number {
-  if (scale !== 0) return integer / scale;
-  floatBits[0] = integer < 0 ? integer ^ 0x7fffffff : integer;
-  return float[0];
-}

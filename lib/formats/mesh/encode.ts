@@ -1,5 +1,6 @@
 import { attach } from '../kernel/machine.js';
 import type { GeometryData } from '../model-data.js';
+import type { RoundingError } from '../rounding.js';
 import { RowTable } from '../row-table.js';
 import { encodeText, type Bytes } from '../text.js';
 import { boundsOf } from './bounds.js';
@@ -9,15 +10,20 @@ import { planMesh, type MeshOptions, type Plan } from './plan.js';
 import { writeAttributes } from './write-attributes.js';
 import { writeTriangles } from './write-triangles.js';
 
+export interface EncodedMesh {
+  bytes: Bytes;
+  errors: RoundingError[];
+}
+
 /** More than a value or a corner can take. Memory that is never written costs nothing. */
 const MOST_BYTES_PER_VALUE = 12;
 
-export function encodeMesh(geometry: GeometryData, options: MeshOptions = {}): Bytes {
+export function encodeMesh(geometry: GeometryData, options: MeshOptions = {}): EncodedMesh {
   const plan = planMesh(geometry, options);
   try {
     return weldsToTry(plan)
       .map((welds) => write(plan, welds))
-      .reduce((best, mesh) => (mesh.length < best.length ? mesh : best));
+      .reduce((best, mesh) => (mesh.bytes.length < best.bytes.length ? mesh : best));
   } finally {
     attach();
   }
@@ -39,7 +45,7 @@ function weldsToTry({ surface, attributes }: Plan): (Int32Array | undefined)[] {
   return distinct.count > pointCount ? [points, charted] : [points];
 }
 
-function write(plan: Plan, welds?: Int32Array): Bytes {
+function write(plan: Plan, welds?: Int32Array): EncodedMesh {
   const { header, index, morphs, position, surface } = plan;
   const [vertices, corners, points, indices, indexBytes, , morphHeaders, rest] = header;
   const places = layout.placesFor(header);
@@ -56,17 +62,18 @@ function write(plan: Plan, welds?: Int32Array): Bytes {
     calls.clearHomes(0, vertices);
     calls.codeListedCorners(0, corners);
   }
-  const headers = writeAttributes(plan, memory, places, order);
+  const { headers, errors } = writeAttributes(plan, memory, places, order);
   if (calls.progress() < 0) throw new RangeError('it is too large to encode');
 
   const hasBounds = position && morphs.every(([, targets]) => targets.length === 0);
   const bounds = hasBounds
     ? boundsOf(new Float32Array(memory, places.positions * 4, vertices * 3))
     : undefined;
-  return entryOf(
+  const bytes = entryOf(
     [vertices, corners, points, indices, indexBytes, headers, morphHeaders, { ...rest, bounds }],
     new Uint8Array(memory, start, calls.progress() - start),
   );
+  return { bytes, errors };
 }
 
 function entryOf(header: layout.Header, stream: Uint8Array): Bytes {

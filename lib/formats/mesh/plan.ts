@@ -1,5 +1,5 @@
-import type { Rounding } from '../baked/encode-geometry.js';
 import { checkIndices, type GeometryData } from '../model-data.js';
+import type { Rounding } from '../rounding.js';
 import * as layout from './layout.js';
 import { round, type Rounded } from './round.js';
 import { surfaceOf, type Surface } from './surface.js';

@@ -1,17 +1,12 @@
 import { ARRAY_TYPES, toInteger } from '../baked/layout.js';
 import type { AttributeData } from '../model-data.js';
+import { areDirections } from '../rounding.js';
 import { NORMALIZED, UNIT_LENGTH, UNIT_SUM, type AttributeHeader } from './layout.js';
 
 export interface Rounded {
   header: AttributeHeader;
   integers: Int32Array;
   source: AttributeData;
-}
-
-function areUnit({ array, itemSize }: AttributeData): boolean {
-  for (let at = 0; at < array.length; at += itemSize)
-    if (!(Math.abs(array[at] ** 2 + array[at + 1] ** 2 + array[at + 2] ** 2 - 1) < 0.011)) return false;
-  return itemSize >= 3;
 }
 
 /** Gives what rounding took from a vertex's sum back to its largest weight. */
@@ -37,7 +32,7 @@ export function round(source: AttributeData, steps = 0, isMorph = false): Rounde
     scale = steps;
     for (let at = 0; at < array.length; at++) integers[at] = toInteger(array[at], steps);
     const isWhole = !isMorph && array.length > 0 && array.length % itemSize === 0;
-    if (isWhole && (name === 'normal' || name === 'tangent') && areUnit(source)) flags |= UNIT_LENGTH;
+    if (isWhole && areDirections(source)) flags |= UNIT_LENGTH;
     if (isWhole && name === 'skinWeight') {
       flags |= UNIT_SUM;
       keepSums(integers, source, steps);

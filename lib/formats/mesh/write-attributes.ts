@@ -1,3 +1,4 @@
+import { measureRounding, type RoundingError } from '../rounding.js';
 import * as calls from './kernel/main.js';
 import * as layout from './layout.js';
 import type { Plan } from './plan.js';
@@ -7,18 +8,19 @@ import { writeValues } from './write-values.js';
 
 /**
  * Writes the attributes and morph targets, after the triangles. `order` has the source's vertex for each stored one, if
- * they differ. Gives the attributes' final headers.
+ * they differ. Gives the attributes' final headers, and the errors of what the decoder will make of them.
  */
 export function writeAttributes(
   { header, attributes, morphs, position, normals, tangents, tangentSources }: Plan,
   memory: ArrayBuffer,
   places: layout.Places,
   order?: Int32Array,
-): layout.AttributeHeader[] {
+): { headers: layout.AttributeHeader[]; errors: RoundingError[] } {
   const [vertices] = header;
   const words = new Int32Array(memory, 0, places.stream);
   const floats = new Float32Array(memory, 0, places.stream);
   const headers = attributes.map((attribute) => attribute.header);
+  const errors: RoundingError[] = [];
   const decoded = new Map<Rounded, Float32Array>();
 
   const guideTangents = (): void => {
@@ -57,17 +59,19 @@ export function writeAttributes(
     return at;
   };
 
-  const writeAndKeep = (attribute: Rounded, isFresh: boolean): void => {
-    const [, , length] = attribute.header;
+  const writeAndMeasure = (attribute: Rounded, isFresh: boolean, morphed?: string): void => {
+    const [, , length, , scale] = attribute.header;
     const at = write(attribute, isFresh);
     const values = floats.subarray(at, at + length);
+    if (scale > 0) errors.push(measureRounding(attribute.source, values, order, morphed));
     if (tangentSources.includes(attribute)) decoded.set(attribute, values.slice());
   };
 
   for (const at of layout.codingOrder(headers)) {
-    writeAndKeep(attributes[at], true);
+    writeAndMeasure(attributes[at], true);
     if (attributes[at] === position) calls.setPositions(places.positions);
   }
-  for (const [name, targets] of morphs) targets.forEach((target, at) => writeAndKeep(target, at === 0));
-  return headers;
+  for (const [name, targets] of morphs)
+    targets.forEach((target, at) => writeAndMeasure(target, at === 0, name));
+  return { headers, errors };
 }
