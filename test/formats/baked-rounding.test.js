@@ -94,6 +94,21 @@ describe('Rounding', () => {
     expect(gridOf(model, result, 'position', 0)).to.equal(gridOf(model, result, 'position', 1));
   });
 
+  it('keeps short decimals exact, unless they have to meet a part that is rounded', async () => {
+    const part = (last) => ({ attributes: [floats('position', [0.1, 0.2, 0.3, 1, 0, 0, 0, 1, last], 3)] });
+    const nodes = [0, 1].map((geometry) => ({ type: 'Mesh', geometry }));
+    const [short, mixed] = [0.75, 0.7654321].map((last) => ({
+      nodes,
+      materials: [],
+      geometries: [part(0.5), part(last)],
+    }));
+    const [exact, joined] = await rounded(short, mixed);
+    for (const at of [0, 1])
+      expect(valuesOf(exact, 'position', at)).to.deep.equal(valuesOf(short, 'position', at));
+    const [first, second] = [0, 1].map((at) => valuesOf(joined, 'position', at).subarray(0, 3));
+    expect(first).to.deep.equal(second);
+  });
+
   for (const [name, itemSize] of [
     ['normal', 3],
     ['tangent', 4],

@@ -1,3 +1,4 @@
+import { decimalScaleOf } from '../../lib/formats/baked/integers.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
 import { areDirections, type Rounding } from '../../lib/formats/rounding.js';
 import { extentOf, positionsOf, spaceExtents, touchAcrossSpaces } from './spaces.js';
@@ -43,9 +44,16 @@ function roundingsOf(model: ModelData, commonSteps: number, optimize: boolean): 
 /** For each geometry. Nothing if the positions must stay exact. */
 function positionSteps(model: ModelData, commonSteps: number): number[] | undefined {
   if (touchAcrossSpaces(model)) return undefined;
-  return spaceExtents(model)
+  const steps = spaceExtents(model)
     .map(stepsFor)
     .map((own) => Math.min(Math.max(commonSteps, own / 2), own * 32));
+  // Short decimals are on a coarser grid already, which holds them exactly and in fewer bits.
+  const shapes = model.geometries.flatMap((geometry) => [
+    positionsOf(geometry) ?? new Float32Array(),
+    ...(geometry.morphs?.position ?? []).map(({ array }) => array),
+  ]);
+  const decimal = decimalScaleOf(shapes);
+  return decimal && steps.every((count) => decimal <= count) ? steps.fill(decimal) : steps;
 }
 
 const stepsFor = (extent: number): number =>
