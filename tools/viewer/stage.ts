@@ -11,7 +11,7 @@ import {
   type Object3D,
   type Texture,
 } from 'three';
-import { Animation } from './animation.js';
+import { Animation } from './clip-player.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { Orbit } from './orbit.js';
 import { PhotoBooth } from './photo-booth.js';
