@@ -1,4 +1,5 @@
 import { decodePath, encodePath } from '../../lib/names/paths.js';
+import { byCloseness } from '../analysis/closeness.js';
 import type { BundleReport, FileReport, Finding, ListedFile } from '../analysis/report.js';
 import type { ListedBundle } from '../serve/api.js';
 import { byName } from './tree.js';
@@ -6,14 +7,14 @@ import { byName } from './tree.js';
 export interface Bundle extends ListedBundle {
   /** A pack is read only once it is chosen, and has no files until then. */
   isUnread?: boolean;
-  /** Until it is, its files have only a kind and a size. After a save they keep their figures until there are new ones. */
+  /** Until it is analysed, its files have only a kind and a size. After a save they keep their figures until there are new ones. */
   isAnalysed: boolean;
   /** By path, grouped by kind and then in the order of their names. */
-  files: Map<string, File>;
+  files: Map<string, ViewedFile>;
   findings: Finding[];
 }
 
-export interface File extends FileReport {
+export interface ViewedFile extends FileReport {
   bundle: Bundle;
   kind: string;
   /** As findings and other files name it. */
@@ -23,7 +24,10 @@ export interface File extends FileReport {
 
 export const COMPANION = 'companion';
 
-const KINDS = ['object', 'mesh', 'geometry', 'material', 'texture', 'shader', 'script', 'sound', COMPANION];
+export const DRAWN_KINDS = ['object', 'mesh', 'geometry', 'material', 'texture'];
+
+/** In the order in which they are listed. */
+const KINDS = [...DRAWN_KINDS, 'shader', 'script', 'sound', COMPANION];
 
 /** A report leaves out the figures that a file no longer has. */
 const UNMEASURED: Partial<FileReport> = {
@@ -35,7 +39,7 @@ const UNMEASURED: Partial<FileReport> = {
   duplicateOf: undefined,
 };
 
-export const urlOf = ({ bundle, path }: File): string => bundle.url + encodePath(path);
+export const urlOf = ({ bundle, path }: ViewedFile): string => bundle.url + encodePath(path);
 
 export const severityOf = (findings: readonly Finding[]): Finding['severity'] | undefined =>
   (findings.find(({ severity }) => severity === 'error') ?? findings[0])?.severity;
@@ -46,7 +50,10 @@ export async function fetchOk(url: string, signal?: AbortSignal): Promise<Respon
   return response;
 }
 
-async function fetchAbout<T>(topic: 'files' | 'report', { url }: ListedBundle): Promise<T> {
+export async function fetchAbout<T>(
+  topic: 'files' | 'report' | 'optimized',
+  { url }: ListedBundle,
+): Promise<T> {
   return (await (await fetchOk(`api/${topic}?bundle=${encodeURIComponent(url)}`)).json()) as T;
 }
 
@@ -72,7 +79,7 @@ export class Bundles {
   }
 
   /** The files at these paths on the server, and all that need them. */
-  affectedBy(urls: readonly string[]): Set<File> {
+  affectedBy(urls: readonly string[]): Set<ViewedFile> {
     const files = new Set(
       urls.flatMap((url) => {
         const { bundle, path } = this.locate(url);
@@ -95,12 +102,11 @@ export class Bundles {
 
   /** Of several bundles with one name, the one whose folder is closest to `from`. */
   named(name: string, from: Bundle): Bundle | undefined {
-    const shared = ({ url }: Bundle): number =>
-      [...`${url}\0`].findIndex((char, at) => char !== from.url[at]);
-    return this.all.filter((bundle) => bundle.name === name).sort((a, b) => shared(b) - shared(a))[0];
+    const namesakes = this.all.filter((bundle) => bundle.name === name);
+    return byCloseness(from.url, namesakes.reverse()).at(-1);
   }
 
-  labelled(label: string, from: Bundle): File | undefined {
+  labelled(label: string, from: Bundle): ViewedFile | undefined {
     const slash = label.indexOf('/');
     return this.named(label.slice(0, slash), from)?.files.get(label.slice(slash + 1));
   }
@@ -127,7 +133,7 @@ export function addReport(bundle: Bundle, { files, findings }: BundleReport): vo
     bundle.files.get(finding.file.slice(bundle.name.length + 1))?.findings.push(finding);
 }
 
-const fileOf = (bundle: Bundle, file: ListedFile): File => ({
+const fileOf = (bundle: Bundle, file: ListedFile): ViewedFile => ({
   compressed: 0,
   needs: [],
   neededBy: [],
@@ -139,5 +145,5 @@ const fileOf = (bundle: Bundle, file: ListedFile): File => ({
 });
 
 /** A file's path as a reference spells it: without the plugin's own folder. */
-export const pathFor = (plugin: string, { path }: File): string =>
+export const pathFor = (plugin: string, { path }: ViewedFile): string =>
   path.startsWith(`${plugin}/`) ? path.slice(plugin.length + 1) : path;

@@ -4,7 +4,7 @@ import { captionOfClip, clipsOf } from './outline.js';
 import { showPlaying, timeText } from './transport.js';
 
 /** Plays the clips of the object on the stage. */
-export class Animation {
+export class ClipPlayer {
   private readonly button = byId('animation-play');
   private readonly choice = byId<HTMLSelectElement>('clips');
   private readonly slider = byId<HTMLInputElement>('animation-time');

@@ -2,11 +2,10 @@ import { messageOf } from '../../lib/base/error.js';
 import { encodePath } from '../../lib/names/paths.js';
 import type { OptimizedPack, OptimizedState } from '../serve/api.js';
 import { formatBytes } from '../system/figures.js';
-import { addReport, bundleOf, fetchOk, type Bundle, type File } from './bundles.js';
+import { addReport, bundleOf, DRAWN_KINDS, fetchAbout, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, isPressed, onToggle } from './dom.js';
 
 const POLL_MS = 200;
-const KINDS = ['object', 'mesh', 'geometry', 'material', 'texture'];
 
 /** The switch between a file and its optimised form, and the strip that compares their sizes. */
 export class Comparison {
@@ -15,7 +14,7 @@ export class Comparison {
   /** A save gives the viewer new bundles, for which the server is asked again. */
   private readonly states = new WeakMap<Bundle, OptimizedState>();
   private readonly packs = new WeakMap<Bundle, Bundle>();
-  private source?: File;
+  private source?: ViewedFile;
   private isAsking = false;
 
   /** `onChange` is called when `formOf` may have another answer. */
@@ -24,8 +23,8 @@ export class Comparison {
   }
 
   /** The optimised form of the file that is now to be shown, if that is wanted and ready. */
-  formOf(file?: File): File | undefined {
-    this.source = file && !file.bundle.pack && KINDS.includes(file.kind) ? file : undefined;
+  formOf(file?: ViewedFile): ViewedFile | undefined {
+    this.source = file && !file.bundle.pack && DRAWN_KINDS.includes(file.kind) ? file : undefined;
     this.button.hidden = !this.source;
     this.draw();
     if (!file || !this.isWanted) return undefined;
@@ -59,7 +58,7 @@ export class Comparison {
     this.strip.replaceChildren(...parts);
   }
 
-  private describe(source: File): (HTMLElement | string)[] {
+  private describe(source: ViewedFile): (HTMLElement | string)[] {
     const state = this.states.get(source.bundle) ?? { step: 'waiting', done: 0, total: 1 };
     if (!('hash' in state) && !this.isWanted) return [];
     if ('failure' in state) return [`This is the original. It could not be optimised: ${state.failure}`];
@@ -70,7 +69,7 @@ export class Comparison {
     if (!source.bundle.isAnalysed) return ['Analysing…'];
     const optimized = this.packs.get(source.bundle)?.files.get(source.path);
     if (!optimized) return ['This is the original. The settings leave it out of the pack.'];
-    const side = (caption: string, file: File, isShown: boolean): HTMLElement =>
+    const side = (caption: string, file: ViewedFile, isShown: boolean): HTMLElement =>
       html('span', { 'aria-current': isShown }, `${caption} `, html('b', {}, formatBytes(downloadOf(file))));
     const reason = state.raw.find(({ path }) => path === source.path)?.reason;
     return [
@@ -83,15 +82,8 @@ export class Comparison {
 
 const isSettled = (state?: OptimizedState): boolean => state !== undefined && !('step' in state);
 
-async function fetchState({ url }: Bundle): Promise<OptimizedState> {
-  try {
-    return (await (
-      await fetchOk(`api/optimized?bundle=${encodeURIComponent(url)}`)
-    ).json()) as OptimizedState;
-  } catch (error) {
-    return { failure: messageOf(error) };
-  }
-}
+const fetchState = (bundle: Bundle): Promise<OptimizedState> =>
+  fetchAbout<OptimizedState>('optimized', bundle).catch((error: unknown) => ({ failure: messageOf(error) }));
 
 /** The pack's address is beside the folder's, so that a reference which leaves the bundle leads to the same file. */
 function packOf({ name, url }: Bundle, { hash, report }: OptimizedPack): Bundle {
@@ -102,7 +94,7 @@ function packOf({ name, url }: Bundle, { hash, report }: OptimizedPack): Bundle 
 }
 
 /** The compressed bytes of a file, and of all that it needs from its own bundle. */
-function downloadOf(start: File): number {
+function downloadOf(start: ViewedFile): number {
   const { name, files } = start.bundle;
   const reached = new Set([start]);
   for (const { needs } of reached) {

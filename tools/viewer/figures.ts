@@ -1,13 +1,13 @@
 import { totalsOf } from '../analysis/totals.js';
 import { formatBytes, plural } from '../system/figures.js';
-import { COMPANION, pathFor, type Bundle, type File } from './bundles.js';
+import { COMPANION, pathFor, type Bundle, type ViewedFile } from './bundles.js';
 import { breakable, byId, html } from './dom.js';
 
 /** Values by their captions. One that is absent is left out. */
 export type Figures = Record<string, string | undefined>;
 
 /** `measured` holds what only the loaded resource can tell. */
-export function drawFigures(file?: File, measured: Figures = {}, isAnimated = false): void {
+export function drawFigures(file?: ViewedFile, measured: Figures = {}, isAnimated = false): void {
   byId('file').hidden = !file;
   if (!file) return;
   const { kind, bundle, size, compressed, triangles, width, height, gpuBytes, duplicateOf } = file;

@@ -1,6 +1,6 @@
 import { isSidecar } from '../analysis/sidecars.js';
 import { plural } from '../system/figures.js';
-import type { Bundle, File } from './bundles.js';
+import type { Bundle, ViewedFile } from './bundles.js';
 import { byId, html } from './dom.js';
 import type { Thumbnails } from './thumbnails.js';
 import { ROW_PIXELS, drawRow } from './tree-row.js';
@@ -20,15 +20,15 @@ export class FileList {
   /** The same, for the present filter, under which every folder starts open. */
   private readonly openedInFilter = new Map<string, boolean>();
   private bundleUrl?: string;
-  private files: File[] = [];
+  private files: ViewedFile[] = [];
   private rows: Row[] = [];
-  private selected?: File;
+  private selected?: ViewedFile;
   /** The path of the row that the keys act on: the selected file's, or a folder's. */
   private cursor?: string;
 
   /** `passing` is for a file that the arrow keys have reached, which need not enter the browser's history. */
   constructor(
-    private readonly choose: (file: File, passing: boolean) => void,
+    private readonly choose: (file: ViewedFile, passing: boolean) => void,
     private readonly thumbnails: Thumbnails,
   ) {
     this.box.onscroll = thumbnails.onMade = () => this.draw();
@@ -57,7 +57,7 @@ export class FileList {
     };
   }
 
-  show(bundle?: Bundle, selected?: File): void {
+  show(bundle?: Bundle, selected?: ViewedFile): void {
     const hasMoved = selected?.label !== this.selected?.label || bundle?.url !== this.bundleUrl;
     if (bundle?.url !== this.bundleUrl) this.opened.clear();
     this.bundleUrl = bundle?.url;

@@ -1,13 +1,13 @@
 import type { Finding } from '../analysis/report.js';
 import { groupUnused } from '../analysis/unused.js';
 import { plural } from '../system/figures.js';
-import { urlOf, type Bundle, type File } from './bundles.js';
+import { severityOf, urlOf, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, redraw } from './dom.js';
 
 const MAX_SHOWN = 100;
 
 /** Lists what `check` says of a bundle: the selected file's findings, then errors, then warnings. */
-export function drawFindings(bundle?: Bundle, selected?: File): void {
+export function drawFindings(bundle?: Bundle, selected?: ViewedFile): void {
   if (!bundle) return byId('findings').replaceChildren();
   if (!bundle.isAnalysed) {
     byId('tally').replaceChildren();
@@ -18,9 +18,10 @@ export function drawFindings(bundle?: Bundle, selected?: File): void {
     grouped.filter(({ severity }) => severity === wanted),
   );
   byId('tally').replaceChildren(
-    ...[errors, warnings].flatMap(({ length, 0: first }) =>
-      first ? html('b', { 'data-severity': first.severity }, plural(length, first.severity)) : [],
-    ),
+    ...[errors, warnings].flatMap((group) => {
+      const severity = severityOf(group);
+      return severity ? html('b', { 'data-severity': severity }, plural(group.length, severity)) : [];
+    }),
   );
   const own = selected?.findings ?? [];
   const ordered = [
@@ -28,21 +29,16 @@ export function drawFindings(bundle?: Bundle, selected?: File): void {
   ];
   const items = ordered.slice(0, MAX_SHOWN).map((finding) => item(finding, bundle, selected));
   if (ordered.length === 0) items.push(html('li', { class: 'clean' }, 'No errors and no warnings'));
-  if (ordered.length > MAX_SHOWN)
-    items.push(
-      html(
-        'li',
-        {},
-        `three-bundles check lists the other ${(ordered.length - MAX_SHOWN).toLocaleString('en')}.`,
-      ),
-    );
+  const rest = ordered.length - MAX_SHOWN;
+  if (rest > 0)
+    items.push(html('li', {}, `three-bundles check lists the other ${rest.toLocaleString('en')}.`));
   redraw(byId('findings'), items, 'a');
 }
 
 function item(
   { severity, code, file: label, line, message }: Finding,
   bundle: Bundle,
-  selected?: File,
+  selected?: ViewedFile,
 ): HTMLElement {
   const path = label.slice(bundle.name.length + 1) || label;
   const file = bundle.files.get(path);

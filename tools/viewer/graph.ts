@@ -1,28 +1,33 @@
 import { fileName } from '../../lib/names/paths.js';
-import { severityOf, urlOf, type Bundles, type File } from './bundles.js';
+import { severityOf, urlOf, type Bundles, type ViewedFile } from './bundles.js';
 import { byId, html, redraw, svg } from './dom.js';
 import { icon } from './icons.js';
 
-const [WIDTH, HEIGHT, GAP_X, GAP_Y, MARGIN] = [196, 34, 44, 6, 4];
+/** Of a file's box, in pixels. */
+const WIDTH = 196;
+const HEIGHT = 34;
+const GAP_X = 44;
+const GAP_Y = 6;
+const MARGIN = 4;
 const MAX_COLUMNS = 4;
 const FIRST_ROWS = 4;
 const MORE_ROWS = 100;
 const MAX_LETTERS = 23;
 
-interface Node {
+interface FileNode {
   label: string;
   /** Absent for a file outside every bundle. */
-  file?: File;
+  file?: ViewedFile;
   /** The labels that it has an arrow to. */
   needs: readonly string[];
 }
 
 /** Draws what needs a file on its left, and what it needs on its right. */
-export function drawGraph(bundles: Bundles, file?: File, maxRows = FIRST_ROWS): void {
+export function drawGraph(bundles: Bundles, file?: ViewedFile, maxRows = FIRST_ROWS): void {
   const graph = byId('graph');
   if (!file?.bundle.isAnalysed) return graph.replaceChildren();
   const columns = columnsAround(bundles, file);
-  const rowsOf = (column: Node[]): number => Math.min(column.length, maxRows);
+  const rowsOf = (column: FileNode[]): number => Math.min(column.length, maxRows);
   const rows = Math.max(...columns.map(rowsOf));
   const places = new Map<string, [x: number, y: number]>();
   const boxes: SVGElement[] = [];
@@ -59,9 +64,9 @@ export function drawGraph(bundles: Bundles, file?: File, maxRows = FIRST_ROWS): 
 }
 
 /** Each file appears once, in the column nearest to the selected one. */
-function columnsAround(bundles: Bundles, centre: File): Node[][] {
+function columnsAround(bundles: Bundles, centre: ViewedFile): FileNode[][] {
   const seen = new Set<string>();
-  const columnOf = (labels: readonly string[]): Node[] =>
+  const columnOf = (labels: readonly string[]): FileNode[] =>
     labels.flatMap((label) => {
       if (seen.has(label)) return [];
       seen.add(label);
@@ -86,7 +91,7 @@ function arrow(from?: [number, number], to?: [number, number]): SVGElement | und
   return svg('path', { class: 'arrow', d: `${curve}m${5 * side} -4L${x2} ${y2}l${5 * side} 4` });
 }
 
-function nodeBox({ label, file }: Node, centre: File, x: number, y: number): SVGElement {
+function nodeBox({ label, file }: FileNode, centre: ViewedFile, x: number, y: number): SVGElement {
   const relation = centre.neededBy.includes(label) ? 'Needed by ' : file === centre ? '' : 'Needs ';
   const home = file?.bundle === centre.bundle ? file.kind : label.slice(0, label.indexOf('/'));
   return svg(

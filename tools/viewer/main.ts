@@ -1,7 +1,8 @@
 import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
 import { fileName } from '../../lib/names/paths.js';
-import { Bundles, urlOf, type Bundle, type File } from './bundles.js';
+import { Bundles, urlOf, type Bundle, type ViewedFile } from './bundles.js';
+import { listenToServer } from './connection.js';
 import { byId, html } from './dom.js';
 import { drawTotals } from './figures.js';
 import { FileList } from './file-list.js';
@@ -21,7 +22,7 @@ class Viewer {
   private readonly preview: Preview;
   private bundles = new Bundles();
   private bundle?: Bundle;
-  private file?: File;
+  private file?: ViewedFile;
   /** The paths on the server of the files that have been saved since the last analysis. */
   private saved: string[] = [];
   private refreshes = 0;
@@ -35,27 +36,16 @@ class Viewer {
     library.on('reload', () =>
       this.thumbnails.expire(this.bundles.affectedBy(this.file ? [urlOf(this.file)] : [])),
     );
-    const events = new EventSource('events');
-    let state: 'offline' | 'live' | 'paused' = 'offline';
-    events.onopen = () => {
-      showConnection('Live');
-      // Files may have changed while there was no connection.
-      if (state === 'offline') {
+    listenToServer({
+      onConnect: () => {
         this.thumbnails.expire();
         void this.refresh();
-      }
-      state = 'live';
-    };
-    // With many tabs open, the server ends the stream on purpose, and the browser soon asks again.
-    events.addEventListener('pause', () => (state = 'paused'));
-    events.onerror = () => {
-      state = state === 'paused' ? 'live' : 'offline';
-      if (state === 'offline') showConnection('Offline');
-    };
-    events.onmessage = ({ data }) => {
-      this.saved.push(...(JSON.parse(data) as { files: string[] }).files);
-      void this.refresh();
-    };
+      },
+      onSave: (files) => {
+        this.saved.push(...files);
+        void this.refresh();
+      },
+    });
   }
 
   private async refresh(): Promise<void> {
@@ -121,20 +111,16 @@ class Viewer {
   }
 }
 
-function drawTitle(file?: File): void {
+function drawTitle(file?: ViewedFile): void {
   const title = byId('title');
   const name = file ? fileName(file.path) : 'Viewer';
   document.title = `${name} · three-bundles`;
-  title.dataset.kind = file?.kind;
+  title.dataset.kind = file?.kind ?? '';
   title.replaceChildren(
     ...(file
       ? [icon(file.kind), html('small', {}, file.label.slice(0, -name.length)), html('span', {}, name)]
       : [name]),
   );
-}
-
-function showConnection(state: 'Live' | 'Offline'): void {
-  Object.assign(byId('connection'), { textContent: state, className: state.toLowerCase() });
 }
 
 requirejs(['three-bundles'], (library: Library) => new Viewer(library));

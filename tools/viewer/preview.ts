@@ -1,7 +1,7 @@
 import { Material, Object3D, Texture, Vector3 } from 'three';
 import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
-import { COMPANION, urlOf, type File } from './bundles.js';
+import { COMPANION, urlOf, type ViewedFile } from './bundles.js';
 import { Comparison } from './comparison.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { exhibitOf } from './exhibits.js';
@@ -25,7 +25,7 @@ interface Loaded {
 }
 
 interface Shown extends Loaded {
-  file?: File;
+  file?: ViewedFile;
   /** What only the loaded resource can tell. */
   figures?: Figures;
 }
@@ -35,13 +35,13 @@ export class Preview {
   private readonly sound = new Sound();
   private readonly comparison: Comparison;
   private stage?: Stage;
-  private file?: File;
+  private file?: ViewedFile;
   private loading?: AbortController;
   private shown: Shown = {};
 
   constructor(
     private readonly library: Library,
-    private readonly referenceTo: (file: File) => string,
+    private readonly referenceTo: (file: ViewedFile) => string,
   ) {
     const again = (): void => void (this.file && this.show(this.file));
     this.comparison = new Comparison(again);
@@ -51,7 +51,7 @@ export class Preview {
     onToggle(byId('source'), again);
   }
 
-  async show(selected: File): Promise<void> {
+  async show(selected: ViewedFile): Promise<void> {
     const signal = this.begin(selected);
     const asText = hasSource(selected) && isPressed(byId('source'));
     const file = this.comparison.formOf(asText ? undefined : selected) ?? selected;
@@ -79,7 +79,7 @@ export class Preview {
   }
 
   /** A thumbnail of any file, which is held only for as long as that takes. */
-  async photograph(file: File): Promise<HTMLCanvasElement | undefined> {
+  async photograph(file: ViewedFile): Promise<HTMLCanvasElement | undefined> {
     const stage = this.openStage();
     const ref = this.referenceTo(file);
     const value = await this.library.load(ref);
@@ -101,12 +101,12 @@ export class Preview {
     this.showNotice(notice);
   }
 
-  private describe(file: File): void {
+  private describe(file: ViewedFile): void {
     const { value, figures } = this.shown;
     drawFigures(file, figures, value instanceof Object3D && isAnimated(value));
   }
 
-  private begin(file?: File): AbortSignal {
+  private begin(file?: ViewedFile): AbortSignal {
     if (!file || file.label !== this.file?.label) {
       drawFigures(file);
       drawOutline();
@@ -117,7 +117,7 @@ export class Preview {
     return (this.loading = new AbortController()).signal;
   }
 
-  private async load(file: File, signal: AbortSignal): Promise<Loaded> {
+  private async load(file: ViewedFile, signal: AbortSignal): Promise<Loaded> {
     try {
       if (TEXT_KINDS.includes(file.kind) || (hasSource(file) && isPressed(byId('source'))))
         return { text: await fetchSource(file, signal) };
@@ -145,7 +145,7 @@ export class Preview {
     this.release(this.shown);
     this.shown = loaded;
     drawOutline(loaded.value instanceof Object3D ? loaded.value : undefined, (at) =>
-      this.stage?.animation.play(at),
+      this.stage?.player.play(at),
     );
     Object.assign(byId('failure'), { hidden: !loaded.failure, textContent: loaded.failure ?? '' });
     byId('preview').setAttribute('aria-busy', 'false');
@@ -155,7 +155,11 @@ export class Preview {
     if (ref) this.library.unload(ref);
   }
 
-  private present(file: File, { value, text, failure }: Loaded, keepView: boolean): Figures | undefined {
+  private present(
+    file: ViewedFile,
+    { value, text, failure }: Loaded,
+    keepView: boolean,
+  ): Figures | undefined {
     if (value instanceof AudioBuffer) {
       switchTo('sound');
       this.sound.show(value);

@@ -1,12 +1,12 @@
 import { checksum } from '../../lib/formats/checksum.js';
 import { encodeText } from '../../lib/formats/text.js';
-import { urlOf, type Bundles, type File } from './bundles.js';
+import { urlOf, type Bundles, type ViewedFile } from './bundles.js';
 
 /**
  * The reference by which the library loads this very file. The library has no app's configuration to go by, so this
  * also tells it where each name leads from the file's bundle.
  */
-export function prepareReference(bundles: Bundles, file: File): string {
+export function prepareReference(bundles: Bundles, file: ViewedFile): string {
   const { bundle } = file;
   const addresses = new Map(
     bundles.all.map(({ name }) => {

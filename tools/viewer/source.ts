@@ -1,6 +1,6 @@
 import { decodeText } from '../../lib/formats/text.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import { fetchOk, severityOf, urlOf, type File } from './bundles.js';
+import { fetchOk, severityOf, urlOf, type ViewedFile } from './bundles.js';
 import { byId, html } from './dom.js';
 
 const MAX_BYTES = 8e6;
@@ -21,11 +21,11 @@ const TOKEN = new RegExp(
 );
 
 /** Whether a file has text that is worth reading beside its preview. */
-export const hasSource = ({ path, size, bundle }: File): boolean =>
+export const hasSource = ({ path, size, bundle }: ViewedFile): boolean =>
   !bundle.pack && size <= MAX_BYTES && ['json', 'obj', 'gltf', 'dae'].includes(extensionOf(path));
 
 /** Nothing for a file that is binary, too long or in a pack. */
-export async function fetchSource(file: File, signal: AbortSignal): Promise<string | undefined> {
+export async function fetchSource(file: ViewedFile, signal: AbortSignal): Promise<string | undefined> {
   if (file.size > MAX_BYTES || file.bundle.pack) return undefined;
   const bytes = new Uint8Array(await (await fetchOk(urlOf(file), signal)).arrayBuffer());
   const isUtf16 = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] === 0xfe && bytes[1] === 0xff);
@@ -33,7 +33,7 @@ export async function fetchSource(file: File, signal: AbortSignal): Promise<stri
 }
 
 /** Shows a file as it was written, so that its lines are the ones that findings name. */
-export function drawSource(text: string, { findings }: File, keepView: boolean): void {
+export function drawSource(text: string, { findings }: ViewedFile, keepView: boolean): void {
   const lines = text.replace(/\r?\n$/, '').split(/\r\n?|\n/);
   const items = lines.slice(0, MAX_LINES).map((line, at) => {
     const own = findings.filter((finding) => finding.line === at + 1);

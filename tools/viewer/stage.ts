@@ -11,7 +11,7 @@ import {
   type Object3D,
   type Texture,
 } from 'three';
-import { Animation } from './clip-player.js';
+import { ClipPlayer } from './clip-player.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { Orbit } from './orbit.js';
 import { PhotoBooth } from './photo-booth.js';
@@ -39,7 +39,7 @@ export class Stage {
   readonly renderer = new WebGLRenderer({ canvas: this.canvas, antialias: true });
   readonly scene = new Scene();
   readonly orbit = new Orbit(this.canvas, () => this.invalidate());
-  readonly animation = new Animation(() => this.invalidate());
+  readonly player = new ClipPlayer(() => this.invalidate());
   private readonly booth = new PhotoBooth(this.renderer);
   private readonly lights = studioLights();
   private readonly backdrop = studioBackdrop();
@@ -73,12 +73,12 @@ export class Stage {
     byId('stage').classList.toggle('flat', flat);
     this.resize();
     if (!keepView) this.frame();
-    this.animation.show(object, keepView);
+    this.player.show(object, keepView);
     this.invalidate();
   }
 
   clear(): void {
-    this.animation.clear();
+    this.player.clear();
     this.exhibit?.object.removeFromParent();
     this.exhibit?.dispose?.();
     this.exhibit = undefined;
@@ -130,7 +130,7 @@ export class Stage {
       this.isFrameDue = false;
       if (!this.exhibit) return;
       const isSolid = !this.exhibit.flat;
-      if (this.animation.advance(now)) this.invalidate();
+      if (this.player.advance(now)) this.invalidate();
       this.grid.visible = isSolid && isPressed(byId('grid')) && !find(this.exhibit.object, PerspectiveCamera);
       this.scene.overrideMaterial = isSolid && isPressed(byId('wireframe')) ? this.wireframe : null;
       this.renderer.render(this.scene, this.orbit.camera);

@@ -1,5 +1,5 @@
 import { formatBytes } from '../system/figures.js';
-import { severityOf, type File } from './bundles.js';
+import { severityOf, type ViewedFile } from './bundles.js';
 import { breakable, html } from './dom.js';
 import { icon } from './icons.js';
 import type { Row } from './tree.js';
@@ -7,7 +7,11 @@ import type { Row } from './tree.js';
 export const ROW_PIXELS = 40;
 
 /** The element for the row at this position. A file that has no picture yet shows its kind's icon. */
-export function drawRow(row: Row, at: number, pictureOf: (file: File) => Element | undefined): HTMLElement {
+export function drawRow(
+  row: Row,
+  at: number,
+  pictureOf: (file: ViewedFile) => Element | undefined,
+): HTMLElement {
   const { path, name, level, position, siblings } = row;
   const isFile = 'file' in row;
   const findings = isFile ? row.file.findings : row.folder.within.flatMap((file) => file.findings);

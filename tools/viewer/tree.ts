@@ -1,13 +1,13 @@
 import { fileName } from '../../lib/names/paths.js';
-import type { File } from './bundles.js';
+import type { ViewedFile } from './bundles.js';
 
 export interface Folder {
   /** With a slash after it. */
   path: string;
   folders: Map<string, Folder>;
-  files: File[];
+  files: ViewedFile[];
   /** All the files in it, at any depth. */
-  within: File[];
+  within: ViewedFile[];
 }
 
 /** A line of the tree. */
@@ -19,7 +19,7 @@ export type Row = {
   /** From 1, among the `siblings` rows of its folder. */
   position: number;
   siblings: number;
-} & ({ file: File } | { folder: Folder; isOpen: boolean });
+} & ({ file: ViewedFile } | { folder: Folder; isOpen: boolean });
 
 const { compare } = new Intl.Collator('en', { numeric: true });
 
@@ -31,7 +31,7 @@ export function byName(a: string, b: string): number {
   return compare(stemOf(a), stemOf(b)) || compare(a, b);
 }
 
-export function treeOf(files: readonly File[]): Folder {
+export function treeOf(files: readonly ViewedFile[]): Folder {
   const top = emptyFolder('');
   for (const file of files) {
     let folder = top;
