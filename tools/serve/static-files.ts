@@ -8,6 +8,7 @@ import { isWithin } from '../bundle/listing.js';
 const TYPES = new Map(
   Object.entries({
     html: 'text/html; charset=utf-8',
+    htm: 'text/html; charset=utf-8',
     js: 'text/javascript; charset=utf-8',
     mjs: 'text/javascript; charset=utf-8',
     css: 'text/css; charset=utf-8',
