@@ -9,7 +9,7 @@ import { addPackCommand } from './commands/pack.js';
 import { addServeCommand } from './commands/serve.js';
 import { addTypesCommand } from './commands/types.js';
 import { addUnpackCommand } from './commands/unpack.js';
-import { packageVersion } from './system/package.js';
+import { readManifest } from './system/package.js';
 import { Terminal, describeError, type Streams } from './system/terminal.js';
 
 const COMMANDS = [
@@ -29,7 +29,7 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   const terminal = new Terminal(streams);
   const program = new Command('three-bundles')
     .description('Index, check, pack and serve bundles of three.js assets.')
-    .version(packageVersion())
+    .version(readManifest().version)
     .exitOverride()
     .showHelpAfterError('Add --help to see how it is used.')
     .configureOutput({

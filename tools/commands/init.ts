@@ -1,6 +1,6 @@
+import { Option, type Command } from 'commander';
 import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Option, type Command } from 'commander';
 import { uninterrupted } from '../system/interruption.js';
 import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
 import { packageTarball } from '../system/tarball.js';
@@ -9,7 +9,7 @@ import { UsageError } from '../system/usage-error.js';
 
 interface AppFile {
   path: string;
-  read(): Uint8Array;
+  read(): Uint8Array | Promise<Uint8Array>;
 }
 
 interface Template {
@@ -63,19 +63,20 @@ export function addInitCommand(program: Command, terminal: Terminal): void {
         .default('requirejs'),
     )
     .addHelpText('after', '\nExample:\n  three-bundles init my-app')
-    .action((folder: string, options: { template: string }) => {
+    .action(async (folder: string, options: { template: string }) => {
       const { app, files, run } = TEMPLATES[options.template];
-      writeApp(folder, files());
+      await writeApp(folder, files());
       terminal.print(`Wrote an app in ${folder === '.' ? 'this folder' : folder}.`);
       terminal.print(`Put your models in bundles/hello.bundle, and name one in ${app}.`);
       terminal.print(`See it with: ${run(/^[\w./-]+$/.test(folder) ? folder : '<that folder>')}`);
     });
 }
 
-function writeApp(folder: string, files: readonly AppFile[]): void {
+async function writeApp(folder: string, files: readonly AppFile[]): Promise<void> {
   const taken = files.map(({ path }) => join(folder, path)).find(existsSync);
   if (taken) throw new UsageError(`${taken} is there already, so nothing was written. Name another folder.`);
-  const contents = files.map(({ path, read }) => [join(folder, path), read()] as const);
+  const contents = new Map<string, Uint8Array>();
+  for (const { path, read } of files) contents.set(join(folder, path), await read());
   uninterrupted(() => {
     for (const [path, content] of contents) {
       mkdirSync(dirname(path), { recursive: true });

@@ -1,13 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, join, sep } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { messageOf } from '../../lib/base/error.js';
 import type { BundleReport } from '../analysis/report.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { contentHash } from '../bundle/indexer.js';
-import type { Access } from '../bundle/listing.js';
+import { isWithin, type Access } from '../bundle/listing.js';
 import { SETTINGS_FILE, readSettings } from '../settings/settings.js';
-import { onInterruption } from '../system/interruption.js';
+import { withTemporaryFolder } from '../system/temporary-folder.js';
 import type { OptimizedState } from './api.js';
 
 interface Build {
@@ -42,7 +41,7 @@ export class OptimizedPacks {
   /** Drops the packs that these files, given by absolute path, have a part in. */
   forget(changed: readonly string[]): void {
     for (const folder of this.builds.keys()) {
-      if (changed.some((file) => (file + sep).startsWith(folder + sep) || basename(file) === SETTINGS_FILE))
+      if (changed.some((file) => isWithin(folder, file) || basename(file) === SETTINGS_FILE))
         this.builds.delete(folder);
     }
   }
@@ -69,17 +68,11 @@ export class OptimizedPacks {
 /** The analysis reads from disk, so the pack lies there for as long as that takes. */
 async function reportOn(name: string, pack: Uint8Array): Promise<BundleReport> {
   const { analyze } = await import('../analysis/analyze.js');
-  const folder = mkdtempSync(join(tmpdir(), 'three-bundles-'));
-  const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  const release = onInterruption(remove);
-  try {
+  return withTemporaryFolder(async (folder) => {
     const file = join(folder, `${name}.prwb`);
     writeFileSync(file, pack);
     const [report] = await analyze([file], { compress: true, mayRead: (read) => read === file });
     // They would be of the other bundles, which are not beside it here.
     return { ...report, findings: [] };
-  } finally {
-    remove();
-    release();
-  }
+  });
 }

@@ -10,8 +10,14 @@ const rootAbove = (folder: string): string =>
 /** The installed package, or the checkout. */
 export const PACKAGE_ROOT = rootAbove(dirname(fileURLToPath(import.meta.url)));
 
-export const packageVersion = (): string =>
-  (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string }).version;
+/** The fields of our package.json that the tools read. */
+interface Manifest {
+  version: string;
+  files: string[];
+}
+
+export const readManifest = (): Manifest =>
+  JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as Manifest;
 
 export const requireJsPath = (): string => createRequire(import.meta.url).resolve('requirejs/require.js');
 

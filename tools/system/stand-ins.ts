@@ -1,9 +1,8 @@
+import { DOMParser, XMLSerializer, type Document, type Element } from '@xmldom/xmldom';
 import { resolveObjectURL } from 'node:buffer';
 import { createContext, runInContext } from 'node:vm';
-import { DOMParser, XMLSerializer, type Document, type Element } from '@xmldom/xmldom';
 import { badFile, messageOf } from '../../lib/base/error.js';
 import { readImageSize } from '../../lib/formats/image-header.js';
-import { ascii } from '../../lib/formats/text.js';
 
 /** Gives Node as much of a browser as the kinds need to read every format. Nothing is drawn, and no pixel is decoded. */
 export function installStandIns(): void {
@@ -22,7 +21,7 @@ async function createImageBitmap(blob: Blob): Promise<object> {
   const bytes = new Uint8Array(await blob.arrayBuffer());
   const size = readImageSize(bytes);
   const isCutOff = bytes[0] === 0x89 && !Buffer.from(bytes.buffer).includes('IEND');
-  if (!size || isCutOff) throw new Error(`no whole image in ${ascii(bytes, 0, 4)}`);
+  if (!size || isCutOff) throw new Error('It is not a whole image.');
   return { ...size, close() {} };
 }
 
