@@ -36,7 +36,7 @@ export function addPackCommand(program: Command, terminal: Terminal): void {
           const packing = {
             runner,
             settings: await readSettings(folder.root),
-            progress: (label: string) => terminal.progress(label),
+            progress: terminal.progress,
           };
           const { bytes, index, report } = await packFolder(folder, options, packing);
           const out = options.out ?? `${folder.root}.${options.format}`;

@@ -34,6 +34,8 @@ export class Terminal {
   exitCode = 0;
   private barShown = false;
   private readonly noted = new Set<string>();
+  /** Those of the progress bars that have not reached their end. */
+  private readonly timers = new Set<NodeJS.Timeout>();
 
   constructor(private readonly streams: Streams) {}
 
@@ -59,13 +61,16 @@ export class Terminal {
     this.noted.add(message);
   };
 
+  /** Also ends the progress of the work that has failed, since a command that watches goes on. */
   fail(line: string): void {
+    for (const timer of this.timers) clearInterval(timer);
+    this.timers.clear();
     this.warn(line);
     this.exitCode = 1;
   }
 
   /** A progress bar on a terminal. In a pipe or a log, a line now and then while a step goes on. */
-  progress(label: string): OnStep {
+  readonly progress = (label: string): OnStep => {
     const { stderr } = this.streams;
     const started = performance.now();
     let counts = [0, 0];
@@ -86,11 +91,13 @@ export class Terminal {
       counts = [done, total];
       // One long step on another thread still shows that time is passing.
       timer ??= setInterval(show, PATIENCE_MS).unref();
+      this.timers.add(timer);
       if (done < total) return show();
       clearInterval(timer);
+      this.timers.delete(timer);
       this.clearBar();
     };
-  }
+  };
 
   private clearBar(): void {
     if (this.barShown) this.streams.stderr.write('\r\x1b[K');
