@@ -67,3 +67,13 @@ export function resolveTargets(names: readonly string[], access?: Access): strin
 /** Likewise, for a command that takes no pack. */
 export const resolveFolders = (names: readonly string[], access?: Access): BundleFolder[] =>
   resolveTargets(names, access).map((target) => new BundleFolder(target, access));
+
+/** A name that two of the folders have, if there is one. */
+export const sharedName = (folders: readonly BundleFolder[]): string | undefined =>
+  folders.map(({ name }) => name).find((name, at, names) => names.indexOf(name) < at);
+
+/** A build knows a bundle by its name alone. */
+export function refuseSharedNames(folders: readonly BundleFolder[]): void {
+  const name = sharedName(folders);
+  if (name !== undefined) throw new UsageError(`Two bundles are called ${name}. Build them apart.`);
+}

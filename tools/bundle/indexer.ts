@@ -8,11 +8,12 @@ import { isObject, type JsonObject } from '../../lib/formats/json.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { listResources } from '../../lib/kinds/file-kinds.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
-import { literal } from '../system/literal.js';
+import { firstOf } from '../system/figures.js';
 import { describeError, type OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';
 import type { BundleFolder } from './folder.js';
+import { GENERATED_KEYS, indexText } from './index-text.js';
 import { fileTooLarge } from './limits.js';
 import { LoneBundle } from './lone-bundle.js';
 import { canMention } from './mentions.js';
@@ -76,12 +77,8 @@ export async function computeIndex(
     format: INDEX_FORMAT,
     name: folder.name,
     revision,
-    ...Object.fromEntries(
-      Object.entries(previous ?? {}).filter(
-        ([key]) => ![...GENERATED, ...(previous?.format ? [] : ['js'])].includes(key),
-      ),
-    ),
-    ...lists(paths, previous?.scene !== undefined),
+    ...usersFields(previous),
+    ...resourceLists(paths, previous?.scene !== undefined),
     files: Object.fromEntries(files),
   };
   const changed = [...new Set([...before.keys(), ...paths])].filter(
@@ -92,7 +89,7 @@ export async function computeIndex(
   if (changed.length > 0 || !previous?.format) json.revision++;
   return {
     ...found,
-    bytes: encodeText(print(json)),
+    bytes: encodeText(indexText(json)),
     state: !previous ? 'absent' : previous.format ? 'stale' : 'of 2015',
   };
 }
@@ -120,7 +117,7 @@ async function describeFile(
 
 export const withFields = (index: FreshIndex, fields: JsonObject): FreshIndex => {
   const json = { ...index.json, ...fields };
-  return { ...index, json, bytes: encodeText(print(json)) };
+  return { ...index, json, bytes: encodeText(indexText(json)) };
 };
 
 export async function updateIndex(folder: BundleFolder, onStep?: OnStep): Promise<FreshIndex> {
@@ -129,7 +126,11 @@ export async function updateIndex(folder: BundleFolder, onStep?: OnStep): Promis
   return index;
 }
 
-const GENERATED = ['format', 'name', 'revision', 'files', 'scene', ...FILE_KINDS];
+/** What a user has added to an index. The 2015 tool also wrote a list called `js`. */
+function usersFields(previous: JsonObject = {}): JsonObject {
+  const generated = previous.format ? GENERATED_KEYS : [...GENERATED_KEYS, 'js'];
+  return Object.fromEntries(Object.entries(previous).filter(([key]) => !generated.includes(key)));
+}
 
 async function readPrevious(folder: BundleFolder, bytes: Bytes): Promise<JsonObject> {
   try {
@@ -145,7 +146,7 @@ async function readPrevious(folder: BundleFolder, bytes: Bytes): Promise<JsonObj
 }
 
 /** A bundle that came from the 2015 tool keeps its list of the objects in scene/. */
-function lists(paths: readonly string[], hasScenes: boolean): Record<string, string[]> {
+function resourceLists(paths: readonly string[], hasScenes: boolean): Record<string, string[]> {
   const resources = listResources(paths);
   const scenes = hasScenes ? paths.flatMap((path) => /^scene\/(.*\.json)$/i.exec(path)?.[1] ?? []) : [];
   const all = FILE_KINDS.map((kind): [string, string[]] => [
@@ -161,24 +162,8 @@ const canonical = (json: unknown): string =>
     isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
   );
 
-/** One file to a line, so that changes to different files merge cleanly. */
-function print(json: JsonObject): string {
-  const block = (lines: string[], brackets: string): string =>
-    lines.length === 0 ? brackets : `${brackets[0]}\n    ${lines.join(',\n    ')}\n  ${brackets[1]}`;
-  const members = Object.entries(json).map(([key, value]) => {
-    if (key === 'files')
-      return `  "files": ${block(
-        Object.entries(value as JsonObject).map(([path, file]) => `${literal(path)}: ${literal(file)}`),
-        '{}',
-      )}`;
-    return `  ${literal(key)}: ${GENERATED.includes(key) && Array.isArray(value) ? block(value.map(literal), '[]') : literal(value)}`;
-  });
-  return `define([], {\n${members.join(',\n')}\n});\n`;
-}
-
 export function staleness({ state, changed }: FreshIndex): string {
   if (state === 'absent') return 'index.js is missing';
   if (state === 'of 2015') return 'index.js is stale: it is in the form of 2015, with no sizes or hashes';
-  const more = changed.length > 3 ? ` and ${changed.length - 3} more` : '';
-  return `index.js is stale${changed.length > 0 ? ` (${changed.slice(0, 3).join(', ')}${more} changed)` : ''}`;
+  return changed.length > 0 ? `index.js is stale (${firstOf(changed, 3)} changed)` : 'index.js is stale';
 }

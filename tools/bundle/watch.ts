@@ -52,7 +52,7 @@ export function watchFolders(
   /** `above` has the real paths of the folders that hold `path`, to which a link may lead back. */
   const look = (path: string, above: readonly string[], isGone = false): void => {
     const before = known.get(path);
-    const { stats, target } = isGone ? {} : examine(path, mayRead);
+    const { stats, target } = isGone ? {} : statThroughLink(path, mayRead);
     const now: Known = { watchers: target ? watchFromAbove(target, path) : [] };
     const real = stats?.isDirectory() ? realPathOf(path) : undefined;
     if (stats?.isFile()) now.stamp = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
@@ -65,8 +65,9 @@ export function watchFolders(
     for (const child of before?.children ?? []) if (!now.children?.has(child)) look(child, [], true);
     for (const watcher of before?.watchers ?? []) watcher.close();
     if (now.stamp !== before?.stamp) changed.add(path);
-    if (stats || target) known.set(path, now).get(dirname(path))?.children?.add(path);
-    else known.delete(path);
+    if (!stats && !target) return void known.delete(path);
+    known.set(path, now);
+    known.get(dirname(path))?.children?.add(path);
   };
 
   const foldersAbove = (path: string): string[] =>
@@ -81,6 +82,7 @@ export function watchFolders(
       touched.delete(path);
       look(path, foldersAbove(path));
     }
+    // A round that finds nothing new ends the burst of saves.
     if (count > 0 && changed.size === count) {
       const files = [...changed];
       changed.clear();
@@ -103,7 +105,7 @@ export function watchFolders(
 }
 
 /** What is at a path now, and for a link, where it leads or would lead. */
-function examine(path: string, mayRead: Access['mayRead']): { stats?: Stats; target?: string } {
+function statThroughLink(path: string, mayRead: Access['mayRead']): { stats?: Stats; target?: string } {
   let target;
   try {
     const stats = lstatSync(path);

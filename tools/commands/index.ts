@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
+import { isWithin } from '../bundle/listing.js';
 import { watchFolders } from '../bundle/watch.js';
 import { plural } from '../system/figures.js';
 import { describeError, type Terminal } from '../system/terminal.js';
@@ -17,25 +18,29 @@ export function addIndexCommand(program: Command, terminal: Terminal): void {
     .action(async (names: string[], { check, watch }: { check?: boolean; watch?: boolean }) => {
       const folders = resolveFolders(names, { warn: terminal.note });
       const onError = (error: unknown): void => terminal.fail(describeError(error));
-      const run = async (folder: BundleFolder, quiet = false): Promise<void> => {
-        const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));
-        const summary = `${plural(index.paths.length, 'file')}, revision ${index.json.revision}`;
-        if (index.state === 'fresh')
-          return quiet ? undefined : terminal.print(`${folder.name}: up to date (${summary})`);
-        if (check) terminal.fail(`${folder.name}: ${staleness(index)}. Run \`three-bundles index\` on it.`);
-        else terminal.print(`${folder.name}: wrote index.js (${summary})`);
-      };
+      const run = (folder: BundleFolder, quiet = false): Promise<void> =>
+        indexFolder(folder, terminal, { check, quiet }).catch(onError);
       const rerun = async (files: string[]): Promise<void> => {
-        for (const folder of folders.filter(({ root }) => files.some((file) => file.startsWith(root))))
-          await run(folder, true).catch(onError);
+        for (const folder of folders.filter(({ root }) => files.some((file) => isWithin(root, file))))
+          await run(folder, true);
       };
-      if (watch)
-        watchFolders(
-          folders.map(({ root }) => root),
-          rerun,
-          onError,
-        );
-      for (const folder of folders) await run(folder).catch(onError);
+      const roots = folders.map(({ root }) => root);
+      if (watch) watchFolders(roots, rerun, onError);
+      for (const folder of folders) await run(folder);
       if (watch) terminal.print('Watching for changes. Press Ctrl+C to stop.');
     });
+}
+
+/** With `check`, nothing is written. With `quiet`, nothing is said of an index that is fresh. */
+async function indexFolder(
+  folder: BundleFolder,
+  terminal: Terminal,
+  { check, quiet }: { check?: boolean; quiet: boolean },
+): Promise<void> {
+  const index = await (check ? computeIndex : updateIndex)(folder, terminal.progress(folder.name));
+  const summary = `${plural(index.paths.length, 'file')}, revision ${index.json.revision}`;
+  if (index.state === 'fresh') {
+    if (!quiet) terminal.print(`${folder.name}: up to date (${summary})`);
+  } else if (check) terminal.fail(`${folder.name}: ${staleness(index)}. Run \`three-bundles index\` on it.`);
+  else terminal.print(`${folder.name}: wrote index.js (${summary})`);
 }

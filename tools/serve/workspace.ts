@@ -8,7 +8,7 @@ import type { BundleReport, ListedFile } from '../analysis/report.js';
 import { findBundles, findPacks } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
-import { realPathOf, type Access } from '../bundle/listing.js';
+import { isWithin, realPathOf, type Access } from '../bundle/listing.js';
 import { describeError } from '../system/terminal.js';
 import { writeAtomically } from '../system/write-file.js';
 import type { ListedBundle, OptimizedState } from './api.js';
@@ -36,7 +36,10 @@ export class Workspace {
     const warned = new Set<string>();
     this.access = {
       mayRead: (file) => isServed(this.root, file),
-      warn: (message) => void (warned.has(message) || (warned.add(message), warn(message))),
+      warn: (message) => {
+        if (!warned.has(message)) warn(message);
+        warned.add(message);
+      },
     };
     this.optimized = new OptimizedPacks(this.access);
     this.reports = new Reports({ ...this.access, indexOf: (folder) => this.freshIndex(folder) });
@@ -48,13 +51,8 @@ export class Workspace {
     this.reports.expire();
     this.optimized.forget(changed);
     for (const folder of this.indexes.keys())
-      if (changed.some((file) => file.startsWith(folder))) this.indexes.delete(folder);
-    for (const folder of this.folders) await this.index(folder);
-  }
-
-  /** Nothing for a folder that is no bundle, or whose index cannot be read. */
-  async index(folder: string): Promise<Uint8Array | undefined> {
-    return (await this.freshIndex(folder))?.bytes;
+      if (changed.some((file) => isWithin(folder, file))) this.indexes.delete(folder);
+    for (const folder of this.folders) await this.freshIndex(folder);
   }
 
   /** The fresh index that stands in for a file, if that is a bundle's index or a link to one. */
@@ -62,7 +60,7 @@ export class Workspace {
     const path = [file, realPathOf(file)].find(
       (one) => basename(one) === INDEX_FILE && this.folders.includes(dirname(one)),
     );
-    return path === undefined ? undefined : this.index(dirname(path));
+    return path === undefined ? undefined : (await this.freshIndex(dirname(path)))?.bytes;
   }
 
   urlOf(file: string): string {
@@ -107,6 +105,7 @@ export class Workspace {
     return this.folders.find(isAtUrl) ?? findPacks(this.root, this.access).find(isAtUrl);
   }
 
+  /** Nothing for a folder that is no bundle, or whose index cannot be read. */
   private freshIndex(folder: string): Promise<FreshIndex | undefined> | undefined {
     if (this.folders.includes(folder) && !this.indexes.has(folder))
       this.indexes.set(folder, this.reindex(folder));

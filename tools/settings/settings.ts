@@ -67,9 +67,9 @@ export async function readSettings(folder: string): Promise<Settings> {
 }
 
 /** Clip names have `|`, `/` and brackets in them, so only `*` is special in a pattern for one. */
-export const matchesClip = (name: string, patterns: readonly string[]): boolean =>
-  patterns.some((pattern) =>
-    new RegExp(`^${pattern.replace(/[^\w*]/g, (char) => `\\${char}`).replace(/\*+/g, '.*')}$`, 's').test(
-      name,
-    ),
-  );
+export function matchesClip(name: string, patterns: readonly string[]): boolean {
+  return patterns.some((pattern) => {
+    const escaped = pattern.replace(/[^\w*]/g, (char) => `\\${char}`);
+    return new RegExp(`^${escaped.replace(/\*+/g, '.*')}$`, 's').test(name);
+  });
+}
