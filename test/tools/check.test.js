@@ -110,6 +110,26 @@ describe('three-bundles check', () => {
     ]);
   });
 
+  it('keeps bundles of one name apart, and follows a name to the closest', async () => {
+    const user = (image) => ({ type: 'MeshBasicMaterial', map: `texture!kit.bundle/${image}` });
+    const site = new Site({
+      'one/kit.bundle/texture/one.png': solid(RED),
+      'one/a.bundle/material/m.json': user('one.png'),
+      'two/kit.bundle/texture/two.png': solid(RED),
+      'two/kit.bundle/bad.obj': 'f 1 2 3',
+      'two/b.bundle/material/m.json': user('two.png'),
+    });
+    const { findings } = await check(site, '.');
+    const errors = findings.filter(({ severity }) => severity === 'error');
+    expect(errors.map(({ file }) => file)).to.deep.equal(['kit.bundle/bad.obj']);
+    const { bundles } = JSON.parse(await site.run('inspect', '--json', '.'));
+    const kits = bundles.filter(({ name }) => name === 'kit.bundle');
+    expect(kits.map(({ files }) => files.map(({ path, neededBy }) => [path, ...neededBy]))).to.deep.equal([
+      [['texture/one.png', 'a.bundle/material/m.json']],
+      [['bad.obj'], ['texture/two.png', 'b.bundle/material/m.json']],
+    ]);
+  });
+
   it('reports two names that differ only in case, a cycle of bundles, and code that does not parse, and runs none', async () => {
     const site = await new Site().bundle('b.bundle', {
       'index.js': 'define([], { "bundle": ["a.bundle"] });',
@@ -151,46 +171,6 @@ describe('three-bundles check', () => {
       1,
       'a: error BAD_FILE: It is not a PRWB or BNDL pack. Its first line is: hello\n1 error, 0 warnings\n',
     ]);
-  });
-});
-
-describe('three-bundles inspect', () => {
-  it('shows sizes, triangles, pixels, GPU memory and duplicates', async () => {
-    const site = await new Site().bundle(
-      'a.bundle',
-      { ...SHIP, 'texture/hull.png': solid(RED, 30), 'texture/twin.png': solid(RED, 30) },
-      { pack: [] },
-    );
-    for (const target of [FOLDER, `${FOLDER}.prwb`]) {
-      const files = Object.fromEntries(
-        JSON.parse(await site.run('inspect', '--json', target)).bundles[0].files.map((file) => [
-          file.path,
-          file,
-        ]),
-      );
-      // Four vertices of eight floats, and six 16-bit indices.
-      expect(files['geometry/ship.json']).to.include({ triangles: 2, gpuBytes: 4 * 8 * 4 + 6 * 2 });
-      expect(files['texture/twin.png']).to.include({
-        width: 30,
-        height: 30,
-        gpuBytes: (30 * 30 * 4 * 4) / 3,
-        duplicateOf: 'texture/hull.png',
-        size: solid(RED, 30).length,
-      });
-    }
-    const table = await site.run('inspect', FOLDER);
-    expect(table).to.match(
-      /texture\/twin\.png +texture .* 30 × 30 +4\.8 kB +duplicate of texture\/hull\.png/,
-    );
-    expect(table).to.match(/5 files .* 2 +9\.7 kB/);
-  });
-
-  it('shows who needs a file, under a Windows path too', async () => {
-    const site = await new Site().bundle('a.bundle', SHIP);
-    expect(await site.run('inspect', FOLDER, 'texture\\hull.png')).to.equal(
-      'a.bundle/texture/hull.png\n  needed by a.bundle/material/hull.json\n  needed, through those, by a.bundle/mesh/ship.json\n',
-    );
-    expect((await site.cli('inspect', FOLDER, 'hul.png')).stderr).to.include('Did you mean hull.png?');
   });
 });
 

@@ -3,7 +3,50 @@ import { expect } from 'chai';
 import { SHEET_WRITERS, denseSheet } from '../support/dense-mesh.js';
 import { RED, solid } from '../support/png.js';
 import { dataUrl, gltfSquare } from '../support/samples.js';
+import { SHIP } from '../support/ship.js';
 import { Site } from '../support/site.js';
+
+const FOLDER = 'bundles/a.bundle';
+
+describe('three-bundles inspect', () => {
+  it('shows sizes, triangles, pixels, GPU memory and duplicates', async () => {
+    const site = await new Site().bundle(
+      'a.bundle',
+      { ...SHIP, 'texture/hull.png': solid(RED, 30), 'texture/twin.png': solid(RED, 30) },
+      { pack: [] },
+    );
+    for (const target of [FOLDER, `${FOLDER}.prwb`]) {
+      const files = Object.fromEntries(
+        JSON.parse(await site.run('inspect', '--json', target)).bundles[0].files.map((file) => [
+          file.path,
+          file,
+        ]),
+      );
+      // Four vertices of eight floats, and six 16-bit indices.
+      expect(files['geometry/ship.json']).to.include({ triangles: 2, gpuBytes: 4 * 8 * 4 + 6 * 2 });
+      expect(files['texture/twin.png']).to.include({
+        width: 30,
+        height: 30,
+        gpuBytes: (30 * 30 * 4 * 4) / 3,
+        duplicateOf: 'texture/hull.png',
+        size: solid(RED, 30).length,
+      });
+    }
+    const table = await site.run('inspect', FOLDER);
+    expect(table).to.match(
+      /texture\/twin\.png +texture .* 30 × 30 +4\.8 kB +duplicate of texture\/hull\.png/,
+    );
+    expect(table).to.match(/5 files .* 2 +9\.7 kB/);
+  });
+
+  it('shows who needs a file, under a Windows path too', async () => {
+    const site = await new Site().bundle('a.bundle', SHIP);
+    expect(await site.run('inspect', FOLDER, 'texture\\hull.png')).to.equal(
+      'a.bundle/texture/hull.png\n  needed by a.bundle/material/hull.json\n  needed, through those, by a.bundle/mesh/ship.json\n',
+    );
+    expect((await site.cli('inspect', FOLDER, 'hul.png')).stderr).to.include('Did you mean hull.png?');
+  });
+});
 
 describe('three-bundles inspect, on models that embed an image', () => {
   it('counts the image in the GPU memory of each, and once in the total', async () => {

@@ -1,8 +1,6 @@
-import { sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { ignore } from '../../lib/base/isolate.js';
 import { restPoses } from '../../lib/kinds/model/plugins.js';
-import { placeAt, placeIn } from '../../lib/locate/place.js';
+import { placeIn } from '../../lib/locate/place.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { DiskLibrary } from './disk-library.js';
 
@@ -11,13 +9,12 @@ const STILL = ['obj', 'ply', 'prwm', 'stl'];
 
 /** The paths of the meshes in a bundle's folder that `bundle!` gives as objects too. One that fails to load is left out. */
 export async function animatedModels(folder: string): Promise<Set<string>> {
-  const { addresses, bundles, graph, pipeline } = new DiskLibrary([folder], { onWarning: ignore }).stages;
+  const library = new DiskLibrary([folder], { onWarning: ignore });
+  const { graph, pipeline } = library.stages;
   const root = graph.root();
-  const address = placeAt(pathToFileURL(folder + sep).href).url;
   const paths = new Set<string>();
   try {
-    addresses.claim(address);
-    const bundle = await bundles.open(root, [address]);
+    const bundle = await library.open(root, folder);
     for (const { kind, path } of bundle.index.resources) {
       if (kind !== 'mesh' || STILL.includes(extensionOf(path))) continue;
       const holder = root.child();

@@ -6,12 +6,12 @@ import { groupUnused } from './unused.js';
 export async function check(
   targets: readonly string[],
   terminal: Terminal,
-  external?: string[],
+  external?: readonly string[],
 ): Promise<Finding[]> {
   const { analyze } = await import('./analyze.js');
-  return (
-    await analyze(targets, { external, warn: terminal.note, onStep: terminal.progress('checking') })
-  ).flatMap(({ findings }) => findings);
+  const onStep = terminal.progress('checking');
+  const reports = await analyze(targets, { external, warn: terminal.note, onStep });
+  return reports.flatMap(({ findings }) => findings);
 }
 
 export const errorsIn = (findings: readonly Finding[]): number =>

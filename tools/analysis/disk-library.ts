@@ -1,23 +1,21 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Texture } from 'three';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { badFile } from '../../lib/base/error.js';
 import { ignore } from '../../lib/base/isolate.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { checkImageSize } from '../../lib/formats/image-header.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
-import { ascii, describeContent, type Bytes } from '../../lib/formats/text.js';
-import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
-import { readSvg } from '../../lib/kinds/texture/svg.js';
+import type { Bytes } from '../../lib/formats/text.js';
+import type { GraphNode } from '../../lib/graph/graph.js';
 import type { Host } from '../../lib/load/host.js';
 import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
+import { placeAt, type Bundle } from '../../lib/locate/place.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 import { listFolder, type Access } from '../bundle/listing.js';
 import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
+import { byCloseness } from './closeness.js';
+import { addStandInKinds } from './stand-in-kinds.js';
 
 interface Listener extends Pick<Host, 'onFollow'>, Pick<Client, 'onWarning'> {
   /** Hears of each file that is asked for, whether or not it is there. */
@@ -35,8 +33,12 @@ export interface DiskOptions extends Access {
  */
 export class DiskLibrary {
   readonly stages: Stages;
-  /** The folders beside the given bundles that have an index. */
-  readonly siblings: Record<string, string>;
+  /** The given bundles, and the folders beside them that have an index. Several may have one name. */
+  readonly knownBundles: { name: string; url: string }[];
+  /** The address that each name stands for, as seen from `viewpoint`. */
+  private addresses: Record<string, string> = {};
+  private viewpoint?: string;
+  private readonly targetUrls = new Map<string, string>();
   private readonly indexes = new Map<string, Promise<FreshIndex>>();
 
   /** `targets` are the absolute paths of folders and packs. `access` keeps a server's reports inside its root. */
@@ -53,11 +55,9 @@ export class DiskLibrary {
       ...beside.filter((folder) => existsSync(join(folder, INDEX_FILE)) && this.mayRead(folder)),
       ...targets.filter((target) => statSync(target).isDirectory()),
     ];
-    this.siblings = Object.fromEntries(
-      folders.map((folder) => [basename(folder), pathToFileURL(folder + sep).href]),
-    );
+    this.knownBundles = folders.map((folder) => ({ name: basename(folder), url: addressOf(folder) }));
     const host: Host = {
-      options: () => ({ bundles: this.siblings, retries: 0, stallSeconds: 0 }),
+      options: () => ({ bundles: this.addresses, retries: 0, stallSeconds: 0 }),
       baseUrl: () => pathToFileURL(dirname(targets[0]) + sep).href,
       require: async () => undefined,
       fetch: (url) => this.fetch(String(url)),
@@ -75,28 +75,42 @@ export class DiskLibrary {
       onLive: ignore,
       renderer: () => undefined,
     });
-    const { registry } = this.stages;
-    registry.add({ kind: 'script', extensions: EXTENSIONS.script, parse: () => ({}) });
-    registry.add({
-      kind: 'texture',
-      extensions: ['svg'],
-      parse(buffer) {
-        const { width, height } = readSvg(new Uint8Array(buffer));
-        checkImageSize({ width, height }, DEFAULT_LIMITS);
-        return new Texture({ width, height });
-      },
-    });
-    registry.add({
-      kind: 'sound',
-      extensions: EXTENSIONS.sound,
-      parse: (buffer) => checkSound(new Uint8Array(buffer)),
-    });
+    addStandInKinds(this.stages.registry);
+  }
+
+  /** Opens one of the targets, and looks from it. */
+  async open(holder: GraphNode, target: string): Promise<Bundle> {
+    const url = addressOf(target);
+    this.targetUrls.set(target, url);
+    this.lookFrom(target);
+    this.stages.addresses.claim(url);
+    const bundle = await this.stages.bundles.open(holder, [url]);
+    if (url.endsWith('/')) return bundle;
+    // A pack also answers to the name of the folder that it was made from.
+    for (const name of [bundle.name, bundle.index.name ?? bundle.name]) this.knownBundles.push({ name, url });
+    this.chooseAddresses(url);
+    return bundle;
+  }
+
+  /** From now on, a name that several bundles have means the one that is closest to this target. */
+  lookFrom(target: string): void {
+    if (target !== this.viewpoint) this.chooseAddresses(this.targetUrls.get(target) ?? '');
+    this.viewpoint = target;
+  }
+
+  knowsBundle(name: string): boolean {
+    return Object.hasOwn(this.addresses, name);
   }
 
   index(folder: string): Promise<FreshIndex> {
     const index = this.indexes.get(folder) ?? this.findIndex(folder);
     this.indexes.set(folder, index);
     return index;
+  }
+
+  private chooseAddresses(from: string): void {
+    const pairs = byCloseness(from, this.knownBundles).map(({ name, url }) => [name, url] as const);
+    this.addresses = Object.fromEntries(pairs);
   }
 
   private async findIndex(folder: string): Promise<FreshIndex> {
@@ -125,8 +139,5 @@ export class DiskLibrary {
   }
 }
 
-function checkSound(bytes: Uint8Array): object {
-  const isSound = /^(RIFF|OggS|ID3|fLaC|\0*\xff[\xe0-\xff]|....ftyp)/s.test(ascii(bytes, 0, 2048));
-  if (!isSound) throw badFile(`is not an MP3, Ogg or WAV file. ${describeContent(bytes)}`);
-  return {};
-}
+const addressOf = (target: string): string =>
+  placeAt(pathToFileURL(target + (statSync(target).isDirectory() ? sep : '')).href).url;

@@ -1,22 +1,23 @@
 import type { BundleError } from '../../lib/base/error.js';
 import type { Warning } from '../../lib/base/warning.js';
-import { decodeText, type Bytes } from '../../lib/formats/text.js';
+import { decodeText } from '../../lib/formats/text.js';
 import { loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { fileName } from '../../lib/names/paths.js';
+import type { CheckedFiles, Subject } from './checked-files.js';
 import type { Finding } from './report.js';
 
-/** What the findings need to know of a file. */
-export interface Subject {
-  label: string;
-  bytes?: Bytes;
+/** A finding, and the folder or pack in whose report it belongs. */
+export interface TargetFinding {
+  target: string;
+  finding: Finding;
 }
 
-/** Turns the loader's errors and warnings into findings, at the file and line where it can be mended. */
+/** Turns the loader's errors and warnings into findings, at the file and line where each can be mended. */
 export class Findings {
   constructor(
-    private readonly subjectAt: (url: string) => Subject | undefined,
+    private readonly files: CheckedFiles,
     private readonly whyUnchecked: (error: BundleError) => string | undefined,
-    private readonly onFinding: (finding: Finding) => void,
+    private readonly onFinding: (finding: TargetFinding) => void,
   ) {}
 
   /** `words` are what the file says at the fault, by which its line is found. */
@@ -28,18 +29,19 @@ export class Findings {
     words?: string | number,
   ): void {
     const line = typeof words === 'string' ? lineOf(subject, words) : words;
-    this.onFinding({ severity, code, file: subject.label, line, message });
+    const finding = { severity, code, file: subject.label, line, message };
+    this.onFinding({ target: subject.target, finding });
   }
 
   /** `from` is the file that was being loaded, or that wrote the reference. */
   addError(error: BundleError, from: Subject): void {
     const { code, ref, url, problem, details } = error;
     const [link] = details.links ?? [];
-    const writer = (link && this.subjectAt(link.url)) ?? from;
+    const writer = (link && this.files.get(link.url)) ?? from;
     const reason = this.whyUnchecked(error);
     if (reason)
       return this.add('warning', 'NOT_CHECKED', writer, `${ref} is not checked: it ${reason}.`, ref);
-    const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.subjectAt(url);
+    const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.files.get(url);
     // Such a file may be an artist's source that nothing loads, or be meant for a reader that the app registers.
     if (atFault && loadsByNameOnly(atFault.label))
       return this.add(
@@ -50,19 +52,14 @@ export class Findings {
       );
     if (atFault)
       return this.add('error', code, atFault, `It ${problem}`, details.line ?? lastKeyOf(details.field));
-    const cycle =
-      code === 'CYCLE'
-        ? details.links
-            ?.map(({ label }) => label)
-            .reverse()
-            .join(' → ')
-        : undefined;
-    this.add('error', code, writer, cycle ? `${ref} closes a cycle: ${cycle}.` : `${ref} ${problem}`, ref);
+    const cycle = code === 'CYCLE' ? details.links?.map(({ label }) => label).reverse() : undefined;
+    const message = cycle?.length ? `${ref} closes a cycle: ${cycle.join(' → ')}.` : `${ref} ${problem}`;
+    this.add('error', code, writer, message, ref);
   }
 
   addWarning({ code, url, message, details = {} }: Warning): void {
     const { written, suggestion, found, problem } = details;
-    const subject = this.subjectAt(url);
+    const subject = this.files.get(url);
     if (!subject || code === 'REST_POSE' || code === 'STALE_INDEX') return;
     if (code === 'MISSING_FILE' && /\.gl(tf|b)$/i.test(subject.label) && /^(\/|https?:)/.test(written ?? ''))
       return this.add(
@@ -88,11 +85,12 @@ export class Findings {
   }
 }
 
-/** Those of one bundle, each once, by file and line. */
-export function findingsOf(bundle: string, all: readonly Finding[]): Finding[] {
-  return [...new Map(all.map((finding) => [`${finding.file} ${finding.message}`, finding])).values()]
-    .filter(({ file }) => file === bundle || file.startsWith(`${bundle}/`))
-    .sort((a, b) => (a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1));
+/** Those of one folder or pack, each once, by file and line. */
+export function findingsOf(target: string, all: readonly TargetFinding[]): Finding[] {
+  const own = all.filter((one) => one.target === target).map(({ finding }) => finding);
+  return [...new Map(own.map((finding) => [`${finding.file} ${finding.message}`, finding])).values()].sort(
+    (a, b) => (a.file === b.file ? (a.line ?? 0) - (b.line ?? 0) : a.file < b.file ? -1 : 1),
+  );
 }
 
 function differsInCase(found = '', written = ''): boolean {

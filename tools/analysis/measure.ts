@@ -1,4 +1,4 @@
-import type { BufferGeometry, CompressedTexture, DataTexture, InstancedMesh, Object3D, Texture } from 'three';
+import type { BufferGeometry, CompressedTexture, InstancedMesh, Object3D, Texture } from 'three';
 import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
 import type { FileReport } from './report.js';
@@ -50,16 +50,18 @@ function embeddedImagesOf(holder: GraphNode): Map<string, number> {
   return images;
 }
 
+/** A texture's image, or a face of a cube. The face of an uncompressed cube of data is a texture with an image inside. */
+interface Face {
+  width: number;
+  height: number;
+  data?: ArrayBufferView;
+  mipmaps?: CompressedTexture['mipmaps'];
+  image?: Face;
+}
+
 function measureTexture(texture: Texture): Partial<FileReport> {
-  const faces = [texture.image].flat() as {
-    width: number;
-    height: number;
-    data?: ArrayBufferView;
-    mipmaps?: CompressedTexture['mipmaps'];
-  }[];
-  const images = faces.map((face) =>
-    (face as unknown as DataTexture).isDataTexture ? (face as unknown as DataTexture).image : face,
-  );
+  const faces = [texture.image].flat() as Face[];
+  const images = faces.map((face) => face.image ?? face);
   const { width, height } = images[0] ?? { width: 0, height: 0 };
   const levels = [
     texture.mipmaps as CompressedTexture['mipmaps'],

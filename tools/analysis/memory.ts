@@ -1,4 +1,5 @@
-import type { FileReport, Finding } from './report.js';
+import type { TargetFinding } from './findings.js';
+import type { FileReport } from './report.js';
 
 /** One file's reference to another. */
 export interface Link {
@@ -9,12 +10,12 @@ export interface Link {
 /** All that came of loading one file, with the files that it needs. */
 export interface Examination {
   figures: Partial<FileReport>;
-  findings: Finding[];
+  findings: TargetFinding[];
   links: Link[];
   /** By URL, the state of each file that was read or looked for. */
   stamps: Map<string, string>;
-  /** The names that the bundles had, if a file that comes or goes elsewhere could change the outcome. */
-  names?: string;
+  /** A hash of the bundles' and files' names, if one that comes or goes elsewhere could change the outcome. */
+  layout?: string;
 }
 
 /** What one analysis leaves for the next, so that a file is loaded again only if it, or one that it needs, has changed. */
@@ -25,9 +26,9 @@ export class Memory {
   readonly compressed = new Map<string, number>();
 
   /** A file's last examination, if that would still come out the same. */
-  recall(url: string, names: string, stampOf: (url: string) => string): Examination | undefined {
+  recall(url: string, layout: string, stampOf: (url: string) => string): Examination | undefined {
     const known = this.examinations.get(url);
-    if (!known || (known.names ?? names) !== names) return undefined;
+    if (!known || (known.layout ?? layout) !== layout) return undefined;
     return [...known.stamps].every(([other, stamp]) => stampOf(other) === stamp) ? known : undefined;
   }
 }

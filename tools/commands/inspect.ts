@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
+import { fileName } from '../../lib/names/paths.js';
 import { errorsIn } from '../analysis/check.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
 import { totalsOf } from '../analysis/totals.js';
@@ -59,25 +60,26 @@ function showTable(terminal: Terminal, { name, files, findings }: BundleReport):
     bytes(gpuBytes),
     '',
   ];
-  const rows = [[name, 'kind', 'size', 'brotli', 'triangles', 'pixels', 'GPU', ''], ...files.map(row), total];
-  const widths = rows[0].map((_, column) =>
-    rows.reduce((most, cells) => Math.max(most, cells[column].length), 0),
-  );
-  rows.forEach((cells, at) => {
-    if (at === 1 || at === rows.length - 1)
-      terminal.print('-'.repeat(widths.slice(0, -1).reduce((width, one) => width + one + 2, -2)));
-    terminal.print(
-      cells
-        .map((cell, column) =>
-          column < 2 || column === 7 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]),
-        )
-        .join('  ')
-        .trimEnd(),
-    );
-  });
+  const heading = [name, 'kind', 'size', 'brotli', 'triangles', 'pixels', 'GPU', ''];
+  for (const line of tableLines([heading, ...files.map(row), total])) terminal.print(line);
   if (errorsIn(findings) > 0)
     terminal.print(`${plural(errorsIn(findings), 'error')}: run \`three-bundles check\` to see them.`);
   terminal.print();
+}
+
+/** The heading and the total are ruled off. The columns of figures, all but the first two and the last, align right. */
+function tableLines(rows: readonly string[][]): string[] {
+  const gap = '  ';
+  const widths = rows[0].map((_, column) =>
+    rows.reduce((most, cells) => Math.max(most, cells[column].length), 0),
+  );
+  const pad = (cell: string, column: number): string =>
+    column < 2 || column === widths.length - 1 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  const rule = '-'.repeat(rows[0].slice(0, -1).map(pad).join(gap).length);
+  return rows.flatMap((cells, at) => {
+    const line = cells.map(pad).join(gap).trimEnd();
+    return at === 1 || at === rows.length - 1 ? [rule, line] : line;
+  });
 }
 
 function showFile(
@@ -93,9 +95,7 @@ function showFile(
     ([label]) => `/${label}`.endsWith(`/${wanted}`) || wanted.endsWith(`/${label}`),
   );
   if (matches.length === 0) {
-    const names = [...all.values()].map(({ path }) =>
-      wanted.includes('/') ? path : path.replace(/^.*\//, ''),
-    );
+    const names = [...all.values()].map(({ path }) => (wanted.includes('/') ? path : fileName(path)));
     throw new UsageError(`There is no file ${wanted}.${didYouMean(wanted, names)}`);
   }
   const results = matches.map(([label, file]) => {

@@ -1,4 +1,4 @@
-import type { AnalysisOptions } from '../analysis/analyze.js';
+import type { AnalysisOptions } from '../analysis/analysis.js';
 import { Memory } from '../analysis/memory.js';
 import type { BundleReport } from '../analysis/report.js';
 

@@ -1,0 +1,53 @@
+import type { GraphNode } from '../../lib/graph/graph.js';
+import type { OnStep } from '../system/terminal.js';
+import type { CheckedFiles } from './checked-files.js';
+import { DiskLibrary, type DiskOptions } from './disk-library.js';
+import { Findings } from './findings.js';
+import { Memory } from './memory.js';
+import { Recorder } from './recorder.js';
+import { whyUnchecked } from './unchecked.js';
+
+export interface AnalysisOptions extends DiskOptions {
+  /** Work out compressed sizes too, which takes time. */
+  compress?: boolean;
+  /** Bundles that the app gets from elsewhere. */
+  external?: readonly string[];
+  /** What the last analysis of these folders found. It is brought up to date. */
+  memory?: Memory;
+  /** Counts the files that have to be loaded. */
+  onStep?: OnStep;
+}
+
+/** What the steps of one analysis share. */
+export interface Analysis {
+  options: AnalysisOptions;
+  library: DiskLibrary;
+  /** Holds the open bundles. Close it when the analysis is over. */
+  root: GraphNode;
+  files: CheckedFiles;
+  findings: Findings;
+  recorder: Recorder;
+  memory: Memory;
+}
+
+export function startAnalysis(targets: readonly string[], options: AnalysisOptions): Analysis {
+  const files: CheckedFiles = new Map();
+  const recorder = new Recorder(files);
+  const library: DiskLibrary = new DiskLibrary(
+    targets,
+    {
+      onFollow: (from, to) => recorder.noteLink(from, to),
+      onFetch: (url) => recorder.noteRead(url),
+      onWarning: (warning) => findings.addWarning(warning),
+    },
+    options,
+  );
+  const { addresses, graph } = library.stages;
+  const findings = new Findings(
+    files,
+    (error) => whyUnchecked(error, files, addresses, options.external),
+    (finding) => recorder.noteFinding(finding),
+  );
+  const { memory = new Memory() } = options;
+  return { options, library, root: graph.root(), files, findings, recorder, memory };
+}
