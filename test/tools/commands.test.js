@@ -48,6 +48,16 @@ describe('Every command', () => {
     expect(outputs[0]).to.include(`${'█'.repeat(12)}${'░'.repeat(12)} 1/2 work`);
     expect(outputs[1]).to.equal('a\\u001b[2Jb\n');
   });
+
+  it('shows no more progress of work that has failed', async () => {
+    let text = '';
+    const stream = { isTTY: true, write: (more) => (text += more) };
+    const terminal = new Terminal({ stdout: stream, stderr: stream });
+    terminal.progress('work')(1, 2);
+    terminal.fail('It broke.');
+    await sleep(550);
+    expect(text).to.equal('It broke.\n');
+  });
 });
 
 describe('three-bundles build', () => {
@@ -92,6 +102,12 @@ describe('three-bundles build', () => {
       ALL_GREEN,
     );
     expect(site.server.requested()).to.deep.equal([]);
+  });
+
+  it('refuses two bundles of one name, for a site too', async () => {
+    const site = new Site({ 'app/index.html': '', 'app/1/a.bundle/a.txt': '1', 'app/2/a.bundle/a.txt': '2' });
+    for (const flags of [[], ['--site']])
+      expect((await site.cli('build', 'app', ...flags)).stderr).to.include('Two bundles are called a.bundle');
   });
 
   it('stops on a check error', async () => {

@@ -1,6 +1,15 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, readFileSync, readdirSync, symlinkSync, truncateSync, watch } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  symlinkSync,
+  truncateSync,
+  watch,
+} from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { afterTest } from '../support/cleanup.js';
@@ -152,6 +161,20 @@ describe('Odd folders and ends', () => {
     expect((await once(child, 'exit'))[1]).to.equal('SIGINT');
     expect(readdirSync(site.root).filter((name) => name.endsWith('.tmp'))).to.deep.equal([]);
     expect(existsSync(site.path('a.bundle.prwb'))).to.equal(true);
+  });
+
+  it('Ctrl-C while a site is checked leaves no copy of its files', async () => {
+    const shaders = Array.from({ length: 200 }, (_, at) => [`app/a.bundle/shader/${at}.glsl`, `// ${at}`]);
+    const page = '<script>require(["bundle!a.bundle"]);</script>';
+    const site = new Site({ ...Object.fromEntries(shaders), 'app/index.html': page });
+    const temporary = site.path('tmp');
+    mkdirSync(temporary);
+    const env = { ...process.env, TMPDIR: temporary, TEMP: temporary };
+    const child = spawn(process.execPath, [CLI, 'build', 'app', '--site', '--raw'], { cwd: site.root, env });
+    const watcher = watch(temporary, () => (watcher.close(), child.kill('SIGINT')));
+    afterTest(() => watcher.close());
+    expect((await once(child, 'exit'))[1]).to.equal('SIGINT');
+    expect(readdirSync(temporary)).to.deep.equal([]);
   });
 
   it('a line break in a name forges no line', async () => {

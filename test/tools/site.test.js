@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { expect } from 'chai';
 import { namesInCode } from '../../tools/site/names-in-code.js';
 import { snapshot, startServe } from '../support/command.js';
@@ -96,13 +96,20 @@ describe('three-bundles build --site', () => {
     const site = newApp({ 'old.css': '' });
     await site.run('build', 'app', '--site', '--raw', '--out', 'app/dist');
     site.write({ 'app/dist/CNAME': 'mine', 'app/bundles/a.bundle/kept.glsl': 'changed' });
+    rmSync(site.path('app/old.css'));
     await site.run('build', 'app', '--site', '--raw', '--out', 'app/dist');
     expect(readdirSync(site.path('app/dist/packs'))).to.have.length(3);
-    expect(['CNAME', 'dist'].map((name) => existsSync(site.path(`app/dist/${name}`)))).to.deep.equal([
-      true,
-      false,
-    ]);
+    const there = ['CNAME', 'dist', 'old.css'].filter((name) => existsSync(site.path(`app/dist/${name}`)));
+    expect(there).to.deep.equal(['CNAME']);
     expect((await site.cli('build', 'app', '--site', '--out', '.')).stderr).to.include('write over it');
+  });
+
+  it("writes over none of the app's own files when --out is one of its folders", async () => {
+    const site = new Site({ 'app/index.html': 'home', 'app/docs/index.html': 'manual' });
+    const before = snapshot(site.root);
+    const { stderr } = await site.cli('build', 'app', '--site', '--out', 'app/docs');
+    expect(snapshot(site.root)).to.deep.equal(before);
+    expect(stderr).to.include('index.html is not from an earlier build');
   });
 
   it('builds nothing for a misspelt name, which `check` finds too', async () => {
@@ -123,7 +130,7 @@ describe('three-bundles build --site', () => {
   });
 
   it('tells whole names from those that are built at run time, in JavaScript and in TypeScript', () => {
-    const code = `import a from 'mesh!a.bundle/a.obj';\nload('mesh!b.bundle/' + name);\nload(\`mesh!\${'c.bundle/'}x.obj\`); alert('Hello!');`;
+    const code = `import a from 'mesh!a.bundle/a.obj';\nload('mesh!b.bundle/ship.lod' + level + '.obj');\nload(\`mesh!\${'c.bundle/'}x.obj\`); alert('Hello!');`;
     for (const text of [code, `${code}\nlet typed: number;`]) {
       const { references, opened } = namesInCode(text, 'app.js');
       expect(references).to.deep.equal([{ ref: 'mesh!a.bundle/a.obj', file: 'app.js', line: 1 }]);

@@ -1,8 +1,8 @@
 import { scriptLiteral } from '../system/literal.js';
-import type { BuiltPacks } from './build-packs.js';
+import type { PackAddresses } from './pack-addresses.js';
 
 /** RequireJS replaces the whole `threeBundles` option on each call, so this adds to what the app has set. */
-export function configScript({ bundles, variants = {} }: BuiltPacks): string {
+export function configScript({ bundles, variants = {} }: PackAddresses): string {
   const lists = [
     Object.entries(bundles),
     Object.entries(variants).map(([name, packs]) => [name, Object.entries(packs)]),

@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { check, errorsIn, printFindings } from '../analysis/check.js';
-import type { Finding } from '../analysis/report.js';
 import { resolveTargets } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
+import type { Access } from '../bundle/listing.js';
+import type { AppCheck } from '../site/check-app.js';
 import type { Terminal } from '../system/terminal.js';
 
 export function addCheckCommand(program: Command, terminal: Terminal): void {
@@ -16,11 +17,16 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nExits with 1 if there is an error.\n\nExample:\n  three-bundles check bundles')
     .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
-      const ofBundles = await check(resolveTargets(names, { warn: terminal.note }), terminal, external);
-      const apps = await checkApps(names, terminal, external);
+      const access = { warn: terminal.note };
+      const targets = resolveTargets(names, access);
+      const ofBundles = await check(targets, terminal, external);
+      const apps = names.filter((name) => !targets.includes(resolve(name)));
+      const ofApps = await checkApps(apps, targets, access, external);
       const findings = [
-        ...apps.findings,
-        ...ofBundles.filter(({ code, file }) => code !== 'UNUSED' || !apps.named.has(file)),
+        ...ofApps.flatMap((app) => app.findings),
+        ...ofBundles.filter(
+          ({ code, file }) => code !== 'UNUSED' || !ofApps.some(({ named }) => named.has(file)),
+        ),
       ];
       const errors = errorsIn(findings);
       if (json) terminal.json({ errors, warnings: findings.length - errors, findings });
@@ -29,25 +35,19 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     });
 }
 
-/** What is wrong with the names in the code of each folder that is an app, and the files that it names. */
+/** A folder that holds bundles may be an app. `targets` are the bundles and packs. */
 async function checkApps(
-  names: readonly string[],
-  terminal: Terminal,
-  external?: string[],
-): Promise<{ findings: Finding[]; named: Set<string> }> {
-  const result = { findings: [] as Finding[], named: new Set<string>() };
-  const access = { warn: terminal.note };
-  const targets = resolveTargets(names, access);
-  const around = names.filter((name) => !targets.includes(resolve(name)));
-  if (around.length === 0) return result;
+  apps: readonly string[],
+  targets: readonly string[],
+  access: Access,
+  external?: readonly string[],
+): Promise<AppCheck[]> {
+  if (apps.length === 0) return [];
   const { checkApp } = await import('../site/check-app.js');
   const folders = targets
     .filter((target) => statSync(target).isDirectory())
     .map((target) => new BundleFolder(target, access));
-  for (const name of around) {
-    const { findings, named } = await checkApp(name, folders, access, external);
-    result.findings.push(...findings);
-    for (const label of named) result.named.add(label);
-  }
-  return result;
+  const checks = [];
+  for (const app of apps) checks.push(await checkApp(app, folders, access, external));
+  return checks;
 }

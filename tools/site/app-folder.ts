@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import type { Mentions } from '../../lib/formats/mentions.js';
 import { decodeText } from '../../lib/formats/text.js';
-import { extensionOf, folderOf } from '../../lib/names/paths.js';
+import { folderOf } from '../../lib/names/paths.js';
 import { findBundles } from '../bundle/find-bundles.js';
 import { readBytes } from '../bundle/folder.js';
 import { type Access, isClutter, isWithin, listFolder, realPathOf } from '../bundle/listing.js';
@@ -10,16 +10,20 @@ import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { findMentions } from '../bundle/mentions.js';
 import { type AppNames, namesInCode } from './names-in-code.js';
 import { scriptsOf } from './pages.js';
+import { SITE_LIST } from './site-folder.js';
 
-/** A site lists its files in this, by which the next build knows what is its own to replace. */
-export const SITE_LIST = '.three-bundles-site';
-
+/** These count as clutter in a bundle, but belong in a site. */
 const FOR_HOSTS = /^\.(well-known|nojekyll|htaccess)$|\.(prwb|bndl)$/;
+/** These are of no use in a site. */
 const FOR_TOOLS =
   /^(package(-lock)?\.json|three-bundles\.json|[jt]sconfig\.json|(pnpm-lock\.yaml|yarn\.lock))$/;
 
+const isShipped = (name: string): boolean =>
+  FOR_HOSTS.test(name) || !(isClutter(name) || FOR_TOOLS.test(name));
+
 export const isPage = (path: string): boolean => /\.html?$/i.test(path);
 const isCode = (path: string): boolean => /\.[cm]?[jt]sx?$/i.test(path) && !/\.d\.[cm]?ts$/.test(path);
+const isJsonOrShader = (path: string): boolean => /\.(json|glsl|vert|frag|wgsl|shader)$/i.test(path);
 
 /** An app on disk: its bundles, and the files around them. Its paths use forward slashes. */
 export class AppFolder {
@@ -37,29 +41,21 @@ export class AppFolder {
       const real = realPathOf(inner);
       const has = (...names: string[]): boolean => names.every((name) => existsSync(join(inner, name)));
       const isBuilt = inner !== this.root && (has(SITE_LIST) || has('bundles.js', 'bundles.json'));
-      if (
-        isBuilt ||
-        real === skipped ||
-        this.bundles.includes(inner) ||
-        ancestors.some((outer) => isWithin(real, outer))
-      )
-        return;
+      if (isBuilt || real === skipped || this.bundles.includes(inner)) return;
+      // A link may lead back to a folder that holds it.
+      if (ancestors.some((outer) => isWithin(real, outer))) return;
       if (has('main.js', 'mesh.js', 'chunks')) this.libraries.push(this.pathOf(inner));
-      for (const { path, type } of listFolder(
-        inner,
-        access,
-        (name) => FOR_HOSTS.test(name) || !(isClutter(name) || FOR_TOOLS.test(name)),
-      )) {
+      for (const { path, type } of listFolder(inner, access, isShipped)) {
+        const isPackOfFolder = this.bundles.includes(path.replace(/\.\w+$/, ''));
         if (type === 'folder') walk(path, [...ancestors, real]);
-        else if (type === 'file' && !this.bundles.includes(path.replace(/\.\w+$/, '')))
-          this.paths.push(this.pathOf(path));
+        else if (type === 'file' && !isPackOfFolder) this.paths.push(this.pathOf(path));
       }
     };
     walk(this.root, []);
     this.paths.sort();
   }
 
-  pathOf(file: string): string {
+  private pathOf(file: string): string {
     return relative(this.root, file).split(sep).join('/');
   }
 
@@ -75,7 +71,7 @@ export class AppFolder {
     );
   }
 
-  /** What each of its pages, its code and its loose JSON files names. */
+  /** What each of its pages, its code and its loose JSON and shader files names. */
   async names(): Promise<Map<string, AppNames[]>> {
     const names = new Map<string, AppNames[]>();
     for (const path of this.sources()) {
@@ -85,7 +81,7 @@ export class AppFolder {
         pieces.map(({ code, line }) => namesInCode(code, path, line)),
       );
     }
-    for (const path of this.paths.filter((one) => /^(json|glsl|vert|frag|shader)$/.test(extensionOf(one)))) {
+    for (const path of this.paths.filter(isJsonOrShader)) {
       const { references = [] } = await findMentions(path, readBytes(join(this.root, path))).catch(
         (): Mentions => ({}),
       );

@@ -10,12 +10,12 @@ import { notFoundIn } from '../../lib/names/not-found.js';
 import { extensionOf, folderOf, isRelative, isUrl, joinPath } from '../../lib/names/paths.js';
 import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
+import { refuseSharedNames } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { type FreshIndex, computeIndex } from '../bundle/indexer.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
-import { Settings, readSettings } from '../settings/settings.js';
+import { type Settings, readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
 import { type AppNames, namesInCode } from './names-in-code.js';
 
 /** A bundle, and which of its files an app needs. */
@@ -32,6 +32,12 @@ interface Candidate extends Selected {
 }
 
 type Named = AppNames['references'][number];
+
+/** What is wrong with a reference. `problem` is the rest of a sentence that starts with it. */
+interface Fault {
+  severity: Finding['severity'];
+  problem: string;
+}
 
 /** Follows an app's names into its bundles, and on through what each file refers to. */
 export class FileSelection {
@@ -50,14 +56,11 @@ export class FileSelection {
     external: readonly string[] = [],
     onStep?: (name: string) => OnStep,
   ): Promise<FileSelection> {
+    refuseSharedNames(folders);
     const selection = new FileSelection(external);
     for (const folder of folders) {
-      if (selection.candidates.has(folder.name))
-        throw new UsageError(`Two bundles are called ${folder.name}. Build them apart.`);
-      const [index, settings] = [
-        await computeIndex(folder, onStep?.(folder.name)),
-        await readSettings(folder.root),
-      ];
+      const index = await computeIndex(folder, onStep?.(folder.name));
+      const settings = await readSettings(folder.root);
       selection.candidates.set(folder.name, {
         folder,
         index,
@@ -91,23 +94,22 @@ export class FileSelection {
     }
   }
 
+  /** `from` is the bundle whose code has these names, if they are not the app's own. */
   private take({ references, opened }: AppNames, from?: Candidate): void {
     for (const named of references) {
-      const problem = this.follow(named.ref, from, named.file);
-      if (problem && !from) this.report(named, ...problem);
+      const fault = this.follow(named.ref, from, named.file);
+      if (fault && !from) this.report(named, fault);
     }
+    const isLoadable = (path: string): boolean =>
+      kindOf(path) !== undefined || this.hasRegisteredFormat(path) || extensionOf(path) === 'json';
     for (const name of opened) {
       const bundle = this.candidates.get(name) ?? (name === '.' ? from : undefined);
-      if (bundle)
-        this.keepAll(
-          bundle,
-          (path) => kindOf(path) !== undefined || this.isForTheApp(path) || extensionOf(path) === 'json',
-        );
+      if (bundle) this.keepAll(bundle, isLoadable);
     }
   }
 
   /** Gives what is wrong with the reference, if anything is. */
-  private follow(ref: string, from?: Candidate, file = ''): [Finding['severity'], string] | undefined {
+  private follow(ref: string, from?: Candidate, file = ''): Fault | undefined {
     const { kind = '', path = '' } = parseReference(ref) ?? {};
     const isOurs = kind === 'bundle' || isFileKind(kind);
     const segments = path.replace(/\/$/, '').split(/[/\\]/);
@@ -119,10 +121,9 @@ export class FileSelection {
       const missing = kind === 'bundle' ? names.at(-1) : names.find(looksLikeBundle);
       if (!missing || !isOurs || isUrl(path) || this.external.includes(missing)) return undefined;
       const hint = didYouMean(missing, this.candidates.keys());
-      return [
-        hint ? 'error' : 'warning',
-        `names ${missing}, which is not among the bundles.${hint || ' Give it to --external if it comes from elsewhere.'}`,
-      ];
+      const advice = hint || ' Give it to --external if it comes from elsewhere.';
+      const problem = `names ${missing}, which is not among the bundles.${advice}`;
+      return { severity: hint ? 'error' : 'warning', problem };
     }
     if (kind === 'bundle') return void this.keepWhole(bundle);
     const inner = segments.slice(at + 1).join('/');
@@ -131,11 +132,11 @@ export class FileSelection {
       const match = bundle.catalog.findResource(inner, wanted);
       if (!match) throw notFoundIn(bundle.catalog, inner);
       if (bundle.settings.isExcluded(bundle.folder.locate(match.path)))
-        return ['error', `is excluded by ${bundle.settings.file}.`];
+        return { severity: 'error', problem: `is excluded by ${bundle.settings.file}.` };
       this.keep(bundle, match.path);
       return undefined;
     } catch (error) {
-      return [isOurs ? 'error' : 'warning', toBundleError(error).problem];
+      return { severity: isOurs ? 'error' : 'warning', problem: toBundleError(error).problem };
     }
   }
 
@@ -144,11 +145,11 @@ export class FileSelection {
     if (bundle.isWhole) return;
     bundle.isWhole = true;
     const listed = new Set(readIndex(bundle.index.json, DEFAULT_LIMITS).resources.map(({ path }) => path));
-    this.keepAll(bundle, (path) => listed.has(path) || path === 'main.js' || this.isForTheApp(path));
+    this.keepAll(bundle, (path) => listed.has(path) || path === 'main.js' || this.hasRegisteredFormat(path));
     for (const name of bundle.index.bundles) this.follow(`bundle!${name}`, bundle);
   }
 
-  private isForTheApp(path: string): boolean {
+  private hasRegisteredFormat(path: string): boolean {
     return this.registered.includes(extensionOf(path));
   }
 
@@ -162,7 +163,7 @@ export class FileSelection {
     bundle.kept.add(path);
   }
 
-  private report({ ref, file, line }: Named, severity: Finding['severity'], problem: string): void {
+  private report({ ref, file, line }: Named, { severity, problem }: Fault): void {
     this.findings.push({
       severity,
       code: severity === 'error' ? 'NOT_FOUND' : 'NOT_CHECKED',

@@ -1,23 +1,22 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { fileName, folderOf, joinPath } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
-import { type PackOptions, type Packed, packFolder } from '../bake/packer.js';
+import type { Packed } from '../bake/packer.js';
 import { printReport } from '../bake/report.js';
-import type { PackName } from '../build/build-packs.js';
+import type { BuildOptions } from '../build/build-packs.js';
+import { packVariants, type PackName } from '../build/pack-variants.js';
 import type { BundleFolder } from '../bundle/folder.js';
-import { contentHash } from '../bundle/indexer.js';
 import { checkFileLimits } from '../bundle/limits.js';
 import { withRunner } from '../jobs/runner.js';
-import { formatBytes, plural } from '../system/figures.js';
-import type { OnStep, Terminal } from '../system/terminal.js';
+import { firstOf, formatBytes, plural } from '../system/figures.js';
+import { withTemporaryFolder } from '../system/temporary-folder.js';
+import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
-import type { Selected } from './file-selection.js';
-import { FileSelection } from './file-selection.js';
+import { FileSelection, type Selected } from './file-selection.js';
 import type { AppNames } from './names-in-code.js';
 
 export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
@@ -29,10 +28,10 @@ export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
   rawPaths: string[];
 }
 
-export interface AppOrder {
+interface App {
   folders: readonly BundleFolder[];
   names: readonly AppNames[];
-  options: PackOptions & { cache?: boolean; external?: string[] };
+  options: BuildOptions;
   terminal: Terminal;
   /** What is already known to be wrong. */
   findings?: readonly Finding[];
@@ -45,8 +44,8 @@ export async function packForApp({
   options,
   terminal,
   findings = [],
-}: AppOrder): Promise<{ packs: AppPack[] }> {
-  const progress = (label: string): OnStep => terminal.progress(label);
+}: App): Promise<{ packs: AppPack[] }> {
+  const { progress } = terminal;
   const selection = await FileSelection.of(folders, names, options.external, (name) =>
     progress(`${name}: indexing`),
   );
@@ -66,26 +65,15 @@ export async function packForApp({
   await withRunner(options, async (runner) => {
     for (const selected of selection.bundles) {
       const { folder, index, settings, kept } = selected;
-      for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
-        const { bytes, report, entries, hasScenes } = await packFolder(
-          folder,
-          { ...options, variant, gzip: true },
-          { runner, settings, progress, pruning: { index, kept } },
-        );
-        const fileName = `${folder.name}.${contentHash(bytes, 12)}.prwb`;
+      const packing = { runner, settings, progress, pruning: { index, kept } };
+      for await (const packed of packVariants(folder, { ...options, gzip: true }, packing)) {
+        const { name, bytes, report, entries, hasScenes } = packed;
         const raw = entries.filter(({ id, type }) => kept.has(id) && !wasBaked(type) && !reencodedAs(type));
-        packs.push({
-          bundle: folder.name,
-          variant,
-          fileName,
-          bytes,
-          hasScenes,
-          types: new Set(entries.map(({ type }) => type)),
-          rawPaths: raw.map(({ id }) => id),
-        });
-        terminal.print(
-          `${fileName}${variant ? ` (${variant})` : ''}: ${kept.size} of ${plural(index.paths.length, 'file')}, ${formatBytes(bytes.length)}`,
-        );
+        const types = new Set(entries.map(({ type }) => type));
+        packs.push({ ...name, bytes, hasScenes, types, rawPaths: raw.map(({ id }) => id) });
+        const label = name.variant ? `${name.fileName} (${name.variant})` : name.fileName;
+        const count = `${kept.size} of ${plural(index.paths.length, 'file')}`;
+        terminal.print(`${label}: ${count}, ${formatBytes(bytes.length)}`);
         if (report) printReport(terminal, report);
       }
       printLeftOut(terminal, selected);
@@ -97,27 +85,21 @@ export async function packForApp({
 /** Checks a copy of just the files that are kept: the others may be many, and may be broken, and it does not matter. */
 async function checkKept(
   bundles: readonly Selected[],
-  external: string[] | undefined,
+  external: readonly string[] | undefined,
   terminal: Terminal,
 ): Promise<Finding[]> {
   if (bundles.length === 0) return [];
-  const copy = mkdtempSync(join(tmpdir(), 'three-bundles-'));
-  try {
+  return withTemporaryFolder(async (copy) => {
     for (const { folder, kept } of bundles) {
       checkFileLimits(folder, [...kept]);
       mkdirSync(join(copy, folder.name));
       for (const path of [INDEX_FILE, ...kept].filter((one) => existsSync(folder.locate(one))))
         cpSync(folder.locate(path), join(copy, folder.name, path), { dereference: true });
     }
-    const findings = await check(
-      bundles.map(({ folder }) => join(copy, folder.name)),
-      terminal,
-      external,
-    );
+    const roots = bundles.map(({ folder }) => join(copy, folder.name));
+    const findings = await check(roots, terminal, external);
     return findings.filter(({ code }) => code !== 'STALE_INDEX' && code !== 'UNUSED');
-  } finally {
-    rmSync(copy, { recursive: true, force: true });
-  }
+  });
 }
 
 function printLeftOut(terminal: Terminal, { folder, index, settings, kept }: Selected): void {
@@ -127,17 +109,16 @@ function printLeftOut(terminal: Terminal, { folder, index, settings, kept }: Sel
       ? 'excluded by the settings'
       : 'not named by the app';
     const heading = `left out of ${joinPath(folder.name, folderOf(path))}, ${why}`;
-    if (!groups.get(heading)?.push(path)) groups.set(heading, [path]);
+    const group = groups.get(heading) ?? [];
+    group.push(path);
+    groups.set(heading, group);
   }
   for (const [heading, paths] of groups) {
     const size = formatBytes(paths.reduce((sum, path) => sum + folder.sizeOf(path), 0));
-    const more = paths.length > 4 ? ` and ${paths.length - 4} more` : '';
-    terminal.print(`  ${heading}: ${paths.slice(0, 4).map(fileName).join(', ')}${more} (${size})`);
+    terminal.print(`  ${heading}: ${firstOf(paths.map(fileName), 4)} (${size})`);
   }
   if (groups.size > 0)
     terminal.print(
       '  To ship a file whose name the app builds at run time, list it under "keep" in three-bundles.json.',
     );
 }
-
-export { addressesOf } from '../build/build-packs.js';

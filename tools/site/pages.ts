@@ -1,6 +1,6 @@
 import { parse, type DefaultTreeAdapterMap } from 'parse5';
 import { PAGE_PACKS_ID } from '../../lib/locate/page-packs.js';
-import type { BuiltPacks } from '../build/build-packs.js';
+import type { PackAddresses } from '../build/pack-addresses.js';
 import { scriptLiteral } from '../system/literal.js';
 
 type Element = DefaultTreeAdapterMap['element'];
@@ -41,7 +41,7 @@ export interface Preload {
  * A page that sends the library to the packs, and starts their downloads. The addresses are relative to the page and
  * percent-encoded. The block is data, which a Content-Security-Policy has no reason to forbid.
  */
-export function configurePage(html: string, packs: BuiltPacks, preloads: readonly Preload[]): string {
+export function configurePage(html: string, packs: PackAddresses, preloads: readonly Preload[]): string {
   const scripts = scriptsOf(html);
   if (scripts.length === 0) return html;
   const tags = [
