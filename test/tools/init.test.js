@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { build } from 'esbuild';
-import { snapshot, startServe } from '../support/command.js';
+import { eventually, snapshot, startServe } from '../support/command.js';
 import { CORPUS, describeWithCorpus } from '../support/corpus.js';
 import { QUAD_OBJ } from '../support/ship.js';
 import { Site, expectColors } from '../support/site.js';
@@ -60,7 +60,7 @@ describe('three-bundles init', () => {
     });
   }
 
-  it('its app shows progress and then the crate, from a sub-path of a static host', async () => {
+  it('its app shows progress and then the crate, from a sub-path of a static host, where it asks for nothing but its files', async () => {
     const server = await (await newApp()).serve();
     let arrive;
     const arrival = new Promise((resolve) => (arrive = resolve));
@@ -72,6 +72,10 @@ describe('three-bundles init', () => {
     await page.waitForSelector('progress', { state: 'hidden' });
     const [middle, edge] = await drawn(page);
     expect([middle[3], edge]).to.deep.equal([255, CLEAR]);
+    const others = server.requests.filter(
+      ({ method, path }) => method !== 'GET' || !path.startsWith('/app/'),
+    );
+    expect(others).to.deep.equal([]);
   });
 
   it('under serve its app shows an error, reloads on a save, frames a far model, and orbits it', async () => {
@@ -95,7 +99,7 @@ describe('three-bundles init', () => {
     await page.mouse.down();
     await page.mouse.move(200, 150);
     await page.mouse.up();
-    while ((await drawn(page))[0][3] > 0);
+    await eventually(async () => (await drawn(page))[0][3] === 0);
 
     edit(site, 'app/index.html', /<title>[^<]*/, '<title>Saved');
     await page.waitForFunction(() => document.title === 'Saved' && document.querySelector('canvas'));

@@ -35,17 +35,16 @@ export async function answerViewer(
 ): Promise<void> {
   const own = (folder: string, file: string): string | undefined =>
     fileUnder(realpathSync(join(PACKAGE_ROOT, 'dist', folder)), file);
+  const bundle = query.get('bundle') ?? '';
   if (path === 'api/bundles') return sendJson(response, workspace.bundles());
-  if (path === 'api/files') return sendJson(response, await workspace.files(query.get('bundle') ?? ''));
-  if (path === 'api/report') return sendJson(response, await workspace.report(query.get('bundle') ?? ''));
-  if (path === 'api/optimized')
-    return sendJson(response, workspace.optimizedState(query.get('bundle') ?? ''));
+  if (path === 'api/files') return sendJson(response, await workspace.files(bundle));
+  if (path === 'api/report') return sendJson(response, await workspace.report(bundle));
+  if (path === 'api/optimized') return sendJson(response, workspace.optimizedState(bundle));
   if (path === 'require.js') return sendFile(request, response, requireJsPath());
-  return sendFile(
-    request,
-    response,
-    path.startsWith('amd/') ? own('amd', path.slice(4)) : own('viewer', path || 'index.html'),
-  );
+  const file = path.startsWith('amd/')
+    ? own('amd', path.slice('amd/'.length))
+    : own('viewer', path || 'index.html');
+  return sendFile(request, response, file);
 }
 
 export const sendFailure =
