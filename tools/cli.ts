@@ -4,7 +4,7 @@ import { addCheckCommand } from './commands/check.js';
 import { addIndexCommand } from './commands/index.js';
 import { addInitCommand } from './commands/init.js';
 import { addInspectCommand } from './commands/inspect.js';
-import { separateLists } from './commands/natural-order.js';
+import { separateLists } from './commands/list-options.js';
 import { addPackCommand } from './commands/pack.js';
 import { addServeCommand } from './commands/serve.js';
 import { addTypesCommand } from './commands/types.js';

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { VIEWER_PATH } from '../serve/answers.js';
 import { serve, type ServeOptions } from '../serve/server.js';
 import type { Terminal } from '../system/terminal.js';
-import { withValuesLike } from './natural-order.js';
+import { withValuesLike } from './list-options.js';
 
 const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]+|^null$/i;
 
