@@ -4,6 +4,7 @@ import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
 import { minify as squeeze } from 'terser';
 import { privateNames } from './tools/dev/private-names.js';
+import { amdStarter } from './tools/dev/amd-starter.js';
 import { bridgeAddons } from './tools/dev/bridge-addons.js';
 import { withNotices } from './tools/dev/notices.js';
 
@@ -191,6 +192,7 @@ export default [
         ...folder('tools/starter', 'starter/'),
         ...folder('bundles/hello.bundle', 'starter/every/bundles/hello.bundle/'),
       ]),
+      amdStarter,
     ],
   },
   {
