@@ -94,4 +94,20 @@ describe('three-bundles serve', () => {
     );
     await eventually(() => readFileSync(site.path(`${FOLDER}/index.js`), 'utf8').includes('x.glsl'));
   });
+
+  it('announces each save, of an index too, but not the index that it writes itself', async () => {
+    const site = new Site().write(SHIP, FOLDER);
+    const { body } = await fetch(`${await startServe(site.root)}/__three-bundles/events`);
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+    let events = '';
+    const save = async (name, content) => {
+      site.write({ [name]: content }, FOLDER);
+      while (!events.includes(name)) events += (await reader.read()).value;
+    };
+    await save('x.glsl', 'x');
+    await save('y.glsl', 'y');
+    expect(events.match(/\w+\.\w+(?=")/g)).to.deep.equal(['x.glsl', 'y.glsl']);
+    await save('index.js', 'define([], { "bundle": ["b.bundle"] });');
+    await reader.cancel();
+  });
 });

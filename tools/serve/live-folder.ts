@@ -9,7 +9,10 @@ export async function followSaves(
   changes: Pick<Changes, 'announce'>,
 ): Promise<{ close(): Promise<void> }> {
   const { root, access } = workspace;
-  const onChange = async (files: string[]): Promise<void> => {
+  const onChange = async (changed: string[]): Promise<void> => {
+    const files: string[] = [];
+    for (const file of changed) if (!(await workspace.isKnownIndex(file))) files.push(file);
+    if (files.length === 0) return;
     await workspace.refresh(files);
     changes.announce(files.map((file) => workspace.urlOf(file)));
   };

@@ -1,5 +1,7 @@
 import { statSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { basename, dirname, relative, sep } from 'node:path';
+import { ignore } from '../../lib/base/isolate.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { encodePath } from '../../lib/names/paths.js';
 import { bundleName } from '../../lib/names/reference.js';
@@ -53,6 +55,14 @@ export class Workspace {
     for (const folder of this.indexes.keys())
       if (changed.some((file) => isWithin(folder, file))) this.indexes.delete(folder);
     for (const folder of this.folders) await this.freshIndex(folder);
+  }
+
+  /** Whether a file is an index that holds no news, as one that `refresh` has just written does. */
+  async isKnownIndex(file: string): Promise<boolean> {
+    const known = basename(file) === INDEX_FILE ? await this.indexes.get(dirname(file)) : undefined;
+    if (!known) return false;
+    const stored = await readFile(file).catch(ignore);
+    return stored?.equals(known.bytes) ?? false;
   }
 
   /** The fresh index that stands in for a file, if that is a bundle's index or a link to one. */
