@@ -40,7 +40,8 @@ export function measureRounding(
     let square = 0;
     for (let axis = 0; axis < axes; axis++)
       square += (array[from + axis] * stretch - decoded[at + axis] * decodedStretch) ** 2;
-    most = Math.max(most, square);
+    // An infinite value is stored exactly, and its difference from itself is NaN.
+    if (square > most) most = square;
   }
   const distance = Math.sqrt(most);
   const value = isAngle ? (360 / Math.PI) * Math.asin(Math.min(distance / 2, 1)) : distance;

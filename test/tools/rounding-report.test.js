@@ -118,6 +118,20 @@ describe('The report of rounding', () => {
     expect((await packed(model, { quantize: true })).lines[0]).to.include("0.0023% of its part's size");
   });
 
+  it('leaves exact, and out of the report, an attribute with a value that is not finite', async () => {
+    for (const [odd, flags] of [
+      [NaN, { quantize: true }],
+      [Infinity, { quantize: true }],
+      [NaN, { optimize: true }],
+    ]) {
+      const uv = attribute('uv', [odd, 0.123456789, 0, 0, 1, 1], 2);
+      const model = singleShape({ attributes: [attribute('position', [0, 0, 0, 1, 0, 0, 0, 1, 0], 3), uv] });
+      const { lines, decoded } = await packed(model, flags);
+      expect([...decoded.geometries[0].attributes[1].array]).to.deep.equal([...uv.array]);
+      expect(lines).to.deep.equal([]);
+    }
+  });
+
   it('rounds its figures up', () => {
     expect([0.381, 0.38, 0.995, 0.0000123, 12.01].map(roundedUp)).to.deep.equal([
       '0.39',
