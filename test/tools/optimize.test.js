@@ -1,9 +1,10 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { brotliDecompressSync } from 'node:zlib';
 import { expect } from 'chai';
+import sharp from 'sharp';
 import { compressPack } from '../../tools/build/compress-pack.js';
 import { snapshot } from '../support/command.js';
-import { openBundle } from '../support/loading.js';
+import { openBundle, withLoading } from '../support/loading.js';
 import { photo } from '../support/photo.js';
 import { expectSameAsFolder } from '../support/same-as-folder.js';
 import { SQUARE_OBJ } from '../support/samples.js';
@@ -145,6 +146,34 @@ describe('An optimised build', () => {
       /stored raw: bad\.png /,
     ])
       expect(output).to.match(line);
+  });
+
+  it('leaves a cube six faces of one size and no KTX2, though no material names it', async () => {
+    // Scaled down, this one has more colours and a larger file.
+    const top = await sharp(photo(96)).png({ palette: true, colours: 4, dither: 0 }).toBuffer();
+    const [files, cubes] = [{ 'top.json': { image: 'texture!./c/2.png' } }, {}];
+    const facesIn = (folder) =>
+      [top, top, top, top, top, photo(96)].map((image, at) => {
+        files[`${folder}/${at}.png`] = image;
+        return `texture!./${folder}/${at}.png`;
+      });
+    cubes['sky.json'] = { faces: facesIn('a') };
+    cubes['saved.json'] = {
+      image: 'u',
+      images: [{ uuid: 'u', url: facesIn('b').map((ref) => ref.slice(10)) }],
+    };
+    cubes['nested.json'] = { faces: facesIn('c').with(2, 'texture!./top.json') };
+    const settings = { files: { 'a.bundle/texture/a': { role: 'color', textures: 'ktx2' } } };
+    const site = new Site({ 'three-bundles.json': settings }).write(
+      { ...files, ...cubes },
+      `${FOLDER}/texture`,
+    );
+    await site.bundle('a.bundle', {}, { pack: ['--textures', 'keep', '--max-texture', '80'] });
+    const page = withLoading(await site.open({ packed: true }));
+    for (const name of Object.keys(cubes)) {
+      const widths = await page.inspect(`texture!${name}`, ({ image }) => image.map(({ width }) => width));
+      expect(widths, name).to.deep.equal(Array(6).fill(80));
+    }
   });
 
   it('compresses to one sound brotli stream, whatever shrinks and whatever does not', async () => {

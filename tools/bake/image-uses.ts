@@ -6,6 +6,7 @@ import { isTextureSlot } from '../../lib/kinds/texture/slots.js';
 import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import type { ImageUse } from '../optimize/images/image-job.js';
+import { cubeFacesIn } from './cube-faces.js';
 import type { Draft } from './draft.js';
 import { jsonAt, materialsAt } from './material-files.js';
 import { useInSlot } from './slot-uses.js';
@@ -50,7 +51,6 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
 
   /** `via` are the texture files that have led here. With no slot, the use is unknown. */
   const useTexture = async (path: string, slot?: Slot, via: readonly string[] = []): Promise<void> => {
-    if (slot?.settings?.faces) faces.add(path);
     const described = via.includes(path) ? undefined : await jsonAt(draft, path);
     if (described) await inJson(described, path, slot, [...via, path]);
     else note(path, slot && useInSlot(slot.name, slot.material, slot.settings));
@@ -86,6 +86,10 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     const json = model ? undefined : await jsonAt(draft, path);
     const materials = model?.materials ?? [...materialsAt(draft, path).values()];
     for (const material of materials) if (typeof material !== 'string') inMaterial(material, path);
+    for (const written of cubeFacesIn(json)) {
+      const face = parseReference(written) ? bundle.resource(written, path) : bundle.companion(written, path);
+      if (face) faces.add(face);
+    }
     // A texture file has the uses of whatever names it.
     if (json && kindOf(path) !== 'texture') await inJson(json, path);
     if (json) for (const written of mentionsInJson(json).paths) note(bundle.companion(written, path));
@@ -93,6 +97,8 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     else if (!model && extensionOf(path) !== 'mtl')
       for (const ref of named.filter((one) => kindOf(one) === 'texture')) await useTexture(ref);
   }
+  // A face may be a texture file, which names its image.
+  for (const face of faces) for (const ref of refs.get(face) ?? []) faces.add(ref);
 
   const distinct = (uses: (ImageUse | undefined)[]): ImageUse[] =>
     uses.every((use) => use !== undefined)
