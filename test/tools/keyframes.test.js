@@ -11,6 +11,7 @@ import { glb } from '../support/samples.js';
 
 const ALLOWED = 0.0005;
 const TIMES = Array.from({ length: 61 }, (_, frame) => frame / 30);
+const FINE_TIMES = Array.from({ length: 251 }, (_, frame) => frame / 120);
 
 const placed = (x, y, z, scale = 1) => [x, y, z, 0, 0, 0, 1, scale, scale, scale];
 const floats = (name, values, itemSize) => ({ name, array: Float32Array.from(values), itemSize });
@@ -90,6 +91,16 @@ function arm(seed, { scale = 1, blade = 2, interpolation } = {}) {
   const inverses = bones.map((_, at) => new THREE.Matrix4().makeTranslation(0, -at, 0).toArray());
   const held = { attributes: [floats('position', [0, 0, 0, blade, 0, 0, 0, 1, 0], 3)] };
   return modelOf(nodes, [skin, held], tracks, { skins: [{ bones, inverses }] });
+}
+
+/** As motion capture is, after an exporter has thinned out each track by itself. */
+function shaken(model, seed) {
+  const random = randomFrom(seed);
+  for (const data of model.clips[0].tracks) {
+    data.times = data.times.map((time) => time + random(3000) / 1e5);
+    if (data.property === 'position') data.values = data.values.map((value) => value + random(100) / 5e4);
+  }
+  return model;
 }
 
 function face(seed, morphsAreRelative) {
@@ -197,13 +208,13 @@ describe('Reducing keyframes', () => {
       ),
     );
 
-  /** The furthest that any of `pointsOf` strays, at 120 frames a second, over the longest side of the model at rest. */
-  function errorOf(model, clips, pointsOf = verticesOf) {
+  /** The furthest that any of `pointsOf` strays, at these times, over the longest side of the model at rest. */
+  function errorOf(model, clips, pointsOf = verticesOf, times = FINE_TIMES) {
     const [source, reduced] = [play(model, model.clips), play(model, clips)];
     const box = new THREE.Box3().setFromPoints(verticesOf(source()));
     let worst = 0;
-    for (let frame = 0; frame <= 250; frame++) {
-      const [from, to] = [source, reduced].map((pose) => pointsOf(pose(frame / 120)));
+    for (const time of times) {
+      const [from, to] = [source, reduced].map((pose) => pointsOf(pose(time)));
       worst = Math.max(worst, ...from.map((point, at) => point.distanceTo(to[at])));
     }
     return worst / Math.max(...box.getSize(new THREE.Vector3()));
@@ -229,6 +240,18 @@ describe('Reducing keyframes', () => {
       }
     });
   }
+
+  it('finds the error just before a step, and at every key where tracks have times of their own', () => {
+    const mixed = arm(4);
+    for (const [at, data] of mixed.clips[0].tracks.entries()) if (at % 2) data.interpolation = 'step';
+    for (const model of [mixed, shaken(arm(5, { interpolation: 'step' }), 5)]) {
+      const keys = new Set(model.clips[0].tracks.flatMap(({ times }) => [...times]));
+      const times = [...keys].flatMap((time) => [Math.max(0, time - 1e-7), time]);
+      const { clips, errors } = reduce(model);
+      const error = errorOf(model, clips.get('a'), verticesOf, times);
+      expect(errors.get('a')).to.be.within(error * 0.999, ALLOWED);
+    }
+  });
 
   it('keeps what a camera sees, and what an app hangs on an empty bone, in place', () => {
     const model = arm(3);

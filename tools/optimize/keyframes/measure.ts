@@ -1,11 +1,14 @@
-import type { Keyframes } from './interpolate.js';
+import { isStill, type Keyframes } from './interpolate.js';
 import type { Motion } from './motion.js';
 import type { Patch } from './patches.js';
 import { Pose } from './pose.js';
 
 /** Tracks that each have times of their own would make the work grow with the square of their number. */
 const MOST_MOMENTS_PER_KEY = 4;
-const ENOUGH_MOMENTS = 500;
+const ENOUGH_MOMENTS = 2000;
+
+/** As a share of the time between two keys. */
+const JUST_BEFORE = 1e-6;
 
 /** Every key's time, and the times between: halves, or quarters where there are curves. */
 function momentsOf({ tracks }: Motion): number[] {
@@ -17,13 +20,12 @@ function momentsOf({ tracks }: Motion): number[] {
   const isCurved = tracks.some(({ interpolation }) => interpolation === 'cubic');
   // Between few keys a limb can swing far, and turn errors that cancelled into errors that add up.
   const parts = Math.max(isCurved ? 4 : 2, Math.floor(32 / keys.length));
+  const leads = Array.from({ length: parts }, (_, part) => (parts - 1 - part) / parts);
+  // A step track holds its error until its next key, while those of the other tracks grow.
+  if (tracks.some((track) => track.interpolation === 'step' && !isStill(track)))
+    leads.splice(-1, 0, JUST_BEFORE);
   return keys.flatMap((time, at) =>
-    at === 0
-      ? time
-      : Array.from(
-          { length: parts },
-          (_, part) => time - ((time - keys[at - 1]) * (parts - 1 - part)) / parts,
-        ),
+    at === 0 ? time : leads.map((lead) => time - (time - keys[at - 1]) * lead),
   );
 }
 
