@@ -59,10 +59,12 @@ async function drawAll([names, size]) {
 
 describe('Optimised images draw as their sources do', () => {
   const names = ['palette', 'bumps', 'leaf', 'hidden', 'lookup'];
+  // The folder is the same in each test, so it is drawn once.
+  let source;
   for (const textures of ['avif', 'webp', 'ktx2']) {
     it(`${textures}: a palette, a normal map, a cut-out, colour under zero alpha, and a shader's table`, async () => {
       const site = await new Site().bundle('a.bundle', FILES, { pack: ['--textures', textures] });
-      const source = await (await site.open()).evaluate(drawAll, [names, SIZE]);
+      source ??= await (await site.open()).evaluate(drawAll, [names, SIZE]);
       const packed = await (await site.open({ packed: true })).evaluate(drawAll, [names, SIZE]);
       const meanError = (name) => {
         const [before, after] = [source, packed].map((drawn) => drawn[name].split(','));

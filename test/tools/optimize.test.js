@@ -1,14 +1,17 @@
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { expect } from 'chai';
 import sharp from 'sharp';
 import { compressPack } from '../../tools/build/compress-pack.js';
+import { StepCache } from '../../tools/jobs/cache.js';
 import { snapshot } from '../support/command.js';
 import { openBundle, withLoading } from '../support/loading.js';
 import { photo } from '../support/photo.js';
 import { expectSameAsFolder } from '../support/same-as-folder.js';
 import { SQUARE_OBJ } from '../support/samples.js';
 import { FORMS, Site } from '../support/site.js';
+import { runTool } from '../support/tools.js';
 import { wholeScene } from '../support/whole-scene.js';
 
 const FOLDER = 'bundles/a.bundle';
@@ -83,7 +86,9 @@ describe('three-bundles.json', () => {
   ]) {
     it(`is refused with the reason: ${settings}`, async () => {
       const site = new Site({ 'three-bundles.json': settings }).write(TEXTURED, FOLDER);
-      expect((await site.cli('pack', FOLDER)).stderr).to.match(message);
+      const { code, output } = await runTool(site.root, ['pack', FOLDER]);
+      expect(output).to.match(message);
+      expect(code).not.to.equal(0);
     });
   }
 
@@ -111,7 +116,7 @@ describe('three-bundles.json', () => {
 describe('An optimised build', () => {
   it('gives the same bytes with no cache, a cold one, a warm one and a damaged one', async () => {
     const site = new Site({ 'node_modules/.keep': '' }).write(
-      { ...TEXTURED, 'scene.gltf': wholeScene() },
+      { ...TEXTURED, 'a.png': photo(72), 'scene.gltf': wholeScene() },
       FOLDER,
     );
     const cache = site.path('node_modules/.cache/three-bundles');
@@ -122,13 +127,17 @@ describe('An optimised build', () => {
     const uncached = await pack('--no-cache');
     expect(readdirSync(site.path('node_modules'))).to.deep.equal(['.keep']);
     expect(await pack()).to.equal(uncached);
-    const stored = snapshot(cache);
-    expect(Object.keys(stored)).not.to.have.length(0);
+    const files = readdirSync(cache).map((name) => `${cache}/${name}`);
+    // The files' own bytes may vary, because V8 writes a number in the form in which it happens to hold it.
+    const results = () => files.map((file) => new StepCache(cache).read(basename(file, '.step')));
+    const inodes = () => files.map((file) => statSync(file).ino);
+    const [stored, written] = [results(), inodes()];
+    expect(stored).to.have.length(2).and.not.include(undefined);
     expect(await pack()).to.equal(uncached);
-    for (const name of Object.keys(stored))
-      writeFileSync(`${cache}/${name}`, readFileSync(`${cache}/${name}`).fill(7, 100, 110));
+    expect(inodes(), 'a warm build writes no result again').to.deep.equal(written);
+    for (const file of files) writeFileSync(file, readFileSync(file).fill(7, 100, 110));
     expect(await pack()).to.equal(uncached);
-    expect(snapshot(cache)).to.deep.equal(stored);
+    expect(results()).to.deep.equal(stored);
   });
 
   it('reports sizes, GPU memory, the worst error with its file, and what it left as it was', async () => {
