@@ -65,6 +65,7 @@ describe('optimising an image', () => {
     it(`keeps a cut-out's outline and the colour under zero alpha, with ${textures}`, async () => {
       const source = png(96, 96, leaf);
       const { bytes } = await optimize(source, [CUTOUT], { textures });
+      expect(bytes.length).to.be.below(source.length / 3);
       expect(await rms(source, bytes, inColor)).to.be.below(bound);
       expect(await rms(source, bytes, (a, b) => (a[3] > 5) - (b[3] > 5))).to.be.below(0.03);
     });

@@ -36,7 +36,7 @@ const SHAPES = [ring, (side) => withTangents(ring(side)), (side) => faceted(ring
 function randomGeometry(random) {
   const pick = (list) => list[Math.floor(random() * list.length)];
   const geometry = pick(SHAPES)(pick([3, 6, 14]));
-  const [scale, tilt, uvDigits] = [10 ** (4 * random() - 2), pick([0, 0.016, 0.3]), pick([2, 7])];
+  const [scale, tilt, uvDigits] = [10 ** (4 * random() - 2), pick([0, 0.016, 0.03, 0.3]), pick([2, 7])];
   const vertices = geometry.attributes[0].array.length / 3;
   const change = {
     position: (array) => array.map((value) => value * scale),
