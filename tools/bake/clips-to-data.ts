@@ -50,11 +50,12 @@ function targetOf(
   if (!name.startsWith(`${nodeName}.`) || (type !== 'vector' && type !== 'quaternion' && type !== 'number'))
     throw new Unbakeable(`has the track ${name}, of a sort that is not baked`);
   const object = byName.get(nodeName);
-  // A track of a node in another scene moves nothing. It is kept, under a name that is the same in every build.
   const isUuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(nodeName) && object?.name !== nodeName;
+  // A track of a node in another scene moves nothing. It is kept, under a name that is the same in every build.
+  const storedName = isUuid ? (object ? undefined : 'unplaced') : nodeName;
   return {
     node: (object && numbers.get(object)) ?? 0,
-    ...(!isUuid ? { nodeName } : object ? {} : { nodeName: 'unplaced' }),
+    ...(storedName !== undefined && { nodeName: storedName }),
     property: name.slice(nodeName.length + 1),
     type,
   };

@@ -34,7 +34,9 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
   const owners = new Map<string, string>();
   const faces = new Set<string>();
   const note = (path: string | undefined, use?: ImageUse): void => {
-    if (path && !found.get(path)?.push(use)) found.set(path, [use]);
+    if (!path) return;
+    if (!found.has(path)) found.set(path, []);
+    found.get(path)?.push(use);
   };
 
   const inMaterial = ({ type, values, maps = {} }: MaterialValues, from: string): void => {

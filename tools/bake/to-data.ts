@@ -38,7 +38,9 @@ class Numbering<T> {
   readonly numbers = new Map<T, number>();
 
   of(item: T): number {
-    return this.numbers.get(item) ?? this.numbers.set(item, this.numbers.size).size - 1;
+    const number = this.numbers.get(item) ?? this.numbers.size;
+    this.numbers.set(item, number);
+    return number;
   }
 
   get items(): T[] {

@@ -27,7 +27,7 @@ export function round(source: AttributeData, steps = 0, isMorph = false): Rounde
   const type = ARRAY_TYPES.findIndex((Type) => array instanceof Type);
   const integers = new Int32Array(array.length);
   let [scale, flags] = [0, normalized ? NORMALIZED : 0];
-  if (type !== 0) integers.set(array);
+  if (!(array instanceof Float32Array)) integers.set(array);
   else if (steps > 0 && array.every((value: number) => Math.abs(value * steps) < 2 ** 30)) {
     scale = steps;
     for (let at = 0; at < array.length; at++) integers[at] = toInteger(array[at], steps);

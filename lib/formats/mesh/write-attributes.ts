@@ -37,7 +37,8 @@ export function writeAttributes(
     const [, , length, , scale, flags] = attribute.header;
     const size = layout.codedSize(attribute.header);
     const at = attribute === position ? places.positions : places.values;
-    calls.startValues(at, size, flags & 3, scale, length / size === vertices, isFresh);
+    const lastAxisRule = flags & (layout.UNIT_LENGTH | layout.UNIT_SUM);
+    calls.startValues(at, size, lastAxisRule, scale, length / size === vertices, isFresh);
     if (attribute === position && order) {
       // The traversal has written them.
       calls.restorePositions(0, vertices, at, scale);
