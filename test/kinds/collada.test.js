@@ -29,6 +29,14 @@ async function expectRedSquares(list) {
   }
 }
 
+const cornerAtHalfTime = (root) => {
+  const mixer = new THREE.AnimationMixer(root);
+  mixer.clipAction(root.animations[0]).play();
+  mixer.update(0.5);
+  root.updateMatrixWorld(true);
+  return new THREE.Box3().setFromObject(root, true).min.toArray();
+};
+
 describe('A Collada model', () => {
   for (const form of FORMS) {
     it(`draws its image upright, in its colours and with its transparency, ${form.title}`, async () => {
@@ -231,17 +239,43 @@ describe('A Collada model', () => {
   });
 
   it('keeps its skin and clips for object!, and warns through mesh!', async () => {
-    const page = await openLoose({ 'a.dae': SKINNED });
-    const moved = await page.inspect('object!a.dae', (root) => {
-      const mixer = new THREE.AnimationMixer(root);
-      mixer.clipAction(root.animations[0]).play();
-      mixer.update(0.5);
-      root.updateMatrixWorld(true);
-      return new THREE.Box3().setFromObject(root, true).min.toArray();
-    });
-    expectNear(moved, [0, -1, 0]);
+    const underItsJoint = SKINNED.replace(/<\/node>\s*(<node id="body".*<\/node>)/, '$1</node>');
+    const page = await openLoose({ 'a.dae': SKINNED, 'under.dae': underItsJoint });
+    expectNear(await page.inspect('object!a.dae', cornerAtHalfTime), [0, -1, 0]);
     expectShape(await page.measure('mesh!a.dae'), SQUARE_SHAPE);
     expect(await page.warningCodes()).to.deep.equal(['MISSING_MATERIAL', 'REST_POSE']);
+    expectNear(await page.inspect('object!under.dae', cornerAtHalfTime), [0, -1, 0]);
+  });
+
+  it('bends with a joint that holds a shape, or that lies outside its <skeleton>', async () => {
+    const page = await openLoose(
+      numbered([
+        SKINNED.replace('</matrix></node>', `</matrix>${PLACED_SHAPE}</node>`),
+        SKINNED.replace('<skeleton>#hip', '<skeleton>#other').replace(
+          '<node id="body"',
+          '<node id="other"/>$&',
+        ),
+      ]),
+    );
+    for (const at of [0, 1]) expectNear(await page.inspect(`object!${at}.dae`, cornerAtHalfTime), [0, -1, 0]);
+  });
+
+  it('loses only the bending, or the weights, where its skin is damaged', async () => {
+    const cases = [
+      ['<vcount>1 1', '<vcount>1 2147483647', /does not bend/],
+      ['<source id="binds"', '<source id="other"', /does not bend/],
+      ['source="#weights" offset', 'offset', /does not bend/],
+      ['<v>0 0', '<v>-1 0', /name no joint/],
+      ['<v>0 0', '<v>0 7', /name no joint/],
+      ['<vcount>1 1', '<vcount>1', /missing/],
+    ];
+    const page = await openLoose(numbered(cases.map(([sound, damaged]) => SKINNED.replace(sound, damaged))));
+    for (const [at, [, , message]] of cases.entries()) {
+      expectShape(await page.measure(`mesh!${at}.dae`), SQUARE_SHAPE, `file ${at}`);
+      const leftOut = (await page.warnings()).filter(({ code }) => code === 'LEFT_OUT');
+      expect(leftOut).to.have.length(at + 1);
+      expect(leftOut[at].message).to.match(message);
+    }
   });
 
   it('gives the base shape of a morph controller', async () => {
@@ -296,6 +330,7 @@ describe('A Collada model', () => {
       ],
       [collada({ positions: SQUARE.with(0, 'x') }), 'BAD_FILE', /not numbers/],
       [collada({ nodes: '<node><instance_geometry url="other.dae#a"/></node>' }), 'BAD_FILE', /other.dae#a/],
+      [collada({ nodes: '<node><instance_node url=""/></node>' }), 'BAD_FILE', /which it does not have/],
       [collada({ nodes: '<node id="a"><instance_node url="#a"/></node>' }), 'BAD_FILE', /instance of itself/],
       [collada({ nodes: `<node id="n0"/>${doubling.join('')}` }), 'LIMIT', /limits.entries/],
     ];

@@ -15,7 +15,7 @@ declare module 'three/addons/loaders/collada/ColladaParser.js' {
 }
 
 declare module 'three/addons/loaders/collada/ColladaComposer.js' {
-  import type { BufferGeometry, Matrix4, Object3D } from 'three';
+  import type { BufferGeometry, Matrix4, Object3D, Skeleton } from 'three';
 
   export interface ColladaNode {
     id: string;
@@ -32,7 +32,9 @@ declare module 'three/addons/loaders/collada/ColladaComposer.js' {
     parseScene(scene: Element): Object3D;
     buildNode(data: ColladaNode): Object3D;
     buildObjects(geometry: ColladaGeometry, materials: Element): Object3D[];
+    buildSkeleton(roots: string[], joints: object[]): Skeleton;
     getNode(id: string): Object3D;
+    getController(id: string): object;
     getGeometry(id: string): ColladaGeometry;
   }
 }

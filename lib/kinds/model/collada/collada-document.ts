@@ -46,7 +46,7 @@ export function tidyCollada(
   }
   tidyInstances(root, warn, blemish);
   tidyNodes(root, limits, warn);
-  tidySkins(root, warn);
+  tidySkins(root, meshes, warn);
   for (const view of descendantsOf(root, 'perspective')) tidyPerspective(view);
   return { root, meshes };
 }

@@ -13,6 +13,7 @@ export interface MeshFacts {
   /** For each material symbol, the file's numbers for the UV sets, in the order of three's channels. */
   uvSets: Map<string, number[]>;
   isDoubleSided: boolean;
+  vertexCount: number;
   /** What was taken off positions that floats could not hold. */
   origin?: number[];
 }
@@ -80,6 +81,7 @@ export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): M
     uvSets: new Map(all.map(({ material, uvSets }) => [material, uvSets])),
     // A skinned mesh is placed by its joints, whatever its own position.
     origin: positions && !isSkinned ? moveToOrigin(positions, drawn) : undefined,
+    vertexCount: count,
     isDoubleSided: isDoubleSided(geometry),
   };
 }

@@ -21,6 +21,8 @@ export function tidyInstances(root: Element, warn: Warn, blemish: Blemish): void
   };
   for (const [kind, isUsable] of Object.entries(canBuild)) {
     const known = byId(root, kind);
+    // An instance with no address does not mean an element with no id.
+    known.delete('');
     for (const instance of descendantsOf(root, `instance_${kind}`)) {
       if (instance.parentNode?.nodeName !== 'node') continue;
       const placed = known.get(targetOf(instance, 'url'));

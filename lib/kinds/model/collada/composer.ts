@@ -1,4 +1,4 @@
-import { Group, LineSegments, Mesh, SkinnedMesh, type BufferGeometry, type Object3D } from 'three';
+import { Group, LineSegments, Mesh, Skeleton, SkinnedMesh, type BufferGeometry, type Object3D } from 'three';
 import {
   ColladaComposer,
   type ColladaGeometry,
@@ -9,7 +9,7 @@ import { copyObject } from '../../object/copy.js';
 import type { Bindings } from './bindings.js';
 import type { MeshFacts } from './collada-mesh.js';
 import { poseOf, productOf, transformsOf } from './transforms.js';
-import { byId, childrenOf } from './xml.js';
+import { byId, childrenOf, targetOf } from './xml.js';
 
 /** Parses only the parts that three builds for us. Its own `parse` wants text, and writes to the console. */
 export class Parser extends ColladaParser {
@@ -32,7 +32,8 @@ export class Parser extends ColladaParser {
 
   /** The composer hands `materials` on to `buildObjects`. */
   override parseNodeInstance(element: Element): object {
-    return { ...super.parseNodeInstance(element), materials: element };
+    const skeletons = childrenOf(element, 'skeleton').map(({ textContent }) => textContent.slice(1));
+    return { id: targetOf(element, 'url'), skeletons, materials: element };
   }
 }
 
@@ -42,6 +43,8 @@ export class Composer extends ColladaComposer {
   readonly elements = new Map<Object3D, Element>();
   private readonly nodes: Map<string, Element>;
   private readonly facts = new Map<ColladaGeometry, MeshFacts | undefined>();
+  /** The nodes that are being built, by id, each with what has to wait until it is. */
+  private readonly unfinished = new Map<string, (() => void)[]>();
 
   constructor(
     parser: Parser,
@@ -51,6 +54,8 @@ export class Composer extends ColladaComposer {
   ) {
     super(parser.library, root);
     this.nodes = byId(root, 'node');
+    // A geometry is built once, and has its weights only if its controller was built before it.
+    for (const id of Object.keys(parser.library.controllers)) this.getController(id);
   }
 
   override getGeometry(id: string): ColladaGeometry {
@@ -74,6 +79,27 @@ export class Composer extends ColladaComposer {
     for (const object of objects) object.position.fromArray(origin);
     // A node's transform replaces that of its only content.
     return [new Group().add(...objects)];
+  }
+
+  /** A mesh may lie under its own skeleton's root, which three would start to build again without end. */
+  override buildSkeleton(roots: string[], joints: object[]): Skeleton {
+    const outermost = [...this.unfinished].find(([id]) => roots.includes(id));
+    if (!outermost) return super.buildSkeleton(roots, joints);
+    const skeleton = new Skeleton([]);
+    outermost[1].push(() => {
+      const { bones, boneInverses } = super.buildSkeleton(roots, joints);
+      Object.assign(skeleton, { bones, boneInverses }).init();
+    });
+    return skeleton;
+  }
+
+  override getNode(id: string): Object3D {
+    const waiting: (() => void)[] = [];
+    this.unfinished.set(id, waiting);
+    const object = super.getNode(id);
+    this.unfinished.delete(id);
+    for (const finish of waiting) finish();
+    return object;
   }
 
   override buildNode(data: ColladaNode): Object3D {

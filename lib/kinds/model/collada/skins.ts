@@ -1,60 +1,95 @@
 import type { Warn } from '../../../base/warning.js';
+import type { MeshFacts } from './collada-mesh.js';
+import { jointListOf, tidyWeights } from './skin-weights.js';
 import {
   append,
   byId,
   childrenOf,
   descendantsOf,
   labelOf,
-  numbersIn,
   remove,
   rename,
   targetOf,
   wordsIn,
 } from './xml.js';
 
-/** three finds a skin's joints only by `sid`, among JOINT nodes under a `<skeleton>`. Files also use ids, and omit either. */
-export function tidySkins(root: Element, warn: Warn): void {
+const INSTANCES = ['geometry', 'controller', 'camera', 'light'].map((kind) => `instance_${kind}`);
+
+/** Leaves the controllers that are placed and sound. The mesh of any other is placed without its skin. */
+export function tidySkins(root: Element, meshes: Map<string, MeshFacts>, warn: Warn): void {
   const nodes = byId(root, 'node');
   const bySid = new Map([...nodes.values()].map((node) => [node.getAttribute('sid'), node]));
   const controllers = byId(root, 'controller');
+  const jointsOf = new Map<Element, Element[] | undefined>();
   for (const instance of descendantsOf(root, 'instance_controller')) {
+    if (instance.parentNode?.nodeName !== 'node') continue;
     const controller = controllers.get(targetOf(instance, 'url')) as Element;
     const [skin] = childrenOf(controller, 'skin');
-    const [list] = descendantsOf(skin, 'Name_array', 'IDREF_array');
-    const isById = list?.nodeName === 'IDREF_array';
-    const names = wordsIn(list);
-    const joints = names.flatMap((name) => (isById ? undefined : bySid.get(name)) ?? nodes.get(name) ?? []);
-    const [weights] = childrenOf(skin, 'vertex_weights');
-    if (!weights || joints.length === 0 || joints.length < names.length) {
-      warn(
-        'LEFT_OUT',
-        `lacks joints or weights of the skin "${labelOf(controller)}", so its mesh does not bend.`,
-      );
-      rename(instance, 'instance_geometry', { url: `#${targetOf(skin, 'source')}` });
+    const geometry = targetOf(skin, 'source');
+    if (!jointsOf.has(controller)) {
+      // three takes the first letter off each address, and fails where there is none.
+      for (const one of [skin, ...descendantsOf(skin, 'input')])
+        one.setAttribute('source', `#${targetOf(one, 'source')}`);
+      const isSound = tidyWeights(skin, meshes.get(geometry)?.vertexCount ?? 0, warn);
+      jointsOf.set(controller, isSound ? tidyJoints(skin, nodes, bySid) : undefined);
+    }
+    const joints = jointsOf.get(controller);
+    if (joints) {
+      tidySkeletons(instance, joints, nodes);
       continue;
     }
-    if (numbersIn(childrenOf(weights, 'vcount')[0]).some((count) => count > 4))
-      warn(
-        'LEFT_OUT',
-        `binds vertices of the skin "${labelOf(controller)}" to more than four joints. The four strongest are kept.`,
-      );
-    for (const joint of joints) {
-      joint.setAttribute('type', 'JOINT');
-      if (!joint.getAttribute('sid')) joint.setAttribute('sid', joint.getAttribute('id') ?? '');
-    }
-    append(
-      list.parentNode as Element,
-      'Name_array',
-      {},
-      joints.map((joint) => joint.getAttribute('sid')).join(' '),
+    warn(
+      'LEFT_OUT',
+      `lacks joints or weights of the skin "${labelOf(controller)}", so its mesh does not bend.`,
     );
-    remove(list);
-    for (const skeleton of childrenOf(instance, 'skeleton')) {
-      skeleton.textContent = skeleton.textContent.trim();
-      if (!nodes.has(skeleton.textContent.slice(1))) remove(skeleton);
-    }
-    if (childrenOf(instance, 'skeleton').length > 0) continue;
-    for (const joint of joints.filter(({ parentNode }) => !joints.includes(parentNode as Element)))
-      append(instance, 'skeleton', {}, `#${joint.getAttribute('id')}`);
+    rename(instance, 'instance_geometry', { url: `#${geometry}` });
+  }
+  for (const controller of descendantsOf(root, 'controller'))
+    if (!jointsOf.get(controller)) remove(controller);
+}
+
+/** three finds a skin's joints only by `sid`, and only among JOINT nodes. Files also use ids, and omit either. */
+function tidyJoints(
+  skin: Element,
+  nodes: Map<string, Element>,
+  bySid: Map<string | null, Element>,
+): Element[] | undefined {
+  const list = jointListOf(skin);
+  const isById = list?.nodeName === 'IDREF_array';
+  const names = wordsIn(list);
+  const joints = names.flatMap((name) => (isById ? undefined : bySid.get(name)) ?? nodes.get(name) ?? []);
+  if (!list || joints.length === 0 || joints.length < names.length) return undefined;
+  for (const joint of joints) {
+    joint.setAttribute('type', 'JOINT');
+    if (!joint.getAttribute('sid')) joint.setAttribute('sid', joint.getAttribute('id') ?? '');
+    // three makes no bone of a node that holds one thing, but puts that thing in its place.
+    const held = childrenOf(joint, 'node', ...INSTANCES);
+    if (held.length === 1 && held[0].nodeName !== 'node')
+      append(joint, 'node', { id: `held by ${joint.getAttribute('id')}` }).appendChild(held[0]);
+  }
+  append(
+    list.parentNode as Element,
+    'Name_array',
+    {},
+    joints.map((joint) => joint.getAttribute('sid')).join(' '),
+  );
+  remove(list);
+  return joints;
+}
+
+/** three looks for joints only under an instance's `<skeleton>`s. */
+function tidySkeletons(instance: Element, joints: readonly Element[], nodes: Map<string, Element>): void {
+  for (const skeleton of childrenOf(instance, 'skeleton')) {
+    skeleton.textContent = skeleton.textContent.trim();
+    if (!nodes.has(skeleton.textContent.slice(1))) remove(skeleton);
+  }
+  const roots = new Set(
+    childrenOf(instance, 'skeleton').map(({ textContent }) => nodes.get(textContent.slice(1))),
+  );
+  const searched = new Set<Node | undefined>([...roots, ...joints]);
+  for (const joint of new Set(joints)) {
+    let above = joint.parentNode;
+    while (above && !searched.has(above)) above = above.parentNode;
+    if (!above && !roots.has(joint)) append(instance, 'skeleton', {}, `#${joint.getAttribute('id')}`);
   }
 }
