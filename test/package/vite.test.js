@@ -101,6 +101,7 @@ describe('three-bundles/vite', () => {
     'bundles/a.bundle/mesh/quad.obj': QUAD_OBJ,
     'public/loose.obj': QUAD_OBJ,
     'src/app.ts': `
+      import 'three';
       import quad from 'mesh!a.bundle/quad.obj';
       import { library } from 'virtual:three-bundles';
       Object.assign(window, { app: { quad, library } });`,
@@ -133,7 +134,7 @@ describe('three-bundles/vite', () => {
     expect(await loadLoose(page)).to.match(/^UNSUPPORTED .*loose\.obj.*readers: 'all'/);
   });
 
-  it('a build keeps the code for a skin that a pack has, and for a renderer that the app sets', async () => {
+  it('a build fetches the code for a skin beside its pack, and keeps that for a renderer which the app sets', async () => {
     const site = project({
       'bundles/a.bundle/puppet.gltf': puppet(),
       'src/app.ts': `
@@ -145,7 +146,12 @@ describe('three-bundles/vite', () => {
         Object.assign(window, { app: [animations.map(({ name }) => name), renderer.info.programs.length > 0] });`,
     });
     await build(site, '--base', './');
-    expect(await (await built(site)).evaluate(() => window.app)).to.deep.equal([['Walk', 'Idle'], true]);
+    const server = await site.serve();
+    server.intercept = async ({ path }) => {
+      if (path.endsWith('.prwb')) await eventually(() => /baked-scenes/.test(server.requested('/built/')));
+    };
+    const page = await open(site, `${server.origin}/built/index.html`);
+    expect(await page.evaluate(() => window.app)).to.deep.equal([['Walk', 'Idle'], true]);
   });
 
   it("with readers: 'all', a build loads any file", async () => {

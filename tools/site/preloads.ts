@@ -1,10 +1,14 @@
+import { PART_TYPES } from '../../lib/formats/scene/layout.js';
 import { fileName, folderOf } from '../../lib/names/paths.js';
 import { isPage, type AppFolder } from './app-folder.js';
 import type { AppNames } from './names-in-code.js';
 import type { AppPack } from './pack-for-app.js';
 
-/** The library's chunks that a type of entry needs, which it could ask for only once the pack has begun to arrive. */
-const CHUNKS_BY_TYPE = { mesh1: ['dense-meshes'], clips1: ['baked-scenes', 'hierarchies'] };
+/** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
+export const decoderChunks = (packs: readonly AppPack[]): string[] => [
+  ...(packs.some(({ types }) => types.has(PART_TYPES.mesh)) ? ['dense-meshes'] : []),
+  ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes', 'hierarchies'] : []),
+];
 
 /** The packs of the bundles that a page's code names. `namesByFile` is what `app.names()` gives. */
 export function packsUsedBy(
@@ -25,9 +29,7 @@ export const packsToPreload = (packs: readonly AppPack[]): AppPack[] =>
 
 /** Those of a site's files that are chunks of the library which these packs will need. */
 export function chunksToPreload(packs: readonly AppPack[], paths: ReadonlySet<string>): string[] {
-  const wanted = Object.entries(CHUNKS_BY_TYPE).flatMap(([type, chunks]) =>
-    packs.some(({ types }) => types.has(type)) ? chunks : [],
-  );
+  const wanted = decoderChunks(packs);
   const isInLibrary = (path: string): boolean => paths.has(`${folderOf(folderOf(path))}/mesh.js`);
   return [...paths].filter(
     (path) => isInLibrary(path) && wanted.some((chunk) => path.includes(`/chunks/${chunk}-`)),

@@ -3,8 +3,8 @@ import { posix } from 'node:path';
 import type { Plugin, Rollup } from 'vite';
 import type { PluginOptions } from '../../plugins/vite/options.js';
 import type { Packed } from './emit-packs.js';
+import { fitCore } from './fit-core.js';
 import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
-import { withoutChunks } from './readers.js';
 
 /** Gives a build its packs, and only the library's chunks that those need. */
 export function buildPlugin(options: PluginOptions): Plugin {
@@ -35,7 +35,7 @@ export function buildPlugin(options: PluginOptions): Plugin {
       if (!path.startsWith('chunks/core-')) return undefined;
       // The module of the addresses reports a failure.
       const packed = await pack(this).catch(() => undefined);
-      return packed?.unneeded && withoutChunks(await readFile(id, 'utf8'), packed.unneeded);
+      return packed?.chunks && fitCore(await readFile(id, 'utf8'), packed.chunks);
     },
   };
 }

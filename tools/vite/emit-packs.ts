@@ -6,18 +6,19 @@ import { findBundles } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import type { AppNames } from '../site/names-in-code.js';
 import { packForApp } from '../site/pack-for-app.js';
+import { decoderChunks } from '../site/preloads.js';
 import { literal } from '../system/literal.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, type AppModule } from './app-modules.js';
 import { namesInModule } from './app-names.js';
 import { bundlesFolder } from './check-options.js';
+import type { ChunkPlan } from './fit-core.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
 import { unneededChunks } from './readers.js';
 
 export interface Packed {
   addressesCode: string;
-  /** The library's chunks to leave out. */
-  unneeded?: Set<string>;
+  chunks?: ChunkPlan;
 }
 
 /** Packs what the app's modules name, and adds the packs to the build. */
@@ -63,7 +64,7 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   return {
     addressesCode: `export const bundles = { ${bundles.join(', ')} };
 export const variants = ${variants.length > 0 ? `{ ${byVariant.join(', ')} }` : 'undefined'};`,
-    unneeded: keepsAll ? undefined : unneededChunks(packs, modules),
+    chunks: { unneeded: keepsAll ? new Set() : unneededChunks(packs, modules), early: decoderChunks(packs) },
   };
 }
 

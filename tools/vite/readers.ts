@@ -2,7 +2,6 @@ import { reencodedAs } from '../../lib/formats/pack/prwb.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { AppPack } from '../site/pack-for-app.js';
-import { literal } from '../system/literal.js';
 import type { AppModule } from './app-modules.js';
 import { isDependency } from './app-names.js';
 
@@ -41,28 +40,14 @@ export function unneededChunks(packs: readonly Contents[], modules: readonly App
     ...[...types].filter((type) => type !== 'js').map((type) => reencodedAs(type) ?? type),
   ]);
   const has = (extension: string): boolean => extensions.includes(extension);
+  // Other packages have functions of the same names as the library's, as three itself does.
+  const users = modules.filter((module) => !isDependency(module) || module.code.includes('three-bundles'));
+  const mentions = (call: RegExp): boolean => users.some(({ code }) => call.test(code));
   const needs: Record<string, boolean> = {
     ...Object.fromEntries(Object.entries(NEEDED_FOR).map(([name, list]) => [name, list.some(has)])),
     'baked-scenes': packs.some(({ hasScenes }) => hasScenes) || EXTENSIONS.object.some(has),
-    // Many packages have a register() of their own, such as GLTFLoader.
-    'three-loaders': modules.some((module) => !isDependency(module) && /\bregister\(/.test(module.code)),
-    gpu: modules.some(({ code }) => /\bsetRenderer\b/.test(code)),
+    'three-loaders': mentions(/\bregister\(/),
+    gpu: mentions(/\bsetRenderer\b/),
   };
   return new Set(Object.keys(needs).filter((name) => !needs[name]));
-}
-
-/** The library's core, in which each import() of one of `chunks` fails instead. BundleError is in scope there. */
-export function withoutChunks(core: string, chunks: ReadonlySet<string>): string {
-  const stubbed = core.replace(
-    /\bimport\('(?:\.\/([\w-]+)-[\w-]{8}\.js|\.\.\/(scripts)\.js|(three))'\)/g,
-    (call, ...names: (string | undefined)[]) => {
-      const name = names.slice(0, 3).find(Boolean) ?? '';
-      return chunks.has(name) ? `leftOutOfBuild(${literal(name)})` : call;
-    },
-  );
-  return `${stubbed}
-async function leftOutOfBuild(name) {
-  throw new BundleError('UNSUPPORTED', \`needs the library's "\${name}" code, which the build left out because nothing seemed to need it. Give three-bundles/vite the option readers: 'all'.\`);
-}
-`;
 }
