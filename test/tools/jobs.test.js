@@ -39,15 +39,17 @@ describe('The threads of a build', () => {
       'worker.mjs': `import { parentPort } from 'node:worker_threads';
         parentPort.on('message', ({ step, input }) => {
           if (step === 'die') throw new Error('died');
+          if (step === 'exit') process.exit(3);
           parentPort.postMessage({ output: 2 * input });
         });`,
     });
     const threads = new Threads(site.path('worker.mjs'));
     afterTest(() => threads.close());
-    const steps = [...Array(availableParallelism()).fill('die'), 'double', 'double'];
+    const steps = [...Array(availableParallelism()).fill('die'), 'exit', 'double', 'double'];
     const results = await Promise.all(
       steps.map((step) => threads.run({ step, input: 21 }).catch(({ message }) => message)),
     );
-    expect(results).to.deep.equal(steps.map((step) => (step === 'die' ? 'died' : 42)));
+    const expected = { die: 'died', exit: 'its thread ended with code 3', double: 42 };
+    expect(results).to.deep.equal(steps.map((step) => expected[step]));
   });
 });

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../lib/base/error.js';
+import { ignore } from '../../lib/base/isolate.js';
 
 export interface Job {
   step: string;
@@ -15,6 +16,7 @@ export class Threads {
   private readonly all = new Set<Worker>();
   private readonly idle: Worker[] = [];
   private readonly waiting: (() => void)[] = [];
+  private isClosed = false;
 
   /** `script` answers each `Job` with an `Answer`. */
   constructor(private readonly script: string) {}
@@ -26,7 +28,7 @@ export class Threads {
     this.all.add(worker);
     let answer: Answer;
     try {
-      answer = await ask(worker, job);
+      answer = await this.ask(worker, job);
       this.idle.push(worker);
     } catch (error) {
       // The thread may have run out of memory. The next job starts another.
@@ -40,14 +42,26 @@ export class Threads {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     this.waiting.length = 0;
     await Promise.all([...this.all].map((worker) => worker.terminate()));
   }
-}
 
-/** `once` rejects if the thread fails first. */
-async function ask(worker: Worker, job: Job): Promise<Answer> {
-  worker.postMessage(job);
-  const [answer] = await once(worker, 'message');
-  return answer as Answer;
+  /** A job that is under way at closing is never answered, so that nothing which waits for it starts another. */
+  private async ask(worker: Worker, job: Job): Promise<Answer> {
+    let onExit: (code: number) => void = ignore;
+    const ended = new Promise<never>((_, reject) => {
+      onExit = (code) => {
+        if (!this.isClosed) reject(new Error(`its thread ended with code ${code}`));
+      };
+    });
+    worker.once('exit', onExit).postMessage(job);
+    try {
+      // `once` rejects if the thread throws.
+      const [answer] = await Promise.race([once(worker, 'message'), ended]);
+      return answer as Answer;
+    } finally {
+      worker.off('exit', onExit);
+    }
+  }
 }
