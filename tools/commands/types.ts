@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { readIndex } from '../../lib/formats/bundle-index.js';
-import { animatedModels } from '../analysis/animated-models.js';
 import { type DeclaredBundle, declarations, referencesTo } from '../bundle/declarations.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import { computeIndex } from '../bundle/indexer.js';
@@ -17,6 +16,7 @@ export function addTypesCommand(program: Command, terminal: Terminal): void {
     .option('-o, --out <file>', 'the file to write', 'bundles.d.ts')
     .addHelpText('after', '\nExample:\n  three-bundles types bundles --out src/bundles.d.ts')
     .action(async (names: string[], { out }: { out: string }) => {
+      const { animatedModels } = await import('../analysis/animated-models.js');
       const bundles: DeclaredBundle[] = [];
       for (const folder of resolveFolders(names, { warn: terminal.note })) {
         folder.refuseAsOutput(out);
