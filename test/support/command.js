@@ -22,12 +22,14 @@ export function startCommand(cwd, args, ready, { cli = CLI, env } = {}) {
 export const startServe = async (cwd, args = [], options) =>
   (await startCommand(cwd, ['serve', '--port', '0', ...args], /http:\/\/127\.0\.0\.1:\d+/, options))[0];
 
+/** Waits until `check` gives true, for as long as the test may take. */
 export async function eventually(check) {
-  for (let tries = 0; tries < 300; tries++) {
-    if (await check()) return;
+  let isOver = false;
+  afterTest(() => (isOver = true));
+  while (!(await check())) {
     await sleep(50);
+    if (isOver) throw new Error(`This never came true: ${check}`);
   }
-  throw new Error(`This never came true: ${check}`);
 }
 
 /** Every file under a folder, as hex. */
