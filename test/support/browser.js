@@ -28,12 +28,18 @@ const ARGUMENTS = [
 export const launchBrowser = (args = []) =>
   chromium.launch({ executablePath: findBrowser(), args: [...ARGUMENTS, ...args] });
 
-let shared;
+const shared = new Map();
 
-/** One Chromium for the whole run, or for each job of a parallel run. Tests get their pages from tabs.js. */
-export const sharedBrowser = () => (shared ??= launchBrowser());
+/**
+ * One Chromium with this flag, or with none, for the whole run or for each job of a parallel run. Tests get their pages
+ * from tabs.js.
+ */
+export function sharedBrowser(flag) {
+  if (!shared.has(flag)) shared.set(flag, launchBrowser(flag ? [flag] : []));
+  return shared.get(flag);
+}
 
 export async function closeSharedBrowser() {
-  await (await shared)?.close();
-  shared = undefined;
+  for (const browser of shared.values()) await (await browser).close();
+  shared.clear();
 }

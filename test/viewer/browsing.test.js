@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'chai';
+import { eventually } from '../support/command.js';
 import { GREEN, RED, solid } from '../support/png.js';
-import { SHIP } from '../support/ship.js';
+import { QUAD_JSON } from '../support/ship.js';
 import { expectColors } from '../support/site.js';
 import { inBundle, openViewer, rgb } from './viewer.js';
 
@@ -41,10 +42,13 @@ describe("The viewer's files, references and findings", () => {
 
   it('shows findings and a load error, and follows the files as they are mended, saved and deleted', async () => {
     const material = '{\n  type: "MeshBasicMaterial", toneMapped: false,\n  map: "texture!./hul.png"\n}';
-    const page = await openViewer(
-      inBundle({ ...SHIP, 'material/hull.json': material }),
-      'a.bundle/texture/hull.png',
-    );
+    // Nothing here is lit, which spares the slow making of an environment map.
+    const files = {
+      'mesh/ship.json': { geometry: QUAD_JSON, material: 'material!./hull.json' },
+      'material/hull.json': material,
+      'texture/hull.png': solid(RED),
+    };
+    const page = await openViewer(inBundle(files), 'a.bundle/texture/hull.png');
     await page.locator('#findings').getByRole('link', { name: 'material/hull.json:3' }).click();
     await page.shows('hull.json');
     expect(await page.locator('#findings li').first().innerText()).to.match(
@@ -55,12 +59,13 @@ describe("The viewer's files, references and findings", () => {
 
     page.site.write({ 'material/hull.json': material.replace('hul.', 'hull.') }, 'a.bundle');
     await page.getByText('No errors and no warnings').waitFor();
+    await page.shows('hull.json');
     expectColors(await page.colors([0, 0]), [rgb(RED)]);
     expect(await page.getByRole('alert').count()).to.equal(0);
 
     page.site.write({ 'texture/hull.png': solid(GREEN), 'shader/new.glsl': 'float x;' }, 'a.bundle');
     await page.getByRole('treeitem', { name: 'new.glsl' }).waitFor();
-    for (let tries = 0; tries < 10 && (await page.colors([0, 0]))[0][0] > 0;) tries++;
+    await eventually(async () => (await page.colors([0, 0]))[0][1] > 200);
     expectColors(await page.colors([0, 0]), [rgb(GREEN)]);
 
     await page.waitForFunction(

@@ -54,8 +54,14 @@ describe('The viewer, with optimised packs', () => {
     const before = await page.colors(...across);
     expect(before.map(([red]) => red > 200)).to.include.members([true, false]);
 
+    let answer;
+    const progressSeen = new Promise((resolve) => (answer = resolve));
+    await page.route('**/api/optimized?*', (route) => progressSeen.then(() => route.continue()), {
+      times: 1,
+    });
     await page.keyboard.press('o');
     await page.locator('#comparison progress').waitFor();
+    answer();
     await storedAs.waitFor();
     expectColors(await page.colors(...across), before, 8);
     expect(await page.locator('#clips').inputValue()).to.equal('second');
@@ -69,6 +75,7 @@ describe('The viewer, with optimised packs', () => {
     const rebuilt = page.waitForResponse(/\.prwb\?optimized=/);
     page.site.write({ [path]: slidingSquare(GREEN) });
     await rebuilt;
+    await page.shows('a.gltf');
     await storedAs.waitFor();
     const greens = (await page.colors(...across)).map(([, green]) => green > 200);
     expect(greens).to.deep.equal(before.map(([red]) => red > 200));
@@ -78,7 +85,8 @@ describe('The viewer, with optimised packs', () => {
   });
 
   it('optimises a texture by the settings, and says why when it cannot', async () => {
-    const files = { ...inBundle({ ...SHIP, 'texture/hull.png': grainy(BLUE) }), 'three-bundles.json': '{' };
+    const hull = { 'material/hull.json': SHIP['material/hull.json'], 'texture/hull.png': grainy(BLUE) };
+    const files = { ...inBundle(hull), 'three-bundles.json': '{' };
     const page = await openViewer(files, 'a.bundle/texture/hull.png');
     await page.keyboard.press('o');
     await page.locator('#comparison', { hasText: /could not be optimised.*three-bundles\.json/ }).waitFor();

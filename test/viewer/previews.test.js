@@ -55,7 +55,9 @@ describe("The viewer's previews", () => {
     expect(await page.figure('Extent')).to.equal('3 × 2 × 1');
     expect(Math.min(...(await page.colors([0, 0]))[0]), 'lit').to.be.above(100);
     await countCalls(page, 'clear');
-    await page.waitForTimeout(500);
+    await page.evaluate(async () => {
+      for (let frame = 0; frame < 10; frame++) await new Promise(requestAnimationFrame);
+    });
     expect(await page.evaluate(() => window.calls), 'frames at rest').to.equal(0);
     await page.keyboard.press('s');
     await page.getByRole('region', { name: 'Source text' }).getByText('BoxGeometry').waitFor();
@@ -157,7 +159,9 @@ describe("The viewer's previews", () => {
     });
     const clock = page.locator('#animation-clock');
     expect(await page.locator('#clips option').allTextContents()).to.deep.equal(['slide', 'leave']);
-    await clock.filter({ hasText: /^1\.\d\d \/ 2\.00 s$/ }).waitFor();
+    await page.waitForFunction(() =>
+      /^1\.\d\d \/ 2\.00 s$/.test(document.querySelector('#animation-clock').textContent),
+    );
     await page.keyboard.press('p');
     await page.getByRole('button', { name: 'Play' }).waitFor();
     await page.getByLabel('Time').fill('0.5');

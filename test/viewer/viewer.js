@@ -1,5 +1,9 @@
 import { startServe } from '../support/command.js';
 import { Site } from '../support/site.js';
+import { borrowPage } from '../support/tabs.js';
+
+/** With no GPU, Chromium's own drawing of the page would go through software WebGL too, and cost as much as the previews. */
+const flag = '--disable-gpu-compositing';
 
 export const rgb = (color) => color.slice(0, 3);
 export const unlit = (color) => ({ type: 'MeshBasicMaterial', color, toneMapped: false });
@@ -10,8 +14,8 @@ export const inBundle = (files, name = 'a.bundle') =>
 export async function openViewer(files, selected = '', { prepare, reducedMotion = 'reduce' } = {}) {
   const site = new Site(files);
   await prepare?.(site);
-  const origin = await startServe(site.root, [], { env: { THREE_BUNDLES_CACHE: site.path('.cache') } });
-  const page = await site.blank('about:blank');
+  const env = { THREE_BUNDLES_CACHE: site.path('.cache') };
+  const [origin, page] = await Promise.all([startServe(site.root, [], { env }), borrowPage({ flag })]);
   await page.setViewportSize({ width: 1120, height: 560 });
   // With reduced motion a clip starts paused, which spares a software renderer its frames.
   await page.emulateMedia({ reducedMotion });
@@ -40,10 +44,9 @@ export async function openViewer(files, selected = '', { prepare, reducedMotion 
         .getByRole('treeitem', { name })
         .locator('canvas')
         .evaluate((canvas) => [...canvas.getContext('2d').getImageData(36, 36, 1, 1).data].slice(0, 3)),
-    picture: () => page.locator('#canvas').screenshot(),
     /** Colours on screen, at offsets from the canvas's centre in units of its height. */
     async colors(...points) {
-      const bytes = (await page.picture()).toString('base64');
+      const bytes = (await page.locator('#canvas').screenshot()).toString('base64');
       return page.evaluate(
         async ([base64, offsets]) => {
           const image = await createImageBitmap(
