@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { startServe } from '../support/command.js';
 import { SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
+import { borrowPage } from '../support/tabs.js';
 
 export const FOLDER = 'bundles/a.bundle';
 
@@ -13,7 +14,8 @@ export async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
     'probe.js': readFileSync(join(ROOT, 'test/support/probe.js')),
     'index.html': '<body><script src="/__three-bundles/require.js"></script><script src="probe.js"></script>',
   });
-  const page = await site.blank(`${await startServe(site.root)}/`);
+  const [origin, page] = await Promise.all([startServe(site.root), borrowPage()]);
+  await page.goto(origin);
   const start = (tab) =>
     tab.evaluate(async (id) => {
       requirejs.config({
@@ -31,6 +33,7 @@ export async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
   await page.evaluate(() => void probe.draw(window.live));
   /** Saves a file, and gives the event that follows. */
   const save = async (path, content) => {
+    await page.evaluate(() => void (window.heard.length = 0));
     site.write({ [path]: content }, FOLDER);
     return (await page.waitForFunction(() => window.heard.shift())).jsonValue();
   };

@@ -1,5 +1,6 @@
 import { renameSync } from 'node:fs';
 import { expect } from 'chai';
+import { afterTest } from '../support/cleanup.js';
 import { eventually } from '../support/command.js';
 import { GREEN, solid } from '../support/png.js';
 import { ALL_GREEN, QUAD_OBJ, SHIP } from '../support/ship.js';
@@ -43,17 +44,18 @@ describe('Hot reload, however the files arrive', () => {
 
   it('eight tabs all load, and all follow a save', async () => {
     const { page, start, save } = await openLive();
-    const tabs = [];
-    while (tabs.length < 7) {
-      const tab = await page.context().newPage();
-      await tab.goto(page.url());
+    // A tab that a page opens shares that page's process, which is quicker than starting one.
+    const openTab = async () => {
+      const [tab] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open('/'))]);
+      afterTest(() => tab.close());
+      await tab.waitForLoadState();
       await start(tab);
-      tabs.push(tab);
-    }
+      return tab;
+    };
+    const tabs = [];
+    while (tabs.length < 7) tabs.push(await openTab());
     await save('material/hull.json', { type: 'MeshBasicMaterial', color: 'lime' });
-    for (const tab of tabs) {
+    for (const tab of tabs)
       await eventually(() => tab.evaluate(() => window.live.material.color.getHex() === 0x00ff00));
-      await tab.close();
-    }
   });
 });
