@@ -1,18 +1,8 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  readdirSync,
-  symlinkSync,
-  truncateSync,
-  watch,
-} from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, readdirSync, symlinkSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { afterTest } from '../support/cleanup.js';
 import { startCommand } from '../support/command.js';
 import { CLI, Site } from '../support/site.js';
 
@@ -152,28 +142,32 @@ describe('Odd folders and ends', () => {
     expect(readdirSync(site.path('a.bundle'))).to.deep.equal(['a.txt']);
   });
 
+  /** Runs a command that gets Ctrl-C right after it calls this function of `fs`. Gives the signal that ended it. */
+  async function interruptAfter(name, args, options) {
+    const preload = `import fs from 'node:fs';
+      import { syncBuiltinESMExports } from 'node:module';
+      const original = fs.${name};
+      fs.${name} = (...args) => (original(...args), process.kill(process.pid, 'SIGINT'));
+      syncBuiltinESMExports();`;
+    const url = `data:text/javascript,${encodeURIComponent(preload)}`;
+    return (await once(spawn(process.execPath, ['--import', url, CLI, ...args], options), 'exit'))[1];
+  }
+
   it('Ctrl-C during a write ends the command, and leaves no temporary file', async () => {
-    const site = new Site({ 'a.bundle/a.bin': '', 'b.bundle/b.txt': 'b' });
-    truncateSync(site.path('a.bundle/a.bin'), 2 ** 26);
-    const child = spawn(process.execPath, [CLI, 'pack', '--raw', '.'], { cwd: site.root });
-    const watcher = watch(site.root, () => (watcher.close(), child.kill('SIGINT')));
-    afterTest(() => watcher.close());
-    expect((await once(child, 'exit'))[1]).to.equal('SIGINT');
-    expect(readdirSync(site.root).filter((name) => name.endsWith('.tmp'))).to.deep.equal([]);
-    expect(existsSync(site.path('a.bundle.prwb'))).to.equal(true);
+    const site = new Site({ 'a.bundle/a.txt': 'a' });
+    expect(await interruptAfter('writeFileSync', ['pack', '--raw', '.'], { cwd: site.root })).to.equal(
+      'SIGINT',
+    );
+    expect(readdirSync(site.root)).to.have.members(['a.bundle', 'a.bundle.prwb']);
   });
 
   it('Ctrl-C while a site is checked leaves no copy of its files', async () => {
-    const shaders = Array.from({ length: 200 }, (_, at) => [`app/a.bundle/shader/${at}.glsl`, `// ${at}`]);
     const page = '<script>require(["bundle!a.bundle"]);</script>';
-    const site = new Site({ ...Object.fromEntries(shaders), 'app/index.html': page });
+    const site = new Site({ 'app/a.bundle/shader/a.glsl': 'float a;', 'app/index.html': page });
     const temporary = site.path('tmp');
     mkdirSync(temporary);
-    const env = { ...process.env, TMPDIR: temporary, TEMP: temporary };
-    const child = spawn(process.execPath, [CLI, 'build', 'app', '--site', '--raw'], { cwd: site.root, env });
-    const watcher = watch(temporary, () => (watcher.close(), child.kill('SIGINT')));
-    afterTest(() => watcher.close());
-    expect((await once(child, 'exit'))[1]).to.equal('SIGINT');
+    const options = { cwd: site.root, env: { ...process.env, TMPDIR: temporary, TEMP: temporary } };
+    expect(await interruptAfter('cpSync', ['build', 'app', '--site', '--raw'], options)).to.equal('SIGINT');
     expect(readdirSync(temporary)).to.deep.equal([]);
   });
 
