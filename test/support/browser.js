@@ -25,6 +25,9 @@ const ARGUMENTS = [
   '--enable-precise-memory-info',
 ];
 
+/** With no GPU, Chromium draws the page itself through software WebGL, which can cost more than the test does. */
+export const PLAIN_COMPOSITING = '--disable-gpu-compositing';
+
 export const launchBrowser = (args = []) =>
   chromium.launch({ executablePath: findBrowser(), args: [...ARGUMENTS, ...args] });
 

@@ -1,9 +1,7 @@
+import { PLAIN_COMPOSITING } from '../support/browser.js';
 import { startServe } from '../support/command.js';
 import { Site } from '../support/site.js';
 import { borrowPage } from '../support/tabs.js';
-
-/** With no GPU, Chromium's own drawing of the page would go through software WebGL too, and cost as much as the previews. */
-const flag = '--disable-gpu-compositing';
 
 export const rgb = (color) => color.slice(0, 3);
 export const unlit = (color) => ({ type: 'MeshBasicMaterial', color, toneMapped: false });
@@ -15,7 +13,10 @@ export async function openViewer(files, selected = '', { prepare, reducedMotion 
   const site = new Site(files);
   await prepare?.(site);
   const env = { THREE_BUNDLES_CACHE: site.path('.cache') };
-  const [origin, page] = await Promise.all([startServe(site.root, [], { env }), borrowPage({ flag })]);
+  const [origin, page] = await Promise.all([
+    startServe(site.root, [], { env }),
+    borrowPage({ flag: PLAIN_COMPOSITING }),
+  ]);
   await page.setViewportSize({ width: 1120, height: 560 });
   // With reduced motion a clip starts paused, which spares a software renderer its frames.
   await page.emulateMedia({ reducedMotion });
