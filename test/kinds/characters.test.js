@@ -165,7 +165,7 @@ describe('A placed model', () => {
       const hero = await library.instantiate('object!a.bundle/hero.json');
       const runner = new ScriptRunner(hero);
       window.heard = [];
-      library.on('reload', () => window.heard.push('reload'));
+      library.on('reload', ({ url }) => window.heard.push(url));
       window.step = () => {
         runner.update(0.25);
         return [hero.getObjectByName('axe').parent.position.toArray(), hero.getObjectByName('Sword').visible];
@@ -173,7 +173,9 @@ describe('A placed model', () => {
     });
     const stepAfter = async (files) => {
       site.write(files, 'bundles/a.bundle');
-      await page.waitForFunction(() => window.heard.shift());
+      // One save may be heard twice, so only this file's own reload counts.
+      const [path] = Object.keys(files);
+      await page.waitForFunction((end) => window.heard.some((url) => url.endsWith(end)), path);
       return page.evaluate(() => window.step());
     };
     expect(await page.evaluate(() => window.step())).to.deep.equal([[0.5, 0, 0], false]);
