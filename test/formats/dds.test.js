@@ -41,6 +41,9 @@ describe('A DDS file', () => {
       return [...data];
     };
     expect(flipped('BC1', 4, 9, 8, 7, 6, 1, 2, 3, 4)).to.deep.equal([9, 8, 7, 6, 4, 3, 2, 1]);
+    expect(flipped('BC1', 8, 9, 8, 7, 6, 1, 2, 3, 4, 0, 0, 0, 0, 5, 6, 7, 8)).to.deep.equal([
+      0, 0, 0, 0, 8, 7, 6, 5, 9, 8, 7, 6, 4, 3, 2, 1,
+    ]);
     expect(flipped('BC1', 2, 9, 8, 7, 6, 1, 2, 3, 4)).to.deep.equal([9, 8, 7, 6, 2, 1, 3, 4]);
     expect(flipped('BC2', 4, 1, 2, 3, 4, 5, 6, 7, 8, 0, 0, 0, 0, 1, 2, 3, 4)).to.deep.equal([
       7, 8, 5, 6, 3, 4, 1, 2, 0, 0, 0, 0, 4, 3, 2, 1,
