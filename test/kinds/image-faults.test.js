@@ -2,6 +2,7 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { allOver, openBundle } from '../support/loading.js';
 import { RED, quadrants } from '../support/png.js';
+import { REVISION } from '../support/revision.js';
 import { dds, fixture } from '../support/samples.js';
 import { DRAWN_QUADRANTS, FORMS, expectColors } from '../support/site.js';
 
@@ -82,7 +83,9 @@ describe('A Basis image on a GPU that has only ETC', () => {
 });
 
 describe('A material with chunks', () => {
-  it('warns once when WebGPURenderer draws it, and not when WebGLRenderer does', async () => {
+  it('warns once when WebGPURenderer draws it, and not when WebGLRenderer does', async function () {
+    // three.webgpu.js came with r167.
+    if (REVISION < 167) this.skip();
     const material = {
       type: 'MeshBasicMaterial',
       chunks: { color_fragment: { after: 'diffuseColor.g = 0.0;' } },
