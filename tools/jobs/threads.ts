@@ -1,8 +1,6 @@
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
 
 export interface Job {
   step: string;
@@ -48,20 +46,16 @@ export class Threads {
   }
 
   /** A job that is under way at closing is never answered, so that nothing which waits for it starts another. */
-  private async ask(worker: Worker, job: Job): Promise<Answer> {
-    let onExit: (code: number) => void = ignore;
-    const ended = new Promise<never>((_, reject) => {
-      onExit = (code) => {
+  private ask(worker: Worker, job: Job): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      const onExit = (code: number): void => {
         if (!this.isClosed) reject(new Error(`its thread ended with code ${code}`));
       };
+      const onAnswer = (answer: Answer): void => {
+        worker.off('error', reject).off('exit', onExit);
+        resolve(answer);
+      };
+      worker.once('error', reject).once('exit', onExit).once('message', onAnswer).postMessage(job);
     });
-    worker.once('exit', onExit).postMessage(job);
-    try {
-      // `once` rejects if the thread throws.
-      const [answer] = await Promise.race([once(worker, 'message'), ended]);
-      return answer as Answer;
-    } finally {
-      worker.off('exit', onExit);
-    }
   }
 }
