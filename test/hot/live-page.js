@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PLAIN_COMPOSITING } from '../support/browser.js';
 import { startServe } from '../support/command.js';
 import { SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
@@ -15,7 +14,7 @@ export async function openLive(files, ref = 'mesh!a.bundle/ship.json') {
     'probe.js': readFileSync(join(ROOT, 'test/support/probe.js')),
     'index.html': '<body><script src="/__three-bundles/require.js"></script><script src="probe.js"></script>',
   });
-  const [origin, page] = await Promise.all([startServe(site.root), borrowPage({ flag: PLAIN_COMPOSITING })]);
+  const [origin, page] = await Promise.all([startServe(site.root), borrowPage()]);
   await page.goto(origin);
   const start = (tab) =>
     tab.evaluate(async (id) => {

@@ -25,24 +25,18 @@ const ARGUMENTS = [
   '--enable-precise-memory-info',
 ];
 
-/** With no GPU, Chromium draws the page itself through software WebGL, which can cost more than the test does. */
-export const PLAIN_COMPOSITING = '--disable-gpu-compositing';
-
 export const launchBrowser = (args = []) =>
   chromium.launch({ executablePath: findBrowser(), args: [...ARGUMENTS, ...args] });
 
-const shared = new Map();
+/** With no GPU, Chromium draws the page itself through software WebGL, which can cost more than the test does. */
+const PLAIN_COMPOSITING = '--disable-gpu-compositing';
 
-/**
- * One Chromium with this flag, or with none, for the whole run or for each job of a parallel run. Tests get their pages
- * from tabs.js.
- */
-export function sharedBrowser(flag) {
-  if (!shared.has(flag)) shared.set(flag, launchBrowser(flag ? [flag] : []));
-  return shared.get(flag);
-}
+let shared;
+
+/** One Chromium for the whole run, or for each job of a parallel run. Tests get their pages from tabs.js. */
+export const sharedBrowser = () => (shared ??= launchBrowser([PLAIN_COMPOSITING]));
 
 export async function closeSharedBrowser() {
-  for (const browser of shared.values()) await (await browser).close();
-  shared.clear();
+  await (await shared)?.close();
+  shared = undefined;
 }

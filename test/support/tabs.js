@@ -7,15 +7,10 @@ const VIEWPORT = { width: 1280, height: 720 };
 /** A new context and its renderer process cost more than most tests do, so a tab serves one test after another. */
 const idle = [];
 
-async function openTab(flag) {
-  const context = await (await sharedBrowser(flag)).newContext({ viewport: VIEWPORT });
+async function openTab() {
+  const context = await (await sharedBrowser()).newContext({ viewport: VIEWPORT });
   const page = await context.newPage();
-  return { context, page, flag, devtools: await context.newCDPSession(page) };
-}
-
-function takeIdle(flag) {
-  const at = idle.findLastIndex((tab) => tab.flag === flag);
-  return at < 0 ? undefined : idle.splice(at, 1)[0];
+  return { context, page, devtools: await context.newCDPSession(page) };
 }
 
 /** Leaves nothing that the next test could see. */
@@ -34,10 +29,9 @@ async function wipe({ context, page, devtools }, origins) {
 /**
  * An empty page for the current test, alone in its context, with a cold cache and no stored data.
  * An uncaught error in it fails the test. What a page cannot undo, such as `addInitScript`, needs `fresh`.
- * `flag` is one more for the browser's command line.
  */
-export async function borrowPage({ fresh = false, flag } = {}) {
-  const tab = (fresh ? undefined : takeIdle(flag)) ?? (await openTab(flag));
+export async function borrowPage({ fresh = false } = {}) {
+  const tab = (fresh ? undefined : idle.pop()) ?? (await openTab());
   const { page } = tab;
   const ownKeys = new Set(Object.keys(page));
   const origins = new Set();

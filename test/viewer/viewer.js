@@ -1,4 +1,3 @@
-import { PLAIN_COMPOSITING } from '../support/browser.js';
 import { startServe } from '../support/command.js';
 import { Site } from '../support/site.js';
 import { borrowPage } from '../support/tabs.js';
@@ -13,10 +12,7 @@ export async function openViewer(files, selected = '', { prepare, reducedMotion 
   const site = new Site(files);
   await prepare?.(site);
   const env = { THREE_BUNDLES_CACHE: site.path('.cache') };
-  const [origin, page] = await Promise.all([
-    startServe(site.root, [], { env }),
-    borrowPage({ flag: PLAIN_COMPOSITING }),
-  ]);
+  const [origin, page] = await Promise.all([startServe(site.root, [], { env }), borrowPage()]);
   await page.setViewportSize({ width: 1120, height: 560 });
   // With reduced motion a clip starts paused, which spares a software renderer its frames.
   await page.emulateMedia({ reducedMotion });
