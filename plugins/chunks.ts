@@ -13,6 +13,16 @@ export function guardChunks(context: Context, packageName: string): void {
   // A relative address would follow `pushState`.
   const url = context.nameToUrl(`${folder}/_`, '', true).split('?')[0];
   context.config.paths[folder] = new URL(url, pageUrl()).href.slice(0, -2);
+  // `require` waits for a timer, which a page that is busy with a download holds up for 15 ms or more.
+  chunkPolicy.start = (importChunk) => {
+    const { nextTick } = context;
+    context.nextTick = (call) => queueMicrotask(call);
+    try {
+      return importChunk();
+    } finally {
+      context.nextTick = nextTick;
+    }
+  };
   chunkPolicy.retries = () => options().retries ?? 3;
   chunkPolicy.forget = () => forgetFailures(context, (id) => id.startsWith(`${packageName}/`));
 

@@ -9,6 +9,7 @@ export interface Context {
   registry: Record<string, Registered | undefined>;
   require: Require;
   load(id: string, url: string): void;
+  nextTick(call: () => void): void;
   Module: { prototype: { depMaps: unknown[] | null; enable(): void } };
   makeRequire(parent: null, options: { skipMap: boolean }): Require;
   nameToUrl(name: string, extension: string, skipExtension: boolean): string;

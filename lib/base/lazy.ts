@@ -1,7 +1,11 @@
 import { BundleError, messageOf } from './error.js';
 
-/** What a module loader may change: it can remember a failure, and then must forget it before another try. */
-export const chunkPolicy = { forget(): void {}, retries: (): number => 3 };
+/** What a module loader may change. It can remember a failure, and then must `forget` it before another try. */
+export const chunkPolicy = {
+  start: <T>(importChunk: () => T): T => importChunk(),
+  forget(): void {},
+  retries: (): number => 3,
+};
 
 /** How long to wait after this many tries have failed. */
 export const backOffMs = (tries: number): number => 150 * 2 ** (tries - 1) * (1 + Math.random() / 2);
@@ -10,7 +14,7 @@ export const backOffMs = (tries: number): number => 150 * 2 ** (tries - 1) * (1 
 export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
   let chunk: Promise<T> | undefined;
   const attempt = (tries: number): Promise<T> =>
-    importChunk().catch(async (cause: unknown) => {
+    chunkPolicy.start(importChunk).catch(async (cause: unknown) => {
       // A build that leaves a chunk out puts its reason there.
       if (cause instanceof BundleError) throw cause;
       chunkPolicy.forget();

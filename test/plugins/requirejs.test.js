@@ -70,6 +70,20 @@ describe('RequireJS', () => {
     });
   }
 
+  it("a chunk is asked for without waiting for a timer, and the app's own modules still wait for one", async () => {
+    const site = new Site({ 'app/q.obj': QUAD_OBJ, 'app/mine.js': 'define({});' });
+    const page = await site.open();
+    await page.evaluate(async () => {
+      window.setTimeout = () => 0;
+      const loading = lib.load('geometry!q.obj');
+      requirejs(['mine']);
+      await loading;
+      requirejs(['mine']);
+      await fetch('/app/q.obj');
+    });
+    expect(site.server.requested('/app/')).to.include('q.obj').and.not.include('mine.js');
+  });
+
   it("the app's own modules still time out during such a download", async () => {
     const site = new Site({ 'app/slow.glsl': 'twelve bytes' });
     const page = await site.open();
