@@ -33,6 +33,12 @@ export function paced<T>(work: () => T | Promise<T>): Promise<T> {
 /** Resolves now, or in a later task if this one has had its share of the main thread. */
 export const breathe = (): Promise<void> => paced(() => {});
 
+/** Resolves once no paced work is under way. */
+export async function afterPacedWork(): Promise<void> {
+  do await new Promise((later) => setTimeout(later, SLICE_MS));
+  while (sliceEnd !== undefined);
+}
+
 /** Long work that yields every few milliseconds. */
 export type Sliced<T> = Generator<void, T>;
 

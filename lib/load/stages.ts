@@ -89,14 +89,12 @@ export function joinStages(host: Host, client: Client): Stages {
   const limits = (): Limits => network.limits;
   const files = new Files(graph, network, meter, warn);
 
-  const bundles = new Bundles(graph, addresses, (address, node) => {
-    // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
-    if (host.options().previews && !address.endsWith('/')) {
-      prepareDecoders(new Set([PART_TYPES.mesh]));
-      previews().catch(ignore);
-    }
-    return openSource(network, meter, address, node);
-  });
+  // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
+  if (host.options().previews) {
+    prepareDecoders(new Set([PART_TYPES.mesh]));
+    previews().catch(ignore);
+  }
+  const bundles = new Bundles(graph, addresses, (address, node) => openSource(network, meter, address, node));
   const router = new Router(host, addresses, (address) => bundles.peek([address]) !== undefined);
   const locator = new Locator(router, bundles, files);
   const resolver = new Resolver(registry, locator, warn, host.onFollow);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { storedEntriesOf } from '../formats/stored/pins.js';
+import { eventually } from '../support/command.js';
 import { answer, inPieces, on } from '../support/faults.js';
 import { shade } from '../support/photo.js';
 import { png } from '../support/png.js';
@@ -136,6 +137,12 @@ describe('Previews', () => {
         color.forEach((value, channel) => expect(value).to.be.closeTo(shade(16, 16, channel), 12));
     });
   }
+
+  it('have their code fetched before any pack is asked for', async () => {
+    const site = new Site();
+    await site.open({ previews: true });
+    await eventually(() => /dense-meshes.*previews/.test(site.server.requested('/dist/').sort()));
+  });
 
   it('stop on unload, and tell of an image that never comes', async () => {
     const flags = ['--textures', 'avif'];

@@ -15,6 +15,7 @@ import {
 import { toBundleError } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import { lazy } from '../../base/lazy.js';
+import { afterPacedWork } from '../../base/pacing.js';
 import type { JsonObject } from '../../formats/json.js';
 import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
 import { fileName } from '../../names/paths.js';
@@ -87,8 +88,12 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
 
 async function decodeOrPreview(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<Texture> {
   const small = scope.file.preview();
-  const full = decodeImage(scope, flipY);
-  if (!small) return full;
+  if (!small) return decodeImage(scope, flipY);
+  // Decoding it at once would take the processor from the geometry, which the first picture waits for.
+  const full = scope.file
+    .bytes()
+    .then(afterPacedWork)
+    .then(() => decodeImage(scope, flipY));
   full.catch(ignore);
   const preview = Promise.all([previews(), small]).then(([{ showPreview }, bytes]) =>
     showPreview(scope, bytes, flipY, full),
