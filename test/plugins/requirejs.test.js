@@ -74,7 +74,8 @@ describe('RequireJS', () => {
     const site = new Site({ 'app/q.obj': QUAD_OBJ, 'app/mine.js': 'define({});' });
     const page = await site.open();
     await page.evaluate(async () => {
-      window.setTimeout = () => 0;
+      // Its timer now never fires.
+      requirejs.s.contexts._.nextTick = () => {};
       const loading = lib.load('geometry!q.obj');
       requirejs(['mine']);
       await loading;
