@@ -278,6 +278,28 @@ describe('A Collada model', () => {
     }
   });
 
+  it('warns of alpha in vertex colours, and of a second set of weights, but of neither where it is no loss', async () => {
+    const colored = (alpha) =>
+      collada({
+        shading: '',
+        primitives:
+          colladaSource('colors', [0, 1, 0, alpha], 4) +
+          primitive('trifans', '<input semantic="COLOR" source="#colors" offset="1"/><p>0 0 1 0 2 0 3 0</p>'),
+      });
+    const twice = (counts) =>
+      SKINNED.replace(
+        /<controller.*<\/controller>/s,
+        (rig) => rig + rig.replace('"rig"', '"other"').replace('1 1 1 1', counts),
+      ).replace('<node id="body"', '<node id="twin"><instance_controller url="#other"/></node>$&');
+    const page = await openLoose(numbered([colored(1), twice('1 1 1 1'), colored(0.5), twice('2 0 1 1')]));
+    for (let at = 0; at < 4; at++) await page.measure(`mesh!${at}.dae`);
+    const leftOut = (await page.warnings()).filter(({ code }) => code === 'LEFT_OUT');
+    expect(leftOut.map(({ message }) => message).join()).to.match(
+      /^[^,]*2\.dae has alpha.*3\.dae has skins with/,
+    );
+    expect(leftOut).to.have.length(2);
+  });
+
   it('gives the base shape of a morph controller', async () => {
     const libraries =
       '<library_controllers><controller id="faces"><morph source="#shape"/></controller></library_controllers>';

@@ -38,7 +38,7 @@ export function tidyCollada(
     let isFirst = true;
     meshes.set(
       id,
-      tidyMesh(mesh, skinned.has(id), (problem) => {
+      tidyMesh(mesh, skinned.has(id), warn, (problem) => {
         if (isFirst) blemish(problem);
         isFirst = false;
       }),

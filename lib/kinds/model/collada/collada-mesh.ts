@@ -1,3 +1,4 @@
+import type { Warn } from '../../../base/warning.js';
 import { farOrigin } from '../../../formats/far-origin.js';
 import { triangulate } from '../../../formats/triangulate.js';
 import { cornersOf, type Corner } from './corners.js';
@@ -52,11 +53,15 @@ const offsetOf = (input?: Element): number => Number(input?.getAttribute('offset
 const setOf = (input: Element): number => Number(input.getAttribute('set'));
 
 /** Turns every surface into `<triangles>` and every line into `<lines>`, all with the same inputs. */
-export function tidyMesh(mesh: Element, isSkinned: boolean, blemish: Blemish): MeshFacts {
+export function tidyMesh(mesh: Element, isSkinned: boolean, warn: Warn, blemish: Blemish): MeshFacts {
   const geometry = mesh.parentNode as Element;
   const perVertex = childrenOf(mesh, 'vertices').flatMap((vertices) => childrenOf(vertices, 'input'));
   const elements = childrenOf(mesh, ...SURFACES, 'lines', 'linestrips');
-  const sources = tidySources(mesh, [...perVertex, ...elements.flatMap((one) => childrenOf(one, 'input'))]);
+  const sources = tidySources(
+    mesh,
+    [...perVertex, ...elements.flatMap((one) => childrenOf(one, 'input'))],
+    warn,
+  );
   const position = perVertex.find((input) => semanticOf(input) === 'POSITION');
   const positions = position && sources.get(targetOf(position, 'source'));
   const { array = [], count = 0 } = positions ?? {};

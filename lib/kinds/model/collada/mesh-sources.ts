@@ -1,3 +1,4 @@
+import type { Warn } from '../../../base/warning.js';
 import { append, childrenOf, descendantsOf, numbersIn, semanticOf, targetOf } from './xml.js';
 
 /** The inputs that three reads, each with its number of values and what stands in where a primitive has none. */
@@ -14,7 +15,7 @@ export interface Source {
 }
 
 /** The sources that a mesh's inputs use, by id. An input that has none gets the semantic `UNUSED`. */
-export function tidySources(mesh: Element, inputs: readonly Element[]): Map<string, Source> {
+export function tidySources(mesh: Element, inputs: readonly Element[], warn: Warn): Map<string, Source> {
   const elements = new Map(
     childrenOf(mesh, 'source').map((source) => [source.getAttribute('id') ?? '', source]),
   );
@@ -24,8 +25,7 @@ export function tidySources(mesh: Element, inputs: readonly Element[]): Map<stri
     const size = semantic === 'POSITION' ? 3 : FILLERS.get(semantic)?.length;
     const id = targetOf(input, 'source');
     const element = elements.get(id);
-    if (size && element && !sources.has(id))
-      sources.set(id, tidySource(element, size, semantic !== 'POSITION'));
+    if (size && element && !sources.has(id)) sources.set(id, tidySource(element, size, semantic, warn));
     // Exporters leave inputs that point at nothing.
     if (semantic !== 'VERTEX' && !sources.get(id)?.count) input.setAttribute('semantic', 'UNUSED');
   }
@@ -33,7 +33,7 @@ export function tidySources(mesh: Element, inputs: readonly Element[]): Map<stri
 }
 
 /** Rewrites a source with exactly `size` values an item: UVs often have three, and colours four. */
-function tidySource(source: Element, size: number, forgiving: boolean): Source {
+function tidySource(source: Element, size: number, semantic: string, warn: Warn): Source {
   const [list] = childrenOf(source, 'float_array');
   const [accessor] = descendantsOf(source, 'accessor');
   const stride = Number(accessor?.getAttribute('stride')) || size;
@@ -42,8 +42,11 @@ function tidySource(source: Element, size: number, forgiving: boolean): Source {
   const count = stride > 0 && start >= 0 ? Math.max(Math.floor((given.length - start) / stride), 0) : 0;
   const array = Array.from({ length: count * size }, (_, at) => {
     const value = at % size < stride ? given[start + Math.floor(at / size) * stride + (at % size)] : 0;
-    return forgiving ? value || 0 : value;
+    return semantic === 'POSITION' ? value : value || 0;
   });
+  const isSeeThrough = (value: number, at: number): boolean => (at - start) % stride === 3 && value < 1;
+  if (semantic === 'COLOR' && given.some(isSeeThrough))
+    warn('LEFT_OUT', 'has alpha in its vertex colours, which is left out. glTF can hold it.');
   if (list) list.textContent = array.join(' ');
   (accessor ?? append(append(source, 'technique_common'), 'accessor')).setAttribute('stride', String(size));
   return { element: source, array, count };

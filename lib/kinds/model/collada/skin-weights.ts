@@ -13,6 +13,12 @@ function listOf(skin: Element, ownerName: string, semantic: string): { list?: El
 
 export const jointListOf = (skin: Element): Element | undefined => listOf(skin, 'joints', 'JOINT').list;
 
+/** Equal for two skins that bind a geometry alike, once they are tidy. */
+export const weightsOf = (skin: Element): string =>
+  [...childrenOf(skin, 'vertex_weights'), listOf(skin, 'vertex_weights', 'WEIGHT').list]
+    .map(wordsIn)
+    .join('/');
+
 /**
  * Leaves each vertex with those of its weights that are numbers and name a joint, since three checks none of them.
  * Returns false for a skin that lacks a part, or whose counts do not fit its lists.

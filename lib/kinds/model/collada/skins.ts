@@ -1,6 +1,7 @@
+import { remembered } from '../../../base/remembered.js';
 import type { Warn } from '../../../base/warning.js';
 import type { MeshFacts } from './collada-mesh.js';
-import { jointListOf, tidyWeights } from './skin-weights.js';
+import { jointListOf, tidyWeights, weightsOf } from './skin-weights.js';
 import {
   append,
   byId,
@@ -46,6 +47,21 @@ export function tidySkins(root: Element, meshes: Map<string, MeshFacts>, warn: W
   }
   for (const controller of descendantsOf(root, 'controller'))
     if (!jointsOf.get(controller)) remove(controller);
+  warnOfSharedGeometries(descendantsOf(root, 'skin'), warn);
+}
+
+/** three keeps the weights with the geometry, and builds that once. */
+function warnOfSharedGeometries(skins: readonly Element[], warn: Warn): void {
+  const firstSkins = new Map<string, Element>();
+  for (const skin of skins) {
+    const geometry = targetOf(skin, 'source');
+    const first = remembered(firstSkins, geometry, () => skin);
+    if (first !== skin && weightsOf(first) !== weightsOf(skin))
+      warn(
+        'LEFT_OUT',
+        `has skins with different weights on the geometry "${geometry}". One set serves them all.`,
+      );
+  }
 }
 
 /** three finds a skin's joints only by `sid`, and only among JOINT nodes. Files also use ids, and omit either. */
