@@ -16,7 +16,7 @@ export function frame(model, camera) {
 
 /** Plays a walk, or else an idle clip, or else the first. The shortest name is usually the plain one. */
 export function playClip(model, mixer) {
-  const clips = model.animations.toSorted((a, b) => a.name.length - b.name.length);
+  const clips = [...model.animations].sort((a, b) => a.name.length - b.name.length);
   const named = (pattern) => clips.find(({ name }) => pattern.test(name));
   const clip = named(/walk/i) ?? named(/idle/i) ?? model.animations[0];
   if (clip) mixer.clipAction(clip).play();
