@@ -1,10 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { expect } from 'chai';
 import { namesInCode } from '../../tools/site/names-in-code.js';
 import { snapshot, startServe } from '../support/command.js';
 import { photo } from '../support/photo.js';
 import { ALL_RED, COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
-import { ROOT, Site, expectColors } from '../support/site.js';
+import { CLI, ROOT, Site, expectColors } from '../support/site.js';
 import { wholeScene } from '../support/whole-scene.js';
 
 const PAGE = `<!doctype html><meta charset="utf-8"><title>é</title><link rel="icon" href="data:,">
@@ -127,6 +129,49 @@ describe('three-bundles build --site', () => {
         .and.match(/more\.js:3: error NOT_FOUND/);
     }
     expect(existsSync(site.path('dist'))).to.equal(false);
+  });
+
+  it('builds nothing for a name that lacks its bundle or has a slip in its prefix, of which `check` warns', async () => {
+    const right = ['mesh!elsewhere/own.obj', 'text!a.bundle/spare.obj', 'mesh!models/ship.json'];
+    const wrong = ['mesh!a/lone.obj', 'mseh!a.bundle/ship.json'];
+    const site = newApp({ 'elsewhere/own.obj': QUAD_OBJ, 'bundles/a.bundle/own.obj': QUAD_OBJ });
+    site.write({
+      'app/more.js': `define(${JSON.stringify([...right, ...wrong])}, {});`,
+      'app/bundles/a.bundle/lone.obj': QUAD_OBJ,
+    });
+    for (const [severity, ...command] of [
+      ['warning', 'check', 'app'],
+      ['error', 'build', 'app', '--site'],
+    ]) {
+      const { stdout } = await site.cli(...command);
+      expect(stdout.match(/^more\.js.*/gm)).to.deep.equal([
+        `more.js:1: ${severity} NOT_FOUND: mesh!a/lone.obj leads to no file. Did you mean mesh!a.bundle/lone.obj?`,
+        `more.js:1: ${severity} NOT_FOUND: mseh!a.bundle/ship.json leads to no file. Did you mean mesh!a.bundle/ship.json?`,
+      ]);
+    }
+  });
+
+  it('takes a broken FBX file for an error if the app names it, and has no reader of its own', async () => {
+    const named = "library.load('object!a.bundle/cut.fbx');";
+    for (const [severity, code, ...command] of [
+      ['warning', '', 'check', 'app'],
+      ['warning', `library.register({ extensions: ['fbx'] }); ${named}`, 'check', 'app'],
+      ['error', named, 'check', 'app'],
+      ['error', named, 'build', 'app', '--site'],
+    ]) {
+      const site = newApp({ 'more.js': code, 'bundles/a.bundle/cut.fbx': 'Kaydara FBX Binary  \0' });
+      expect((await site.cli(...command)).stdout, code).to.include(`a.bundle/cut.fbx: ${severity}`);
+    }
+  });
+
+  it('writes the site though nobody reads its output', async () => {
+    const site = newApp();
+    const child = spawn(process.execPath, [CLI, 'build', 'app', '--site', '--out', 'out', '--no-cache'], {
+      cwd: site.root,
+    });
+    for (const stream of [child.stdout, child.stderr]) stream.destroy();
+    expect((await once(child, 'exit'))[0]).to.equal(0);
+    expect(existsSync(site.path('out/play/index.html'))).to.equal(true);
   });
 
   it('tells whole names from those that are built at run time, in JavaScript and in TypeScript', () => {

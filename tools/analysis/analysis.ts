@@ -12,6 +12,8 @@ export interface AnalysisOptions extends DiskOptions {
   compress?: boolean;
   /** Bundles that the app gets from elsewhere. */
   external?: readonly string[];
+  /** The files that an app is known to load with the library's own readers, as findings name them. */
+  loaded?: ReadonlySet<string>;
   /** What the last analysis of these folders found. It is brought up to date. */
   memory?: Memory;
   /** Counts the files that have to be loaded. */
@@ -46,6 +48,7 @@ export function startAnalysis(targets: readonly string[], options: AnalysisOptio
   const findings = new Findings(
     files,
     (error) => whyUnchecked(error, files, addresses, options.external),
+    options.loaded ?? new Set(),
     (finding) => recorder.noteFinding(finding),
   );
   const { memory = new Memory() } = options;

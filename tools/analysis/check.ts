@@ -1,16 +1,17 @@
 import { plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
+import type { AnalysisOptions } from './analysis.js';
 import type { Finding } from './report.js';
 import { groupUnused } from './unused.js';
 
 export async function check(
   targets: readonly string[],
   terminal: Terminal,
-  external?: readonly string[],
+  options: Pick<AnalysisOptions, 'external' | 'loaded'> = {},
 ): Promise<Finding[]> {
   const { analyze } = await import('./analyze.js');
   const onStep = terminal.progress('checking');
-  const reports = await analyze(targets, { external, warn: terminal.note, onStep });
+  const reports = await analyze(targets, { ...options, warn: terminal.note, onStep });
   return reports.flatMap(({ findings }) => findings);
 }
 

@@ -17,6 +17,7 @@ export class Findings {
   constructor(
     private readonly files: CheckedFiles,
     private readonly whyUnchecked: (error: BundleError) => string | undefined,
+    private readonly loaded: ReadonlySet<string>,
     private readonly onFinding: (finding: TargetFinding) => void,
   ) {}
 
@@ -43,12 +44,12 @@ export class Findings {
       return this.add('warning', 'NOT_CHECKED', writer, `${ref} is not checked: it ${reason}.`, ref);
     const atFault = code === 'CYCLE' || code === 'NOT_FOUND' ? undefined : this.files.get(url);
     // Such a file may be an artist's source that nothing loads, or be meant for a reader that the app registers.
-    if (atFault && loadsByNameOnly(atFault.label))
+    if (atFault && loadsByNameOnly(atFault.label) && !this.loaded.has(atFault.label))
       return this.add(
         'warning',
         'NOT_CHECKED',
         atFault,
-        `It loads only with a reader of the app's own: it ${problem}`,
+        `It would not load, unless the app has a reader of its own: it ${problem}`,
       );
     if (atFault)
       return this.add('error', code, atFault, `It ${problem}`, details.line ?? lastKeyOf(details.field));

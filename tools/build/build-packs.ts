@@ -26,7 +26,7 @@ export async function buildPacks(
   refuseSharedNames(folders);
   for (const folder of folders) folder.refuseAsOutput(out);
   const roots = folders.map(({ root }) => root);
-  const findings = await check(roots, terminal, options.external);
+  const findings = await check(roots, terminal, { external: options.external });
   if (findings.length > 0) printFindings(terminal, findings);
   if (errorsIn(findings) > 0) return terminal.fail('Nothing was built.');
 

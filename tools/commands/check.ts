@@ -19,9 +19,10 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
       const access = { warn: terminal.note };
       const targets = resolveTargets(names, access);
-      const ofBundles = await check(targets, terminal, external);
       const apps = names.filter((name) => !targets.includes(resolve(name)));
       const ofApps = await checkApps(apps, targets, access, external);
+      const loaded = new Set(ofApps.flatMap((app) => [...app.loaded]));
+      const ofBundles = await check(targets, terminal, { external, loaded });
       const findings = [
         ...ofApps.flatMap((app) => app.findings),
         ...ofBundles.filter(

@@ -5,11 +5,14 @@ import type { Access } from '../bundle/listing.js';
 import { AppFolder } from './app-folder.js';
 import { FileSelection } from './file-selection.js';
 import { missingLooseFiles } from './loose-names.js';
+import { strayNames } from './stray-names.js';
 
 export interface AppCheck {
   findings: Finding[];
   /** The files that the app's names lead to, as findings name them. */
   named: Set<string>;
+  /** Those of them that the library's own readers read. */
+  loaded: Set<string>;
 }
 
 /** Follows the names in an app's code. */
@@ -23,10 +26,18 @@ export async function checkApp(
   const names = [...(await app.names()).values()].flat();
   const isAmbiguous = sharedName(bundles) !== undefined;
   if (isAmbiguous || names.every(({ references, opened }) => references.length + opened.length === 0))
-    return { findings: [], named: new Set() };
+    return { findings: [], named: new Set(), loaded: new Set() };
   const selection = await FileSelection.of(bundles, names, external);
   const named = selection.bundles.flatMap(({ folder: { name }, kept }) =>
     [...kept].map((path) => `${name}/${path}`),
   );
-  return { findings: [...selection.findings, ...missingLooseFiles(app, names)], named: new Set(named) };
+  return {
+    findings: [
+      ...selection.findings,
+      ...missingLooseFiles(app, names),
+      ...strayNames(names, selection.bundles, app.paths, 'warning'),
+    ],
+    named: new Set(named),
+    loaded: selection.readByLibrary,
+  };
 }

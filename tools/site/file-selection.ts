@@ -17,6 +17,7 @@ import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { type Settings, readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
 import { type AppNames, namesInCode } from './names-in-code.js';
+import { prefixMeantBy } from './stray-names.js';
 
 /** A bundle, and which of its files an app needs. */
 export interface Selected {
@@ -78,6 +79,15 @@ export class FileSelection {
     return [...this.candidates.values()];
   }
 
+  /** The kept files, as findings name them, but for those that a reader of the app's own reads. */
+  get readByLibrary(): Set<string> {
+    return new Set(
+      this.bundles.flatMap(({ folder, kept }) =>
+        [...kept].filter((path) => !this.hasRegisteredFormat(path)).map((path) => `${folder.name}/${path}`),
+      ),
+    );
+  }
+
   private select(names: readonly AppNames[]): void {
     this.registered = names.flatMap(({ registered = [] }) => registered);
     for (const bundle of this.candidates.values())
@@ -136,6 +146,8 @@ export class FileSelection {
       this.keep(bundle, match.path);
       return undefined;
     } catch (error) {
+      // The prefix is then the fault, and `strayNames` says so.
+      if (!isOurs && prefixMeantBy(kind)) return undefined;
       return { severity: isOurs ? 'error' : 'warning', problem: toBundleError(error).problem };
     }
   }

@@ -18,6 +18,7 @@ import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { FileSelection, type Selected } from './file-selection.js';
 import type { AppNames } from './names-in-code.js';
+import { strayNames } from './stray-names.js';
 
 export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
   /** Gzipped, for a host that compresses nothing. */
@@ -31,6 +32,8 @@ export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
 interface App {
   folders: readonly BundleFolder[];
   names: readonly AppNames[];
+  /** The app's files outside its bundles. */
+  loosePaths: readonly string[];
   options: BuildOptions;
   terminal: Terminal;
   /** What is already known to be wrong. */
@@ -41,6 +44,7 @@ interface App {
 export async function packForApp({
   folders,
   names,
+  loosePaths,
   options,
   terminal,
   findings = [],
@@ -52,7 +56,8 @@ export async function packForApp({
   const found = [
     ...findings,
     ...selection.findings,
-    ...(await checkKept(selection.bundles, options.external, terminal)),
+    ...strayNames(names, selection.bundles, loosePaths, 'error'),
+    ...(await checkKept(selection, options.external, terminal)),
   ];
   if (found.length > 0) printFindings(terminal, found);
   const errors = found.filter(({ severity }) => severity === 'error');
@@ -84,7 +89,7 @@ export async function packForApp({
 
 /** Checks a copy of just the files that are kept: the others may be many, and may be broken, and it does not matter. */
 async function checkKept(
-  bundles: readonly Selected[],
+  { bundles, readByLibrary }: FileSelection,
   external: readonly string[] | undefined,
   terminal: Terminal,
 ): Promise<Finding[]> {
@@ -97,7 +102,7 @@ async function checkKept(
         cpSync(folder.locate(path), join(copy, folder.name, path), { dereference: true });
     }
     const roots = bundles.map(({ folder }) => join(copy, folder.name));
-    const findings = await check(roots, terminal, external);
+    const findings = await check(roots, terminal, { external, loaded: readByLibrary });
     return findings.filter(({ code }) => code !== 'STALE_INDEX' && code !== 'UNUSED');
   });
 }

@@ -46,6 +46,7 @@ export async function buildSite(
   const { packs } = await packForApp({
     folders,
     names,
+    loosePaths: app.paths,
     options,
     terminal,
     findings: missingLooseFiles(app, names),

@@ -1,4 +1,5 @@
-import { posix } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, posix } from 'node:path';
 import type { Logger, Rollup } from 'vite';
 import { parseReference, splitAtBundle } from '../../lib/names/reference.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
@@ -23,7 +24,7 @@ export interface Packed {
 
 /** Packs what the app's modules name, and adds the packs to the build. */
 export async function emitPacks(context: Rollup.PluginContext, options: PluginOptions): Promise<Packed> {
-  const { root, logger, build } = context.environment.config;
+  const { root, publicDir, logger, build } = context.environment.config;
   const modules = await loadAppModules(context);
   // An app that only calls createLibrary itself has its files elsewhere.
   if (!modules?.some(usesPlugin))
@@ -41,6 +42,9 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const { packs } = await packForApp({
     folders,
     names,
+    loosePaths: existsSync(publicDir)
+      ? readdirSync(publicDir, { recursive: true, encoding: 'utf8' }).map((path) => basename(path))
+      : [],
     options: { optimize, textures, maxTexture, external },
     terminal,
   });
