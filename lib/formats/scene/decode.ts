@@ -77,6 +77,8 @@ export function readDescription(bytes: Uint8Array): SceneDescription {
       description.nodes.every(
         ({ parent }, at) => parent === undefined || (Number.isInteger(parent) && parent >= 0 && parent < at),
       ) &&
+      description.geometries.every(([, at]) => Number.isInteger(at)) &&
+      Array.isArray(description.clips ?? []) &&
       partsOf(description).every((name) => typeof name === 'string');
     if (isSound) return description;
   } catch {
