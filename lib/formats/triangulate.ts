@@ -16,7 +16,7 @@ export function triangulate(
     const fan = fanFrom(flat, 0) ?? (corners.length === 4 ? fanFrom(flat, 1) : undefined);
     if (fan) return fan;
   }
-  const triangles = earcut(flat, holes);
+  const triangles = isTangled(flat) ? [] : earcut(flat, holes);
   if (triangles.length === 0) return fanOf(corners.length, 0);
   for (let at = 0; at < triangles.length; at += 3) {
     if (turn(flat, triangles[at], triangles[at + 1], triangles[at + 2]) < 0) {
@@ -53,6 +53,36 @@ function flatten(positions: ArrayLike<number>, corners: readonly number[], outli
 const turn = (flat: readonly number[], a: number, b: number, c: number): number =>
   (flat[b * 2] - flat[a * 2]) * (flat[c * 2 + 1] - flat[a * 2 + 1]) -
   (flat[b * 2 + 1] - flat[a * 2 + 1]) * (flat[c * 2] - flat[a * 2]);
+
+/** Sound outlines touch themselves too, at doubled points and along the cuts that lead to holes, but not this often. */
+const MOST_CONTACTS_PER_CORNER = 4;
+
+/** Whether an outline meets itself so often that it has no inside. earcut can take cubic time over such a one. */
+function isTangled(flat: readonly number[]): boolean {
+  const count = flat.length / 2;
+  if (count <= 32) return false;
+  const edges = Array.from({ length: count - 1 }, (_, from) => {
+    const [x, y, nextX, nextY] = flat.slice(2 * from, 2 * from + 4);
+    return {
+      from,
+      left: Math.min(x, nextX),
+      right: Math.max(x, nextX),
+      low: Math.min(y, nextY),
+      high: Math.max(y, nextY),
+    };
+  }).sort((a, b) => a.left - b.left);
+  const straddles = (a: number, b: number): boolean =>
+    turn(flat, a, a + 1, b) * turn(flat, a, a + 1, b + 1) <= 0;
+  let allowed = MOST_CONTACTS_PER_CORNER * count;
+  for (const [at, { from, right, low, high }] of edges.entries()) {
+    for (let next = at + 1; next < edges.length && edges[next].left <= right; next++) {
+      const other = edges[next];
+      if (other.low > high || other.high < low || Math.abs(other.from - from) === 1) continue;
+      if (straddles(from, other.from) && straddles(other.from, from) && --allowed < 0) return true;
+    }
+  }
+  return false;
+}
 
 function fanOf(count: number, hub: number): number[] {
   const triangles: number[] = [];
