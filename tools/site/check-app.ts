@@ -28,16 +28,13 @@ export async function checkApp(
   if (isAmbiguous || names.every(({ references, opened }) => references.length + opened.length === 0))
     return { findings: [], named: new Set(), loaded: new Set() };
   const selection = await FileSelection.of(bundles, names, external);
-  const named = selection.bundles.flatMap(({ folder: { name }, kept }) =>
-    [...kept].map((path) => `${name}/${path}`),
-  );
   return {
     findings: [
       ...selection.findings,
       ...missingLooseFiles(app, names),
       ...strayNames(names, selection.bundles, app.paths, 'warning'),
     ],
-    named: new Set(named),
+    named: selection.named,
     loaded: selection.readByLibrary,
   };
 }

@@ -79,13 +79,16 @@ export class FileSelection {
     return [...this.candidates.values()];
   }
 
-  /** The kept files, as findings name them, but for those that a reader of the app's own reads. */
-  get readByLibrary(): Set<string> {
+  /** The kept files, as findings name them. */
+  get named(): Set<string> {
     return new Set(
-      this.bundles.flatMap(({ folder, kept }) =>
-        [...kept].filter((path) => !this.hasRegisteredFormat(path)).map((path) => `${folder.name}/${path}`),
-      ),
+      this.bundles.flatMap(({ folder, kept }) => [...kept].map((path) => `${folder.name}/${path}`)),
     );
+  }
+
+  /** The same, but for those that a reader of the app's own reads. */
+  get readByLibrary(): Set<string> {
+    return new Set([...this.named].filter((label) => !this.hasRegisteredFormat(label)));
   }
 
   private select(names: readonly AppNames[]): void {

@@ -1,9 +1,10 @@
 import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
 import { nearest } from '../../lib/names/nearest.js';
 import { fileName, isRelative, isUrl } from '../../lib/names/paths.js';
-import { looksLikeBundle, parseReference } from '../../lib/names/reference.js';
+import { parseReference } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
 import type { Selected } from './file-selection.js';
+import { isBundled } from './loose-names.js';
 import type { AppNames } from './names-in-code.js';
 
 /** One slip away, because other plugins of RequireJS come within two, as `less` does of `mesh`. */
@@ -21,18 +22,17 @@ export function strayNames(
 ): Finding[] {
   const looseFiles = new Set(loosePaths.map(fileName));
   const mayAddKinds = names.some(({ registered = [] }) => registered.length > 0);
-  const isBundle = (name: string): boolean =>
-    looksLikeBundle(name) || bundles.some(({ folder }) => folder.name === name);
+  const bundleNames = bundles.map(({ folder }) => folder.name);
 
   function meant(ref: string): string | undefined {
     const { kind = '', path = '' } = parseReference(ref) ?? {};
-    const isBundled = path.split('/').some(isBundle);
+    const isInBundle = isBundled(path, bundleNames);
     if (!PLUGIN_NAMES.includes(kind)) {
       const prefix = prefixMeantBy(kind);
-      const isSlip = prefix && isBundled && !mayAddKinds && !looseFiles.has(`${kind}.js`);
+      const isSlip = prefix && isInBundle && !mayAddKinds && !looseFiles.has(`${kind}.js`);
       return isSlip ? `${prefix}!${path}` : undefined;
     }
-    if (isBundled || isUrl(path) || isRelative(path) || looseFiles.has(fileName(path))) return undefined;
+    if (isInBundle || isUrl(path) || isRelative(path) || looseFiles.has(fileName(path))) return undefined;
     const namesakes = bundles.flatMap(({ folder, index, kept }) =>
       index.paths
         .filter((one) => fileName(one) === fileName(path))
