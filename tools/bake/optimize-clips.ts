@@ -27,8 +27,10 @@ export const selectClips: Stage = ({ models }, { settingsFor }) => {
   }
 };
 
-export const reduceClips: Stage = async ({ models, report }, { runner, progress }) => {
-  const animated = new Map([...models].filter(([, { clips }]) => clips));
+export const reduceClips: Stage = async ({ models, report }, { runner, settingsFor, progress }) => {
+  const animated = new Map(
+    [...models].filter(([path, { clips }]) => clips && settingsFor(path).optimize !== false),
+  );
   if (animated.size === 0) return;
   const [{ clips, errors }] = await forAll([animated], progress('reducing keyframes'), (all) =>
     runner.run(STEPS.reduceKeyframes, all),

@@ -72,7 +72,7 @@ export async function packFolder(
     refs: packed.refs,
     models: new Map(),
     units: [],
-    report: { baked: 0, raw: [], substituted: [], errors: [] },
+    report: { baked: 0, raw: [], substituted: [], fallbacks: [], errors: [] },
   };
   const settingsFor = (path: string): FileSettings =>
     settings.forFile(folder.locate(path), { textures, maxTexture }, variant);

@@ -13,6 +13,8 @@ export interface BakeReport {
   raw: { path: string; reason: string }[];
   /** Images that are optimised, but in another format than was asked for, and why. */
   substituted: { path: string; reason: string }[];
+  /** Files that failed the proof of an encoding, and what became of them. Each reason follows the file's name. */
+  fallbacks: { path: string; reason: string }[];
   /** The largest error of each sort, with the file that has it. */
   errors: string[];
   /** The size of the images that lay inside models. */
@@ -69,11 +71,12 @@ export function sizeRows(
 
 export function printReport(
   terminal: Terminal,
-  { baked, raw, substituted, errors, sizes, gpuBytes }: BakeReport,
+  { baked, raw, substituted, fallbacks, errors, sizes, gpuBytes }: BakeReport,
 ): void {
   if (baked > 0) terminal.print(`  ${plural(baked, 'model')} baked`);
   for (const { path, reason } of raw) terminal.print(`  stored raw: ${path} ${reason}`);
   for (const { path, reason } of substituted) terminal.print(`  in another format: ${path} ${reason}`);
+  for (const { path, reason } of fallbacks) terminal.print(`  in a safer form: ${path} ${reason}`);
   const row = (label: string, ...cells: string[]): void =>
     terminal.print(`  ${label.padEnd(18)}${cells.map((cell) => cell.padStart(13)).join('')}`);
   if (sizes) row('', 'before', 'after', 'with brotli');

@@ -12,6 +12,8 @@ const ROLES: readonly ImageRole[] = ['color', 'normal', 'data'];
 
 /** How one file is optimised. */
 export interface FileSettings {
+  /** `false` leaves it lossless. */
+  optimize?: boolean;
   textures?: TextureFormat;
   maxTexture?: number;
   /** What an image holds, where no material says so. */
@@ -73,7 +75,9 @@ const checkSettings = fields({
   $schema: must((value) => typeof value === 'string', 'an address'),
   exclude: patterns,
   keep: patterns,
-  files: eachMember(() => fields({ ...IMAGE_FIELDS, role: oneOf(ROLES), clips: patterns })),
+  files: eachMember(() =>
+    fields({ ...IMAGE_FIELDS, optimize: oneOf([true, false]), role: oneOf(ROLES), clips: patterns }),
+  ),
   variants: eachMember(() => fields(IMAGE_FIELDS)),
 });
 
