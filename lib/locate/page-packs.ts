@@ -13,6 +13,6 @@ export const PAGE_PACKS_ID = 'three-bundles-packs';
 export function readPagePacks(): AddressTables {
   const json = globalThis.document?.getElementById?.(PAGE_PACKS_ID)?.textContent ?? '{}';
   return JSON.parse(json, (_, value: unknown) =>
-    typeof value === 'string' ? new URL(value, document.URL).href : value,
+    typeof value === 'string' ? new URL(value, document.baseURI).href : value,
   ) as AddressTables;
 }

@@ -33,7 +33,7 @@ export class Network {
   constructor(
     private readonly host: NetworkHost,
     private readonly sender: Sender,
-    private readonly onResponse: (response: Response) => void,
+    private readonly onResponse: (response: Pick<Response, 'headers' | 'url'>) => void,
   ) {}
 
   get limits(): Limits {
@@ -156,7 +156,8 @@ export class Network {
         })
         .catch((cause: unknown) => Promise.reject(passing('the request failed', cause)));
       heard();
-      this.onResponse(response);
+      // A response that a wrapper of `fetch` has made has no address.
+      this.onResponse({ headers: response.headers, url: response.url || url });
       if (!response.ok) throw statusFault(response);
       const reader = response.body?.getReader();
       return await consume(async () => {
