@@ -6,12 +6,14 @@ import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { hashOf, storedEntries } from './stored/pins.js';
 import { sourceClips, track } from './stored/source-clips.js';
+import { propClips, rigClips, sourceRigs } from './stored/source-rigs.js';
 
 const partsOf = ({ tables, pools }, path) => [
   tables.get(path).table,
   ...tables.get(path).pools.map((name) => pools.get(name)),
 ];
-const decode = ([table, ...pools], limits = DEFAULT_LIMITS) => decodeClips(table, pools, limits);
+const decode = ([table, ...pools], limits = DEFAULT_LIMITS, nodes) =>
+  decodeClips(table, pools, limits, nodes);
 const clipOf = (...tracks) => ({ name: 'clip', duration: 1, tracks });
 const encodeOne = (...clips) => partsOf(encodeClips(new Map([['a', clips]])), 'a');
 const lengthOf = (parts) => [...parts].reduce((sum, { length }) => sum + length, 0);
@@ -55,6 +57,41 @@ describe('Stored clips', () => {
       const randomClip = () => clipOf(...list(random(12), () => stock[random(stock.length)]));
       expectRoundTrip(new Map(list(4, (at) => [`${at}.glb`, list(random(4), randomClip)])), `seed ${seed}`);
     }
+  });
+
+  it('give back the tracks of a rig of any size, in any order', () => {
+    for (const count of [1, 63, 64, 65, 129, 257, 300])
+      for (let seed = 0; seed < 4; seed++)
+        expectRoundTrip(new Map([['a', rigClips(count, seed)]]), `${count} nodes, seed ${seed}`);
+  });
+
+  it('give back numbers on both sides of each width, in a table and in a pool', () => {
+    const edges = [7, 13, 21, 29, 31].flatMap((bits) => [2 ** (bits - 1) - 1, 2 ** (bits - 1)]);
+    const tracks = edges.flatMap((edge) => [
+      track(edge, 'position', [0, edge], [0, 0, 0, edge, -edge, 1]),
+      track(0, 'morphTargetInfluences', [edge], [-edge - 1]),
+    ]);
+    expectRoundTrip(new Map([['a', [clipOf(...tracks), clipOf(...tracks.toReversed())]]]), 'edges');
+  });
+
+  it('give back thousands of tracks, keys and morph weights, and the keyframes of over 64 pools', () => {
+    const random = randomFrom(5);
+    const noise = (node, keys, width) =>
+      track(
+        node,
+        'morphTargetInfluences',
+        list(keys, (key) => key / 7),
+        list(keys * width, () => random(1e6) / 3),
+      );
+    const many = list(4200, (node) => noise(node, 1 + random(3), 1));
+    const shared = list(70, (node) => noise(70 * node, 70, 1));
+    const models = new Map([
+      ['many', [clipOf(...many), clipOf(...list(500, () => many[random(many.length)]))]],
+      ['long', [clipOf(noise(0, 70_000, 1), noise(300, 3, 4200))]],
+      ['takes', list(140, (at) => clipOf(shared[at % 70], { ...many[at % 130], node: 1 }))],
+      ...shared.map((one, at) => [`user ${at}`, [clipOf(one)]]),
+    ]);
+    expectRoundTrip(models, 'large');
   });
 
   it('keep a duration that JSON cannot write', () => {
@@ -155,5 +192,26 @@ describe('Stored clips', () => {
     expect(hashOf(decoded)).to.equal(hashOf([...sourceClips().values()]));
     // When this differs, the decoder is wrong: never change the hash.
     expect(hashOf(decoded)).to.equal('e4081ae908e5761b');
+  });
+
+  describe('without `nodesFirst`, as in stored-clips1/rigs.prwb,', () => {
+    const entries = storedEntries('stored-clips1/rigs.prwb');
+    const stored = (path) =>
+      entries.filter(({ id }) => id.startsWith(`${path}/`)).map(({ content }) => content);
+
+    it('decode to the clips that were packed, for rigs of over 64 and over 256 nodes', () => {
+      for (const [path, clips] of sourceRigs())
+        expect(hashOf(decode(stored(path))), path).to.equal(hashOf(clips));
+    });
+
+    it("go by the names of the model's nodes where the bytes have two readings", () => {
+      const nodes = list(200, (node) => ({ type: 'Bone', name: `node ${node}` }));
+      expect(hashOf(decode(stored('prop'), DEFAULT_LIMITS, nodes))).to.equal(hashOf(propClips()));
+    });
+
+    it('are refused where nothing tells two readings apart, and packing them again mends that', () => {
+      expect(() => decode(stored('prop'))).to.throw(BundleError, 'Pack the bundle again');
+      expectRoundTrip(new Map([['prop', propClips()]]), 'prop');
+    });
   });
 });

@@ -101,23 +101,29 @@ function encodeTable(
   };
 
   const description: layout.TableDescription = { targets: [], clips: [] };
-  const targets = new Map<string, number>();
-  const known: Pool[] = [];
+  const numbers = new Map<string, number>();
+  const targets = new Map<TrackData, number>();
   let lastNode = 0;
+  for (const track of clips.flatMap(({ tracks }) => tracks)) {
+    const { node, property, type, interpolation, nodeName } = track;
+    const target: layout.Target = [property, type, interpolation];
+    if (nodeName !== undefined) target.push(nodeName);
+    targets.set(track, numberIn(numbers, node + JSON.stringify(target)));
+    if (numbers.size === description.targets.length) continue;
+    description.targets.push(target);
+    const step = layout.zigzag(node - lastNode);
+    writer.number(layout.NODES, step);
+    // The order shows only in low bytes.
+    if (step >= 128) description.nodesFirst = true;
+    lastNode = node;
+  }
+
+  const known = description.targets.map((): Pool => new Map());
   for (const { name, duration, tracks, userData } of clips) {
     const knownTimes: Pool = new Map();
     let last = -1;
     for (const track of tracks) {
-      const { node, property, type, interpolation, nodeName } = track;
-      const target: layout.Target = [property, type, interpolation];
-      if (nodeName !== undefined) target.push(nodeName);
-      const at = numberIn(targets, node + JSON.stringify(target));
-      if (at === known.length) {
-        known.push(new Map());
-        description.targets.push(target);
-        writer.number(layout.NODES, layout.zigzag(node - lastNode));
-        lastNode = node;
-      }
+      const at = targets.get(track) as number;
       writer.number(layout.TARGETS, layout.zigzag(at - last - 1));
       last = at;
       const [run, times] = runsOf(track);

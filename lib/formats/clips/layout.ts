@@ -49,6 +49,8 @@ export type Target = [
 export interface TableDescription {
   targets: Target[];
   clips: [name: string, duration: number | string, tracks: number, userData?: ClipData['userData']][];
+  /** The nodes of all targets come before any track. Without it, each comes before its target's first track. */
+  nodesFirst?: true;
 }
 
 /** The keyframes of a track, as a pool stores them. */

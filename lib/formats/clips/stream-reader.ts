@@ -29,6 +29,18 @@ export class StreamReader {
     return this.ends[stream] - this.next[stream];
   }
 
+  /** A reader that goes on from here by itself. */
+  fork(): StreamReader {
+    const fork = new StreamReader(this.bytes, this.next.length);
+    fork.next.set(this.next);
+    return fork;
+  }
+
+  /** Whether the stream's next number has low bytes. */
+  isLarge(stream: number): boolean {
+    return this.bytes[this.next[stream]] >= 128;
+  }
+
   number(stream: number): number {
     const first = this.byte(stream);
     if (first < 128) return first;

@@ -63,7 +63,7 @@ export async function decodeScene(
     return geometry;
   };
   const [decodedClips, ...decodedGeometries] = await Promise.all([
-    clips && decodeClipParts(clips.map(findPart), limits),
+    clips && decodeClipParts(clips.map(findPart), limits, model.nodes),
     ...geometries.map(geometryAt),
   ]);
   return { ...model, geometries: decodedGeometries, ...(decodedClips && { clips: decodedClips }) };
@@ -94,7 +94,11 @@ async function decodeGeometries({ type, decode }: ScenePart, limits: Limits): Pr
   return (await decode((bytes) => decodeBlock(bytes, limits)))[0]?.geometries ?? [];
 }
 
-async function decodeClipParts(parts: readonly ScenePart[], limits: Limits): Promise<ClipData[]> {
+async function decodeClipParts(
+  parts: readonly ScenePart[],
+  limits: Limits,
+  nodes: ModelData['nodes'],
+): Promise<ClipData[]> {
   if (parts.length === 0) throw broken();
   const unknown = parts.find(({ type }, at) => type !== (at === 0 ? PART_TYPES.clips : PART_TYPES.tracks));
   if (unknown) throw tooNew(`the encoding ${unknown.type}`);
@@ -102,5 +106,5 @@ async function decodeClipParts(parts: readonly ScenePart[], limits: Limits): Pro
     clipDecoder(),
     ...parts.map(({ read }) => read()),
   ]);
-  return paced(() => decodeClips(table, pools, limits));
+  return paced(() => decodeClips(table, pools, limits, nodes));
 }
