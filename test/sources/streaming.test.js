@@ -214,3 +214,46 @@ describe('A large mesh', () => {
     });
   }
 });
+
+describe('A large mesh that was decoded as it arrived, and then failed its checksum,', () => {
+  /** Loads the mesh from a host whose first answer has the attribute `normal` renamed, which still decodes. */
+  async function loadDamaged(name) {
+    const files = { 'ground.ply': terrain(330), 'shader/first.glsl': 'first' };
+    const site = await new Site().bundle('a.bundle', files, { pack: [] });
+    const pack = readFileSync(site.path('bundles/a.bundle.prwb'));
+    const { start, content } = storedEntriesOf(pack).find(({ id }) => id === 'ground.ply');
+    const damaged = Buffer.from(pack);
+    damaged.write('mormal', pack.indexOf('normal', start));
+    const page = await site.write({ [`bundles/${name}`]: pack }).open({ bundles: { 'a.bundle': name } });
+    const held = start + content.length - 1;
+    let finish;
+    const sendDamaged = ({ response }) => {
+      response
+        .writeHead(200, { 'Content-Length': pack.length, 'Cache-Control': 'no-store' })
+        .write(damaged.subarray(0, held));
+      return (finish = () => response.end(damaged.subarray(held)));
+    };
+    site.server.intercept = on('.prwb', sendDamaged, 1);
+    await page.evaluate(async () => {
+      window.attributes = () =>
+        lib.load('geometry!a.bundle/ground.ply').then(
+          ({ attributes }) => Object.keys(attributes).sort(),
+          ({ code }) => code,
+        );
+      window.first = window.attributes();
+      await lib.load('shader!a.bundle/first.glsl');
+      await new Promise((idle) => requestIdleCallback(idle));
+    });
+    finish();
+    return page.evaluate(async () => [await window.first, await window.attributes()]);
+  }
+
+  it('is not delivered, and the next load gets the right one', async () => {
+    expect(await loadDamaged('a.bundle.prwb')).to.deep.equal(['BAD_FILE', ['normal', 'position']]);
+  });
+
+  it('is decoded again when the pack is fetched again past the cache', async () => {
+    const right = ['normal', 'position'];
+    expect(await loadDamaged('a.bundle.0123456789ab.prwb')).to.deep.equal([right, right]);
+  });
+});
