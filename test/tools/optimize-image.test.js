@@ -9,7 +9,7 @@ import { DRAWN_QUADRANTS, expectColors } from '../support/site.js';
 
 const COLOR = { role: 'color', channels: 'rgb', flipY: true };
 const NORMAL = { ...COLOR, role: 'normal' };
-const CUTOUT = { ...COLOR, channels: 'rgba', alpha: 'cutout', cutoff: 0.02 };
+const CUTOUT = { ...COLOR, channels: 'rgba', cutoff: 0.02 };
 
 /** From -1 to 1, and the same for the same arguments. */
 const noise = (x, y, seed = 0) => (Math.sin(x * 12.9898 + y * 78.233 + seed * 37.719) * 43758.5453) % 1;
@@ -237,7 +237,7 @@ describe('optimising an image', () => {
   it('gives a browser the pixels that were measured, at every alpha', async () => {
     const source = png(96, 96, (x, y) => photo(x, y).with(3, Math.max(0, 3 * x - 40)));
     const exact = await optimize(source, []);
-    const lossy = await optimize(source, [{ ...COLOR, channels: 'rgba', alpha: 'blend' }]);
+    const lossy = await optimize(source, [{ ...COLOR, channels: 'rgba' }]);
     const cutout = await optimize(png(96, 96, leaf), [{ ...CUTOUT, cutoff: 0.5 }]);
     const page = await openBundle({
       'a.webp': exact.bytes,

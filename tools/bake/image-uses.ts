@@ -1,3 +1,4 @@
+import { remembered } from '../../lib/base/remembered.js';
 import { isObject, type JsonObject } from '../../lib/formats/json.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
 import type { MaterialValues } from '../../lib/formats/model-data.js';
@@ -6,48 +7,57 @@ import { isTextureSlot } from '../../lib/kinds/texture/slots.js';
 import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import type { ImageUse } from '../optimize/images/image-job.js';
-import { cubeFacesIn } from './cube-faces.js';
 import type { Draft } from './draft.js';
 import { jsonAt, materialsAt } from './material-files.js';
-import { useInSlot } from './slot-uses.js';
+import { ROUGHNESS_SLOTS, useInSlot } from './slot-uses.js';
 
 export interface ImageUses {
   /** Every use of each image. None, if there is one that we cannot judge. */
   uses: Map<string, ImageUse[]>;
   /** For an embedded image, the first model that has it. */
   owners: Map<string, string>;
-  /** The faces of cubes. */
-  faces: Set<string>;
+  /** The images that each model embeds. */
+  embedded: Map<string, string[]>;
+  /** The faces of the cubes that each file describes. */
+  cubes: Set<string>[];
 }
 
-/** Where a texture stands in a JSON file. */
+/** Where a texture stands in a material. */
 interface Slot {
   name: string;
   material: JsonObject;
   settings?: JsonObject;
 }
 
+/** An image in a slot. With no slot, its use is unknown. */
+interface Sighting {
+  path: string;
+  slot?: Slot;
+}
+
+/** A texture lists a cube's faces under `faces` or `image`, and `toJSON()` under `url`. */
+const FACE_FIELDS = ['faces', 'image', 'url'];
+
+/** The settings that decide where on a surface an image lies, with their defaults. */
+const PLACEMENT = { channel: 0, flipY: true, offset: [0, 0], repeat: [1, 1], center: [0, 0], rotation: 0 };
+
 /** Finds how the bundle's materials use its images. */
 export async function imageUses(draft: Draft): Promise<ImageUses> {
   const { bundle, files, refs, models } = draft;
-  const found = new Map<string, (ImageUse | undefined)[]>();
+  const sightings: Sighting[] = [];
   const owners = new Map<string, string>();
-  const faces = new Set<string>();
-  const note = (path: string | undefined, use?: ImageUse): void => {
-    if (!path) return;
-    if (!found.has(path)) found.set(path, []);
-    found.get(path)?.push(use);
-  };
+  const embedded = new Map<string, string[]>();
+  const cubes: Set<string>[] = [];
+  const note = (path: string | undefined, slot?: Slot): void => void (path && sightings.push({ path, slot }));
 
   const inMaterial = ({ type, values, maps = {} }: MaterialValues, from: string): void => {
-    for (const [slot, { path, settings }] of Object.entries(maps)) {
-      const embedded = joinPath(folderOf(from), path);
-      const isEmbedded = !refs.has(embedded) && files.has(embedded);
-      if (isEmbedded && !owners.has(embedded)) owners.set(embedded, from);
-      note(
-        isEmbedded ? embedded : bundle.companion(path, from),
-        useInSlot(slot, { type, ...values }, settings),
-      );
+    const material = { type, ...values, ...maps };
+    for (const [name, { path, settings }] of Object.entries(maps)) {
+      const inside = joinPath(folderOf(from), path);
+      const isEmbedded = !refs.has(inside) && files.has(inside);
+      if (isEmbedded && !owners.has(inside)) owners.set(inside, from);
+      if (isEmbedded) remembered(embedded, from, () => []).push(inside);
+      note(isEmbedded ? inside : bundle.companion(path, from), { name, material, settings });
     }
   };
 
@@ -55,7 +65,7 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
   const useTexture = async (path: string, slot?: Slot, via: readonly string[] = []): Promise<void> => {
     const described = via.includes(path) ? undefined : await jsonAt(draft, path);
     if (described) await inJson(described, path, slot, [...via, path]);
-    else note(path, slot && useInSlot(slot.name, slot.material, slot.settings));
+    else note(path, slot);
   };
 
   const inJson = async (
@@ -88,10 +98,14 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     const json = model ? undefined : await jsonAt(draft, path);
     const materials = model?.materials ?? [...materialsAt(draft, path).values()];
     for (const material of materials) if (typeof material !== 'string') inMaterial(material, path);
+    const faces = new Set<string>();
     for (const written of cubeFacesIn(json)) {
       const face = parseReference(written) ? bundle.resource(written, path) : bundle.companion(written, path);
       if (face) faces.add(face);
     }
+    // A face may be a texture file, which names its image.
+    for (const face of faces) for (const ref of refs.get(face) ?? []) faces.add(ref);
+    if (faces.size > 0) cubes.push(faces);
     // A texture file has the uses of whatever names it.
     if (json && kindOf(path) !== 'texture') await inJson(json, path);
     if (json) for (const written of mentionsInJson(json).paths) note(bundle.companion(written, path));
@@ -99,12 +113,42 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     else if (!model && extensionOf(path) !== 'mtl')
       for (const ref of named.filter((one) => kindOf(one) === 'texture')) await useTexture(ref);
   }
-  // A face may be a texture file, which names its image.
-  for (const face of faces) for (const ref of refs.get(face) ?? []) faces.add(ref);
+  return { uses: usesOf(sightings), owners, embedded, cubes };
+}
 
-  const distinct = (uses: (ImageUse | undefined)[]): ImageUse[] =>
-    uses.every((use) => use !== undefined)
-      ? [...new Map(uses.map((use) => [JSON.stringify(use), use])).values()]
-      : [];
-  return { uses: new Map([...found].map(([path, uses]) => [path, distinct(uses)])), owners, faces };
+function usesOf(sightings: readonly Sighting[]): Map<string, ImageUse[]> {
+  const byMaterial = new Map<JsonObject | undefined, Sighting[]>();
+  for (const sighting of sightings) remembered(byMaterial, sighting.slot?.material, () => []).push(sighting);
+  const found = new Map<string, Map<string | undefined, ImageUse | undefined>>();
+  for (const { path, slot } of sightings) {
+    const use = slot && useInSlot(slot.name, slot.material, slot.settings);
+    const whole = use && { ...use, ...roughnessBeside(slot, byMaterial.get(slot.material) ?? []) };
+    remembered(found, path, () => new Map()).set(JSON.stringify(whole), whole);
+  }
+  return new Map(
+    [...found].map(([path, uses]) => [path, uses.has(undefined) ? [] : ([...uses.values()] as ImageUse[])]),
+  );
+}
+
+/** For a normal map, the roughness map among its material's `others`. */
+function roughnessBeside({ name, material, settings }: Slot, others: readonly Sighting[]): Partial<ImageUse> {
+  const wanted = ROUGHNESS_SLOTS.get(name);
+  if (!wanted || !material[wanted]) return {};
+  const map = others.find(({ slot }) => slot?.name === wanted);
+  // One that is out of our sight may be a mirror's.
+  if (!map) return { roughness: 0 };
+  const own = map.slot?.settings;
+  const isAligned = Object.entries(PLACEMENT).every(
+    ([key, usual]) => String(settings?.[key] ?? usual) === String(own?.[key] ?? usual),
+  );
+  return { roughnessMap: { path: map.path, isAligned, glossiness: own?.glossiness as number | undefined } };
+}
+
+/** The references and paths that a JSON file gives as the faces of cubes, wherever in it they stand. */
+function cubeFacesIn(value: unknown, field = ''): string[] {
+  if (isObject(value)) return Object.entries(value).flatMap(([key, member]) => cubeFacesIn(member, key));
+  if (!Array.isArray(value) || typeof value[0] === 'number') return [];
+  return value.flatMap((item) =>
+    typeof item === 'string' && FACE_FIELDS.includes(field) ? item : cubeFacesIn(item),
+  );
 }

@@ -1,51 +1,111 @@
+import { createRequire } from 'node:module';
+import { compileFunction } from 'node:vm';
 import { read, write } from 'ktx-parse';
-import { MOST_TEXELS, decodeBasis, encodeBasis, type BasisOptions } from './basis.js';
-import type { ImageUse } from './image-job.js';
-import { measureAgainst } from './measure.js';
-import { turnedOver, type Raster } from './raster.js';
-import type { Attempt } from './search-quality.js';
+import { NodeBasisEncoder } from 'ktx2-encoder';
+import { decodeText } from '../../../lib/formats/text.js';
+import { readDecoder } from '../../system/package.js';
+import type { ImageFile } from './image-job.js';
+import type { Raster } from './raster.js';
 
-/** Blocks of a fixed size cannot reach the bounds of AVIF in few bytes, so they get this much more. */
-const ALLOWANCE = 1.5;
+/** What we call of Basis Universal's encoder. ktx2-encoder's own wrapper cannot set how mipmaps are made. */
+interface Encoder {
+  BasisEncoder: new () => Record<`set${string}`, (...values: unknown[]) => void> & {
+    encode(output: Uint8Array): number;
+    delete(): void;
+  };
+}
 
-/** Flat art has no noise to hide an error in, so it must come out all but exact. */
-const FLAT_ART_ALLOWANCE = 0.3;
+interface Transcoder {
+  initializeBasis(): void;
+  KTX2File: new (bytes: Uint8Array) => {
+    getLevels(): number;
+    getImageLevelInfo(level: number, layer: number, face: number): { origWidth: number; origHeight: number };
+    startTranscoding(): number;
+    transcodeImage(output: Uint8Array, ...settings: number[]): number;
+    close(): void;
+    delete(): void;
+  };
+}
 
-/** From the smallest file to the best picture. */
-const LADDER: Pick<BasisOptions, 'mode' | 'lambda'>[] = [
-  { mode: 'etc1s' },
-  { mode: 'uastc', lambda: 1.5 },
-  { mode: 'uastc' },
-];
+export interface Ktx2Options {
+  mode: 'etc1s' | 'uastc';
+  /** How much of UASTC's quality is traded for better compression. 0 is none. */
+  lambda?: number;
+  srgb: boolean;
+  /** Whether the raster's first row is the image's bottom one. */
+  flipY: boolean;
+}
 
-/** An image that stays compressed on the GPU, or why there can be none. */
-export async function encodeKtx2(
-  upright: Raster,
-  uses: readonly ImageUse[],
-  isFlat: boolean,
-): Promise<Attempt | string> {
-  const { width, height } = upright;
-  const { flipY } = uses[0];
-  const isColor = uses.some((use) => use.role === 'color');
-  if (width % 4 || height % 4) return `its size, ${width} × ${height}, is not a multiple of 4`;
-  if (width * height > MOST_TEXELS) return 'the encoder takes at most 12 megapixels. Set maxTexture';
-  if (uses.some((use) => use.flipY !== flipY)) return 'it is used both with and without flipY';
+const RAW_PIXELS = 0;
+const BOX_FILTER = 0;
+const RGBA32 = 13;
 
-  const raster = flipY ? turnedOver(upright) : upright;
-  const isNormal = uses.every((use) => use.role === 'normal');
-  // ETC1S gives a block one hue, which suits neither directions nor a palette's borders.
-  const ladder = LADDER.slice(isFlat ? 2 : uses.some((use) => use.role === 'normal') ? 1 : 0);
-  const measure = measureAgainst(raster, uses);
-  for (const rung of ladder) {
-    const bytes = await encodeBasis(raster, { ...rung, isColor, isNormal });
-    const measured = measure(await decodeBasis(bytes, raster));
-    // The best that a GPU format can do is what was asked for, and its error is reported.
-    const allowed = isFlat ? FLAT_ART_ALLOWANCE : rung === ladder.at(-1) ? Infinity : ALLOWANCE;
-    if (measured.excess > allowed) continue;
-    const container = read(bytes);
+const loader = new NodeBasisEncoder();
+let transcoder: Promise<Transcoder> | undefined;
+
+/** A KTX2 file with the mipmaps that a GPU would make. */
+export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2Options): Promise<ImageFile> {
+  const { mode, lambda = 0, srgb, flipY } = options;
+  const encoder = new ((await loader.init()) as unknown as Encoder).BasisEncoder();
+  try {
+    encoder.setStatusOutput(false);
+    encoder.setCreateKTX2File(true);
+    encoder.setUASTC(mode === 'uastc');
+    encoder.setPerceptual(srgb);
+    encoder.setKTX2AndBasisSRGBTransferFunc(srgb);
+    encoder.setMipGen(true);
+    encoder.setMipSRGB(srgb);
+    // A box reads nothing past an edge, so it is right for every wrap mode.
+    encoder.setMipFilter(BOX_FILTER);
+    encoder.setMipWrapping(false);
+    if (mode === 'uastc') {
+      encoder.setKTX2UASTCSupercompression(true);
+      encoder.setPackUASTCFlags(1);
+      encoder.setRDOUASTC(lambda > 0);
+      encoder.setRDOUASTCQualityScalar(lambda);
+      encoder.setRDOUASTCDictSize(1024);
+    } else {
+      encoder.setQualityLevel(255);
+      encoder.setETC1SCompressionLevel(1);
+    }
+    encoder.setSliceSourceImage(0, data, width, height, RAW_PIXELS);
+    const output = new Uint8Array(data.length + 2 ** 16);
+    const length = encoder.encode(output);
+    if (length === 0) throw new Error('the encoder gave nothing');
+    const container = read(output.subarray(0, length));
     // Rows run rightwards, and follow each other up or down.
     container.keyValue.KTXorientation = flipY ? 'ru' : 'rd';
-    return { bytes: new Uint8Array(write(container, { keepWriter: true })), extension: 'ktx2', ...measured };
+    return { bytes: new Uint8Array(write(container, { keepWriter: true })), extension: 'ktx2' };
+  } finally {
+    encoder.delete();
   }
-  return 'it is a palette or pixel art, whose colours would change';
+}
+
+/** Every level of a file, from the largest, as the transcoder that the library ships reads it. */
+export async function decodeKtx2({ bytes }: ImageFile): Promise<Raster[]> {
+  const file = new (await (transcoder ??= startTranscoder())).KTX2File(bytes);
+  try {
+    if (!file.startTranscoding()) throw new Error('the transcoder cannot open it');
+    return Array.from({ length: file.getLevels() }, (_, level) => {
+      const { origWidth: width, origHeight: height } = file.getImageLevelInfo(level, 0, 0);
+      const data = new Uint8Array(4 * width * height);
+      if (!file.transcodeImage(data, level, 0, 0, RGBA32, 0, -1, -1))
+        throw new Error(`the transcoder cannot read its level ${level}`);
+      return { data, width, height };
+    });
+  } finally {
+    file.close();
+    file.delete();
+  }
+}
+
+/** Its script is no module. Under Node, it expects the names that CommonJS gives. */
+async function startTranscoder(): Promise<Transcoder> {
+  const script = `${decodeText(readDecoder('basis_transcoder.js'))}\nreturn BASIS;`;
+  const start = compileFunction(script, ['require', '__dirname'])(createRequire(import.meta.url), '') as (
+    options: object,
+  ) => Promise<Transcoder>;
+  const started = await start({ wasmBinary: readDecoder('basis_transcoder.wasm') });
+  started.initializeBasis();
+  return started;
 }

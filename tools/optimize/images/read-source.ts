@@ -1,9 +1,8 @@
 import { messageOf } from '../../../lib/base/error.js';
-import { ascii } from '../../../lib/formats/text.js';
+import { ascii, viewOf } from '../../../lib/formats/text.js';
 import { imageExtension } from '../../../lib/kinds/texture/image-formats.js';
 import { readTga } from '../../../lib/formats/tga.js';
-import { readBmp } from './bmp.js';
-import type { ImageJob } from './image-job.js';
+import type { ImageFile } from './image-job.js';
 import { decode, openFile, type Raster } from './raster.js';
 
 export interface Source {
@@ -23,7 +22,7 @@ export interface Unread {
 const FINAL_FORMATS = ['hdr', 'exr', 'dds', 'ktx2'];
 
 /** The pixels that the loader would get from a file. */
-export async function readSource({ bytes, extension }: ImageJob): Promise<Source | Unread> {
+export async function readSource({ bytes, extension }: ImageFile): Promise<Source | Unread> {
   // The loader picks these decoders by the name alone.
   const format = [...FINAL_FORMATS, 'tga'].includes(extension) ? extension : imageExtension(bytes);
   if (!format) return { reason: 'is not in a format that can be optimised' };
@@ -49,3 +48,25 @@ export async function readSource({ bytes, extension }: ImageJob): Promise<Source
 /** An APNG has an acTL chunk ahead of its pixels. */
 const isAnimatedPng = (bytes: Uint8Array): boolean =>
   /^\x89PNG(?:(?!IDAT).)*?\0{3}.acTL/s.test(ascii(bytes, 0, 4096));
+
+/** The usual BMP: 24 bits, uncompressed. Browsers differ over the alpha of others. */
+function readBmp(bytes: Uint8Array): Raster {
+  const view = viewOf(bytes);
+  if (bytes.length < 54 || bytes[14] < 40 || bytes[28] !== 24 || bytes[30] !== 0)
+    throw new Error('only a BMP of 24 bits is read');
+  const start = view.getUint32(10, true);
+  const width = view.getUint32(18, true);
+  // Rows run upwards unless the height is negative, and each is padded to four bytes.
+  const signedHeight = view.getInt32(22, true);
+  const height = Math.abs(signedHeight);
+  const stride = 4 * Math.ceil((3 * width) / 4);
+  if (width * height === 0 || start + stride * height > bytes.length) throw new Error('it is cut off');
+  const data = new Uint8Array(4 * width * height).fill(255);
+  for (let y = 0; y < height; y++) {
+    const row = start + stride * (signedHeight < 0 ? y : height - 1 - y);
+    for (let x = 0; x < width; x++)
+      for (let channel = 0; channel < 3; channel++)
+        data[4 * (y * width + x) + channel] = bytes[row + 3 * x + 2 - channel];
+  }
+  return { data, width, height };
+}
