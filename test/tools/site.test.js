@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { expect } from 'chai';
-import { namesInCode } from '../../tools/site/names-in-code.js';
+import { namesInCode } from '../../tools/build/app-names.js';
 import { snapshot, startServe } from '../support/command.js';
 import { photo } from '../support/photo.js';
 import { ALL_RED, COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { buildPacks } from '../build/build-packs.js';
+import { buildPacks } from '../build/write-packs.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';

@@ -8,9 +8,9 @@ import { readBytes } from '../bundle/folder.js';
 import { type Access, isClutter, isWithin, listFolder, realPathOf } from '../bundle/listing.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { findMentions } from '../bundle/mentions.js';
-import { type AppNames, namesInCode } from './names-in-code.js';
+import { type AppNames, namesInCode } from '../build/app-names.js';
 import { scriptsOf } from './pages.js';
-import { SITE_LIST } from './site-folder.js';
+import { SITE_LIST } from '../build/deployment.js';
 
 /** These count as clutter in a bundle, but belong in a site. */
 const FOR_HOSTS = /^\.(well-known|nojekyll|htaccess)$|\.(prwb|bndl)$/;

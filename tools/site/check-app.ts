@@ -3,7 +3,7 @@ import { sharedName } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import type { Access } from '../bundle/listing.js';
 import { AppFolder } from './app-folder.js';
-import { FileSelection } from './file-selection.js';
+import { FileSelection } from '../build/selection.js';
 import { missingLooseFiles } from './loose-names.js';
 import { strayNames } from './stray-names.js';
 

@@ -5,7 +5,7 @@ import { fileName, isRelative } from '../../lib/names/paths.js';
 import { looksLikeBundle, parseReference } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
 import type { AppFolder } from './app-folder.js';
-import type { AppNames } from './names-in-code.js';
+import type { AppNames } from '../build/app-names.js';
 
 /** Whether a path goes through one of these bundles, or through what looks like another. */
 export const isBundled = (path: string, bundleNames: readonly string[]): boolean =>

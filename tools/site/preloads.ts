@@ -1,8 +1,8 @@
 import { PART_TYPES } from '../../lib/formats/scene/layout.js';
 import { fileName, folderOf } from '../../lib/names/paths.js';
 import { isPage, type AppFolder } from './app-folder.js';
-import type { AppNames } from './names-in-code.js';
-import type { AppPack } from './pack-for-app.js';
+import type { AppNames } from '../build/app-names.js';
+import type { AppPack } from '../build/build.js';
 
 /** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
 export const decoderChunks = (packs: readonly AppPack[]): string[] => [

@@ -3,9 +3,9 @@ import { nearest } from '../../lib/names/nearest.js';
 import { fileName, isRelative, isUrl } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
-import type { Selected } from './file-selection.js';
+import type { Selected } from '../build/selection.js';
 import { isBundled } from './loose-names.js';
-import type { AppNames } from './names-in-code.js';
+import type { AppNames } from '../build/app-names.js';
 
 /** One slip away, because other plugins of RequireJS come within two, as `less` does of `mesh`. */
 export const prefixMeantBy = (kind: string): string | undefined => nearest(kind, PLUGIN_NAMES, 1).at(0);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { encodePath, folderOf } from '../../lib/names/paths.js';
-import type { BuildOptions } from '../build/build-packs.js';
+import type { BuildOptions } from '../build/write-packs.js';
 import { packAddresses } from '../build/pack-addresses.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { isWithin, realPathOf } from '../bundle/listing.js';
@@ -11,10 +11,10 @@ import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { AppFolder, isPage } from './app-folder.js';
 import { missingLooseFiles } from './loose-names.js';
-import { packForApp, type AppPack } from './pack-for-app.js';
+import { packForApp, type AppPack } from '../build/build.js';
 import { configurePage, type Preload } from './pages.js';
 import { chunksToPreload, packsToPreload, packsUsedBy } from './preloads.js';
-import { refuseToOverwrite, replaceSite, type Contents } from './site-folder.js';
+import { refuseToOverwrite, replaceSite, type Contents } from '../build/deployment.js';
 
 /** Where a site has its packs. */
 const PACKS = 'packs';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, relative } from 'node:path';
 import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
-import { namesInCode, type AppNames } from '../site/names-in-code.js';
+import { namesInCode, type AppNames } from '../build/app-names.js';
 import type { AppModule } from './app-modules.js';
 import { nameInBundle } from './imports.js';
 import { refOf } from './module-ids.js';

@@ -1,7 +1,7 @@
 import { reencodedAs } from '../../lib/formats/pack/prwb.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import type { AppPack } from '../site/pack-for-app.js';
+import type { AppPack } from '../build/build.js';
 import type { AppModule } from './app-modules.js';
 import { isDependency } from './app-names.js';
 

@@ -16,8 +16,8 @@ import { type FreshIndex, computeIndex } from '../bundle/indexer.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
 import { type Settings, readSettings } from '../settings/settings.js';
 import type { OnStep } from '../system/terminal.js';
-import { type AppNames, namesInCode } from './names-in-code.js';
-import { prefixMeantBy } from './stray-names.js';
+import { type AppNames, namesInCode } from './app-names.js';
+import { prefixMeantBy } from '../site/stray-names.js';
 
 /** A bundle, and which of its files an app needs. */
 export interface Selected {

@@ -7,7 +7,7 @@ import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
 import type { Packed } from '../bake/packer.js';
 import { printReport } from '../bake/report.js';
-import type { BuildOptions } from '../build/build-packs.js';
+import type { BuildOptions } from '../build/write-packs.js';
 import { packVariants, type PackName } from '../build/pack-variants.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { checkFileLimits } from '../bundle/limits.js';
@@ -16,9 +16,9 @@ import { firstOf, formatBytes, plural } from '../system/figures.js';
 import { withTemporaryFolder } from '../system/temporary-folder.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
-import { FileSelection, type Selected } from './file-selection.js';
-import type { AppNames } from './names-in-code.js';
-import { strayNames } from './stray-names.js';
+import { FileSelection, type Selected } from './selection.js';
+import type { AppNames } from './app-names.js';
+import { strayNames } from '../site/stray-names.js';
 
 export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
   /** Gzipped, for a host that compresses nothing. */
