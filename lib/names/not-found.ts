@@ -7,10 +7,10 @@ import { fileName } from './paths.js';
 export function notFoundIn(catalog: Catalog, path: string): BundleError {
   const name = fileName(path);
   const elsewhere = catalog.namesakes(path);
+  const names = [...catalog.paths].map(fileName);
+  const extended = names.find((other) => other.startsWith(`${name}.`));
   const hint =
-    elsewhere.length > 0
-      ? ` It has ${elsewhere.join(' and ')}.`
-      : didYouMean(name, [...catalog.paths].map(fileName));
+    elsewhere.length > 0 ? ` It has ${elsewhere.join(' and ')}.` : didYouMean(extended ?? name, names);
   const problem = catalog.leftOut.includes(name)
     ? `was left out of ${catalog.name} by the build, because the app's code does not name it. List it under "keep" in three-bundles.json.`
     : `was not found in ${catalog.name}.${hint}`;

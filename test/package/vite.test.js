@@ -170,6 +170,26 @@ describe('three-bundles/vite', () => {
     expect(output).to.match(/src.app\.ts:4\b.*quod\.obj.*Did you mean quad\.obj\?/);
   });
 
+  it('a build keeps what a built name or a public list can mean, and refuses what --site refuses', async () => {
+    const files = {
+      ...READERS,
+      'bundles/b.bundle/listed.obj': QUAD_OBJ,
+      'public/levels.json': { name: 'mesh!b.bundle/listed.obj' },
+      'src/kit.ts': "export const KIT = 'a.bundle';",
+    };
+    const app = (name) => ({
+      'src/app.ts': `import { library } from 'virtual:three-bundles';
+        import { KIT } from './kit';
+        const { name } = await (await fetch('levels.json')).json();
+        window.app = [(await library.load(${name})).type, (await library.load(name)).type, KIT];`,
+    });
+    const site = project({ ...files, ...app('`mesh!${KIT}/quad.obj`') });
+    expect(await build(site, '--base', './')).to.include('kept every resource of a.bundle');
+    expect(await (await built(site)).evaluate(() => window.app)).to.deep.equal(['Mesh', 'Mesh', 'a.bundle']);
+    const { code, output } = await vite(site.write(app("'mesh!qaud.obj'")), 'build');
+    expect([code, output.includes('Did you mean mesh!a.bundle/mesh/quad.obj?')]).to.deep.equal([1, true]);
+  });
+
   it('a wrong option is an error that suggests the right one', async () => {
     const { default: threeBundles } = await import('../../tools/vite/plugin.ts');
     expect(() => threeBundles({ maxTextur: 512 })).to.throw('Did you mean maxTexture?');

@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { expect } from 'chai';
-import { namesInCode } from '../../tools/build/app-names.js';
 import { snapshot, startServe } from '../support/command.js';
 import { photo } from '../support/photo.js';
 import { ALL_RED, COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
@@ -63,14 +62,20 @@ describe('three-bundles build --site', () => {
     const output = await site.run('build', 'app', '--site', '--out', 'deep/er');
     expect(snapshot(site.path('app'))).to.deep.equal(before);
     expect(output).to.match(/left out of a\.bundle, not named by the app: broken\.glb, spare\.obj/);
-    expect(readdirSync(site.path('deep/er'))).to.have.members([
-      '.three-bundles-site',
-      'app.js',
-      'packs',
-      'play',
-      'start.js',
-      'vendor',
-    ]);
+    expect(readdirSync(site.path('deep/er')).map((name) => name.replace(/[\da-f]{12}/, '#'))).to.have.members(
+      [
+        '.nojekyll',
+        '.three-bundles-site',
+        'app.js',
+        'app.#.js',
+        'start.#.js',
+        'three-bundles-site.#.js',
+        'packs',
+        'play',
+        'start.js',
+        'vendor',
+      ],
+    );
 
     const page = await site.blank(`${(await site.serve()).origin}/deep/er/play/index.html`);
     const [drawn, clips] = await (await page.waitForFunction(() => window.result)).jsonValue();
@@ -100,7 +105,7 @@ describe('three-bundles build --site', () => {
     site.write({ 'app/dist/CNAME': 'mine', 'app/bundles/a.bundle/kept.glsl': 'changed' });
     rmSync(site.path('app/old.css'));
     await site.run('build', 'app', '--site', '--raw', '--out', 'app/dist');
-    expect(readdirSync(site.path('app/dist/packs'))).to.have.length(3);
+    expect(readdirSync(site.path('app/dist/packs')), 'three, and the one that changed').to.have.length(4);
     const there = ['CNAME', 'dist', 'old.css'].filter((name) => existsSync(site.path(`app/dist/${name}`)));
     expect(there).to.deep.equal(['CNAME']);
     expect((await site.cli('build', 'app', '--site', '--out', '.')).stderr).to.include('write over it');
@@ -132,7 +137,7 @@ describe('three-bundles build --site', () => {
   });
 
   it('builds nothing for a name that lacks its bundle or has a slip in its prefix, of which `check` warns', async () => {
-    const right = ['mesh!elsewhere/own.obj', 'text!a.bundle/spare.obj', 'mesh!models/ship.json'];
+    const right = ['mesh!elsewhere/own.obj', 'text!a.bundle/spare.obj', 'mesh!models/own.obj'];
     const wrong = ['mesh!a/lone.obj', 'mseh!a.bundle/ship.json'];
     const site = newApp({ 'elsewhere/own.obj': QUAD_OBJ, 'bundles/a.bundle/own.obj': QUAD_OBJ });
     site.write({
@@ -146,7 +151,7 @@ describe('three-bundles build --site', () => {
       const { stdout } = await site.cli(...command);
       expect(stdout.match(/^more\.js.*/gm)).to.deep.equal([
         `more.js:1: ${severity} NOT_FOUND: mesh!a/lone.obj leads to no file. Did you mean mesh!a.bundle/lone.obj?`,
-        `more.js:1: ${severity} NOT_FOUND: mseh!a.bundle/ship.json leads to no file. Did you mean mesh!a.bundle/ship.json?`,
+        `more.js:1: ${severity} NOT_FOUND: mseh!a.bundle/ship.json has a prefix that is no plugin's. Did you mean mesh!?`,
       ]);
     }
   });
@@ -172,15 +177,6 @@ describe('three-bundles build --site', () => {
     for (const stream of [child.stdout, child.stderr]) stream.destroy();
     expect((await once(child, 'exit'))[0]).to.equal(0);
     expect(existsSync(site.path('out/play/index.html'))).to.equal(true);
-  });
-
-  it('tells whole names from those that are built at run time, in JavaScript and in TypeScript', () => {
-    const code = `import a from 'mesh!a.bundle/a.obj';\nload('mesh!b.bundle/ship.lod' + level + '.obj');\nload(\`mesh!\${'c.bundle/'}x.obj\`); alert('Hello!');`;
-    for (const text of [code, `${code}\nlet typed: number;`]) {
-      const { references, opened } = namesInCode(text, 'app.js');
-      expect(references).to.deep.equal([{ ref: 'mesh!a.bundle/a.obj', file: 'app.js', line: 1 }]);
-      expect(opened).to.include('b.bundle').and.not.include('a.bundle');
-    }
   });
 });
 

@@ -1,20 +1,97 @@
 import { parse, type AnyNode, type Program } from 'acorn';
-import { ancestor } from 'acorn-walk';
-import { extensionOf } from '../../lib/names/paths.js';
-import { bundleName, parseReference } from '../../lib/names/reference.js';
+import { ancestor, simple } from 'acorn-walk';
+import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
 import { constantText } from '../bundle/module-ids.js';
 
-/** What an app's code says that it loads. */
+/** Stands for a part of a name that is known only at run time. */
+export const HOLE = '…';
+
+/** A string of an app that is a reference, or may become part of one. */
+export interface AppName {
+  text: string;
+  file: string;
+  line: number;
+  /** It goes to the library as it is, or else something may be made of it first. Neither, where the code does not show. */
+  use?: 'loaded' | 'part';
+}
+
+/** What one of an app's files says about what it loads. */
 export interface AppNames {
-  references: { ref: string; file: string; line: number }[];
-  /** The names, any of which may be a bundle's, under which the code builds a path at run time. */
-  opened: string[];
-  /** The extensions that it registers readers for. */
+  names: AppName[];
+  /** What its configuration puts in place of a name's first folders. A `baseUrl` has the empty prefix. */
+  aliases: { prefix: string; target: string }[];
+  /** The extensions that it has readers for. Nothing if it calls no `register`. */
   registered?: string[];
 }
 
+const CODE = /\.[cm]?[jt]sx?$/i;
+const DATA = /\.(html?|json5?|txt|[ct]sv|ya?ml|toml|xml|glsl|vert|frag|wgsl|shader)$/i;
+
+export const isCode = (path: string): boolean => CODE.test(path) && !/\.d\.[cm]?ts$/.test(path);
+export const isData = (path: string): boolean => DATA.test(path);
+
 /** Most code has none of this, and need not be parsed. */
-const TELLING = /\w![\w.$/'"`]|\.bundle\b|\bregister\b/;
+const TELLING = /[\w}'"`]![\w.$/'"`]|\.bundle\b|\b(register|baseUrl|paths|bundles)\b|\.config\(/;
+const LOADERS = /^(load|instantiate|acquire|preload|define|require|requirejs|useResource|useInstance)$/;
+/** These matter only as what is loaded, or as a setting. */
+const COMPUTED = [
+  'Identifier',
+  'MemberExpression',
+  'CallExpression',
+  'ConditionalExpression',
+  'LogicalExpression',
+];
+const PREFIX = new RegExp(`^(${PLUGIN_NAMES.join('|')})!`);
+
+const mayBeName = (text: string): boolean =>
+  PREFIX.test(text) || /^[\w…-]+![^\s=]|\.bundle(\.\w+)?(\/|…|$)/.test(text);
+
+/** Finds the names in an app's code. Nothing runs. `firstLine` is where the code starts in the file. */
+export function namesInCode(code: string, file: string, firstLine = 1): AppNames {
+  const found: AppNames = { names: [], aliases: [] };
+  if (!TELLING.test(code)) return found;
+  const program = programOf(code);
+  if (!program) return namesInText(code.replace(/^[ \t]*(\/\/|\/?\*).*/gm, ''), file, firstLine);
+
+  const textOf = evaluator(program);
+  const visit = (node: AnyNode, _: unknown, ancestors: AnyNode[]): void => {
+    const [parent, grandparent] = ancestors.slice(-3, -1).reverse();
+    if (isConcatenation(parent) || parent.type === 'TemplateLiteral') return;
+    const text = textOf(node);
+    const isLoaded = isLoad(parent.type === 'ArrayExpression' ? grandparent : parent);
+    if (COMPUTED.includes(node.type) && !isLoaded && !keyOf(parent)) return;
+    const [key, table, outer] = keysAround(ancestors);
+    if (key === 'extensions') (found.registered ??= []).push(text.replace(/^\./, '').toLowerCase());
+    else if (key === 'baseUrl') found.aliases.push({ prefix: '', target: text });
+    else if (table === 'paths' || table === 'bundles' || outer === 'map')
+      found.aliases.push({ prefix: key, target: text });
+    // A list that only happens to have such a key still has names in it.
+    const isSetting = ['baseUrl', 'packed'].includes(key) || ['paths', 'bundles', '*'].includes(table);
+    if (!mayBeName(text) || (isSetting && !text.includes('!'))) return;
+    const use = isLoaded ? 'loaded' : parent.type === 'MemberExpression' ? 'part' : undefined;
+    found.names.push({ text, file, line: firstLine + (node.loc?.start.line ?? 1) - 1, use });
+  };
+  const types = ['Literal', 'TemplateLiteral', 'BinaryExpression', ...COMPUTED];
+  ancestor(program, Object.fromEntries(types.map((type) => [type, visit])));
+  if (/\bregister\(/.test(code)) found.registered ??= [];
+  return found;
+}
+
+/** Finds the names in a page's markup, a list or a shader, or in code that is not plain JavaScript. */
+export function namesInText(content: string, file: string, firstLine = 1): AppNames {
+  const names = content.split('\n').flatMap((line, at) => {
+    const quoted = Array.from(line.matchAll(/(['"`])(.*?)\1(\s*\+)?/g), ([, , text, plus]) => ({
+      text: text.replace(/\$\{.*?\}/g, HOLE).replaceAll('\\/', '/') + (plus ? HOLE : ''),
+    }));
+    // With no quotes around it, nothing shows where a name ends, or that it is one.
+    const words = line.replace(/(['"`]).*?\1/g, '').match(/[^\s,;<>=()[\]]+/g) ?? [];
+    const bare = words.filter((word) => word.includes('/')).map((text) => ({ text, use: 'part' as const }));
+    return [...quoted, ...bare].flatMap((name) =>
+      mayBeName(name.text) ? { ...name, file, line: firstLine + at } : [],
+    );
+  });
+  return { names, aliases: [] };
+}
 
 function programOf(code: string): Program | undefined {
   for (const sourceType of ['module', 'script'] as const) {
@@ -27,41 +104,51 @@ function programOf(code: string): Program | undefined {
   return undefined;
 }
 
-/** Finds the references among a file's strings. Nothing runs. `firstLine` is where the code starts in the file. */
-export function namesInCode(code: string, file: string, firstLine = 1): AppNames {
-  const names: Required<AppNames> = { references: [], opened: [], registered: [] };
-  if (!TELLING.test(code)) return names;
-  const note = (text: string, isWhole: boolean, line: number): void => {
-    const { kind, path = text } = parseReference(text) ?? {};
-    if (isWhole && kind && (kind === 'bundle' || extensionOf(path)))
-      names.references.push({ ref: text, file, line: firstLine + line - 1 });
-    else if (kind || /\.bundle\//.test(text) || (!isWhole && /\.bundle$/.test(text)))
-      names.opened.push(...path.split('/').map(bundleName));
+/** Gives an expression's text, with the program's constants filled in, and a hole for all else. */
+function evaluator(program: Program): (node: AnyNode) => string {
+  const constants = new Map<string, AnyNode | undefined>();
+  // Scopes are not followed, so a name counts only if nothing else is called the same.
+  const counts = new Map<string, number>();
+  const declare = ({ name }: { name: string }): unknown => counts.set(name, (counts.get(name) ?? 0) + 1);
+  simple(program, {
+    Pattern: (node) => void (node.type === 'Identifier' && declare(node)),
+    AssignmentExpression: ({ left }) => void (left.type === 'Identifier' && declare(left)),
+    VariableDeclarator: ({ id, init }) =>
+      void (id.type === 'Identifier' && constants.set(id.name, init ?? undefined)),
+  });
+  const textOf = (node: AnyNode, depth = 0): string => {
+    const inner = (part: AnyNode): string => textOf(part, depth);
+    if (node.type === 'BinaryExpression' && node.operator === '+')
+      return inner(node.left) + inner(node.right);
+    if (node.type === 'TemplateLiteral')
+      return node.quasis
+        .map(({ value, tail }, at) => value.cooked + (tail ? '' : inner(node.expressions[at])))
+        .join('');
+    const value = node.type === 'Identifier' && counts.get(node.name) === 1 && constants.get(node.name);
+    return value && depth < 4 ? textOf(value, depth + 1) : (constantText(node) ?? HOLE);
   };
-  const program = programOf(code);
-  if (!program) {
-    code.split('\n').forEach((line, at) => {
-      if (/^\s*(\/\/|\/?\*)/.test(line)) return;
-      for (const [, , text, plus] of line.matchAll(/(['"`])(.*?)\1(\s*\+)?/g))
-        note(text, !plus && !text.includes('${'), at + 1);
-    });
-    return names;
-  }
-  const visit = (node: AnyNode, _: unknown, ancestors: AnyNode[]): void => {
-    const [grandparent, parent] = ancestors.slice(-3, -1);
-    const line = node.loc?.start.line ?? 1;
-    const text = constantText(node);
-    if (text === undefined) {
-      if (node.type === 'TemplateLiteral')
-        for (const { value } of node.quasis) note(value.cooked ?? '', false, line);
-    } else if (
-      grandparent?.type === 'Property' &&
-      grandparent.key.type === 'Identifier' &&
-      grandparent.key.name === 'extensions'
-    ) {
-      names.registered.push(text.replace(/^\./, '').toLowerCase());
-    } else note(text, !(parent?.type === 'BinaryExpression' && parent.operator === '+'), line);
-  };
-  ancestor(program, { Literal: visit, TemplateLiteral: visit });
-  return names;
+  return (node) => textOf(node);
+}
+
+const isConcatenation = (node: AnyNode): boolean => node.type === 'BinaryExpression' && node.operator === '+';
+
+function isLoad(node: AnyNode): boolean {
+  if (node.type === 'ImportDeclaration' || node.type === 'ImportExpression') return true;
+  if (node.type !== 'CallExpression') return false;
+  const name = node.callee.type === 'MemberExpression' ? node.callee.property : node.callee;
+  return name.type === 'Identifier' && LOADERS.test(name.name);
+}
+
+const keyOf = (node: AnyNode): string | undefined =>
+  node.type !== 'Property'
+    ? undefined
+    : node.key.type === 'Identifier'
+      ? node.key.name
+      : constantText(node.key);
+
+/** The keys of the object literals that a value lies in, from the inside out. */
+function keysAround(ancestors: readonly AnyNode[]): string[] {
+  const outer = ancestors.slice(0, -1).reverse();
+  const end = outer.findIndex(({ type }) => !/^(Property|ObjectExpression|ArrayExpression)$/.test(type));
+  return outer.slice(0, end).flatMap((node) => keyOf(node) ?? []);
 }

@@ -5,91 +5,67 @@ import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { fileName, folderOf, joinPath } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
-import type { Packed } from '../bake/packer.js';
+import { packFolder, type PackOptions } from '../bake/packer.js';
 import { printReport } from '../bake/report.js';
-import type { BuildOptions } from '../build/write-packs.js';
-import { packVariants, type PackName } from '../build/pack-variants.js';
+import { refuseSharedNames } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { checkFileLimits } from '../bundle/limits.js';
-import { withRunner } from '../jobs/runner.js';
+import { withRunner, type Runner } from '../jobs/runner.js';
+import { readSettings } from '../settings/settings.js';
 import { firstOf, formatBytes, plural } from '../system/figures.js';
 import { withTemporaryFolder } from '../system/temporary-folder.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
-import { FileSelection, type Selected } from './selection.js';
-import type { AppNames } from './app-names.js';
-import { strayNames } from '../site/stray-names.js';
+import { compressPack } from './compress-pack.js';
+import { hashedName } from './deployment.js';
+import type { BuiltFile, BuiltPack, Manifest } from './manifest.js';
+import { Selection, type App, type Selected } from './selection.js';
 
-export interface AppPack extends PackName, Pick<Packed, 'hasScenes'> {
-  /** Gzipped, for a host that compresses nothing. */
-  bytes: Uint8Array;
-  /** The types of its entries. */
-  types: Set<string>;
-  /** The files that it stores as they are. */
-  rawPaths: string[];
+export interface BuildOptions extends PackOptions {
+  cache?: boolean;
+  external?: readonly string[];
 }
 
-interface App {
-  folders: readonly BundleFolder[];
-  names: readonly AppNames[];
-  /** The app's files outside its bundles. */
-  loosePaths: readonly string[];
-  options: BuildOptions;
-  terminal: Terminal;
-  /** What is already known to be wrong. */
-  findings?: readonly Finding[];
-}
-
-/** Checks and packs what an app needs of its bundles, and says what it leaves out. */
-export async function packForApp({
-  folders,
-  names,
-  loosePaths,
-  options,
-  terminal,
-  findings = [],
-}: App): Promise<{ packs: AppPack[] }> {
+/**
+ * What `build`, `build --site` and the Vite plugin all do: select, check and pack. With an app, the packs hold only what
+ * it needs. Nothing is written.
+ */
+export async function build(
+  folders: readonly BundleFolder[],
+  app: App | undefined,
+  options: BuildOptions,
+  terminal: Terminal,
+): Promise<Manifest> {
+  const { external } = options;
   const { progress } = terminal;
-  const selection = await FileSelection.of(folders, names, options.external, (name) =>
-    progress(`${name}: indexing`),
-  );
-  const found = [
-    ...findings,
-    ...selection.findings,
-    ...strayNames(names, selection.bundles, loosePaths, 'error'),
-    ...(await checkKept(selection, options.external, terminal)),
-  ];
-  if (found.length > 0) printFindings(terminal, found);
-  const errors = found.filter(({ severity }) => severity === 'error');
+  refuseSharedNames(folders);
+  const selection = app && (await Selection.of(folders, app, { external, progress, unlikely: 'error' }));
+
+  const roots = folders.map(({ root }) => root);
+  const findings = selection
+    ? [...selection.findings, ...(await checkKept(selection, external, terminal))]
+    : await check(roots, terminal, { external });
+  if (findings.length > 0) printFindings(terminal, findings);
+  const errors = findings.filter(({ severity }) => severity === 'error');
   if (errors.length > 0)
     throw new UsageError(
       `Nothing was built, because of ${plural(errors.length, 'error')}. ${errors[0].file}: ${errors[0].message}`,
     );
 
-  const packs: AppPack[] = [];
+  const packs: BuiltPack[] = [];
   await withRunner(options, async (runner) => {
-    for (const selected of selection.bundles) {
-      const { folder, index, settings, kept } = selected;
-      const packing = { runner, settings, progress, pruning: { index, kept } };
-      for await (const packed of packVariants(folder, { ...options, gzip: true }, packing)) {
-        const { name, bytes, report, entries, hasScenes } = packed;
-        const raw = entries.filter(({ id, type }) => kept.has(id) && !wasBaked(type) && !reencodedAs(type));
-        const types = new Set(entries.map(({ type }) => type));
-        packs.push({ ...name, bytes, hasScenes, types, rawPaths: raw.map(({ id }) => id) });
-        const label = name.variant ? `${name.fileName} (${name.variant})` : name.fileName;
-        const count = `${kept.size} of ${plural(index.paths.length, 'file')}`;
-        terminal.print(`${label}: ${count}, ${formatBytes(bytes.length)}`);
-        if (report) printReport(terminal, report);
-      }
-      printLeftOut(terminal, selected);
+    for (const folder of [...folders].sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const selected = selection?.bundles.find((bundle) => bundle.folder === folder);
+      packs.push(...(await packBundle(folder, selected, options, runner, terminal)));
+      if (selected) printSelection(terminal, selected);
     }
   });
-  return { packs };
+  return { packs, leavesBundles: selection?.leavesBundles ?? true };
 }
 
 /** Checks a copy of just the files that are kept: the others may be many, and may be broken, and it does not matter. */
 async function checkKept(
-  { bundles, readByLibrary }: FileSelection,
+  { bundles, readByLibrary }: Selection,
   external: readonly string[] | undefined,
   terminal: Terminal,
 ): Promise<Finding[]> {
@@ -107,7 +83,63 @@ async function checkKept(
   });
 }
 
-function printLeftOut(terminal: Terminal, { folder, index, settings, kept }: Selected): void {
+/** A folder's pack, and then, for an optimised build, one for each of the settings' variants. */
+async function packBundle(
+  folder: BundleFolder,
+  selected: Selected | undefined,
+  options: BuildOptions,
+  runner: Runner,
+  terminal: Terminal,
+): Promise<BuiltPack[]> {
+  const { progress } = terminal;
+  const settings = selected?.settings ?? (await readSettings(folder.root));
+  const packing = { runner, settings, progress, pruning: selected };
+  const fileOf = async (bytes: Uint8Array): Promise<BuiltFile> => {
+    const compress = (): ReturnType<typeof compressPack> =>
+      compressPack(bytes, progress(`${folder.name}: compressing`));
+    const copies = options.gzip ? undefined : await runner.remember('compress a pack', bytes, compress);
+    return { name: hashedName(`${folder.name}.prwb`, bytes), bytes, copies };
+  };
+  const packs: BuiltPack[] = [];
+  for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
+    const { bytes, report, entries, index, hasScenes } = await packFolder(
+      folder,
+      { ...options, variant },
+      packing,
+    );
+    const isRaw = (type: string): boolean => !wasBaked(type) && !reencodedAs(type);
+    const pack = {
+      bundle: folder.name,
+      variant,
+      files: [await fileOf(bytes)],
+      namedBy: selected?.namedBy ?? new Set<string>(),
+      hasScenes,
+      types: new Set(entries.map(({ type }) => type)),
+      rawPaths: entries.filter(({ id, type }) => index.refs.has(id) && isRaw(type)).map(({ id }) => id),
+    };
+    packs.push(pack);
+    printPack(terminal, pack, selected);
+    if (report) printReport(terminal, report);
+  }
+  return packs;
+}
+
+function printPack(terminal: Terminal, { files, variant }: BuiltPack, selected?: Selected): void {
+  const total = (sizeOf: (file: BuiltFile) => number): string =>
+    formatBytes(files.reduce((sum, file) => sum + sizeOf(file), 0));
+  const figures = [
+    selected && `${selected.kept.size} of ${plural(selected.index.paths.length, 'file')}`,
+    total(({ bytes }) => bytes.length),
+    files[0].copies && `${total(({ copies }) => copies?.brotli.length ?? 0)} with brotli`,
+  ];
+  terminal.print(`${files[0].name}${variant ? ` (${variant})` : ''}: ${figures.filter(Boolean).join(', ')}`);
+}
+
+function printSelection(terminal: Terminal, { folder, index, settings, kept, doubt }: Selected): void {
+  if (doubt)
+    terminal.print(
+      `  kept every resource of ${folder.name}, because ${doubt.file}:${doubt.line} may build a name in it from ${doubt.text}`,
+    );
   const groups = new Map<string, string[]>();
   for (const path of index.paths.filter((one) => !kept.has(one))) {
     const why = settings.isExcluded(folder.locate(path))
@@ -124,6 +156,6 @@ function printLeftOut(terminal: Terminal, { folder, index, settings, kept }: Sel
   }
   if (groups.size > 0)
     terminal.print(
-      '  To ship a file whose name the app builds at run time, list it under "keep" in three-bundles.json.',
+      '  To ship a file whose name the app gets from elsewhere, list it under "keep" in three-bundles.json.',
     );
 }

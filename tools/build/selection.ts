@@ -1,23 +1,27 @@
+import { sep } from 'node:path';
 import { toBundleError } from '../../lib/base/error.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { readIndex } from '../../lib/formats/bundle-index.js';
 import { decodeText } from '../../lib/formats/text.js';
-import { kindOf } from '../../lib/kinds/file-kinds.js';
-import { Catalog, candidates } from '../../lib/names/catalog.js';
-import { isFileKind } from '../../lib/names/kinds.js';
-import { didYouMean } from '../../lib/names/nearest.js';
-import { notFoundIn } from '../../lib/names/not-found.js';
-import { extensionOf, folderOf, isRelative, isUrl, joinPath } from '../../lib/names/paths.js';
-import { bundleName, looksLikeBundle, parseReference } from '../../lib/names/reference.js';
+import { EXTENSIONS, kindOf } from '../../lib/kinds/file-kinds.js';
+import { modulePath } from '../../lib/locate/matching.js';
+import { labelOf, placeIn, type Place } from '../../lib/locate/place.js';
+import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
+import { extensionOf, fileName, isRelative, isUrl, withoutQuery } from '../../lib/names/paths.js';
+import { bundleName, looksLikeBundle } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
-import { refuseSharedNames } from '../bundle/find-bundles.js';
 import type { BundleFolder } from '../bundle/folder.js';
-import { type FreshIndex, computeIndex } from '../bundle/indexer.js';
+import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
-import { type Settings, readSettings } from '../settings/settings.js';
-import type { OnStep } from '../system/terminal.js';
-import { type AppNames, namesInCode } from './app-names.js';
-import { prefixMeantBy } from '../site/stray-names.js';
+import { readSettings, type Settings } from '../settings/settings.js';
+import type { Terminal } from '../system/terminal.js';
+import { HOLE, namesInCode, type AppName, type AppNames } from './app-names.js';
+import { BuiltBundles } from './built-bundles.js';
+import { NameFaults, type Fault, type FaultOptions } from './name-faults.js';
+
+export interface App {
+  names: readonly AppNames[];
+  /** Its files outside the bundles. */
+  loosePaths: readonly string[];
+}
 
 /** A bundle, and which of its files an app needs. */
 export interface Selected {
@@ -25,166 +29,195 @@ export interface Selected {
   index: FreshIndex;
   settings: Settings;
   kept: Set<string>;
+  /** The app's files that name it. */
+  namedBy: Set<string>;
+  /** The first name that could mean any of its files, so that all are kept. */
+  doubt?: AppName;
 }
 
-interface Candidate extends Selected {
-  catalog: Catalog;
-  isWhole: boolean;
-}
+type SelectOptions = FaultOptions & Partial<Pick<Terminal, 'progress'>>;
 
-type Named = AppNames['references'][number];
+const KNOWN_EXTENSIONS = new Set(Object.values(EXTENSIONS).flat());
 
-/** What is wrong with a reference. `problem` is the rest of a sentence that starts with it. */
-interface Fault {
-  severity: Finding['severity'];
-  problem: string;
-}
-
-/** Follows an app's names into its bundles, and on through what each file refers to. */
-export class FileSelection {
+/** Follows an app's names into its bundles, and on through what each file needs. When in doubt, it keeps a file. */
+export class Selection {
   /** The names that lead to no file. */
   readonly findings: Finding[] = [];
-  private readonly candidates = new Map<string, Candidate>();
-  private readonly pending: [Candidate, string][] = [];
-  private registered: string[] = [];
+  /** Whether the app names a file outside its bundles, which could be of any format. */
+  leavesBundles = false;
+  private readonly built: BuiltBundles;
+  private readonly reached = new Map<string, Place>();
+  private readonly registered?: string[];
+  private readonly aliases: AppNames['aliases'];
+  private readonly faults: NameFaults;
 
-  /** `external` are the bundles that the app gets from elsewhere. */
-  private constructor(private readonly external: readonly string[]) {}
-
-  static async of(
-    folders: readonly BundleFolder[],
-    names: readonly AppNames[],
-    external: readonly string[] = [],
-    onStep?: (name: string) => OnStep,
-  ): Promise<FileSelection> {
-    refuseSharedNames(folders);
-    const selection = new FileSelection(external);
-    for (const folder of folders) {
-      const index = await computeIndex(folder, onStep?.(folder.name));
-      const settings = await readSettings(folder.root);
-      selection.candidates.set(folder.name, {
-        folder,
-        index,
-        settings,
-        kept: new Set(),
-        catalog: new Catalog(folder.name, index.paths),
-        isWhole: false,
-      });
-    }
-    selection.select(names);
-    return selection;
+  private constructor(
+    readonly bundles: readonly Selected[],
+    app: App,
+    options: SelectOptions,
+  ) {
+    this.built = new BuiltBundles(new Map(bundles.map(({ folder, index }) => [folder.name, index])));
+    const lists = app.names.flatMap(({ registered }) => (registered ? [registered] : []));
+    this.registered = lists.length > 0 ? lists.flat() : undefined;
+    this.aliases = app.names.flatMap(({ aliases }) => aliases);
+    const looseFiles = new Set(app.loosePaths.map(fileName));
+    this.faults = new NameFaults({
+      ...options,
+      bundles,
+      looseFiles,
+      aliases: this.aliases,
+      mayAddKinds: lists.length > 0,
+    });
   }
 
-  get bundles(): Selected[] {
-    return [...this.candidates.values()];
+  static async of(folders: readonly BundleFolder[], app: App, options: SelectOptions): Promise<Selection> {
+    const bundles: Selected[] = [];
+    for (const folder of folders) {
+      const index = await computeIndex(folder, options.progress?.(`${folder.name}: indexing`));
+      const settings = await readSettings(folder.root);
+      bundles.push({ folder, index, settings, kept: new Set(), namedBy: new Set() });
+    }
+    const selection = new Selection(bundles, app, options);
+    await selection.select(app.names.flatMap(({ names }) => names));
+    return selection;
   }
 
   /** The kept files, as findings name them. */
   get named(): Set<string> {
-    return new Set(
-      this.bundles.flatMap(({ folder, kept }) => [...kept].map((path) => `${folder.name}/${path}`)),
-    );
+    return new Set([...this.reached.values()].map(labelOf));
   }
 
   /** The same, but for those that a reader of the app's own reads. */
   get readByLibrary(): Set<string> {
-    return new Set([...this.named].filter((label) => !this.hasRegisteredFormat(label)));
+    return new Set([...this.named].filter((label) => !this.isRegistered(label)));
   }
 
-  private select(names: readonly AppNames[]): void {
-    this.registered = names.flatMap(({ registered = [] }) => registered);
-    for (const bundle of this.candidates.values())
-      this.keepAll(bundle, (path) => bundle.settings.isKept(bundle.folder.locate(path)));
-    for (const one of names) this.take(one);
-    for (const [bundle, path] of this.pending) {
-      for (const ref of bundle.index.refs.get(path) ?? []) {
-        if (bundle.catalog.has(ref)) this.keep(bundle, ref);
-        else this.follow(ref, bundle);
-      }
-      if (extensionOf(path) !== 'js') continue;
+  private async select(names: readonly AppName[]): Promise<void> {
+    for (const bundle of this.bundles)
+      await this.keepAll(bundle, (path) => bundle.settings.isKept(bundle.folder.locate(path)));
+    const faults: [AppName, () => Fault | undefined][] = [];
+    for (const name of names) faults.push([name, await this.follow(name)]);
+
+    for (const place of this.reached.values()) {
+      const bundle = this.bundleAt(place);
+      if (!bundle) continue;
+      for (const need of await this.built.needsOf(place)) this.keep(need);
+      if (place.path === '') await this.keepAll(bundle, (path) => this.isRegistered(path));
+      if (extensionOf(place.path) !== 'js') continue;
       // A bundle's code may load more than it depends on. `check` has the say on its mistakes.
-      this.take(namesInCode(unlessFaulty(() => decodeText(bundle.folder.read(path))) ?? '', path), bundle);
+      const code = unlessFaulty(() => decodeText(bundle.folder.read(place.path))) ?? '';
+      for (const name of namesInCode(code, labelOf(place)).names) await this.follow(name, place);
+    }
+
+    const reported = new Set<string>();
+    for (const [{ text, file, line }, faultOf] of faults) {
+      const { severity, code = 'NOT_FOUND', problem } = faultOf() ?? {};
+      if (!severity || reported.has(`${file}\n${text}`)) continue;
+      reported.add(`${file}\n${text}`);
+      this.findings.push({ severity, code, file, line, message: `${text} ${problem}` });
     }
   }
 
-  /** `from` is the bundle whose code has these names, if they are not the app's own. */
-  private take({ references, opened }: AppNames, from?: Candidate): void {
-    for (const named of references) {
-      const fault = this.follow(named.ref, from, named.file);
-      if (fault && !from) this.report(named, fault);
+  /** Keeps what a name can mean. Gives a function that tells what is wrong with it, once all that is kept is known. */
+  private async follow(name: AppName, from?: Place): Promise<() => Fault | undefined> {
+    const [, kind = '', path] = /^(?:([\w…-]*)!)?(.*)$/s.exec(name.text) as string[];
+    const spellings = [path, ...this.aliased(path)];
+    let failure: string | undefined;
+    // A bundle's code asks for a module by an id with no prefix.
+    const isModule = from && !kind && name.use === 'loaded';
+    for (const spelling of (kind && path) || isModule ? spellings : []) {
+      const place = await this.built
+        .locate(
+          isModule ? { kind: 'js', path: modulePath(spelling) } : { kind, path: spelling },
+          from ?? 'app',
+        )
+        .catch((error: unknown) => void (failure ??= toBundleError(error).problem));
+      const bundle = place && this.bundleAt(place);
+      if (!bundle) continue;
+      bundle.namedBy.add(name.file);
+      const fault = this.keep(place) ? this.faults.ofPrefix(kind, place.path) : excludedBy(bundle);
+      return () => fault;
     }
-    const isLoadable = (path: string): boolean =>
-      kindOf(path) !== undefined || this.hasRegisteredFormat(path) || extensionOf(path) === 'json';
-    for (const name of opened) {
-      const bundle = this.candidates.get(name) ?? (name === '.' ? from : undefined);
-      if (bundle) this.keepAll(bundle, isLoadable);
+
+    const isWhole = kind !== '' && !name.text.includes(HOLE) && isWholeName(name, kind, path);
+    if (isWhole) {
+      this.leavesBundles = true;
+      // Nothing shows where an alias that is worked out at run time leads.
+      for (const spelling of spellings.filter((one) => one.includes(HOLE)))
+        await this.keepDoubtful(name, kind, spelling, from);
+      return () => this.faults.ofBundle(kind, path) ?? this.faults.ofFile(kind, spellings, failure);
+    }
+    for (const spelling of spellings)
+      await this.keepDoubtful(name, kind, name.text.includes(HOLE) ? spelling : spelling + HOLE, from);
+    return () => (name.use === 'part' || kind === 'bundle' ? undefined : this.faults.ofBundle(kind, path));
+  }
+
+  /** The other paths that the app's configuration can make of this one. */
+  private aliased(path: string): string[] {
+    if (isUrl(path) || isRelative(path)) return [];
+    return this.aliases
+      .filter(({ prefix }) => prefix === '' || `${path}/`.startsWith(`${prefix}/`))
+      .filter(({ prefix }) => prefix !== '' || !path.split('/').some(looksLikeBundle))
+      .map(
+        ({ prefix, target }) => target.replace(/\/$/, '') + (prefix ? '' : '/') + path.slice(prefix.length),
+      );
+  }
+
+  /** Keeps every file that can be loaded, in each bundle that a name with holes in it can lead to. */
+  private async keepDoubtful(name: AppName, kind: string, path: string, from?: Place): Promise<void> {
+    const segments = path.split(/[/\\]/);
+    const names = segments.map((segment) => bundleName(segment.replace(/…+$/, '')));
+    const named = this.bundles.filter(({ folder }) => names.includes(folder.name));
+    for (const bundle of kind ? named : []) bundle.namedBy.add(name.file);
+
+    const at = segments.findIndex((segment) => segment.includes(HOLE));
+    const [parent = '.', start] = [segments[at - 1], segments[at].split(HOLE)[0]];
+    const canFillHole = ({ folder }: Selected): boolean =>
+      (isRelative(parent) || folder.root.split(sep).includes(parent)) &&
+      folder.root.split(sep).some((segment) => segment.startsWith(start));
+    const mayBeBundled = PLUGIN_NAMES.includes(kind) || /….*\.bundle(\/|$)/.test(path);
+    const others = mayBeBundled ? this.bundles.filter(canFillHole) : [];
+    const own = from && kind && kind !== 'bundle' && isRelative(path) ? this.bundleAt(from) : undefined;
+
+    const extensions = ['json', extensionOf(path), ...(this.registered ?? [])];
+    for (const bundle of named.length > 0 ? named : own ? [own] : others) {
+      bundle.doubt ??= name;
+      if (kind === 'bundle' || kind === HOLE) this.keep(await this.built.open(bundle.folder.name));
+      await this.keepAll(bundle, (one) => kindOf(one) !== undefined || extensions.includes(extensionOf(one)));
     }
   }
 
-  /** Gives what is wrong with the reference, if anything is. */
-  private follow(ref: string, from?: Candidate, file = ''): Fault | undefined {
-    const { kind = '', path = '' } = parseReference(ref) ?? {};
-    const isOurs = kind === 'bundle' || isFileKind(kind);
-    const segments = path.replace(/\/$/, '').split(/[/\\]/);
-    const names = (kind === 'bundle' ? segments : segments.slice(0, -1)).map(bundleName);
-    const at = /^\w+:\/\//.test(path) ? -1 : names.findIndex((name) => this.candidates.has(name));
-    const bundle =
-      this.candidates.get(names[at]) ?? (kind !== 'bundle' && isRelative(path) ? from : undefined);
-    if (!bundle) {
-      const missing = kind === 'bundle' ? names.at(-1) : names.find(looksLikeBundle);
-      if (!missing || !isOurs || isUrl(path) || this.external.includes(missing)) return undefined;
-      const hint = didYouMean(missing, this.candidates.keys());
-      const advice = hint || ' Give it to --external if it comes from elsewhere.';
-      const problem = `names ${missing}, which is not among the bundles.${advice}`;
-      return { severity: hint ? 'error' : 'warning', problem };
-    }
-    if (kind === 'bundle') return void this.keepWhole(bundle);
-    const inner = segments.slice(at + 1).join('/');
-    try {
-      const wanted = [...candidates(kind, inner, at < 0 ? folderOf(file) : ''), joinPath('scene', inner)];
-      const match = bundle.catalog.findResource(inner, wanted);
-      if (!match) throw notFoundIn(bundle.catalog, inner);
-      if (bundle.settings.isExcluded(bundle.folder.locate(match.path)))
-        return { severity: 'error', problem: `is excluded by ${bundle.settings.file}.` };
-      this.keep(bundle, match.path);
-      return undefined;
-    } catch (error) {
-      // The prefix is then the fault, and `strayNames` says so.
-      if (!isOurs && prefixMeantBy(kind)) return undefined;
-      return { severity: isOurs ? 'error' : 'warning', problem: toBundleError(error).problem };
-    }
+  private async keepAll({ folder, index }: Selected, isWanted: (path: string) => boolean): Promise<void> {
+    const { bundle } = await this.built.open(folder.name);
+    if (bundle) for (const path of index.paths.filter(isWanted)) this.keep(placeIn(bundle, path));
   }
 
-  /** What `bundle!` loads. */
-  private keepWhole(bundle: Candidate): void {
-    if (bundle.isWhole) return;
-    bundle.isWhole = true;
-    const listed = new Set(readIndex(bundle.index.json, DEFAULT_LIMITS).resources.map(({ path }) => path));
-    this.keepAll(bundle, (path) => listed.has(path) || path === 'main.js' || this.hasRegisteredFormat(path));
-    for (const name of bundle.index.bundles) this.follow(`bundle!${name}`, bundle);
+  /** Gives whether the file will be shipped. */
+  private keep(place: Place): boolean {
+    const bundle = this.bundleAt(place);
+    if (!bundle || (place.path && bundle.settings.isExcluded(bundle.folder.locate(place.path)))) return false;
+    if (place.path) bundle.kept.add(place.path);
+    this.reached.set(place.url, place);
+    return true;
   }
 
-  private hasRegisteredFormat(path: string): boolean {
-    return this.registered.includes(extensionOf(path));
+  private bundleAt({ bundle }: Place): Selected | undefined {
+    return this.bundles.find(({ folder }) => folder.name === bundle?.name);
   }
 
-  private keepAll(bundle: Candidate, isWanted: (path: string) => boolean): void {
-    for (const path of bundle.index.paths)
-      if (isWanted(path) && !bundle.settings.isExcluded(bundle.folder.locate(path))) this.keep(bundle, path);
+  private isRegistered(path: string): boolean {
+    return this.registered?.includes(extensionOf(path)) ?? false;
   }
+}
 
-  private keep(bundle: Candidate, path: string): void {
-    if (!bundle.kept.has(path)) this.pending.push([bundle, path]);
-    bundle.kept.add(path);
-  }
+const excludedBy = ({ settings }: Selected): Fault => ({
+  severity: 'error',
+  problem: `is excluded by ${settings.file}.`,
+});
 
-  private report({ ref, file, line }: Named, { severity, problem }: Fault): void {
-    this.findings.push({
-      severity,
-      code: severity === 'error' ? 'NOT_FOUND' : 'NOT_CHECKED',
-      file,
-      line,
-      message: `${ref} ${problem}`,
-    });
-  }
+/** Whether a string is a name as it stands, and not the start of one or a pattern for many. */
+function isWholeName({ use }: AppName, kind: string, path: string): boolean {
+  if (use) return use === 'loaded';
+  const isComplete = kind === 'bundle' ? path !== '' : KNOWN_EXTENSIONS.has(extensionOf(withoutQuery(path)));
+  return isComplete && !/[{*]|%[sd]|\$\d/.test(path);
 }

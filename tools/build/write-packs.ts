@@ -1,72 +1,51 @@
 import { join } from 'node:path';
-import { check, errorsIn, printFindings } from '../analysis/check.js';
-import type { PackOptions } from '../bake/packer.js';
-import { printReport } from '../bake/report.js';
-import { refuseSharedNames } from '../bundle/find-bundles.js';
+import type { AddressTables } from '../../lib/locate/page-packs.js';
 import type { BundleFolder } from '../bundle/folder.js';
-import { withRunner, type Runner } from '../jobs/runner.js';
-import { readSettings } from '../settings/settings.js';
-import { formatBytes } from '../system/figures.js';
+import { scriptLiteral } from '../system/literal.js';
 import type { Terminal } from '../system/terminal.js';
-import { writeAtomically } from '../system/write-file.js';
-import { compressPack } from './compress-pack.js';
-import { configScript } from './config-script.js';
-import { packAddresses } from './pack-addresses.js';
-import { packVariants, type PackName } from './pack-variants.js';
+import { build, type BuildOptions } from './build.js';
+import { Deployment, type Contents } from './deployment.js';
+import { addressesOf, filesOf } from './manifest.js';
 
-export type BuildOptions = PackOptions & { cache?: boolean; external?: readonly string[] };
-
-/** Checks the folders, and writes their packs, with the files that lead an app to those. */
-export async function buildPacks(
+/** Writes the folders' packs, with the files that lead an app to those. */
+export async function writePacks(
   folders: readonly BundleFolder[],
   out: string,
   options: BuildOptions,
   terminal: Terminal,
 ): Promise<void> {
-  refuseSharedNames(folders);
   for (const folder of folders) folder.refuseAsOutput(out);
-  const roots = folders.map(({ root }) => root);
-  const findings = await check(roots, terminal, { external: options.external });
-  if (findings.length > 0) printFindings(terminal, findings);
-  if (errorsIn(findings) > 0) return terminal.fail('Nothing was built.');
-
-  const names: PackName[] = [];
-  await withRunner(options, async (runner) => {
-    for (const folder of [...folders].sort((a, b) => (a.name < b.name ? -1 : 1)))
-      names.push(...(await writePacks(folder, out, options, runner, terminal)));
-  });
-  // These come last, so that they never name a pack that is not there yet.
-  const addresses = packAddresses(names);
-  writeAtomically(join(out, 'bundles.json'), `${JSON.stringify(addresses, null, 2)}\n`);
-  writeAtomically(join(out, 'bundles.js'), configScript(addresses));
+  const manifest = await build(folders, undefined, options, terminal);
+  const addresses = addressesOf(manifest);
+  const contents: Contents = new Map([...filesOf(manifest)].map(([name, bytes]) => [name, () => bytes]));
+  contents.set('bundles.json', () => `${JSON.stringify(addresses, null, 2)}\n`);
+  contents.set('bundles.js', () => configScript(addresses));
+  new Deployment(out, '.three-bundles-packs').write(contents);
   terminal.print(`Load ${join(out, 'bundles.js')} in a script element, after your require.config().`);
 }
 
-async function writePacks(
-  folder: BundleFolder,
-  out: string,
-  options: PackOptions,
-  runner: Runner,
-  terminal: Terminal,
-): Promise<PackName[]> {
-  const { progress } = terminal;
-  const settings = await readSettings(folder.root);
-  const names: PackName[] = [];
-  for await (const { name, bytes, report } of packVariants(folder, options, { runner, settings, progress })) {
-    const file = join(out, name.fileName);
-    writeAtomically(file, bytes);
-    let sizes = formatBytes(bytes.length);
-    if (!options.gzip) {
-      const compressed = await runner.remember('compress a pack', bytes, () =>
-        compressPack(bytes, progress(`${folder.name}: compressing`)),
-      );
-      writeAtomically(`${file}.br`, compressed.brotli);
-      writeAtomically(`${file}.gz`, compressed.gzip);
-      sizes += `, ${formatBytes(compressed.brotli.length)} with brotli`;
-    }
-    names.push(name);
-    terminal.print(`${file}${name.variant ? ` (${name.variant})` : ''}: ${sizes}`);
-    if (report) printReport(terminal, report);
+/** RequireJS replaces the whole `threeBundles` option on each call, so this adds to what the app has set. */
+function configScript({ bundles = {}, variants = {} }: AddressTables): string {
+  const lists = [
+    Object.entries(bundles),
+    Object.entries(variants).map(([name, packs]) => [name, Object.entries(packs)]),
+  ];
+  return `// Written by \`three-bundles build\`. Sends each bundle's name to its pack, which lies beside this file.
+(function (packs, variants) {
+  function added(known, pairs) {
+    var all = Object.assign({}, known);
+    pairs.forEach(function (pair) {
+      all[pair[0]] = new URL(pair[1], document.currentScript.src).href;
+    });
+    return all;
   }
-  return names;
+  var options = Object.assign({}, requirejs.s.contexts._.config.threeBundles);
+  options.bundles = added(options.bundles, packs);
+  variants.forEach(function (variant) {
+    options.variants = Object.assign({}, options.variants);
+    options.variants[variant[0]] = added(options.variants[variant[0]], variant[1]);
+  });
+  requirejs.config({ threeBundles: options });
+})(${lists.map(scriptLiteral).join(', ')});
+`;
 }

@@ -68,6 +68,15 @@ export function resolveTargets(names: readonly string[], access?: Access): strin
 export const resolveFolders = (names: readonly string[], access?: Access): BundleFolder[] =>
   resolveTargets(names, access).map((target) => new BundleFolder(target, access));
 
+/** Whether an app gets its bundles through our Vite plugin, so that only Vite can serve or build it. */
+export const isViteApp = (folder: string): boolean =>
+  listFolder(folder).some(
+    ({ name, path, type }) =>
+      type === 'file' &&
+      /^vite\.config\.\w+$/.test(name) &&
+      readFileSync(path, 'utf8').includes('three-bundles/vite'),
+  );
+
 /** A name that two of the folders have, if there is one. */
 export const sharedName = (folders: readonly BundleFolder[]): string | undefined =>
   folders.map(({ name }) => name).find((name, at, names) => names.indexOf(name) < at);

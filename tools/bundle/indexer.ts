@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { toBundleError } from '../../lib/base/error.js';
+import { BundleError, toBundleError } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE, INDEX_FORMAT, parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
 import { isObject, type JsonObject } from '../../lib/formats/json.js';
+import type { Mentions } from '../../lib/formats/mentions.js';
+import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { listResources } from '../../lib/kinds/file-kinds.js';
 import { FILE_KINDS } from '../../lib/names/kinds.js';
+import { extensionOf } from '../../lib/names/paths.js';
 import { firstOf } from '../system/figures.js';
 import { describeError, type OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
@@ -15,9 +18,8 @@ import { writeAtomically } from '../system/write-file.js';
 import type { BundleFolder } from './folder.js';
 import { GENERATED_KEYS, indexText } from './index-text.js';
 import { fileTooLarge } from './limits.js';
-import { LoneBundle } from './lone-bundle.js';
-import { canMention } from './mentions.js';
-import { refsOf } from './refs.js';
+import { LoneBundle, unlessFaulty } from './lone-bundle.js';
+import { canMention, findMentions, imagesOf } from './mentions.js';
 
 export interface FreshIndex {
   /** What index.js should hold: its present bytes, unless it is stale. */
@@ -27,6 +29,8 @@ export interface FreshIndex {
   paths: string[];
   /** What each file needs. */
   refs: Map<string, string[]>;
+  /** What each file names, as it is written. */
+  mentions: Map<string, Mentions>;
   /** The `bundle` list. */
   bundles: string[];
   /** The files that were added, changed or removed since the index was written. */
@@ -59,8 +63,11 @@ export async function computeIndex(
   );
   const files = new Map<string, JsonObject>();
   const needs = new Map<string, string[]>();
+  const mentions = new Map<string, Mentions>();
   for (const path of paths) {
-    const { size, hash, refs } = await describeFile(folder, bundle, path);
+    const { size, hash, named = {} } = await describeFile(folder, path);
+    const refs = refsOf(folder, bundle, path, named);
+    mentions.set(path, named);
     needs.set(path, refs);
     const { size: _size, hash: _hash, refs: _refs, ...usersOwn } = before.get(path) ?? {};
     files.set(path, {
@@ -84,7 +91,7 @@ export async function computeIndex(
   const changed = [...new Set([...before.keys(), ...paths])].filter(
     (path) => before.get(path)?.hash !== files.get(path)?.hash,
   );
-  const found = { json, paths, refs: needs, bundles, changed, isPartial };
+  const found = { json, paths, refs: needs, mentions, bundles, changed, isPartial };
   if (present && canonical(previous) === canonical(json)) return { ...found, bytes: present, state: 'fresh' };
   if (changed.length > 0 || !previous?.format) json.revision++;
   return {
@@ -96,9 +103,8 @@ export async function computeIndex(
 
 async function describeFile(
   folder: BundleFolder,
-  bundle: LoneBundle,
   path: string,
-): Promise<{ size: number; hash: string; refs: string[] }> {
+): Promise<{ size: number; hash: string; named?: Mentions }> {
   // A server answers, and Ctrl-C is heard, between files.
   await nextTurn();
   const size = folder.sizeOf(path);
@@ -108,11 +114,37 @@ async function describeFile(
     const hash = createHash('sha256');
     for await (const piece of createReadStream(folder.locate(path), { highWaterMark: 2 ** 20 }))
       hash.update(piece as Buffer);
-    return { size, hash: hash.digest('hex').slice(0, HASH_DIGITS), refs: [] };
+    return { size, hash: hash.digest('hex').slice(0, HASH_DIGITS) };
   }
   const bytes = folder.read(path);
-  const refs = await refsOf(bundle, path, bytes, (other) => folder.read(other));
-  return { size: bytes.length, hash: contentHash(bytes), refs };
+  const named = await findMentions(path, bytes).catch((error: unknown) => {
+    // A file that does not parse names nothing.
+    if (error instanceof BundleError) return undefined;
+    throw error;
+  });
+  return { size: bytes.length, hash: contentHash(bytes), named };
+}
+
+/** A file's `refs`: paths in the bundle, and references to other bundles as they are written. */
+function refsOf(folder: BundleFolder, bundle: LoneBundle, path: string, named: Mentions): string[] {
+  const { references = [], modules = [], paths = [], materials = [] } = named;
+  const companions = paths.flatMap((written) => bundle.companion(written, path) ?? []);
+  const libraries = companions
+    .filter((companion) => extensionOf(companion) === 'mtl')
+    .map((library) => ({ library, defined: unlessFaulty(() => parseMtl(folder.read(library))) }));
+  // Of an MTL file's textures, only those of the materials that are used.
+  const texturesOf = (name: string): (string | undefined)[] => {
+    const { library = path, defined } = libraries.find((one) => one.defined?.has(name)) ?? {};
+    const material = defined?.get(name);
+    return material ? imagesOf(material).map((image) => bundle.companion(image, library)) : [];
+  };
+  const refs = [
+    ...references.map((ref) => bundle.resource(ref, path)),
+    ...modules.map((id) => bundle.module(id, path)),
+    ...companions,
+    ...materials.flatMap((name) => bundle.materialFile(name, path) ?? texturesOf(name)),
+  ];
+  return [...new Set(refs.flatMap((ref) => (ref === path ? [] : (ref ?? []))))].sort();
 }
 
 export const withFields = (index: FreshIndex, fields: JsonObject): FreshIndex => {

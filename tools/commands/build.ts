@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { buildPacks } from '../build/write-packs.js';
+import { writePacks } from '../build/write-packs.js';
 import { resolveFolders } from '../bundle/find-bundles.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
@@ -20,10 +20,10 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
       '\nExamples:\n  three-bundles build my-app --site --out dist\n  three-bundles build bundles --optimize --out public/assets',
     )
     .action(async (names: string[], { site, out = site ? 'dist' : 'build', ...options }: Flags) => {
-      if (!site) return buildPacks(resolveFolders(names, { warn: terminal.note }), out, options, terminal);
+      if (!site) return writePacks(resolveFolders(names, { warn: terminal.note }), out, options, terminal);
       if (names.length > 1) throw new UsageError("--site takes one folder: the app's.");
       const optimize = options.optimize ?? !(options.raw || options.quantize);
-      const { buildSite } = await import('../site/write-site.js');
-      await buildSite(names[0], out, { ...options, optimize }, terminal);
+      const { writeSite } = await import('../site/write-site.js');
+      await writeSite(names[0], out, { ...options, optimize }, terminal);
     });
 }

@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { check, errorsIn, printFindings } from '../analysis/check.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
+import type { Selection } from '../build/selection.js';
+import { resolveTargets, sharedName } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import type { Access } from '../bundle/listing.js';
-import type { AppCheck } from '../site/check-app.js';
 import type { Terminal } from '../system/terminal.js';
 
 export function addCheckCommand(program: Command, terminal: Terminal): void {
@@ -21,13 +21,12 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
       const targets = resolveTargets(names, access);
       const apps = names.filter((name) => !targets.includes(resolve(name)));
       const ofApps = await checkApps(apps, targets, access, external);
-      const loaded = new Set(ofApps.flatMap((app) => [...app.loaded]));
+      const loaded = new Set(ofApps.flatMap((app) => [...app.readByLibrary]));
       const ofBundles = await check(targets, terminal, { external, loaded });
+      const named = new Set(ofApps.flatMap((app) => [...app.named]));
       const findings = [
         ...ofApps.flatMap((app) => app.findings),
-        ...ofBundles.filter(
-          ({ code, file }) => code !== 'UNUSED' || !ofApps.some(({ named }) => named.has(file)),
-        ),
+        ...ofBundles.filter(({ code, file }) => code !== 'UNUSED' || !named.has(file)),
       ];
       const errors = errorsIn(findings);
       if (json) terminal.json({ errors, warnings: findings.length - errors, findings });
@@ -42,13 +41,20 @@ async function checkApps(
   targets: readonly string[],
   access: Access,
   external?: readonly string[],
-): Promise<AppCheck[]> {
+): Promise<Selection[]> {
   if (apps.length === 0) return [];
-  const { checkApp } = await import('../site/check-app.js');
+  const [{ AppFolder }, { Selection }] = await Promise.all([
+    import('../site/app-folder.js'),
+    import('../build/selection.js'),
+  ]);
   const folders = targets
     .filter((target) => statSync(target).isDirectory())
     .map((target) => new BundleFolder(target, access));
-  const checks = [];
-  for (const app of apps) checks.push(await checkApp(app, folders, access, external));
-  return checks;
+  const selections = [];
+  for (const folder of sharedName(folders) === undefined ? apps : []) {
+    const app = new AppFolder(folder, access).read();
+    if (app.names.some(({ names }) => names.length > 0))
+      selections.push(await Selection.of(folders, app, { external, unlikely: 'warning' }));
+  }
+  return selections;
 }

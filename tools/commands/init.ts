@@ -18,6 +18,8 @@ interface Template {
   files(): AppFile[];
   /** The command that shows the app in a folder. */
   run(folder: string): string;
+  /** The command that writes a folder to upload. */
+  ship(folder: string): string;
 }
 
 const filesIn = (source: string, target = ''): AppFile[] =>
@@ -35,6 +37,7 @@ const onVite = (name: string, app: string): Template => ({
     { path: 'vendor/three-bundles.tgz', read: packageTarball },
   ],
   run: (folder) => `${folder === '.' ? '' : `cd ${folder} && `}npm install && npm run dev`,
+  ship: () => 'npm run build',
 });
 
 const TEMPLATES: Record<string, Template> = {
@@ -47,6 +50,7 @@ const TEMPLATES: Record<string, Template> = {
       { path: 'vendor/require.js', read: () => readFileSync(requireJsPath()) },
     ],
     run: (folder) => `npx three-bundles serve${folder === '.' ? '' : ` ${folder}`}`,
+    ship: (folder) => `npx three-bundles build ${folder} --site`,
   },
   vite: onVite('vite', 'app.js'),
   react: onVite('react', 'app.jsx'),
@@ -64,11 +68,13 @@ export function addInitCommand(program: Command, terminal: Terminal): void {
     )
     .addHelpText('after', '\nExample:\n  three-bundles init my-app')
     .action(async (folder: string, options: { template: string }) => {
-      const { app, files, run } = TEMPLATES[options.template];
+      const { app, files, run, ship } = TEMPLATES[options.template];
       await writeApp(folder, files());
       terminal.print(`Wrote an app in ${folder === '.' ? 'this folder' : folder}.`);
       terminal.print(`Put your models in bundles/hello.bundle, and name one in ${app}.`);
-      terminal.print(`See it with: ${run(/^[\w./-]+$/.test(folder) ? folder : '<that folder>')}`);
+      const shown = /^[\w./-]+$/.test(folder) ? folder : '<that folder>';
+      terminal.print(`See it with: ${run(shown)}`);
+      terminal.print(`Write dist/, to upload, with: ${ship(shown)}`);
     });
 }
 

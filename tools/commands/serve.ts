@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { isViteApp } from '../bundle/find-bundles.js';
 import { VIEWER_PATH } from '../serve/answers.js';
 import { serve, type ServeOptions } from '../serve/server.js';
 import type { Terminal } from '../system/terminal.js';
@@ -28,6 +29,10 @@ export function addServeCommand(program: Command, terminal: Terminal): void {
     .addHelpText('after', '\nExample:\n  three-bundles serve my-app --port 3000')
     .action(async (folder: string, options: ServeOptions) => {
       const origin = await serve(folder, options, (message) => terminal.warn(message));
+      if (isViteApp(folder))
+        terminal.note(
+          'This is a Vite app, whose page does not work here. Run `npm install && npm run dev` in its folder.',
+        );
       terminal.print(`Serving ${resolve(folder)} at ${origin}/`);
       terminal.print(`Viewer at ${origin}${VIEWER_PATH}`);
       terminal.print('Press Ctrl+C to stop.');

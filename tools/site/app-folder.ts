@@ -1,16 +1,16 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
-import type { Mentions } from '../../lib/formats/mentions.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { folderOf } from '../../lib/names/paths.js';
+import { isCode, isData, namesInCode, namesInText, type AppNames } from '../build/app-names.js';
+import type { App } from '../build/selection.js';
 import { findBundles } from '../bundle/find-bundles.js';
-import { readBytes } from '../bundle/folder.js';
 import { type Access, isClutter, isWithin, listFolder, realPathOf } from '../bundle/listing.js';
 import { unlessFaulty } from '../bundle/lone-bundle.js';
-import { findMentions } from '../bundle/mentions.js';
-import { type AppNames, namesInCode } from '../build/app-names.js';
-import { scriptsOf } from './pages.js';
-import { SITE_LIST } from '../build/deployment.js';
+import { namesInPage } from './pages.js';
+
+/** A site lists its files in this. */
+export const SITE_LIST = '.three-bundles-site';
 
 /** These count as clutter in a bundle, but belong in a site. */
 const FOR_HOSTS = /^\.(well-known|nojekyll|htaccess)$|\.(prwb|bndl)$/;
@@ -22,16 +22,16 @@ const isShipped = (name: string): boolean =>
   FOR_HOSTS.test(name) || !(isClutter(name) || FOR_TOOLS.test(name));
 
 export const isPage = (path: string): boolean => /\.html?$/i.test(path);
-const isCode = (path: string): boolean => /\.[cm]?[jt]sx?$/i.test(path) && !/\.d\.[cm]?ts$/.test(path);
-const isJsonOrShader = (path: string): boolean => /\.(json|glsl|vert|frag|wgsl|shader)$/i.test(path);
+const isSource = (path: string): boolean => isPage(path) || isCode(path) || /\.css$/i.test(path);
+
+/** The start of an address in a package, unless it is part of a URL of another host. */
+export const PACKAGE_ADDRESS = /node_modules(?<!\/\/[^\s'"`]*)(\/(?!\.)[\w@.-]+){2,}/g;
 
 /** An app on disk: its bundles, and the files around them. Its paths use forward slashes. */
 export class AppFolder {
   readonly root: string;
   readonly bundles: string[];
   readonly paths: string[] = [];
-  /** The folders that hold a copy of this package's build for RequireJS. */
-  readonly libraries: string[] = [];
 
   /** `skipped` is a folder that is no part of the app. */
   constructor(folder: string, access?: Access, skipped?: string) {
@@ -44,7 +44,6 @@ export class AppFolder {
       if (isBuilt || real === skipped || this.bundles.includes(inner)) return;
       // A link may lead back to a folder that holds it.
       if (ancestors.some((outer) => isWithin(real, outer))) return;
-      if (has('main.js', 'mesh.js', 'chunks')) this.libraries.push(this.pathOf(inner));
       for (const { path, type } of listFolder(inner, access, isShipped)) {
         const isPackOfFolder = this.bundles.includes(path.replace(/\.\w+$/, ''));
         if (type === 'folder') walk(path, [...ancestors, real]);
@@ -55,7 +54,7 @@ export class AppFolder {
     this.paths.sort();
   }
 
-  private pathOf(file: string): string {
+  pathOf(file: string): string {
     return relative(this.root, file).split(sep).join('/');
   }
 
@@ -63,42 +62,29 @@ export class AppFolder {
     return unlessFaulty(() => decodeText(readFileSync(join(this.root, path)))) ?? '';
   }
 
-  /** Its pages and code, but for this library's own. */
+  /** Its pages, code and styles, but for this library's own. */
   sources(): string[] {
-    return this.paths.filter(
-      (path) =>
-        (isPage(path) || isCode(path)) && !this.libraries.some((library) => path.startsWith(`${library}/`)),
-    );
+    return this.ownPaths().filter(isSource);
   }
 
-  /** What each of its pages, its code and its loose JSON and shader files names. */
-  async names(): Promise<Map<string, AppNames[]>> {
-    const names = new Map<string, AppNames[]>();
-    for (const path of this.sources()) {
-      const pieces = isPage(path) ? scriptsOf(this.text(path)) : [{ code: this.text(path), line: 1 }];
-      names.set(
-        path,
-        pieces.map(({ code, line }) => namesInCode(code, path, line)),
-      );
-    }
-    for (const path of this.paths.filter(isJsonOrShader)) {
-      const { references = [] } = await findMentions(path, readBytes(join(this.root, path))).catch(
-        (): Mentions => ({}),
-      );
-      const lines = references.length > 0 ? this.text(path).split('\n') : [];
-      const lineOf = (ref: string): number => lines.findIndex((line) => line.includes(ref)) + 1;
-      names.set(path, [
-        { references: references.map((ref) => ({ ref, file: path, line: lineOf(ref) })), opened: [] },
-      ]);
-    }
-    return names;
+  private ownPaths(): string[] {
+    const libraries = librariesAmong(this.paths);
+    return this.paths.filter((path) => !libraries.some((library) => path.startsWith(`${library}/`)));
+  }
+
+  /** What its pages, its code and its data name. */
+  read(): App {
+    const namesIn = (path: string): AppNames[] => {
+      if (isPage(path)) return namesInPage(this.text(path), path);
+      if (isCode(path)) return [namesInCode(this.text(path), path)];
+      return isData(path) ? [namesInText(this.text(path), path)] : [];
+    };
+    return { names: this.ownPaths().flatMap(namesIn), loosePaths: [...this.paths, ...this.packageFiles()] };
   }
 
   /** The files under node_modules that its pages and code give the address of. A script comes with its neighbours. */
   packageFiles(): string[] {
-    const addresses = this.sources().flatMap(
-      (path) => this.text(path).match(/node_modules(\/(?!\.)[\w@.-]+){2,}/g) ?? [],
-    );
+    const addresses = this.sources().flatMap((path) => this.text(path).match(PACKAGE_ADDRESS) ?? []);
     const filesAt = (path: string): string[] => {
       const stats = statSync(join(this.root, path), { throwIfNoEntry: false });
       if (!stats?.isDirectory()) return stats ? [path] : [];
@@ -113,4 +99,10 @@ export class AppFolder {
     };
     return [...new Set(addresses.flatMap(withNeighbours))].sort();
   }
+}
+
+/** The folders that hold a copy of this package's build, for RequireJS or as ES modules. */
+export function librariesAmong(paths: readonly string[]): string[] {
+  const folders = paths.flatMap((path) => /^(.+)\/chunks\/core-[\w-]{8}\.js$/.exec(path)?.[1] ?? []);
+  return [...new Set(folders)].filter((folder) => paths.includes(`${folder}/scripts.js`));
 }

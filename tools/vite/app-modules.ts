@@ -1,6 +1,9 @@
-import { isAbsolute } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, isAbsolute, relative } from 'node:path';
 import type { Rollup } from 'vite';
-import { LIBRARY_FOLDER, isVirtual } from './module-ids.js';
+import { isData, namesInCode, namesInText, type AppNames } from '../build/app-names.js';
+import { nameInBundle } from './imports.js';
+import { LIBRARY_FOLDER, isVirtual, refOf } from './module-ids.js';
 
 export interface AppModule {
   id: string;
@@ -47,3 +50,38 @@ async function isExternal(context: Rollup.PluginContext, id: string, importer?: 
   const resolved = await context.resolve(id, importer);
   return resolved ? Boolean(resolved.external) : !isAbsolute(id);
 }
+
+export const isDependency = ({ id }: AppModule): boolean => id.includes('/node_modules/');
+
+/** What a module imports from the bundles, and what else it names. `root` is where its path is shown from. */
+export function namesInModule(module: AppModule, bundles: readonly string[], root: string): AppNames {
+  const { id, code } = module;
+  const [path] = id.split('?');
+  const file = relative(root, path.replace('\0', ''));
+  const imported = module.imports.flatMap((one) => refOf(one) ?? []);
+  // Most of a build is dependencies, which are not worth parsing.
+  const mayName = !isDependency(module) || bundles.some((bundle) => code.includes(basename(bundle)));
+  if (!mayName && imported.length === 0) return { names: [], aliases: [] };
+
+  const source = existsSync(path) ? readFileSync(path, 'utf8') : '';
+  if (isData(path) && !id.includes('html-proxy')) return namesInText(withoutModules(source), file);
+  const found = namesInCode(code, file);
+  const written = found.names.filter(
+    ({ text }) => !imported.includes(nameInBundle(text, id, bundles) ?? text),
+  );
+  // A transform moves lines, so each name is looked for in the file that the author wrote.
+  const lines = source.split('\n');
+  const lineWith = (text: string): number => lines.findIndex((line) => line.includes(text)) + 1;
+  const names = [...imported.map((text) => ({ text, use: 'loaded' as const })), ...written].map((name) => ({
+    ...name,
+    file,
+    line: lineWith(name.text) || lineWith(name.text.replace(/^.*[/!]/, '')) || 1,
+  }));
+  return { ...found, names };
+}
+
+/** A page's inline modules are modules of the build themselves. */
+const withoutModules = (html: string): string =>
+  html.replace(/<script[^>]*\btype=["']?module[^]*?<\/script>|<!--[^]*?-->/g, (text) =>
+    text.replace(/./g, ''),
+  );

@@ -1,17 +1,15 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, posix } from 'node:path';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, posix, relative } from 'node:path';
 import type { Logger, Rollup } from 'vite';
-import { parseReference, splitAtBundle } from '../../lib/names/reference.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
+import { isData, namesInText } from '../build/app-names.js';
+import { build } from '../build/build.js';
+import { addressesOf, decoderChunks, filesOf } from '../build/manifest.js';
 import { findBundles } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
-import type { AppNames } from '../build/app-names.js';
-import { packForApp } from '../build/build.js';
-import { decoderChunks } from '../site/preloads.js';
 import { literal } from '../system/literal.js';
 import { Terminal } from '../system/terminal.js';
-import { loadAppModules, type AppModule } from './app-modules.js';
-import { namesInModule } from './app-names.js';
+import { loadAppModules, namesInModule, type AppModule } from './app-modules.js';
 import { bundlesFolder } from './check-options.js';
 import type { ChunkPlan } from './fit-core.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
@@ -24,7 +22,7 @@ export interface Packed {
 
 /** Packs what the app's modules name, and adds the packs to the build. */
 export async function emitPacks(context: Rollup.PluginContext, options: PluginOptions): Promise<Packed> {
-  const { root, publicDir, logger, build } = context.environment.config;
+  const { root, publicDir, logger, build: config } = context.environment.config;
   const modules = await loadAppModules(context);
   // An app that only calls createLibrary itself has its files elsewhere.
   if (!modules?.some(usesPlugin))
@@ -35,51 +33,49 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const access = { warn: terminal.note };
   const paths = findBundles(bundlesFolder(root, options), access);
   const folders = paths.map((path) => new BundleFolder(path, access));
-  for (const folder of build.watch ? folders : [])
+  for (const folder of config.watch ? folders : [])
     for (const path of folder.paths()) context.addWatchFile(folder.locate(path));
-  const names = modules.map((module) => namesInModule(module, paths, root));
+  const publicFiles = (
+    existsSync(publicDir) ? readdirSync(publicDir, { recursive: true, encoding: 'utf8' }) : []
+  )
+    .map((path) => join(publicDir, path))
+    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
+  const names = [
+    ...modules.map((module) => namesInModule(module, paths, root)),
+    // What a bundle in there names is its own affair.
+    ...publicFiles
+      .filter((file) => isData(file) && !/\.bundle[/\\]/.test(file))
+      .map((file) => namesInText(readFileSync(file, 'utf8'), relative(root, file))),
+    { names: [], aliases: library?.baseUrl ? [{ prefix: '', target: library.baseUrl }] : [] },
+  ];
+  const app = { names, loosePaths: publicFiles.map((file) => file.replaceAll('\\', '/')) };
   const external = Object.keys(library?.bundles ?? {});
-  const { packs } = await packForApp({
+  const manifest = await build(
     folders,
-    names,
-    loosePaths: existsSync(publicDir)
-      ? readdirSync(publicDir, { recursive: true, encoding: 'utf8' }).map((path) => basename(path))
-      : [],
-    options: { optimize, textures, maxTexture, external },
+    app,
+    { optimize, textures, maxTexture, external, gzip: true },
     terminal,
-  });
+  );
 
-  const sets = new Map<string | undefined, string[]>([[undefined, []]]);
-  for (const { bundle, variant, fileName, bytes } of packs) {
-    const file = context.emitFile({
-      type: 'asset',
-      fileName: posix.join(build.assetsDir, fileName),
-      source: bytes,
-    });
-    sets.set(variant, [
-      ...(sets.get(variant) ?? []),
-      `${literal(bundle)}: import.meta.ROLLUP_FILE_URL_${file}`,
-    ]);
+  const urls = new Map<string, string>();
+  for (const [name, source] of filesOf(manifest)) {
+    const file = context.emitFile({ type: 'asset', fileName: posix.join(config.assetsDir, name), source });
+    urls.set(name, `import.meta.ROLLUP_FILE_URL_${file}`);
   }
-  const [[, bundles], ...variants] = sets;
-  const byVariant = variants.map(([name, set]) => `${literal(name)}: { ${set.join(', ')} }`);
-  const keepsAll =
-    options.readers === 'all' || external.length > 0 || names.some((one) => leavesPacks(one, folders));
+  const { packs, leavesBundles } = manifest;
+  const keepsAll = options.readers === 'all' || external.length > 0 || leavesBundles;
+  const codeOf = (value: string | object): string =>
+    typeof value === 'string'
+      ? value
+      : `{ ${Object.entries(value).map(([key, inner]) => `${literal(key)}: ${codeOf(inner)}`)} }`;
   return {
-    addressesCode: `export const bundles = { ${bundles.join(', ')} };
-export const variants = ${variants.length > 0 ? `{ ${byVariant.join(', ')} }` : 'undefined'};`,
+    addressesCode: `export const { bundles, variants } = ${codeOf(addressesOf(manifest, (name) => urls.get(name) ?? ''))};`,
     chunks: { unneeded: keepsAll ? new Set() : unneededChunks(packs, modules), early: decoderChunks(packs) },
   };
 }
 
 const usesPlugin = ({ imports }: AppModule): boolean =>
   imports.some((id) => id === LIBRARY_ID || refOf(id) !== undefined);
-
-/** Whether the code names a file that is in none of the folders, and so could be of any format. */
-function leavesPacks({ references }: AppNames, folders: readonly BundleFolder[]): boolean {
-  const isPacked = (segment: string): boolean => folders.some(({ name }) => name === segment);
-  return references.some(({ ref }) => !splitAtBundle(`${parseReference(ref)?.path}/`, isPacked));
-}
 
 function terminalOf(logger: Logger): Terminal {
   const lines = (log: (line: string) => void): { write(text: string): void } => ({

@@ -1,9 +1,8 @@
 import { reencodedAs } from '../../lib/formats/pack/prwb.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import type { AppPack } from '../build/build.js';
-import type { AppModule } from './app-modules.js';
-import { isDependency } from './app-names.js';
+import type { BuiltPack } from '../build/manifest.js';
+import { isDependency, type AppModule } from './app-modules.js';
 
 // A bundler keeps each part of three that any of the library's chunks imports, and puts it in the file that every page
 // downloads. So a chunk that is never fetched still costs, until the import() that leads to it is gone.
@@ -30,7 +29,7 @@ const NEEDED_FOR: Record<string, readonly string[]> = {
   'hot-reload': [],
 };
 
-type Contents = Pick<AppPack, 'types' | 'rawPaths' | 'hasScenes'>;
+type Contents = Pick<BuiltPack, 'types' | 'rawPaths' | 'hasScenes'>;
 
 /** The names of the chunks that nothing in these packs, or in the app's modules, can ask for. */
 export function unneededChunks(packs: readonly Contents[], modules: readonly AppModule[]): Set<string> {

@@ -1,0 +1,70 @@
+import { PART_TYPES } from '../../lib/formats/scene/layout.js';
+import type { AddressTable, AddressTables } from '../../lib/locate/page-packs.js';
+import { encodePath } from '../../lib/names/paths.js';
+
+/** All that a build has made. A writer puts it in a folder, a site or a Vite build. */
+export interface Manifest {
+  packs: BuiltPack[];
+  /** Whether the app may load a file that is in none of the packs. */
+  leavesBundles: boolean;
+}
+
+/** One bundle, in one variant. */
+export interface BuiltPack {
+  bundle: string;
+  variant?: string;
+  /** They lie in one folder. The bundle's address is that of the first. */
+  files: BuiltFile[];
+  /** The app's files that name the bundle. */
+  namedBy: ReadonlySet<string>;
+  /** The types of its entries. */
+  types: ReadonlySet<string>;
+  /** The files that it stores as they are. */
+  rawPaths: string[];
+  /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
+  hasScenes: boolean;
+}
+
+export interface BuiltFile {
+  /** It has a hash of the content. */
+  name: string;
+  bytes: Uint8Array;
+  /** For a host to send in its place, unless it is gzipped itself. */
+  copies?: { brotli: Uint8Array; gzip: Uint8Array };
+}
+
+/** Each file once, though variants may share it, by its name. */
+export function filesOf({ packs }: Manifest): Map<string, Uint8Array> {
+  const all = new Map<string, Uint8Array>();
+  for (const { name, bytes, copies } of packs.flatMap(({ files }) => files)) {
+    all.set(name, bytes);
+    if (copies) all.set(`${name}.br`, copies.brotli).set(`${name}.gz`, copies.gzip);
+  }
+  return all;
+}
+
+/** The library's options that send it to the packs. Every page gets its addresses from this. */
+export function addressesOf(
+  { packs }: Manifest,
+  urlOf = (name: string): string => `./${encodePath(name)}`,
+): AddressTables & { bundles: AddressTable } {
+  const tableOf = (name?: string): AddressTable =>
+    Object.fromEntries(
+      packs
+        .filter(({ variant }) => variant === name)
+        .map(({ bundle, files }) => [bundle, urlOf(files[0].name)]),
+    );
+  const variants = [...new Set(packs.flatMap(({ variant }) => variant ?? []))];
+  return {
+    bundles: tableOf(),
+    ...(variants.length > 0 && {
+      variants: Object.fromEntries(variants.map((name) => [name, tableOf(name)])),
+    }),
+  };
+}
+
+/** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
+export const decoderChunks = (packs: readonly BuiltPack[]): string[] => [
+  ...(packs.some(({ types }) => types.has(PART_TYPES.mesh)) ? ['dense-meshes'] : []),
+  ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes', 'hierarchies'] : []),
+];
