@@ -20,7 +20,7 @@ export interface AppNames {
   names: AppName[];
   /** What its configuration puts in place of a name's first folders. A `baseUrl` has the empty prefix. */
   aliases: { prefix: string; target: string }[];
-  /** The extensions that it has readers for. Nothing if it calls no `register`. */
+  /** The extensions that it has readers for. Nothing if it registers none. */
   registered?: string[];
 }
 
@@ -53,6 +53,7 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
   const program = programOf(code);
   if (!program) return namesInText(code.replace(/^[ \t]*(\/\/|\/?\*).*/gm, ''), file, firstLine);
 
+  if (/\bregister\(\s*(\{|\w+\s*\))/.test(code)) found.registered = [];
   const textOf = evaluator(program);
   const visit = (node: AnyNode, _: unknown, ancestors: AnyNode[]): void => {
     const [parent, grandparent] = ancestors.slice(-3, -1).reverse();
@@ -61,7 +62,8 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
     const isLoaded = isLoad(parent.type === 'ArrayExpression' ? grandparent : parent);
     if (COMPUTED.includes(node.type) && !isLoaded && !keyOf(parent)) return;
     const [key, table, outer] = keysAround(ancestors);
-    if (key === 'extensions') (found.registered ??= []).push(text.replace(/^\./, '').toLowerCase());
+    if (key === 'extensions' && (found.registered || text !== HOLE))
+      (found.registered ??= []).push(text.replace(/^\./, '').toLowerCase());
     else if (key === 'baseUrl') found.aliases.push({ prefix: '', target: text });
     else if (table === 'paths' || table === 'bundles' || outer === 'map')
       found.aliases.push({ prefix: key, target: text });
@@ -73,7 +75,6 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
   };
   const types = ['Literal', 'TemplateLiteral', 'BinaryExpression', ...COMPUTED];
   ancestor(program, Object.fromEntries(types.map((type) => [type, visit])));
-  if (/\bregister\(/.test(code)) found.registered ??= [];
   return found;
 }
 

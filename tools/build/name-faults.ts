@@ -30,7 +30,7 @@ interface Context extends FaultOptions, Pick<AppNames, 'aliases'> {
 export class NameFaults {
   constructor(private readonly context: Context) {}
 
-  /** The file is there, but this prefix does not load it. */
+  /** A prefix that would not load this file. */
   ofPrefix(kind: string, path: string): Fault | undefined {
     if (this.context.mayAddKinds || kind === 'bundle') return undefined;
     if (!isFileKind(kind)) {
@@ -71,6 +71,8 @@ export class NameFaults {
     const isBundled = (segment: string): boolean =>
       this.context.bundles.some(({ folder }) => folder.name === segment);
     const name = fileName(withoutQuery(path));
+    const slip = failure && !isOurs ? this.ofPrefix(kind, path) : undefined;
+    if (slip) return slip;
     if (failure && segments.some(isBundled))
       return {
         severity: isOurs ? 'error' : 'warning',

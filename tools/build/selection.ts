@@ -179,11 +179,14 @@ export class Selection {
     const others = mayBeBundled ? this.bundles.filter(canFillHole) : [];
     const own = from && kind && kind !== 'bundle' && isRelative(path) ? this.bundleAt(from) : undefined;
 
-    const extensions = ['json', extensionOf(path), ...(this.registered ?? [])];
+    const isLoadable = (one: string): boolean =>
+      kindOf(one) !== undefined ||
+      this.isRegistered(one) ||
+      ['json', extensionOf(path)].includes(extensionOf(one));
     for (const bundle of named.length > 0 ? named : own ? [own] : others) {
       bundle.doubt ??= name;
       if (kind === 'bundle' || kind === HOLE) this.keep(await this.built.open(bundle.folder.name));
-      await this.keepAll(bundle, (one) => kindOf(one) !== undefined || extensions.includes(extensionOf(one)));
+      await this.keepAll(bundle, isLoadable);
     }
   }
 
@@ -206,7 +209,8 @@ export class Selection {
   }
 
   private isRegistered(path: string): boolean {
-    return this.registered?.includes(extensionOf(path)) ?? false;
+    const isMeant = (one: string): boolean => (one === HOLE ? !kindOf(path) : one === extensionOf(path));
+    return this.registered?.some(isMeant) ?? false;
   }
 }
 
