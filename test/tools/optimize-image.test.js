@@ -1,11 +1,19 @@
 import { expect } from 'chai';
 import { KHR_DF_TRANSFER_LINEAR, KHR_DF_TRANSFER_SRGB, read } from 'ktx-parse';
+import { NodeBasisEncoder } from 'ktx2-encoder';
 import sharp from 'sharp';
+import { JPEG } from '../../tools/optimize/images/codecs.js';
+import { decodeKtx2 } from '../../tools/optimize/images/ktx2.js';
+import { measureAgainst } from '../../tools/optimize/images/measure.js';
 import { optimizeImage } from '../../tools/optimize/images/optimize-image.js';
-import { openBundle } from '../support/loading.js';
+import { decode } from '../../tools/optimize/images/raster.js';
+import { searchQuality } from '../../tools/optimize/images/search-quality.js';
+import { afterTest } from '../support/cleanup.js';
+import { startCommand } from '../support/command.js';
+import { openBundle, withLoading } from '../support/loading.js';
 import { png, quadrantAt } from '../support/png.js';
 import { bytesOf, fixture, grid } from '../support/samples.js';
-import { DRAWN_QUADRANTS, expectColors } from '../support/site.js';
+import { DRAWN_QUADRANTS, Site, expectColors } from '../support/site.js';
 
 const COLOR = { role: 'color', channels: 'rgb', flipY: true };
 const NORMAL = { ...COLOR, role: 'normal' };
@@ -43,6 +51,38 @@ const direction = (pixel) => pixel.slice(0, 3).map((part) => part / 127.5 - 1);
 function inDegrees(a, b) {
   const [u, v] = [a, b].map((pixel) => unit(direction(pixel)));
   return (Math.acos(Math.min(1, u[0] * v[0] + u[1] * v[1] + u[2] * v[2])) * 180) / Math.PI;
+}
+
+/** Until the test ends, `change` makes a method from the real one. */
+function replace(owner, name, change) {
+  const real = owner[name];
+  owner[name] = change(real);
+  afterTest(() => (owner[name] = real));
+}
+
+/** Makes one of sharp's encoders write other pixels than it is given. */
+const breakEncoder = (name) =>
+  replace(
+    sharp.prototype,
+    name,
+    (real) =>
+      function (options) {
+        return real.call(this.negate({ alpha: false }), options);
+      },
+  );
+
+/** Changes what is passed to one method of the KTX2 encoder. */
+async function breakBasis(method, change) {
+  const basis = await new NodeBasisEncoder().init();
+  replace(NodeBasisEncoder.prototype, 'init', () => async () => basis);
+  replace(
+    basis.BasisEncoder.prototype,
+    method,
+    (real) =>
+      function (...values) {
+        return real.apply(this, change(values));
+      },
+  );
 }
 
 describe('optimising an image', () => {
@@ -103,6 +143,80 @@ describe('optimising an image', () => {
     const [one, both] = [await optimize(source, [green]), await optimize(source, [green, blue])];
     expect(one.bytes.length).to.be.below(both.bytes.length);
     expect(await rms(source, both.bytes, (a, b) => a[2] - b[2])).to.be.below(5);
+  });
+
+  it('reports the worst block of 8 × 8 texels too', async () => {
+    const { bytes, errors } = await optimize(PHOTO, [COLOR]);
+    const [before, after] = [await pixelsOf(PHOTO), await pixelsOf(bytes)];
+    const blocks = Array(144).fill(0);
+    before.forEach((pixel, at) => {
+      blocks[12 * Math.floor(at / 768) + ((at % 96) >> 3)] += inColor(pixel, after[at]) ** 2 / 64;
+    });
+    expect(errors.find(({ over }) => over === 'block').value).to.be.closeTo(
+      Math.sqrt(Math.max(...blocks)),
+      0.01,
+    );
+  });
+
+  it('judges a map as its material amplifies it', async () => {
+    const dark = png(96, 96, (x, y) => photo(x, y, 12).map((value, at) => (at < 3 ? value >> 2 : value)));
+    const shown = (light) => 255 * (light < 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+    const light = (value) => (value < 11 ? value / 255 / 12.92 : ((value / 255 + 0.055) / 1.055) ** 2.4);
+    const asColor = (draw) => (a, b) => inColor(a.map(draw), b.map(draw));
+    const steep = (pixel) => pixel.map((value, at) => (at < 2 ? 127.5 + 4 * (value - 127.5) : value));
+    const gentle = png(96, 96, (x, y) =>
+      photo(x, y, 12)
+        .map((value) => 112 + (value >> 3))
+        .with(2, 255)
+        .with(3, 255),
+    );
+    for (const [source, use, difference, bound] of [
+      [dark, { ...COLOR, gain: 16 }, asColor((value) => shown(16 * light(value))), 4],
+      [dark, { ...COLOR, srgb: false }, asColor((value) => shown(value / 255)), 4],
+      [dark, { ...COLOR, role: 'data', channels: 'r', gain: 4 }, (a, b) => 4 * (a[0] - b[0]), 5],
+      [gentle, { ...NORMAL, gain: 4 }, (a, b) => inDegrees(steep(a), steep(b)), 3],
+    ]) {
+      const { bytes, errors } = await optimize(source, [use]);
+      expect(await rms(source, bytes, difference), JSON.stringify(use))
+        .to.be.below(bound)
+        .and.closeTo(errors[0].value, 0.01);
+    }
+  });
+
+  it('multiplies its bounds by the tolerance', async () => {
+    const source = png(96, 96, (x, y) => photo(x, y, 9));
+    const [strict, usual] = [
+      await optimize(source, [COLOR], { tolerance: 0.5 }),
+      await optimize(source, [COLOR]),
+    ];
+    expect(strict.errors[0].value / usual.errors[0].value).to.be.within(0.4, 0.6);
+  });
+
+  it('finds the quality of a large image on a sample, and holds the whole of it to the bounds', async () => {
+    // The sample passes over so small a patch, which needs a higher quality than all the rest.
+    const isPatch = (x, y) => x >> 3 === 64 && y >> 3 === 64;
+    const source = png(1088, 1024, (x, y) => (isPatch(x, y) ? photo(x, y, 30) : photo(x / 4, y / 4, 1)));
+    const raster = await decode(source);
+    const tried = [];
+    const encode = (copy, quality) => (tried.push(copy.width), JPEG.encode(copy, quality));
+    const bounds = { color: { perGrain: 1, smooth: 2, grainy: 2, worst: 6 } };
+    const { bytes } = await searchQuality(raster, measureAgainst(raster, [COLOR], bounds), {
+      ...JPEG,
+      encode,
+    });
+    const patchOf = (file) =>
+      sharp(file).extract({ left: 512, top: 512, width: 8, height: 8 }).png().toBuffer();
+    expect(await rms(await patchOf(source), await patchOf(bytes), inColor)).to.be.below(6);
+    expect(tried[0]).to.equal(512);
+
+    tried.length = 0;
+    const loose = { color: { ...bounds.color, smooth: 1, grainy: 1, worst: 99 } };
+    const { excess } = await searchQuality(raster, measureAgainst(raster, [COLOR], loose), {
+      ...JPEG,
+      encode,
+    });
+    expect(excess).to.be.within(0.8, 1);
+    expect(tried.filter((width) => width === 1088).length).to.be.at.most(2);
   });
 
   const EXACT = {
@@ -178,6 +292,27 @@ describe('optimising an image', () => {
     expect(await sharp(bytes).metadata()).to.include({ width: 80 });
   });
 
+  it('scales as a GPU makes mipmaps: colours as light, numbers as they are, and nothing across an edge', async () => {
+    // Stripes of black and white in red. Green and blue are each bright along one edge alone.
+    const source = png(96, 96, (x, y) => [
+      255 * (x % 2),
+      x < 2 ? 255 : 0,
+      y < 2 ? 255 : 0,
+      wave(x, y, 0, 40),
+    ]);
+    for (const [use, half] of [
+      [COLOR, 188],
+      [{ ...COLOR, srgb: false }, 128],
+      [{ ...COLOR, role: 'data' }, 128],
+    ]) {
+      const pixels = await pixelsOf(
+        (await optimize(source, [use], { maxTexture: 48, textures: 'keep' })).bytes,
+      );
+      expect(pixels[0].slice(0, 3)).to.deep.equal([half, 255, 255]);
+      expect(pixels.at(-1).slice(0, 3)).to.deep.equal([half, 0, 0]);
+    }
+  });
+
   it('gives scaled normals their length again', async () => {
     const ridges = png(96, 96, (x, y) => [x % 2 ? 218 : 37, (wave(x, y, 0, 9) >> 4) | 120, 218, 255]);
     const { bytes } = await optimize(ridges, [NORMAL], { maxTexture: 48, textures: 'keep' });
@@ -216,6 +351,29 @@ describe('optimising an image', () => {
       expect(mixed.reason).to.match(/flipY/);
     });
 
+    it('lets no edge bleed into the opposite one, in any mipmap', async () => {
+      const source = png(128, 128, (x, y) => [x < 64 ? 250 : 5, y < 64 ? 250 : 5, wave(x, y, 0, 4), 255]);
+      const levels = await decodeKtx2(await optimize(source, [{ ...COLOR, flipY: false }], { textures }));
+      for (const { data, width } of levels.slice(0, 5)) {
+        expect(Math.min(data[0], data[1]), `first of ${width}`).to.be.above(225);
+        expect(Math.max(data.at(-4), data.at(-3)), `last of ${width}`).to.be.below(30);
+      }
+    });
+
+    it('is not made of an image that is read in two colour spaces, but for its alpha', async () => {
+      const alsoAs = (channels) =>
+        optimize(PHOTO, [COLOR, { ...COLOR, role: 'data', channels }], { textures });
+      expect((await alsoAs('g')).reason).to.match(/both as sRGB and as plain numbers/);
+      expect((await alsoAs('a')).extension).to.equal('ktx2');
+    });
+
+    it('is not made of a map whose material would show its blocks', async () => {
+      const source = png(96, 96, (x, y) => photo(x, y, 30));
+      const { extension, fallback } = await optimize(source, [{ ...COLOR, gain: 200 }], { textures });
+      expect(extension).not.to.equal('ktx2');
+      expect(fallback).to.match(/times the allowed error as KTX2/);
+    });
+
     it('takes a tiny image only if it is of one colour, which stays exact', async () => {
       const solid = await optimize(
         png(32, 32, () => [127, 128, 255, 255]),
@@ -231,6 +389,92 @@ describe('optimising an image', () => {
       const page = await openBundle({ 'a.ktx2': bytes });
       expectColors(await page.draw('texture!a.ktx2'), DRAWN_QUADRANTS, 9);
       expect(await page.inspect('texture!a.ktx2', (texture) => texture.repeat.y)).to.equal(1);
+    });
+  });
+
+  describe('with a broken encoder', () => {
+    it('goes from AVIF to WebP, and on to PNG or the file as it is, and says why', async () => {
+      expect(await optimize(PHOTO, [COLOR])).not.to.have.property('fallback');
+      breakEncoder('avif');
+      const webp = await optimize(PHOTO, [COLOR]);
+      expect(webp.fallback).to.match(/^has [\d.]+ times the allowed error as AVIF, so it is stored as WebP$/);
+      expect(await rms(PHOTO, webp.bytes, inColor)).to.be.below(1.3 * 2.6);
+      breakEncoder('webp');
+      const exact = await optimize(PHOTO, [COLOR]);
+      expect(exact.fallback).to.match(/as WebP, and failed as lossless WebP .* stored as lossless PNG$/);
+      expect(await rms(PHOTO, exact.bytes, inColor)).to.equal(0);
+      breakEncoder('png');
+      const kept = await optimize(PHOTO, [COLOR]);
+      expect(kept.fallback).to.match(
+        /failed as PNG \(its pixels came back changed\), so it stays as it is\./,
+      );
+      expect(kept).not.to.have.property('bytes');
+    });
+
+    it('goes on when the encoder throws, or writes another size', async () => {
+      replace(sharp.prototype, 'avif', () => () => {
+        throw new Error('out of memory');
+      });
+      replace(
+        sharp.prototype,
+        'webp',
+        (real) =>
+          function (options) {
+            return real.call(options.lossless ? this : this.resize(48), options);
+          },
+      );
+      expect((await optimize(PHOTO, [COLOR])).fallback).to.equal(
+        'failed as AVIF (out of memory), and failed as WebP (it came back as 48 × 48), so it is stored as lossless WebP',
+      );
+    });
+
+    it('takes no wrong JPEG of a scaled image, and no wrong preview', async () => {
+      const large = png(256, 128, (x, y) => photo(x, y, 20));
+      const jpeg = await sharp(large).jpeg({ quality: 100 }).toBuffer();
+      breakEncoder('jpeg');
+      const scaled = await optimize(jpeg, [COLOR], { textures: 'keep', maxTexture: 96 });
+      expect(scaled.fallback).to.match(/as JPEG, so it is stored as lossless PNG$/);
+      breakEncoder('webp');
+      const { preview, fallback } = await optimize(large, [COLOR]);
+      expect(preview).to.equal(undefined);
+      expect(fallback).to.match(/as a preview, so it has none$/);
+    });
+
+    for (const [fault, method, change] of [
+      ['wrong pixels', 'setSliceSourceImage', (values) => values.with(1, values[1].toReversed())],
+      ['no mipmaps', 'setMipGen', () => [false]],
+      ['mipmaps in the wrong colour space', 'setMipSRGB', () => [false]],
+    ])
+      it(`takes no KTX2 with ${fault}`, async () => {
+        const source = png(96, 96, (x, y) => photo(x, y).map((value, at) => (x % 2 && at < 3 ? 0 : value)));
+        expect((await optimize(source, [COLOR], { textures: 'ktx2' })).extension).to.equal('ktx2');
+        await breakBasis(method, change);
+        const { fallback } = await optimize(source, [COLOR], { textures: 'ktx2' });
+        expect(fallback).to.match(/as KTX2.*, so it is stored as AVIF$/);
+      });
+
+    it('still writes a pack that draws rightly, and the command names the file', async () => {
+      const site = new Site({
+        'break.mjs': `import sharp from ${JSON.stringify(import.meta.resolve('sharp'))};
+          const { avif } = sharp.prototype;
+          sharp.prototype.avif = function (options) { return avif.call(this.negate(), options); };`,
+      }).write(
+        { 'a.png': PHOTO, 'material/a.json': { type: 'MeshBasicMaterial', map: 'texture!../a.png' } },
+        'bundles/a.bundle',
+      );
+      await site.run('index', 'bundles/a.bundle');
+      const [line] = await startCommand(
+        site.root,
+        ['pack', 'bundles/a.bundle', '--optimize', '--no-cache'],
+        /in a safer form: .*\n/,
+        { env: { NODE_OPTIONS: '--import ./break.mjs' } },
+      );
+      expect(line).to.match(/a\.png has .* as AVIF, so it is stored as WebP/);
+      const [source, packed] = [
+        withLoading(await site.open()),
+        withLoading(await site.open({ packed: true })),
+      ];
+      expectColors(await packed.draw('texture!a.png'), await source.draw('texture!a.png'), 12);
     });
   });
 
