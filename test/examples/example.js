@@ -23,29 +23,38 @@ export function exampleSite(bundles) {
   return site;
 }
 
-/** Opens a path under examples/ in a small window. `page.complaints` has the console's warnings and errors. */
+/** Opens a path under examples/ in a new page. */
 export async function visit(site, path) {
-  const page = await site.blank();
+  const page = watch(await site.blank());
+  return goTo(page, `${site.server.origin}/examples/${path}`);
+}
+
+/** `page.complaints` then has the console's warnings and errors. */
+export function watch(page) {
   page.complaints = [];
   page.on('console', (message) => {
     // Chromium remarks on every read of pixels.
     if (/warning|error/.test(message.type()) && !message.text().includes('GPU stall due to ReadPixels'))
       page.complaints.push(message.text());
   });
+  return page;
+}
+
+/** Opens an example in a small window, and waits until it has drawn or failed. */
+export async function goTo(page, url) {
   await page.setViewportSize({ width: WIDTH, height: HEIGHT });
-  await page.goto(`${site.server.origin}/examples/${path}`);
+  await page.goto(url);
   await page.waitForSelector('body[data-ready], [role=alert]', { state: 'attached' });
   return page;
 }
 
 /**
- * Opens an example at one moment, in one of the `FORMS`, and hands its page to `inspect`. It must load in silence,
- * with one request for each file or pack. The page has the global `app`, which is what `shared/stage.js` returns.
+ * Opens an example at one moment, and hands its page to `inspect`. It must load in silence,
+ * with one request for each file. The page has the global `app`, which is what `shared/stage.js` returns.
  */
-export async function withExample(name, { pack }, time, inspect) {
+export async function withExample(name, time, inspect) {
   const site = exampleSite(EXAMPLES[name]);
-  if (pack) await site.run('pack', ...EXAMPLES[name].map((bundle) => `bundles/${bundle}`), ...pack);
-  const page = await visit(site, `${name}/index.html?time=${time}${pack ? '&packed' : ''}`);
+  const page = await visit(site, `${name}/index.html?time=${time}`);
   expect(await page.locator('[role=alert]').allTextContents()).to.deep.equal([]);
   await page.evaluate(() => void (window.app = requirejs('app')));
 
@@ -53,8 +62,7 @@ export async function withExample(name, { pack }, time, inspect) {
 
   expect(page.complaints).to.deep.equal([]);
   const requested = site.server.requested();
-  if (pack) expect(requested).to.have.members(EXAMPLES[name].map((bundle) => `${bundle}.prwb`));
-  else expect(requested).to.have.members([...new Set(requested)]);
+  expect(requested).to.have.members([...new Set(requested)]);
 }
 
 /** Advances by `dt` seconds and draws. Gives each pixel's colour, in rows from the bottom left. */

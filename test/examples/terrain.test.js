@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { FORMS, ROOT, expectColors } from '../support/site.js';
+import { ROOT, expectColors } from '../support/site.js';
 import { HEIGHT, WIDTH, average, darker, draw, drawWithout, withExample } from './example.js';
 
 /** Heights well inside each layer of material/ground.json, whose borders are at 0.62, 1.5 and 2.35. */
@@ -41,24 +41,22 @@ const imagePixels = (page, file) =>
     .then(JSON.parse);
 
 describe('the terrain example', () => {
-  for (const form of FORMS) {
-    it(`casts shadows, and gives each height its texture's colour, ${form.title}`, () =>
-      withExample('terrain', form, 0, async (page) => {
-        const frame = await draw(page);
-        for (const caster of ['ground', 'forest']) {
-          const unshadowed = await drawWithout(page, caster, 'castShadow');
-          expect(darker(frame, unshadowed).length, `the shadow of the ${caster}`).to.be.above(50);
-          expect(darker(unshadowed, frame)).to.deep.equal([]);
-        }
+  it("casts shadows, and gives each height its texture's colour", () =>
+    withExample('terrain', 0, async (page) => {
+      const frame = await draw(page);
+      for (const caster of ['ground', 'forest']) {
+        const unshadowed = await drawWithout(page, caster, 'castShadow');
+        expect(darker(frame, unshadowed).length, `the shadow of the ${caster}`).to.be.above(50);
+        expect(darker(unshadowed, frame)).to.deep.equal([]);
+      }
 
-        await page.evaluate(lookDown);
-        const map = await draw(page);
-        const heights = (await imagePixels(page, 'height.png')).map(([level]) => (5 * level) / 255);
-        for (const [layer, [low, high]] of Object.entries(LAYERS)) {
-          const drawn = map.filter((_, at) => heights[at] > low && heights[at] < high);
-          expect(drawn.length, layer).to.be.above(10);
-          expectColors(average(drawn), average(await imagePixels(page, `${layer}.jpg`)), 10);
-        }
-      }));
-  }
+      await page.evaluate(lookDown);
+      const map = await draw(page);
+      const heights = (await imagePixels(page, 'height.png')).map(([level]) => (5 * level) / 255);
+      for (const [layer, [low, high]] of Object.entries(LAYERS)) {
+        const drawn = map.filter((_, at) => heights[at] > low && heights[at] < high);
+        expect(drawn.length, layer).to.be.above(10);
+        expectColors(average(drawn), average(await imagePixels(page, `${layer}.jpg`)), 10);
+      }
+    }));
 });

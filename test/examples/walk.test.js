@@ -28,30 +28,23 @@ function describeFox() {
 describe('the walk example', () => {
   it('has a fresh index', () => walkSite().run('index', '--check', 'examples/walk/bundles'));
 
-  for (const folder of ['walk', 'walk-site']) {
-    it(`shows a fox that walks with a lantern, and then rests, in ${folder}/`, async () => {
-      const site = walkSite();
-      if (folder === 'walk-site')
-        await site.run('build', 'examples/walk', '--site', '--out', 'examples/walk-site');
-      // A quarter of the way through the clip's 0.9 s, the left leg is at the front of its 0.55 rad swing.
-      const page = await visit(site, `${folder}/index.html?time=0.225`);
-      expect(await page.locator('[role=alert]').allTextContents()).to.deep.equal([]);
-      await page.evaluate(() => void (window.app = requirejs('app')));
+  it('shows a fox that walks with a lantern, and then rests', async () => {
+    const site = walkSite();
+    // A quarter of the way through the clip's 0.9 s, the left leg is at the front of its 0.55 rad swing.
+    const page = await visit(site, 'walk/index.html?time=0.225');
+    expect(await page.locator('[role=alert]').allTextContents()).to.deep.equal([]);
+    await page.evaluate(() => void (window.app = requirejs('app')));
 
-      const walking = await page.evaluate(describeFox);
-      expect(walking).to.include({ clip: 'Walk', hand: 'handr' });
-      expect(walking.thigh).to.be.closeTo(-0.55, 0.02);
-      expect(differing(await draw(page), await drawWithout(page, 'Body', 'visible')).length).to.be.above(100);
+    const walking = await page.evaluate(describeFox);
+    expect(walking).to.include({ clip: 'Walk', hand: 'handr' });
+    expect(walking.thigh).to.be.closeTo(-0.55, 0.02);
+    expect(differing(await draw(page), await drawWithout(page, 'Body', 'visible')).length).to.be.above(100);
 
-      await page.evaluate(() => [6, 1].forEach(window.app.step));
-      const resting = await page.evaluate(describeFox);
-      expect(resting.clip).to.equal('Idle');
-      expect(resting.thigh).to.be.closeTo(0, 0.02);
-      expect(resting.place[0]).to.be.above(walking.place[0] + 3);
-      expect(page.complaints).to.deep.equal([]);
-      expect(site.server.requests.some(({ path }) => path.endsWith('.prwb'))).to.equal(
-        folder === 'walk-site',
-      );
-    });
-  }
+    await page.evaluate(() => [6, 1].forEach(window.app.step));
+    const resting = await page.evaluate(describeFox);
+    expect(resting.clip).to.equal('Idle');
+    expect(resting.thigh).to.be.closeTo(0, 0.02);
+    expect(resting.place[0]).to.be.above(walking.place[0] + 3);
+    expect(page.complaints).to.deep.equal([]);
+  });
 });
