@@ -16,7 +16,7 @@ const FOLDER = 'a.bundle';
 const noise = (x, y) => (Math.sin(x * 12.9898 + y * 78.233) * 43758.5453) % 1;
 const plain = (x, y) => [shade(x, y, 0), shade(x, y, 1), shade(x, y, 2), 255];
 
-/** One channel is so busy that it errs far past its bound, unless it is measured. */
+/** One channel is busy, so that it errs most. */
 const busyIn = (channel) =>
   png(SIZE, SIZE, (x, y) => plain(x, y).with(channel, Math.round(128 + 100 * noise(x, y))));
 
@@ -119,25 +119,26 @@ describe('The use of an image in a slot', () => {
 });
 
 describe('An optimised pack', () => {
-  it('holds each channel that a material reads within its bound', async () => {
-    const cases = { aoMap: 0, roughnessMap: 1, metalnessMap: 2, sheenRoughnessMap: 3, map: 3 };
-    const files = {};
-    for (const [slot, channel] of Object.entries(cases)) {
-      files[`${slot}.png`] = busyIn(channel);
-      files[`material/${slot}.json`] = {
-        type: 'MeshPhysicalMaterial',
-        transparent: true,
-        [slot]: `texture!../${slot}.png`,
-      };
-    }
-    const { stored, output } = await optimized(files);
-    // Busy alpha is WebP's, which may err 1.3 times as much.
-    for (const [slot, channel] of Object.entries(cases))
-      expect(await errorIn(channel, files[`${slot}.png`], stored(slot)), slot).to.be.below(
-        (slot === 'map' ? 4 : 5) * (channel === 3 ? 1.3 : 1),
-      );
-    expect(output).to.match(/largest error in 8 × 8 texels of data maps: [\d.]+ of 255 in \w+, in \w+\.png/);
-  });
+  for (const [slot, name, bound] of [
+    ['aoMap', 'red', 5],
+    ['roughnessMap', 'green', 5],
+    ['metalnessMap', 'blue', 5],
+    // Soft alpha is WebP's, which may err 1.3 times as much.
+    ['sheenRoughnessMap', 'alpha', 1.3 * 5],
+    ['map', 'alpha', 1.3 * 4],
+  ])
+    it(`holds the ${name} of a transparent material's ${slot} within its bound, and reports its error`, async () => {
+      const channel = ['red', 'green', 'blue', 'alpha'].indexOf(name);
+      const image = busyIn(channel);
+      const material = { type: 'MeshPhysicalMaterial', transparent: true, [slot]: 'texture!../a.png' };
+      const { stored, output } = await optimized({ 'a.png': image, 'material/a.json': material });
+      const error = await errorIn(channel, image, stored('a'));
+      expect(error).to.be.below(bound);
+      const [, psnr, measured] = /a PSNR of ([\d.]+) dB(?: in (\w+))?, in a\.png/.exec(output);
+      expect(Number(psnr)).to.be.at.most(20 * Math.log10(255 / error));
+      if (slot !== 'map') expect(measured).to.equal(name);
+      expect(output).to.match(/largest error in 8 × 8 texels of \w+ maps: [\d.]+ of 255/);
+    });
 
   it('keeps an image exact if any one of its uses is unknown', async () => {
     const others = {
