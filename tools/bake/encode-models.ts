@@ -8,7 +8,7 @@ import { chooseRoundings } from './quantize.js';
 import { roundingReport } from './rounding-report.js';
 import { sceneEntries } from './scene-entries.js';
 import { STEPS } from './steps.js';
-import { freeTriangles } from './triangle-order.js';
+import { freeTriangles } from './geometry-uses.js';
 
 /** A model with fewer vertices gains more from sharing a block with others than from an encoding of its own. */
 const DENSE_VERTICES = 4000;
