@@ -91,7 +91,7 @@ export function joinStages(host: Host, client: Client): Stages {
 
   // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
   if (host.options().previews) {
-    prepareDecoders(new Set([PART_TYPES.mesh]));
+    prepareDecoders(new Set(PART_TYPES.mesh));
     previews().catch(ignore);
   }
   const bundles = new Bundles(graph, addresses, (address, node) => openSource(network, meter, address, node));

@@ -13,7 +13,7 @@ import {
 } from '../formats/bundle-index.js';
 import type { MaterialLibrary, ModelData, OnMaterials } from '../formats/model-data.js';
 import {
-  BAKED_TYPE,
+  BLOCK_TYPES,
   ORIGINALS_FOLDER,
   PARTS_FOLDER,
   SCENE_TYPE,
@@ -99,7 +99,7 @@ class PackSource implements Source {
     // A pack may have been renamed, while references to it still use the name of its folder.
     this.aliases = index.name ? [index.name] : [];
     for (const { id, type, start } of download.entries.values()) {
-      if (type === BAKED_TYPE) remembered(this.blocks, start, (): Block => ({ ids: [] })).ids.push(id);
+      if (BLOCK_TYPES.includes(type)) remembered(this.blocks, start, (): Block => ({ ids: [] })).ids.push(id);
     }
   }
 
@@ -135,7 +135,7 @@ class PackSource implements Source {
       return this.download
         .read(entry)
         .then((bytes) => decodeScene(bytes, (name) => this.part(name), this.limits, onMaterials));
-    const block = entry?.type === BAKED_TYPE && this.blocks.get(entry.start);
+    const block = entry && BLOCK_TYPES.includes(entry.type) && this.blocks.get(entry.start);
     if (!block) return undefined;
     return this.take(block, entry);
   }

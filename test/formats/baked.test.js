@@ -6,7 +6,6 @@ import { checksum } from '../../lib/formats/checksum.js';
 import { singleShape } from '../../lib/formats/model-data.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { chooseRoundings } from '../../tools/bake/quantize.js';
 
 /** Every attribute's values at each corner, in order. */
 function cornersOf({ attributes, index }) {
@@ -92,46 +91,6 @@ describe('The baked encoding', () => {
         cornersOf(model.geometries[0]),
       );
     }
-  });
-
-  it('when rounding, keeps shared points shared between the pieces of a kit', async () => {
-    const seam = 'v 1.234567 0.765432 0.333333\nv 1.234567 0.111111 0.777777\n';
-    const models = new Map([
-      ['small', obj(`${seam}v 0.000001 0 0\nf 1 2 3`)],
-      ['large', obj(`${seam}v 7.654321 0 0\nf 1 2 3`)],
-    ]);
-    const roundings = chooseRoundings(models);
-    const [small, large] = (
-      await roundTrip([...models.values()], (at) => roundings.get([...models.keys()][at]))
-    ).map(({ geometries }) => geometries[0].attributes[0].array);
-    expect([...small.subarray(0, 6)]).to.deep.equal([...large.subarray(0, 6)]);
-    const exact = models.get('small').geometries[0].attributes[0].array;
-    const error = Math.max(
-      ...[0, 3, 6].map((at) => Math.hypot(...[0, 1, 2].map((axis) => small[at + axis] - exact[at + axis]))),
-    );
-    expect(error).to.be.within(1e-7, 1.234567 / 2 ** 13);
-  });
-
-  it('when rounding, leaves exact the positions of parts that touch under different transforms', async () => {
-    const [part] = obj('v 0.123457 0 0\nv 1.123457 0 0\nv 0 1.765433 0\nf 1 2 3').geometries;
-    const placed = (x) => ({
-      materials: [],
-      geometries: [part, part],
-      nodes: [
-        { type: 'Mesh', geometry: 0 },
-        { type: 'Mesh', parent: 0, geometry: 1, transform: [x, 0, 0, 0, 0, 0, 1, 1, 1, 1] },
-      ],
-    });
-    const roundings = chooseRoundings(
-      new Map([
-        ['touching', placed(1)],
-        ['apart', placed(5)],
-      ]),
-    );
-    expect(['touching', 'apart'].map((name) => roundings.get(name)[1].has('position'))).to.deep.equal([
-      false,
-      true,
-    ]);
   });
 
   it('has a checksum that any one changed bit changes in its stored half', async () => {

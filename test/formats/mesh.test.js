@@ -11,7 +11,7 @@ import * as layout from '../../lib/formats/mesh/layout.js';
 import { instantiate } from '../../lib/formats/mesh/script.js';
 import { computeNormals } from '../../lib/formats/normals.js';
 import { parseObj } from '../../lib/formats/obj/obj.js';
-import { chooseRoundings } from '../../tools/bake/quantize.js';
+import { planRounding, withPins } from '../../tools/optimize/geometry/rounding.js';
 import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { ROUNDING, attribute, character, faceted, ring, sampleMeshes, tangle } from '../support/meshes.js';
@@ -221,13 +221,11 @@ describe('mesh1', () => {
 
   describeWithCorpus('with real files', () => {
     it("stores the dense meshes in no more than Draco's 98 kB", () => {
-      const models = new Map(
-        ['spot', 'stanford-bunny'].map((name) => [name, parseObj(corpusFile(`dense/${name}.obj`))]),
-      );
-      const roundings = chooseRoundings(models);
-      const [spot, bunny] = [...models].map(([name, { geometries }]) =>
-        bytesOf(geometries[0], { rounding: roundings.get(name)[0], reorder: true }),
-      );
+      const [spot, bunny] = ['spot', 'stanford-bunny'].map((name) => {
+        const shapes = parseObj(corpusFile(`dense/${name}.obj`));
+        const [plan] = planRounding({ shapes, uses: [{ roughness: 1, texels: new Map() }], optimize: true });
+        return bytesOf(withPins(shapes.geometries[0], plan), { rounding: plan.rounding, reorder: true });
+      });
       expect(spot.length + bunny.length).to.be.at.most(98_000);
     });
   });

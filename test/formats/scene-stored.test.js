@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { decodeScene } from '../../lib/formats/scene/decode.js';
 import { shade } from '../support/photo.js';
 import { Site } from '../support/site.js';
@@ -10,6 +11,7 @@ import { pinStored, storedEntries } from './stored/pins.js';
 const HASHES = {
   'stored-baked2/lossless.prwb': '976276a470495e3e',
   'stored-baked2/optimised.prwb': '46930d0429f4f536',
+  'stored-pins/optimised.prwb': '3ae584dc156c2ee9',
 };
 
 describe('Stored baked scenes', () => {
@@ -23,6 +25,10 @@ describe('Stored baked scenes', () => {
       [fixture]: hash,
     });
   }
+
+  pinStored('baked3', (bytes) => decodeBlock(bytes, DEFAULT_LIMITS), {
+    'stored-pins/optimised.prwb': 'c803d35795a49f66',
+  });
 
   it('the optimised pack opens, with its clips, its variant and its image', async () => {
     const fixture = 'stored-baked2/optimised.prwb';

@@ -1,34 +1,10 @@
 import { expect } from 'chai';
 import { Vector3 } from 'three';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { singleShape } from '../../lib/formats/model-data.js';
-import { decodeScene } from '../../lib/formats/scene/decode.js';
-import { encodeModels } from '../../tools/bake/encode-models.js';
 import { roundedUp } from '../../tools/bake/report.js';
+import { encoded } from '../support/encode-models.js';
 import { seededRandom } from '../support/faults.js';
 import { attribute, character, faceted, ring, withTangents } from '../support/meshes.js';
-
-/** Gives the report's lines, the types that were stored, and the model as a page decodes it. */
-async function packed(model, flags) {
-  const draft = { files: new Map(), refs: new Map(), units: [], report: { errors: [] } };
-  const runner = { run: async (step, input) => step.run(input) };
-  await encodeModels(
-    { ...draft, models: new Map([['a', model]]) },
-    { runner, progress: () => () => {}, ...flags },
-  );
-  const [{ entries }] = draft.units;
-  const findPart = (name) => {
-    const { type, content } = entries.find(({ id }) => id === `.parts/${name}`);
-    return { type, decode: (decode) => decode(content) };
-  };
-  const [{ type, content }] = entries;
-  const decoded =
-    type === 'baked1'
-      ? (await decodeBlock(content, DEFAULT_LIMITS))[0]
-      : await decodeScene(content, findPart, DEFAULT_LIMITS);
-  return { lines: draft.report.errors, types: entries.map((entry) => entry.type), decoded };
-}
 
 const SHAPES = [ring, (side) => withTangents(ring(side)), (side) => faceted(ring(side)), character];
 
@@ -91,10 +67,11 @@ describe('The report of rounding', () => {
       // A light makes it a whole scene, whose geometries each get the smaller encoding.
       const model = singleShape(geometry);
       if (seed % 3 > 0) model.nodes.push({ type: 'PointLight', parent: 0 });
-      const { lines, decoded, ...stored } = await packed(
-        model,
-        seed % 4 ? { optimize: true } : { quantize: true },
-      );
+      const {
+        errors: lines,
+        decoded,
+        ...stored
+      } = await encoded(model, seed % 4 ? { optimize: true } : { quantize: true });
       const [reported, actual] = [figuresIn(lines), errorsBetween(geometry, decoded.geometries[0])];
       expect(reported, `seed ${seed}`).to.have.all.keys(Object.keys(actual));
       for (const [label, error] of Object.entries(actual))
@@ -102,20 +79,24 @@ describe('The report of rounding', () => {
       for (const type of stored.types) types.add(type);
       worstNormal = Math.max(worstNormal, actual.normal ?? 0);
     }
-    expect([...types]).to.include.members(['baked1', 'geometries1', 'mesh1']);
+    expect([...types]).to.include.members(['baked3', 'geometries2', 'mesh2']);
     // Rounding alone gives 0.39°. A normal that is taken from the triangles may be two steps of 1/127 away.
     expect(worstNormal).to.be.within(0.6, 0.91);
   });
 
   it("gives a position's error as a share of the model, or of its part where parts have transforms of their own", async () => {
-    const triangle = { attributes: [attribute('position', [0, 0, 0, 2, 0, 0, 0, 1 + 3 / 2 ** 16, 0], 3)] };
-    const model = singleShape(triangle);
-    // The step is 2⁻¹³, so the last vertex moves by 3 × 2⁻¹⁶, which is 0.0000458.
-    expect((await packed(model, { quantize: true })).lines).to.deep.equal([
+    const pyramid = {
+      attributes: [attribute('position', [0, 0, 0, 2, 0, 0, 0, 0, 1, 0, 1 + 3 / 2 ** 16, 0], 3)],
+      index: Uint16Array.of(0, 1, 2, 0, 3, 1, 1, 3, 2, 2, 3, 0),
+    };
+    const model = singleShape(pyramid);
+    // The step is 2⁻¹², so the last vertex moves by 3 × 2⁻¹⁶, which is 0.0000458.
+    expect((await encoded(model, { quantize: true })).errors).to.deep.equal([
       "position: 0.000046 (0.0023% of the model's size), in a",
     ]);
-    model.nodes.push({ type: 'Mesh', parent: 0, geometry: 0, transform: [9, 0, 0, 0, 0, 0, 1, 5, 5, 5] });
-    expect((await packed(model, { quantize: true })).lines[0]).to.include("0.0023% of its part's size");
+    model.geometries.push(pyramid);
+    model.nodes.push({ type: 'Mesh', parent: 0, geometry: 1, transform: [9, 0, 0, 0, 0, 0, 1, 5, 5, 5] });
+    expect((await encoded(model, { quantize: true })).errors[0]).to.include("0.0023% of its part's size");
   });
 
   it('leaves exact, and out of the report, an attribute with a value that is not finite', async () => {
@@ -126,7 +107,7 @@ describe('The report of rounding', () => {
     ]) {
       const uv = attribute('uv', [odd, 0.123456789, 0, 0, 1, 1], 2);
       const model = singleShape({ attributes: [attribute('position', [0, 0, 0, 1, 0, 0, 0, 1, 0], 3), uv] });
-      const { lines, decoded } = await packed(model, flags);
+      const { errors: lines, decoded } = await encoded(model, flags);
       expect([...decoded.geometries[0].attributes[1].array]).to.deep.equal([...uv.array]);
       expect(lines).to.deep.equal([]);
     }

@@ -1,10 +1,10 @@
-import type { ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { ORIGINALS_FOLDER, previewId } from '../../lib/formats/pack/prwb.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
-import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
+import { extensionOf } from '../../lib/names/paths.js';
 import type { Draft } from './draft.js';
+import { embeddedImagesOf } from './read-models.js';
 
 /**
  * A pack's entries, in the order that lets loads resolve soonest. Text comes first, and then each model with the
@@ -56,9 +56,3 @@ function isBulky(path: string): boolean {
   if (extension === 'json') return kind === 'geometry';
   return kind === 'texture' || kind === 'sound' || isModelKind(kind) || extension === 'bin';
 }
-
-/** A baked model names the images that it embedded by paths from its own folder. */
-const embeddedImagesOf = (path: string, model?: ModelData): string[] =>
-  (model?.materials ?? [])
-    .flatMap((material) => (typeof material === 'string' ? [] : Object.values(material.maps ?? {})))
-    .map((use) => joinPath(folderOf(path), use.path));

@@ -4,20 +4,23 @@ import { MATERIALS_TYPE, entryCheck, materialsId } from '../../lib/formats/pack/
 import { encodeText } from '../../lib/formats/text.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { Stage } from './draft.js';
+import { difference } from './proof.js';
 
 /** Stores each MTL file's materials as JSON beside it, so that a load needs no parser. */
 export const parseMaterials: Stage = ({ files }) => {
   for (const file of parsedMaterials([...files.values()])) files.set(file.id, file);
 };
 
-/** An MTL file that does not parse, or whose checksum another one has too, is left to the reader's own parser. */
+/** An MTL file that does not parse, that JSON cannot hold, or whose checksum another has too, is left to the page's parser. */
 function parsedMaterials(files: readonly PackFile[]): PackFile[] {
   const parsed = new Map<string, Set<string | undefined>>();
   for (const { content } of files.filter(({ id }) => extensionOf(id) === 'mtl')) {
     const id = materialsId(entryCheck(content));
     const texts = parsed.get(id) ?? new Set();
     try {
-      parsed.set(id, texts.add(JSON.stringify([...parseMtl(content)])));
+      const materials = [...parseMtl(content)];
+      const text = JSON.stringify(materials);
+      parsed.set(id, texts.add(difference(materials, JSON.parse(text)) === undefined ? text : undefined));
     } catch {
       parsed.set(id, texts.add(undefined));
     }

@@ -1,15 +1,20 @@
 import { messageOf } from '../../lib/base/error.js';
-import { ABSORBED_TYPE, ORIGINALS_FOLDER } from '../../lib/formats/pack/prwb.js';
+import type { ModelData } from '../../lib/formats/model-data.js';
+import { ABSORBED_TYPE, IMAGES_FOLDER, ORIGINALS_FOLDER } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
-import { extensionOf } from '../../lib/names/paths.js';
-import { forAll, type Stage } from './draft.js';
+import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
+import { forAll, type Draft, type Stage } from './draft.js';
 import type { ReadModel } from './read-model.js';
 import { STEPS } from './steps.js';
 
 /** Reads each model to plain data, and takes out the images that it embeds. */
-export const readModels: Stage = async ({ files, refs, models, report }, { runner, optimize, progress }) => {
+export const readModels: Stage = async (
+  { files, refs, models, report },
+  { runner, optimize, settingsFor, progress },
+) => {
+  const isOptimized = (path: string): boolean => optimize && settingsFor(path).optimize !== false;
   const paths = [...files.keys()].filter((path) => isModelKind(kindOf(path)));
   const results = await forAll(paths, progress('reading models'), (path) => {
     // A JSON file's references are loaded by themselves, and so are every model's materials and images.
@@ -17,13 +22,13 @@ export const readModels: Stage = async ({ files, refs, models, report }, { runne
     const buffers = named.filter((ref) => files.has(ref) && !kindOf(ref) && extensionOf(ref) !== 'mtl');
     const own = new Map([path, ...buffers].map((id) => [id, files.get(id)?.content as Bytes]));
     return runner
-      .run(STEPS.readModel, { path, files: own, decompress: optimize })
+      .run(STEPS.readModel, { path, files: own, decompress: isOptimized(path) })
       .catch((error: unknown): ReadModel => ({ reason: `could not be read: ${messageOf(error)}` }));
   });
   results.forEach(({ model, images = [], reason }, at) => {
     if (reason) report.raw.push({ path: paths[at], reason });
     if (model) models.set(paths[at], model);
-    if (model && !optimize && loadsByNameOnly(paths[at])) {
+    if (model && !isOptimized(paths[at]) && loadsByNameOnly(paths[at])) {
       const id = ORIGINALS_FOLDER + paths[at];
       files.set(id, { id, type: extensionOf(id), content: files.get(paths[at])?.content as Bytes });
     }
@@ -32,8 +37,23 @@ export const readModels: Stage = async ({ files, refs, models, report }, { runne
       report.embeddedBytes = (report.embeddedBytes ?? 0) + image.content.length;
     }
   });
-  report.baked = models.size;
 };
+
+/** A baked model names the images that it embedded by paths from its own folder. */
+export const embeddedImagesOf = (path: string, model?: ModelData): string[] =>
+  (model?.materials ?? [])
+    .flatMap((material) => (typeof material === 'string' ? [] : Object.values(material.maps ?? {})))
+    .map((use) => joinPath(folderOf(path), use.path))
+    .filter((id) => id.startsWith(IMAGES_FOLDER));
+
+/** Takes back what reading a model added, so that the pack holds its file as it is. */
+export function unbake({ files, models }: Draft, path: string): void {
+  const images = embeddedImagesOf(path, models.get(path));
+  models.delete(path);
+  files.delete(ORIGINALS_FOLDER + path);
+  const needed = new Set(images.length > 0 ? [...models].flatMap((other) => embeddedImagesOf(...other)) : []);
+  for (const id of images) if (!needed.has(id)) files.delete(id);
+}
 
 /** Empties the glTF buffers that only baked models name. */
 export const absorbBuffers: Stage = ({ files, refs, models }) => {

@@ -3,9 +3,12 @@ import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { byteLengthOf, type ClipData, type ModelData } from '../../lib/formats/model-data.js';
 import type { Rounding } from '../../lib/formats/rounding.js';
 import type { Step } from '../jobs/step.js';
+import { sketchImage } from '../optimize/geometry/image-sketch.js';
+import { planRounding } from '../optimize/geometry/rounding.js';
 import type { ImageJob } from '../optimize/images/image-job.js';
 import { reduceKeyframes } from '../optimize/keyframes/reduce-keyframes.js';
-import { encodeSmallest } from './encode-smallest.js';
+import { encodeSmallest } from './model-entries.js';
+import { prove } from './proof.js';
 import { readModel } from './read-model.js';
 
 /** Less input than this takes about as long to work on as to send to a thread and store in the cache. */
@@ -31,9 +34,12 @@ export const STEPS = {
   readModel: step('read a model', readModel, ({ files }) =>
     sum([...files.values()].map(({ length }) => length)),
   ),
+  sketchImage: step('sketch an image', sketchImage, ({ withPixels }) => (withPixels ? Infinity : 0)),
+  planRounding: step('plan rounding', planRounding, ({ shapes }) => sum(shapes.geometries.map(byteLengthOf))),
   encodeStatic: step(
     'encode a static model',
-    ({ model, roundings }: { model: ModelData; roundings?: Rounding[] }) => encodeModel(model, roundings),
+    ({ model, roundings }: { model: ModelData; roundings: (Rounding | undefined)[] }) =>
+      encodeModel(model, roundings),
     ({ model }) => sum(model.geometries.map(byteLengthOf)),
   ),
   encodeGeometry: step('encode a geometry', encodeSmallest, ({ geometry }) => 4 * byteLengthOf(geometry)),
@@ -45,6 +51,14 @@ export const STEPS = {
     ),
   ),
   encodeClips: step('encode clips', encodeClips, (models) => sum([...models.values()].map(keyframeBytes))),
+  // Decoding is many times quicker than encoding.
+  prove: step(
+    'prove models',
+    prove,
+    ({ claims }) =>
+      sum(claims.map(({ model }) => keyframeBytes(model.clips) + sum(model.geometries.map(byteLengthOf)))) /
+      20,
+  ),
   optimizeImage: step('optimise an image', async (job: ImageJob) =>
     (await import('../optimize/images/optimize-image.js')).optimizeImage(job),
   ),

@@ -65,6 +65,6 @@ export function addressesOf(
 
 /** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
 export const decoderChunks = (packs: readonly BuiltPack[]): string[] => [
-  ...(packs.some(({ types }) => types.has(PART_TYPES.mesh)) ? ['dense-meshes'] : []),
+  ...(packs.some(({ types }) => PART_TYPES.mesh.some((type) => types.has(type))) ? ['dense-meshes'] : []),
   ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes', 'hierarchies'] : []),
 ];

@@ -1,10 +1,11 @@
 import { BundleError, overLimit } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
-import { paced } from '../../base/pacing.js';
+import { inSlices, paced } from '../../base/pacing.js';
 import { isArriving, type Arriving } from '../kernel/input.js';
 import { defineKernel, type Kernel } from '../kernel/kernel.js';
 import { byteLengthOf, type GeometryData, type ModelData } from '../model-data.js';
+import { applyPins, hasPins } from '../pins.js';
 import { BlockReader, broken, type BakedCalls } from './block-reader.js';
 import { WASM } from './kernel/wasm.js';
 
@@ -38,7 +39,8 @@ async function readModels(reader: BlockReader, { unpackedBytes }: Limits): Promi
       budget -= isRepeat ? byteLengthOf(decoded[description]) : reader.sizeOf(description);
       if (budget < 0)
         throw overLimit('is in a block that takes too much memory', 'unpackedBytes', unpackedBytes);
-      decoded.push(isRepeat ? structuredClone(decoded[description]) : await reader.geometry(description));
+      const geometry = isRepeat ? structuredClone(decoded[description]) : await reader.geometry(description);
+      decoded.push(hasPins(geometry) ? await inSlices(applyPins(geometry)) : geometry);
     }
     models.push({ ...model, geometries: decoded.slice(first) });
   }

@@ -1,7 +1,7 @@
 import { attach } from '../kernel/machine.js';
 import type { AttributeData, GeometryData } from '../model-data.js';
 import { computeNormals } from '../normals.js';
-import { measureRounding, type Rounding, type RoundingError } from '../rounding.js';
+import type { Rounding } from '../rounding.js';
 import { cornersOf, encodeCorners } from './encode-corners.js';
 import { encodeValues } from './encode-values.js';
 import { describeAttribute, toIntegers } from './integers.js';
@@ -34,7 +34,7 @@ export function encodeGeometry(
   geometry: GeometryData,
   streams: Streams,
   rounding?: Rounding,
-): { description: layout.GeometryDescription; errors: RoundingError[] } {
+): { description: layout.GeometryDescription; order: Int32Array } {
   const { attributes, index, bounds: _bounds, ...rest } = geometry;
   const vertices = attributes[0].array.length / 3;
   const corners = cornersOf(vertices, index);
@@ -46,23 +46,19 @@ export function encodeGeometry(
   const order = encodeCorners(corners, integers[0], memory, streams);
 
   const positions = memory.setPositions(inOrder(integers[0], order, 3), described[0]);
-  const errors: RoundingError[] = [];
   described.forEach((description, at) => {
     const [name, itemSize] = description;
     const derived =
       name === 'normal' ? derivation(attributes[at], order, positions, memory, index?.length) : 0;
     description[3] |= derived;
     if (derived) return;
-    const ordered = inOrder(integers[at], order, itemSize);
-    encodeValues(ordered, description, memory, streams, at === 0);
-    if (rounding?.has(name))
-      errors.push(measureRounding(attributes[at], memory.decode(ordered, description), order));
+    encodeValues(inOrder(integers[at], order, itemSize), description, memory, streams, at === 0);
   });
   attach();
   const unused = (index && corners.length - index.length) || undefined;
   return {
     description: { ...rest, attributes: described, vertices, indices: index?.length, unused },
-    errors,
+    order,
   };
 }
 

@@ -1,7 +1,7 @@
 import { checksum } from '../checksum.js';
 import type { GeometryData, ModelData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
-import type { Rounding, RoundingError } from '../rounding.js';
+import type { Rounding } from '../rounding.js';
 import { encodeText, viewOf, type Bytes } from '../text.js';
 import { encodeGeometry } from './encode-geometry.js';
 import { DESCRIPTIONS, STREAM_COUNT, type GeometryDescription, type ModelDescription } from './layout.js';
@@ -17,13 +17,14 @@ export interface GeometryStreams {
   streams: Bytes[];
   /** The same for geometries that are stored alike. */
   identity: string;
-  errors: RoundingError[];
+  /** The source's vertex for each stored one. */
+  order: Int32Array;
 }
 
 /** `roundings` has an entry for each geometry, if any may lose precision. */
 export const encodeModel = (
   { geometries, ...description }: ModelData,
-  roundings: readonly Rounding[] = [],
+  roundings: readonly (Rounding | undefined)[] = [],
 ): EncodedModel => ({
   description,
   geometries: geometries.map((geometry, at) => geometryStreams(geometry, roundings[at])),
@@ -31,9 +32,9 @@ export const encodeModel = (
 
 export function geometryStreams(geometry: GeometryData, rounding?: Rounding): GeometryStreams {
   const lists = Array.from({ length: STREAM_COUNT }, () => new NumberList(Uint8Array));
-  const { description, errors } = encodeGeometry(geometry, lists, rounding);
+  const { description, order } = encodeGeometry(geometry, lists, rounding);
   const streams = lists.map(({ array, length }) => array.slice(0, length));
-  return { description, streams, identity: JSON.stringify(description) + checksum(join(streams)), errors };
+  return { description, streams, identity: JSON.stringify(description) + checksum(join(streams)), order };
 }
 
 export function encodeBlock(models: readonly EncodedModel[]): Bytes {

@@ -31,18 +31,9 @@ export class KernelMemory {
   }
 
   /** Gives the positions as the decoder will have them, and predicts normals from them. */
-  setPositions(integers: Int32Array, description: AttributeDescription): NumberArray {
-    const [, , , , type] = description;
-    usePositions(this.positionsAt, type);
-    return this.decode(integers, description, this.positionsAt);
-  }
-
-  /** The values that the decoder will make of these integers. */
-  decode(
-    integers: Int32Array,
-    [, size, scale, flags, type]: AttributeDescription,
-    at = this.integersAt,
-  ): NumberArray {
+  setPositions(integers: Int32Array, [, size, scale, flags, type]: AttributeDescription): NumberArray {
+    const at = this.positionsAt;
+    usePositions(at, type);
     this.words(at, integers.length).set(integers);
     startAttribute(at, size, scale, 0, OTHER);
     writeValues(0, this.vertices, at, type, flags & UNIT);
@@ -51,7 +42,7 @@ export class KernelMemory {
     return values;
   }
 
-  /** Gives a function that predicts these integers at a vertex, until `decode` is next called. */
+  /** Gives a function that predicts these integers at a vertex, until it is next called. */
   predictorOf(integers: Int32Array, size: number): (vertex: number) => void {
     this.words(this.integersAt, integers.length).set(integers);
     return (vertex) => predict(this.integersAt, size, vertex);

@@ -1,8 +1,10 @@
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
+import { inSlices } from '../../base/pacing.js';
 import { type Arriving, firstBytes, Input, isArriving } from '../kernel/input.js';
 import { defineKernel, type Instance } from '../kernel/kernel.js';
 import type { GeometryData } from '../model-data.js';
+import { applyPins } from '../pins.js';
 import { WASM } from './kernel/wasm.js';
 import * as layout from './layout.js';
 import { MeshReader } from './mesh-reader.js';
@@ -36,5 +38,6 @@ export async function decodeWith(
   const input = new Input(bytes, start, () => memory);
   await input.fillTo(start + headerBytes + AHEAD);
   calls.start(vertices, corners, points, start + headerBytes, end, false);
-  return new MeshReader(calls, new PassRunner(calls, memory, input), header, places).read();
+  const geometry = await new MeshReader(calls, new PassRunner(calls, memory, input), header, places).read();
+  return inSlices(applyPins(geometry));
 }

@@ -1,6 +1,5 @@
 import { attach } from '../kernel/machine.js';
 import type { GeometryData } from '../model-data.js';
-import type { RoundingError } from '../rounding.js';
 import { RowTable } from '../row-table.js';
 import { encodeText, type Bytes } from '../text.js';
 import { boundsOf } from './bounds.js';
@@ -12,7 +11,8 @@ import { writeTriangles } from './write-triangles.js';
 
 export interface EncodedMesh {
   bytes: Bytes;
-  errors: RoundingError[];
+  /** The source's vertex for each stored one, if they differ. */
+  order?: Int32Array;
 }
 
 /** More than a value or a corner can take. Memory that is never written costs nothing. */
@@ -62,7 +62,7 @@ function write(plan: Plan, welds?: Int32Array): EncodedMesh {
     calls.clearHomes(0, vertices);
     calls.codeListedCorners(0, corners);
   }
-  const { headers, errors } = writeAttributes(plan, memory, places, order);
+  const headers = writeAttributes(plan, memory, places, order);
   if (calls.progress() < 0) throw new RangeError('it is too large to encode');
 
   const hasBounds = position && morphs.every(([, targets]) => targets.length === 0);
@@ -73,7 +73,7 @@ function write(plan: Plan, welds?: Int32Array): EncodedMesh {
     [vertices, corners, points, indices, indexBytes, headers, morphHeaders, { ...rest, bounds }],
     new Uint8Array(memory, start, calls.progress() - start),
   );
-  return { bytes, errors };
+  return { bytes, order };
 }
 
 function entryOf(header: layout.Header, stream: Uint8Array): Bytes {

@@ -1,5 +1,5 @@
 import { checkIndices, type GeometryData } from '../model-data.js';
-import type { Rounding } from '../rounding.js';
+import { morphSteps, type Rounding } from '../rounding.js';
 import * as layout from './layout.js';
 import { round, type Rounded } from './round.js';
 import { surfaceOf, type Surface } from './surface.js';
@@ -37,7 +37,7 @@ export function planMesh(geometry: GeometryData, { rounding, reorder }: MeshOpti
   const attributes = sources.map((attribute) => round(attribute, rounding?.get(attribute.name)));
   const morphs = Object.entries(morphSources ?? {}).map(([name, targets]): Plan['morphs'][number] => [
     name,
-    targets.map((target) => round(target, rounding?.get(name), true)),
+    targets.map((target) => round(target, morphSteps(rounding, name), true)),
   ]);
   const counted = sources.find(({ name }) => name === 'position') ?? sources[0];
   const vertices = counted ? Math.floor(counted.array.length / counted.itemSize) || 0 : 0;

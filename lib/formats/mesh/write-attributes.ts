@@ -1,4 +1,3 @@
-import { measureRounding, type RoundingError } from '../rounding.js';
 import * as calls from './kernel/main.js';
 import * as layout from './layout.js';
 import type { Plan } from './plan.js';
@@ -8,19 +7,18 @@ import { writeValues } from './write-values.js';
 
 /**
  * Writes the attributes and morph targets, after the triangles. `order` has the source's vertex for each stored one, if
- * they differ. Gives the attributes' final headers, and the errors of what the decoder will make of them.
+ * they differ. Gives the attributes' final headers.
  */
 export function writeAttributes(
   { header, attributes, morphs, position, normals, tangents, tangentSources }: Plan,
   memory: ArrayBuffer,
   places: layout.Places,
   order?: Int32Array,
-): { headers: layout.AttributeHeader[]; errors: RoundingError[] } {
+): layout.AttributeHeader[] {
   const [vertices] = header;
   const words = new Int32Array(memory, 0, places.stream);
   const floats = new Float32Array(memory, 0, places.stream);
   const headers = attributes.map((attribute) => attribute.header);
-  const errors: RoundingError[] = [];
   const decoded = new Map<Rounded, Float32Array>();
 
   const guideTangents = (): void => {
@@ -60,19 +58,13 @@ export function writeAttributes(
     return at;
   };
 
-  const writeAndMeasure = (attribute: Rounded, isFresh: boolean, morphed?: string): void => {
-    const [, , length, , scale] = attribute.header;
-    const at = write(attribute, isFresh);
-    const values = floats.subarray(at, at + length);
-    if (scale > 0) errors.push(measureRounding(attribute.source, values, order, morphed));
-    if (tangentSources.includes(attribute)) decoded.set(attribute, values.slice());
-  };
-
-  for (const at of layout.codingOrder(headers)) {
-    writeAndMeasure(attributes[at], true);
-    if (attributes[at] === position) calls.setPositions(places.positions);
+  for (const number of layout.codingOrder(headers)) {
+    const attribute = attributes[number];
+    const at = write(attribute, true);
+    if (tangentSources.includes(attribute))
+      decoded.set(attribute, floats.slice(at, at + attribute.integers.length));
+    if (attribute === position) calls.setPositions(places.positions);
   }
-  for (const [name, targets] of morphs)
-    targets.forEach((target, at) => writeAndMeasure(target, at === 0, name));
-  return { headers, errors };
+  for (const [, targets] of morphs) targets.forEach((target, at) => write(target, at === 0));
+  return headers;
 }

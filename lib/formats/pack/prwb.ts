@@ -7,15 +7,15 @@ import { ascii, describeContent, utf8, viewOf } from '../text.js';
 export const PACK_VERSION = 1;
 export const HEADER_BYTES = 8;
 
-/** The type of a block of baked models. The digit is the version of its encoding. */
-export const BAKED_TYPE = 'baked1';
+/** The types of a block of baked models. In the second, a geometry may have pins. */
+export const BLOCK_TYPES = ['baked1', 'baked3'];
 /** The type of one baked model whose geometries and keyframes are entries of their own, its parts. */
 export const SCENE_TYPE = 'baked2';
 /** The type of a file with no bytes of its own, because they are part of a baked model. */
 export const ABSORBED_TYPE = 'absorbed';
 
 /** Whether baking has replaced the file's own bytes. */
-export const wasBaked = (type: string): boolean => [BAKED_TYPE, SCENE_TYPE, ABSORBED_TYPE].includes(type);
+export const wasBaked = (type: string): boolean => [...BLOCK_TYPES, SCENE_TYPE, ABSORBED_TYPE].includes(type);
 
 /** Where a pack keeps the images that were inside its models, each named by its checksum. */
 export const IMAGES_FOLDER = '.images/';

@@ -23,7 +23,7 @@ const meshDecoder = lazy(() => import('../mesh/decode.js'));
 /** Downloads and compiles the decoders of these types beside the pack, and not after it. */
 export function prepareDecoders(types: ReadonlySet<string>): void {
   if (types.has(PART_TYPES.clips)) clipDecoder().catch(ignore);
-  if (types.has(PART_TYPES.mesh))
+  if (PART_TYPES.mesh.some((type) => types.has(type)))
     meshDecoder()
       .then(({ meshKernel }) => meshKernel(ignore))
       .catch(ignore);
@@ -88,9 +88,9 @@ export function readDescription(bytes: Uint8Array): SceneDescription {
 }
 
 async function decodeGeometries({ type, decode }: ScenePart, limits: Limits): Promise<GeometryData[]> {
-  if (type === PART_TYPES.mesh)
+  if (PART_TYPES.mesh.includes(type))
     return [await decode(async (bytes) => (await meshDecoder()).decodeMesh(bytes, limits))];
-  if (type !== PART_TYPES.geometries) throw tooNew(`the encoding ${type}`);
+  if (!PART_TYPES.geometries.includes(type)) throw tooNew(`the encoding ${type}`);
   return (await decode((bytes) => decodeBlock(bytes, limits)))[0]?.geometries ?? [];
 }
 

@@ -1,0 +1,44 @@
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { decodeBlock } from '../../lib/formats/baked/decode.js';
+import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { encodeModels } from '../../tools/bake/encode-models.js';
+import { LoneBundle } from '../../tools/bundle/lone-bundle.js';
+import { bytesOf } from './samples.js';
+
+/**
+ * Takes a model, called `a`, through the stage of `pack` that encodes it. `files` are the bundle's other files, which it
+ * names, and `alter` may change what a step gives. Resolves to the report, the stored types, and what a page decodes.
+ */
+export async function encoded(
+  model,
+  flags = {},
+  { files = {}, refs = {}, alter = (_, output) => output } = {},
+) {
+  const contents = Object.entries({ a: '', ...files });
+  const paths = contents.map(([id]) => id);
+  const draft = {
+    bundle: new LoneBundle('a.bundle', paths),
+    files: new Map(contents.map(([id, content]) => [id, { id, content: bytesOf(content) }])),
+    refs: new Map(paths.map((id) => [id, refs[id] ?? []])),
+    models: new Map([['a', model]]),
+    units: [],
+    report: { errors: [], fallbacks: [] },
+  };
+  const runner = { run: async (step, input) => alter(step.name, await step.run(input), input) };
+  await encodeModels(draft, { runner, progress: () => () => {}, settingsFor: () => ({}), ...flags });
+  const entries = draft.units[0]?.entries ?? [];
+  const findPart = (name) => {
+    const { type, content } = entries.find(({ id }) => id === `.parts/${name}`);
+    return { type, read: async () => content, decode: (decode) => decode(content) };
+  };
+  const decode = async ({ type, content }) =>
+    type === 'baked2'
+      ? decodeScene(content, findPart, DEFAULT_LIMITS)
+      : (await decodeBlock(content, DEFAULT_LIMITS))[0];
+  return {
+    ...draft.report,
+    isRaw: draft.files.has('a'),
+    types: entries.map(({ type }) => type),
+    decoded: entries[0] && (await decode(entries[0])),
+  };
+}
