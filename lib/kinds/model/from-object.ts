@@ -26,6 +26,8 @@ export function modelFromObject(
   isMesh = false,
 ): Model {
   fitScene(template, (...args) => scope.warn(...args));
+  // A skinned mesh finds its bounds from its bones' world matrices, even if nothing has been drawn yet.
+  template.updateMatrixWorld(true);
   let animated = false;
   template.traverse((object) => {
     animated ||= object.animations.length > 0 || (object as SkinnedMesh).isSkinnedMesh === true;
@@ -36,7 +38,6 @@ export function modelFromObject(
     create: () => copyObject(template, { keepIds: true }),
     parts() {
       const parts: Part[] = [];
-      template.updateMatrixWorld(true);
       template.traverseVisible((object) => addParts(scope, object, parts));
       return parts;
     },
