@@ -9,6 +9,8 @@ export interface Limits {
   referenceDepth: number;
   /** Arrays and objects, one inside the other. */
   jsonDepth: number;
+  /** Nodes of a model, one inside the other. */
+  nodeDepth: number;
   /** Pixels along either side of an image. */
   imageSize: number;
 }
@@ -19,5 +21,6 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   entries: 200_000,
   referenceDepth: 64,
   jsonDepth: 512,
+  nodeDepth: 1500,
   imageSize: 16_384,
 };

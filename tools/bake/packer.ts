@@ -7,7 +7,7 @@ import { extensionOf, fileName } from '../../lib/names/paths.js';
 import { gzip } from '../bundle/compress.js';
 import type { BundleFolder } from '../bundle/folder.js';
 import { computeIndex, withFields, type FreshIndex } from '../bundle/indexer.js';
-import { checkFileLimits, checkPackSize } from '../bundle/limits.js';
+import { checkFileLimits, checkPackSize, checkReferenceDepth, checkStoredFiles } from '../bundle/limits.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';
@@ -65,6 +65,7 @@ export async function packFolder(
   const mayShrink = (path: string): boolean =>
     isBaked && (isModelKind(kindOf(path)) || (optimize && kindOf(path) === 'texture'));
   checkPackSize(folder.name, leastSize(packed, mayShrink));
+  checkReferenceDepth(folder.name, packed.refs);
   const sources = packed.paths.map((id) => ({ id, type: typeOf(id, format), content: folder.read(id) }));
   const draft: Draft = {
     bundle: new LoneBundle(folder.name, packed.paths, packed.bundles),
@@ -80,6 +81,7 @@ export async function packFolder(
     await (await import('./bake.js')).bake(draft, { runner, quantize, optimize, settingsFor, progress });
 
   const entries = inOrder(draft);
+  await checkStoredFiles(folder.name, entries);
   if (optimize) draft.report.sizes = sizeRows(sources, entries, draft.report.embeddedBytes ?? 0);
   const indexBytes = (packed === index && index.state === 'of 2015' && folder.readIndex()) || packed.bytes;
   const pack = writePack(

@@ -15,7 +15,7 @@ import { decodeText, type Bytes } from '../../lib/formats/text.js';
 import { modelFormatOf, type ModelFormat } from '../../lib/kinds/model-formats.js';
 import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { geometryFromJson } from '../../lib/kinds/model/json/geometry-json.js';
-import type { SceneReader } from '../../lib/kinds/scope/scene-scope.js';
+import { readHierarchy, type SceneReader } from '../../lib/kinds/scope/scene-scope.js';
 import type { Embedded } from '../../lib/kinds/scope/scope.js';
 import { ownSettings } from '../../lib/kinds/texture/model-texture.js';
 import { slotSettings } from '../../lib/kinds/texture/slots.js';
@@ -43,6 +43,8 @@ export interface ReadModel {
   images?: PackFile[];
   /** Finishes a sentence that starts with the file. */
   reason?: string;
+  /** The reason is a limit, by which a page would refuse the file too. */
+  isOverLimit?: boolean;
 }
 
 /** Reads a model to plain data, with the very code that reads it in a browser. */
@@ -63,7 +65,8 @@ export async function readModel(job: ModelJob): Promise<ReadModel> {
     model.geometries.forEach(geometryFromData);
     return { model };
   } catch (error) {
-    return { reason: error instanceof BundleError ? error.problem : messageOf(error) };
+    if (!(error instanceof BundleError)) return { reason: messageOf(error) };
+    return { reason: error.problem, isOverLimit: error.code === 'LIMIT' };
   }
 }
 
@@ -84,7 +87,7 @@ async function readScene(
     images.set(id, { id, type: extension, content: content.slice() });
     return posix.relative(`/${folderOf(path)}`, `/${id}`);
   };
-  const root = await reader.readScene(bytes, {
+  const root = await readHierarchy(reader, bytes, {
     limits: DEFAULT_LIMITS,
     warn: (...warning) => warnings.set(warning[1], warning),
     own: (resource) => resource,

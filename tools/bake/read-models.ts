@@ -1,4 +1,4 @@
-import { messageOf } from '../../lib/base/error.js';
+import { BundleError, messageOf } from '../../lib/base/error.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
 import { ABSORBED_TYPE, IMAGES_FOLDER, ORIGINALS_FOLDER } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
@@ -11,7 +11,7 @@ import { STEPS } from './steps.js';
 
 /** Reads each model to plain data, and takes out the images that it embeds. */
 export const readModels: Stage = async (
-  { files, refs, models, report },
+  { bundle, files, refs, models, report },
   { runner, optimize, settingsFor, progress },
 ) => {
   const isOptimized = (path: string): boolean => optimize && settingsFor(path).optimize !== false;
@@ -25,7 +25,9 @@ export const readModels: Stage = async (
       .run(STEPS.readModel, { path, files: own, decompress: isOptimized(path) })
       .catch((error: unknown): ReadModel => ({ reason: `could not be read: ${messageOf(error)}` }));
   });
-  results.forEach(({ model, images = [], reason }, at) => {
+  results.forEach(({ model, images = [], reason, isOverLimit }, at) => {
+    if (reason && isOverLimit && !loadsByNameOnly(paths[at]))
+      throw new BundleError('LIMIT', reason, { ref: `${bundle.name}/${paths[at]}` });
     if (reason) report.raw.push({ path: paths[at], reason });
     if (model) models.set(paths[at], model);
     if (model && !isOptimized(paths[at]) && loadsByNameOnly(paths[at])) {

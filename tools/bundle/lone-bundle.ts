@@ -19,7 +19,11 @@ export class LoneBundle {
   private readonly router: Router;
 
   /** `listed` is the index's `bundle` list. */
-  constructor(name: string, paths: Iterable<string>, listed: readonly string[] = []) {
+  constructor(
+    readonly name: string,
+    paths: Iterable<string>,
+    listed: readonly string[] = [],
+  ) {
     const address = `${HOST.baseUrl()}${encodePath(name)}/`;
     const files = new Map(Array.from(paths, (path) => [path, {}]));
     const source = new FolderSource(address, { bundles: listed, resources: [], files, complete: true });

@@ -3,7 +3,7 @@ import { inSlices, paced, type Sliced } from '../../base/pacing.js';
 import { boundsInSlices } from '../../formats/bounds.js';
 import type { FindMentions } from '../../formats/mentions.js';
 import { parseWith, type DataReader, type ModelData } from '../../formats/model-data.js';
-import type { SceneReader, SceneScope } from '../scope/scene-scope.js';
+import { readHierarchy, type SceneReader, type SceneScope } from '../scope/scene-scope.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
 import { modelFromData } from './from-data.js';
@@ -30,7 +30,7 @@ export async function readWith(loading: Promise<{ reader: ModelReader }>, scope:
   }
   const [{ modelFromObject }, scene] = await Promise.all([
     hierarchies(),
-    reader.readScene(bytes, sceneScopeOf(scope)),
+    readHierarchy(reader, bytes, sceneScopeOf(scope)),
   ]);
   return modelFromObject(scope, scene);
 }

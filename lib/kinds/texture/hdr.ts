@@ -1,19 +1,23 @@
 import type { Texture } from 'three';
 import { HDRLoader } from 'three/addons/loaders/HDRLoader.js';
-import { checkImageSize } from '../../formats/image-header.js';
+import { checkImageSize, type ImageSize } from '../../formats/image-header.js';
 import { ascii } from '../../formats/text.js';
 import type { Scope } from '../scope/scope.js';
 import { pixelTexture } from './pixels.js';
 
+/** With the place where the pixels start. */
+export function readSize(bytes: Uint8Array): (ImageSize & { start: number }) | undefined {
+  const line = /^-Y +(\d+) +\+X +(\d+).*\n/m.exec(ascii(bytes, 0, 8192));
+  if (!line) return undefined;
+  return { width: Number(line[2]), height: Number(line[1]), start: line.index + line[0].length };
+}
+
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
   const bytes = await scope.file.bytes();
-  const size = /^-Y +(\d+) +\+X +(\d+).*\n/m.exec(ascii(bytes, 0, 8192));
-  if (size) checkImageSize({ width: Number(size[2]), height: Number(size[1]) }, scope.limits);
+  const size = readSize(bytes);
+  checkImageSize(size, scope.limits);
   return pixelTexture('Radiance HDR', bytes, flipY, (buffer) => {
-    if (
-      size &&
-      pixelsEnd(bytes, size.index + size[0].length, Number(size[2]), Number(size[1])) > bytes.length
-    )
+    if (size && pixelsEnd(bytes, size.start, size.width, size.height) > bytes.length)
       throw new Error('it is cut off');
     return { ...new HDRLoader().parse(buffer), flipY: true };
   });

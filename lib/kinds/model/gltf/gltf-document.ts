@@ -1,6 +1,7 @@
 import { BundleError, badFile, overLimit } from '../../../base/error.js';
 import type { Limits } from '../../../base/limits.js';
 import type { JsonObject } from '../../../formats/json.js';
+import { checkNodeDepth } from '../../scope/scene-scope.js';
 
 export interface TextureInfo {
   index: number;
@@ -73,6 +74,7 @@ export function tidyGltf(json: JsonObject, limits: Limits): GltfDocument {
 
   checkLinks(json, document);
   const roots = rootsOf(document.nodes ?? []);
+  checkNodeDepth(roots, (node) => document.nodes?.[node].children ?? [], limits);
   if (!document.scenes?.length) document.scenes = [{ nodes: roots }];
   dropPartialTangents(document);
   return document;
