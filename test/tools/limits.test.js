@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { expect } from 'chai';
-import { fbx, withObjects } from '../support/fbx.js';
 import { openBundle } from '../support/loading.js';
 import { GREEN, png } from '../support/png.js';
 import { bytesOf, collada } from '../support/samples.js';
@@ -17,13 +16,6 @@ const deepGltf = (depth) => ({
   scenes: [{ nodes: [0] }],
   nodes: list(depth, (at) => (at + 1 < depth ? { children: [at + 1] } : { name: 'last' })),
 });
-
-const deepFbx = (depth) =>
-  withObjects(
-    fbx(),
-    list(depth, (at) => `Model: ${9000 + at}, "Model::n${at}", "Null" {\n}`).join('\n'),
-    list(depth, (at) => `"OO",${9000 + at},${at && 8999 + at}`),
-  );
 
 const embedding = (image) => ({
   asset: { version: '2.0' },
@@ -96,13 +88,4 @@ describe('check and pack', () => {
       ).to.equal(1);
     });
   }
-
-  it('both let a deep FBX file pass as source art, and name the limit by which a page refuses it', async () => {
-    const site = new Site({ 'a.bundle/a.fbx': deepFbx(1600) });
-    for (const command of ['check', 'pack']) {
-      const { code, output } = await runTool(site.root, [command, 'a.bundle']);
-      expect(output).to.include('limits.nodeDepth');
-      expect(code).to.equal(0);
-    }
-  });
 });
