@@ -234,8 +234,8 @@ describe('Reducing keyframes', () => {
         const model = make(seed);
         const { clips, errors } = reduce(model);
         const error = errorOf(model, clips.get('a'));
-        expect(error).to.be.within(ALLOWED / 5, ALLOWED * 1.02);
-        expect(errors.get('a')).to.be.within(error * 0.98, Math.min(ALLOWED, error * 1.5));
+        expect(error).to.be.within(ALLOWED / 5, ALLOWED);
+        expect(errors.get('a')).to.be.within(error * 0.998, Math.min(ALLOWED, error * 1.5));
         expect(keysIn(clips.get('a'))).to.be.below(keysIn(model.clips));
       }
     });
@@ -270,6 +270,122 @@ describe('Reducing keyframes', () => {
     const model = arm(4);
     model.nodes.push({ type: 'Mesh', parent: 0, geometry: 1, transform: placed(0, 0, 0, 1000) });
     expect(hashOf(reduce(model).clips.get('a'))).to.equal(hashOf(reduce(arm(4)).clips.get('a')));
+  });
+
+  const cube = (side) => ({
+    attributes: [
+      floats(
+        'position',
+        [0, 1, 2, 3, 4, 5, 6, 7].flatMap((at) => [1, 2, 4].map((bit) => (at & bit ? side : -side) / 2)),
+        3,
+      ),
+    ],
+  });
+  const keyed = (node, property, valueAt) => track(node, property, TIMES, TIMES.flatMap(valueAt));
+  const swing = (time) => Math.sin(Math.PI * time);
+  const turned = (angle) => [0, Math.sin(angle / 2), 0, Math.cos(angle / 2)];
+  const verticesAt = (node) => (objects) => verticesOf([objects[node]]);
+
+  /** A ship of 400 m that sails and rolls, and its child `part`, with these tracks. */
+  function ship(geometry, tracks, isSailing) {
+    const random = randomFrom(1);
+    const nodes = [
+      { type: 'Group' },
+      { type: 'Mesh', parent: 0, geometry: 0 },
+      { type: 'Mesh', parent: 1, geometry: 1, transform: placed(0, 1, 0) },
+    ];
+    const sailing = [
+      sway(random, 1, 'position', [0, 0, 0], 20),
+      sway(random, 1, 'quaternion', [0, 0, 0, 1], 0.05),
+    ];
+    return modelOf(nodes, [cube(400), geometry], [...tracks, ...(isSailing ? sailing : [])]);
+  }
+
+  /** For a part of this size: tracks that move its corners by about 20 mm. */
+  const SMALL_MOTIONS = {
+    position: () => keyed(2, 'position', (time) => [0, 1 + 0.02 * swing(time), 0]),
+    rotation: (size) => keyed(2, 'quaternion', (time) => turned((0.028 / size) * swing(time))),
+    scale: (size) => keyed(2, 'scale', (time) => Array(3).fill(1 + (0.023 / size) * swing(time))),
+    'morph weight': () => keyed(2, 'morphTargetInfluences', (time) => [0.02 * swing(time), time / 2]),
+  };
+  const morphing = (size) => ({
+    ...cube(size),
+    morphs: { position: [1, 0].map((shift) => floats('', Array(8).fill([0, shift, 0]).flat(), 3)) },
+    morphsAreRelative: true,
+  });
+
+  for (const [what, motionFor] of Object.entries(SMALL_MOTIONS)) {
+    it(`keeps a small part's ${what} within 0.05% of its own size, on a ship that is still or sails`, () => {
+      for (const isSailing of [false, true]) {
+        const model = ship(morphing(0.2), [motionFor(0.2)], isSailing);
+        const { clips, errors, fallbacks } = reduce(model);
+        const share = (errorOf(model, clips.get('a'), verticesAt(2)) * 400) / 0.2;
+        expect(share).to.be.within(1e-6, ALLOWED);
+        expect(errors.get('a')).to.be.within(share * 0.998, ALLOWED);
+        expect(fallbacks).to.deep.equal([]);
+      }
+    });
+
+    it(`keeps a large part's ${what} within 1% of its travel`, () => {
+      const model = ship(morphing(300), [motionFor(300)]);
+      expect(errorOf(model, reduce(model).clips.get('a'), verticesAt(2)) * 400).to.be.within(1e-6, 0.0002);
+    });
+  }
+
+  it('is as careful with a skinned figure on a ship as with the figure alone', () => {
+    const model = arm(2, { scale: 0.1 });
+    model.nodes.push({ type: 'Mesh', parent: 0, geometry: 1, transform: placed(0, 0, 0, 1000) });
+    model.clips[0].tracks.push(sway(randomFrom(2), 0, 'position', [0, 0, 0], 20));
+    const alone = errorOf({ ...model, nodes: model.nodes.slice(0, -1) }, reduce(model).clips.get('a'));
+    expect(alone).to.be.within(ALLOWED / 5, ALLOWED);
+  });
+
+  it('measures every key of a clip with thousands of different times', () => {
+    const random = randomFrom(6);
+    const nodes = [{ type: 'Group' }, ...Array(12).fill({ type: 'Mesh', parent: 0, geometry: 0 })];
+    const tracks = nodes.slice(1).map((_, at) => {
+      const times = Array.from({ length: 400 }, (__, key) => (key + random(900) / 1000) / 200);
+      return track(
+        at + 1,
+        'position',
+        times,
+        times.flatMap((time) => [time + random(1000) / 4e6, random(1000) / 4e6, 0]),
+      );
+    });
+    const model = modelOf(nodes, [cube(1)], tracks);
+    const { clips, errors } = reduce(model);
+    const strays = tracks.map((data, at) =>
+      errorOf(model, clips.get('a'), (objects) => [objects[at + 1].position], [...data.times]),
+    );
+    expect(errors.get('a')).to.be.closeTo(Math.max(...strays), 1e-7);
+  });
+
+  it('keeps a clip exact, and says so, when it has too many different times to measure', () => {
+    const nodes = [{ type: 'Group' }, ...Array(500).fill({ type: 'Mesh', parent: 0, geometry: 0 })];
+    const tracks = nodes.slice(1).map((_, at) => {
+      const moving = keyed(at + 1, 'position', (time) => [swing(time), 0, 0]);
+      return { ...moving, times: moving.times.map((time) => time + at / 20_000) };
+    });
+    const model = modelOf(nodes, [cube(1)], tracks);
+    const { clips, fallbacks } = reduce(model);
+    expect(hashOf(clips.get('a'))).to.equal(hashOf(model.clips));
+    expect(fallbacks.map(({ path, reason }) => `${path} ${reason}`).join()).to.match(/^a .*"move".*too many/);
+  });
+
+  it('keeps the exact keyframes, and says why, where a reduction is beyond a bound', () => {
+    const shifted = (by) => (data) => ({ ...data, values: data.values.map((value) => value + by) });
+    // Each is within one of the two bounds: 1% of 20 mm, and 0.05% of the size.
+    for (const [size, by, why] of [
+      [300, 0.001, 'travel'],
+      [0.2, 0.0001, 'size'],
+    ]) {
+      const model = ship(cube(size), [SMALL_MOTIONS.position()]);
+      const { clips, errors, fallbacks } = reduceKeyframes(new Map([['a', model]]), shifted(by));
+      expect(hashOf(clips.get('a'))).to.equal(hashOf(model.clips));
+      expect(errors.get('a')).to.equal(0);
+      expect(fallbacks.map(({ path }) => path)).to.deep.equal(['a']);
+      expect(fallbacks[0].reason).to.include('"move"').and.include(why);
+    }
   });
 
   it('changes nothing but keyframes, keeps first and last times and unit rotations, and leaves its input alone', () => {

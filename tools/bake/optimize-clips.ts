@@ -32,10 +32,11 @@ export const reduceClips: Stage = async ({ models, report }, { runner, settingsF
     [...models].filter(([path, { clips }]) => clips && settingsFor(path).optimize !== false),
   );
   if (animated.size === 0) return;
-  const [{ clips, errors }] = await forAll([animated], progress('reducing keyframes'), (all) =>
+  const [{ clips, errors, fallbacks }] = await forAll([animated], progress('reducing keyframes'), (all) =>
     runner.run(STEPS.reduceKeyframes, all),
   );
   for (const [path, model] of animated) models.set(path, { ...model, clips: clips.get(path) });
+  report.fallbacks.push(...fallbacks);
   const [[path, error] = []] = [...errors].sort((a, b) => b[1] - a[1]);
-  if (error) report.errors.push(`keyframes: ${roundedUp(100 * error)}% of the model's size, in ${path}`);
+  if (error) report.errors.push(`keyframes: ${roundedUp(100 * error)}% of a moving part's size, in ${path}`);
 };

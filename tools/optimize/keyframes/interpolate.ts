@@ -58,3 +58,15 @@ export function isStill(track: Keyframes): boolean {
     (value, at) => value === (Math.floor(at / size) % 3 === 1 ? values[size + (at % size)] : 0),
   );
 }
+
+/** How far apart two of a track's values are. The second starts at `start`. */
+export function distance({ type }: Keyframes, a: readonly number[], b: ArrayLike<number>, start = 0): number {
+  let apart = 0;
+  let opposed = 0;
+  for (let axis = 0; axis < a.length; axis++) {
+    apart += (a[axis] - b[start + axis]) ** 2;
+    opposed += (a[axis] + b[start + axis]) ** 2;
+  }
+  // A quaternion and its negation are the same rotation.
+  return Math.sqrt(type === 'quaternion' ? Math.min(apart, opposed) : apart);
+}

@@ -63,6 +63,6 @@ export function leversOf({ rig, tracks, nodes, patches }: Motion): number[] {
     if (property === 'scale') return outerScale(node) * reaches[node];
     // A quaternion holds half the angle.
     if (property === 'quaternion') return 2 * worldScales[node] * reaches[node];
-    return morphLevers[node] && Math.max(morphLevers[node], LEAST_MORPH * rig.movingSize);
+    return morphLevers[node] && Math.max(morphLevers[node], LEAST_MORPH * rig.sizes[node]);
   });
 }

@@ -2,21 +2,21 @@ import { isStill, type Keyframes } from './interpolate.js';
 import type { Motion } from './motion.js';
 import type { Patch } from './patches.js';
 import { Pose } from './pose.js';
-
-/** Tracks that each have times of their own would make the work grow with the square of their number. */
-const MOST_MOMENTS_PER_KEY = 4;
-const ENOUGH_MOMENTS = 2000;
+import { carriersOf } from './rig.js';
 
 /** As a share of the time between two keys. */
 const JUST_BEFORE = 1e-6;
 
+/** A peak between two moments leaves more than this share of itself at one of them. */
+export const NEAR_PEAK = 0.85;
+/** Beside such a moment, the time is cut into this many pieces again. */
+const CLOSER_LOOKS = 8;
+
 /** Every key's time, and the times between: halves, or quarters where there are curves. */
-function momentsOf({ tracks }: Motion): number[] {
+export function momentsOf(tracks: readonly Keyframes[]): number[] {
   const all = new Set<number>();
   for (const { times } of tracks) for (const time of times) all.add(time);
-  const longest = tracks.reduce((most, { times }) => Math.max(most, times.length), 0);
-  const stride = Math.ceil(all.size / Math.max(ENOUGH_MOMENTS, MOST_MOMENTS_PER_KEY * longest));
-  const keys = [...all].sort((a, b) => a - b).filter((_, at) => at % stride === 0 || at === all.size - 1);
+  const keys = [...all].sort((a, b) => a - b);
   const isCurved = tracks.some(({ interpolation }) => interpolation === 'cubic');
   // Between few keys a limb can swing far, and turn errors that cancelled into errors that add up.
   const parts = Math.max(isCurved ? 4 : 2, Math.floor(32 / keys.length));
@@ -31,28 +31,44 @@ function momentsOf({ tracks }: Motion): number[] {
 
 /**
  * Plays a motion beside the same with `changed` keyframes. Gives, for each node, the furthest that any point which
- * it carries is from its right place in the world. Only the worst, and those above `allowed`, are sure to be found.
+ * it carries is from its right place in the world, as a share of the size of that point's part. Only the worst, and
+ * those above `allowed`, are sure to be found.
  */
 export function measure(motion: Motion, changed: readonly Keyframes[], allowed: number): Float64Array {
-  const { rig, joints, patches } = motion;
-  const comparison = new Comparison(motion, changed);
+  const { rig, joints, patches, tracks } = motion;
   const errors = new Float64Array(rig.nodes.length);
-  const carriers = patches.map((patch) => [
-    ...patch.joints.map((joint) => rig.joints[joint].node),
-    ...(patch.morphs.length > 0 ? [patch.mesh] : []),
-  ]);
-  const isKnown = (nodes: number[], bound: number): boolean => nodes.every((node) => bound <= errors[node]);
-  let floor = 0;
-  for (const time of momentsOf(motion)) {
-    comparison.moveTo(time, joints);
-    for (let at = 0; at < patches.length; at++) {
-      const bound = comparison.bound(patches[at]);
-      if (bound <= floor || isKnown(carriers[at], bound)) continue;
-      const error = comparison.error(patches[at]);
-      floor = Math.min(allowed, Math.max(floor, error));
-      for (const node of carriers[at]) errors[node] = Math.max(errors[node], error);
-    }
-  }
+  const carriers = patches.map((patch) => carriersOf(patch, rig.joints));
+  let worst = 0;
+  /** The error at each of these times, where it is at least this share of the worst. */
+  const sample = (times: readonly number[], share: number): number[] => {
+    const comparison = new Comparison(motion, changed);
+    return times.map((time) => {
+      comparison.moveTo(time, joints);
+      let most = 0;
+      patches.forEach((patch, at) => {
+        const bound = comparison.bound(patch) / patch.size;
+        if (bound <= (worst > allowed ? allowed : Math.max(share * worst, most))) return;
+        if (worst > allowed && carriers[at].every((node) => bound <= errors[node])) return;
+        const error = comparison.error(patch) / patch.size;
+        most = Math.max(most, error);
+        worst = Math.max(worst, error);
+        for (const node of carriers[at]) errors[node] = Math.max(errors[node], error);
+      });
+      return most;
+    });
+  };
+  const moments = momentsOf(tracks);
+  const found = sample(moments, NEAR_PEAK);
+  if (worst > allowed) return errors;
+  const closer = moments.slice(1).flatMap((end, at) => {
+    const high = Math.max(found[at], found[at + 1]);
+    // An error that is level at the moments around has no peak between them.
+    const rise = high - Math.min(...found.slice(Math.max(0, at - 1), at + 3));
+    if (high < NEAR_PEAK * worst || high + rise <= 1.001 * worst) return [];
+    const step = (end - moments[at]) / CLOSER_LOOKS;
+    return Array.from({ length: CLOSER_LOOKS - 1 }, (_, look) => moments[at] + step * (look + 1));
+  });
+  sample(closer, 1);
   return errors;
 }
 

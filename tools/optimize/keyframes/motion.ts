@@ -1,6 +1,5 @@
 import type { TrackData } from '../../../lib/formats/model-data.js';
 import { sizeOf } from './interpolate.js';
-import type { Patch } from './patches.js';
 import type { Rest, Rig } from './rig.js';
 
 /** What one clip does to a rig. */
@@ -11,7 +10,7 @@ export interface Motion {
   /** The nodes that they move, parents first. */
   nodes: number[];
   joints: number[];
-  patches: Patch[];
+  patches: Rig['patches'];
 }
 
 const SHAPES = new Map([

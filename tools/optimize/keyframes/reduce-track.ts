@@ -1,5 +1,5 @@
 import { derive } from '../../../lib/formats/clips/layout.js';
-import { interpolate, playerOf, sizeOf, type Keyframes } from './interpolate.js';
+import { distance, interpolate, playerOf, sizeOf, type Keyframes } from './interpolate.js';
 
 /** The grid's step is at most this many tolerances, and more than half as many. */
 const STEP = 1.5;
@@ -48,7 +48,7 @@ function hold(track: Keyframes): Float32Array {
 function fitTest(
   source: Keyframes,
 ): (changed: Keyframes, from: number, to: number, tolerance: number) => boolean {
-  const { times, type, interpolation } = source;
+  const { times, interpolation } = source;
   const size = sizeOf(source);
   // Two straight lines are furthest apart at a key. Two curves may be so anywhere.
   const perKey = interpolation === 'cubic' ? 4 : 1;
@@ -66,15 +66,7 @@ function fitTest(
   return (changed, from, to, tolerance) => {
     for (let at = from * perKey; at <= to * perKey; at++) {
       interpolate(changed, at === to * perKey ? to : from, to, moments[at], result);
-      let apart = 0;
-      let opposed = 0;
-      for (let axis = 0; axis < size; axis++) {
-        apart += (result[axis] - wanted[at * size + axis]) ** 2;
-        opposed += (result[axis] + wanted[at * size + axis]) ** 2;
-      }
-      // A quaternion and its negation are the same rotation.
-      if (!((type === 'quaternion' ? Math.min(apart, opposed) : apart) <= tolerance * tolerance))
-        return false;
+      if (!(distance(source, result, wanted, at * size) <= tolerance)) return false;
     }
     return true;
   };

@@ -17,14 +17,15 @@ export interface Rig {
   locals: Matrix4[];
   worlds: Matrix4[];
   joints: Joint[];
-  patches: Patch[];
-  /** The longest side of the box around the model at rest. */
-  size: number;
-  /** The same for the parts that clips move, so that a large still scene does not excuse a small figure's errors. */
-  movingSize: number;
+  /** Each with the size of the part that it belongs to. */
+  patches: (Patch & { size: number })[];
+  /** By node, the longest side of the box around all that it carries at rest. */
+  extents: number[];
+  /** By node, the size of its part. A part is a node that has a track, or a whole skeleton, with all that it carries. */
+  sizes: number[];
 }
 
-/** An app may attach anything to a node, so each is watched at points this far out, as a share of the moving size. */
+/** An app may attach anything to a node, so each is watched at points this far out, as a share of its part's size. */
 const PROBE_REACH = 0.1;
 
 /** Cameras and lights act on the whole model. */
@@ -36,37 +37,63 @@ export function rigOf(model: ModelData): Rig {
   const locals = nodes.map(({ matrix }, at) =>
     matrix ? new Matrix4().fromArray(matrix) : compose(rests[at]),
   );
+  const tracked = new Set(clips.flatMap(({ tracks }) => tracks.map(({ node }) => node)));
   const worlds: Matrix4[] = [];
-  const moves = nodes.map(() => false);
-  for (const { tracks } of clips) for (const { node } of tracks) moves[node] = true;
-  nodes.forEach(({ parent }, at) => {
-    worlds.push(parent === undefined ? locals[at] : worlds[parent].clone().multiply(locals[at]));
-    if (parent !== undefined) moves[at] ||= moves[parent];
+  // By node, the top node of its part, or -1 if it never moves.
+  const parts: number[] = [];
+  nodes.forEach(({ type, parent = -1 }, at) => {
+    worlds.push(parent < 0 ? locals[at] : worlds[parent].clone().multiply(locals[at]));
+    const outer = parts[parent] ?? -1;
+    parts.push(tracked.has(at) && !(type === 'Bone' && nodes[outer]?.type === 'Bone') ? at : outer);
   });
 
   // The first joints are the nodes themselves.
   const joints: Joint[] = nodes.map((_, node) => ({ node }));
-  const patches = patchesOf(model, joints, moves);
-  const isMoved = (patch: Patch): boolean =>
-    moves[patch.mesh] || patch.joints.some((at) => moves[joints[at].node]);
-  const [whole, moving, origins] = [new Box3(), new Box3(), new Box3()];
+  const surface = patchesOf(
+    model,
+    joints,
+    parts.map((part) => part >= 0),
+  );
   const placements = joints.map(({ node, offset }) =>
     offset ? worlds[node].clone().multiply(offset) : worlds[node],
   );
-  for (const patch of patches) {
+  const boxes = nodes.map(() => new Box3());
+  for (const patch of surface) {
     const box = boxOf(patch, placements);
-    whole.union(box);
-    if (isMoved(patch)) moving.union(box);
+    for (const node of carriersOf(patch, joints)) boxes[node].union(box);
   }
-  for (const world of worlds) origins.expandByPoint(new Vector3().setFromMatrixPosition(world));
-  const size = longestSide(whole) || longestSide(origins);
-  const movingSize = longestSide(moving) || size;
+  const extents = extentsOf(nodes, boxes);
+  const spreads = extentsOf(
+    nodes,
+    worlds.map((world) => new Box3().expandByPoint(new Vector3().setFromMatrixPosition(world))),
+  );
+  // A camera or an empty node has no size, and may come close to the smallest thing there is.
+  const smallest = extents.reduce((least, extent) => Math.min(least || extent, extent || least), 0);
+  const sizes = parts.map((part) => (part < 0 ? 0 : extents[part] || spreads[part] || smallest));
 
-  nodes.forEach((node, at) => {
-    const reach = (isFarReaching(node) ? 1 : PROBE_REACH) * movingSize;
-    patches.push(probePatch(at, reach / (worlds[at].getMaxScaleOnAxis() || 1)));
+  const probes = nodes.map((node, at) =>
+    probePatch(
+      at,
+      ((isFarReaching(node) ? 1 : PROBE_REACH) * sizes[at]) / (worlds[at].getMaxScaleOnAxis() || 1),
+    ),
+  );
+  const patches = [...surface, ...probes].flatMap((patch) => {
+    const size = Math.max(...carriersOf(patch, joints).map((node) => sizes[node]));
+    return size > 0 ? { ...patch, size } : [];
   });
-  return { nodes, rests, locals, worlds, joints, patches: patches.filter(isMoved), size, movingSize };
+  return { nodes, rests, locals, worlds, joints, patches, extents, sizes };
+}
+
+/** The nodes whose own tracks move a patch. */
+export const carriersOf = (patch: Patch, joints: readonly Joint[]): number[] => [
+  ...patch.joints.map((joint) => joints[joint].node),
+  ...(patch.morphs.length > 0 ? [patch.mesh] : []),
+];
+
+/** Adds each node's box to those above it, and gives their longest sides. */
+function extentsOf(nodes: readonly NodeData[], boxes: readonly Box3[]): number[] {
+  for (let at = nodes.length - 1; at > 0; at--) boxes[nodes[at].parent ?? at].union(boxes[at]);
+  return boxes.map((box) => Math.max(...box.getSize(new Vector3())));
 }
 
 function restOf({ matrix, transform = [0, 0, 0, 0, 0, 0, 1, 1, 1, 1], values }: NodeData): Rest {
@@ -105,5 +132,3 @@ function boxOf({ points, joints, weights }: Patch, placements: readonly Matrix4[
   }
   return box;
 }
-
-const longestSide = (box: Box3): number => Math.max(...box.getSize(new Vector3()));
