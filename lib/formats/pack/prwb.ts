@@ -2,7 +2,7 @@ import { BundleError, badFile, overLimit, type ErrorDetails } from '../../base/e
 import type { Limits } from '../../base/limits.js';
 import { isInsidePath } from '../../names/paths.js';
 import { checksum } from '../checksum.js';
-import { ascii, describeContent, utf8, viewOf } from '../text.js';
+import { ascii, describeContent, viewOf } from '../text.js';
 
 export const PACK_VERSION = 1;
 export const HEADER_BYTES = 8;
@@ -122,9 +122,12 @@ export class DictionaryReader {
   }
 }
 
+/** A name may start with U+FEFF, which a decoder would else take for a byte order mark. */
+const names = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
 function splitNames(bytes: Uint8Array): string[] {
   try {
-    return utf8.decode(bytes).split('\0');
+    return names.decode(bytes).split('\0');
   } catch {
     throw damaged('a name in its dictionary is not UTF-8');
   }
