@@ -174,8 +174,10 @@ describe('A built site', () => {
       if (/\/three\.[^/]*js$/.test(path)) await page.clock.fastForward(60_000);
     };
     await page.goto(`${server.origin}/index.html`);
-    await page.waitForFunction(() => window.shown || requirejs.s.contexts._.registry.three?.error);
-    expect(page.uncaught).to.deep.equal([]);
+    const outcome = await page.waitForFunction(
+      () => requirejs.s.contexts._.registry.three?.error?.message ?? window.shown,
+    );
+    expect(await outcome.jsonValue()).to.equal('mesh!a.bundle/one.obj');
   });
 
   for (const template of ['vite', 'react']) {

@@ -6,6 +6,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isTextureSlot } from '../../lib/kinds/texture/slots.js';
 import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
+import { withNeeds } from '../bundle/lone-bundle.js';
 import type { ImageUse } from '../optimize/images/image-job.js';
 import type { Draft } from './draft.js';
 import { jsonAt, materialsAt } from './material-files.js';
@@ -104,8 +105,7 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
       if (face) faces.add(face);
     }
     // A face may be a texture file, which names its image.
-    for (const face of faces) for (const ref of refs.get(face) ?? []) faces.add(ref);
-    if (faces.size > 0) cubes.push(faces);
+    if (faces.size > 0) cubes.push(withNeeds(faces, (face) => refs.get(face)));
     // A texture file has the uses of whatever names it.
     if (json && kindOf(path) !== 'texture') await inJson(json, path);
     if (json) for (const written of mentionsInJson(json).paths) note(bundle.companion(written, path));

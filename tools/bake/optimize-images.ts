@@ -3,6 +3,7 @@ import { previewId, reencodedType } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
+import { withNeeds } from '../bundle/lone-bundle.js';
 import { cacheKey } from '../jobs/cache-key.js';
 import type { ImageFile, ImageJob, ImageResult } from '../optimize/images/image-job.js';
 import { forAll, type Draft, type Stage } from './draft.js';
@@ -76,12 +77,10 @@ function untouchedFiles(
   cubes: readonly Set<string>[],
   isExempt: (path: string) => boolean,
 ): Set<string> {
-  const paths = new Set([...refs.keys()].filter(isExempt));
-  for (const path of paths) {
+  return withNeeds([...refs.keys()].filter(isExempt), (path) => {
     const faces = cubes.filter((cube) => cube.has(path)).flatMap((cube) => [...cube]);
-    for (const used of [...(refs.get(path) ?? []), ...(embedded.get(path) ?? []), ...faces]) paths.add(used);
-  }
-  return paths;
+    return [...(refs.get(path) ?? []), ...(embedded.get(path) ?? []), ...faces];
+  });
 }
 
 const failed = (error: unknown): ImageResult => ({

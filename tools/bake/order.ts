@@ -3,6 +3,7 @@ import { ORIGINALS_FOLDER, previewId } from '../../lib/formats/pack/prwb.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
+import { withNeeds } from '../bundle/lone-bundle.js';
 import type { Draft } from './draft.js';
 import { embeddedImagesOf } from './read-models.js';
 
@@ -19,13 +20,13 @@ export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
   };
   const seen = new Set<string>();
   const addNeedsOf = (model: string): void => {
-    const needed = [model, ...embeddedImagesOf(model, models.get(model))];
-    for (const path of needed) {
-      if (seen.has(path)) continue;
-      seen.add(path);
-      // A model lists the textures that it uses. Its MTL file may have more.
-      if (extensionOf(path) !== 'mtl') needed.push(...(refs.get(path) ?? []));
-    }
+    // A model lists the textures that it uses. Its MTL file may have more.
+    const needed = [
+      ...withNeeds([model, ...embeddedImagesOf(model, models.get(model))], (path) =>
+        seen.has(path) || extensionOf(path) === 'mtl' ? [] : refs.get(path),
+      ),
+    ];
+    for (const path of needed) seen.add(path);
     const stored = needed.flatMap((path) => files.get(path) ?? []);
     for (const file of stored) if (kindOf(file.id) !== 'texture') add(file);
     // The last image is decoded after the last byte, so it had best be a small one.

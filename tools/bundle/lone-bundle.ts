@@ -68,3 +68,13 @@ export function unlessFaulty<T>(work: () => T): T | undefined {
     throw error;
   }
 }
+
+/** These files, and then all that they need in their bundle, nearest first. `needsOf` usually reads an index's `refs`. */
+export function withNeeds(
+  paths: Iterable<string>,
+  needsOf: (path: string) => Iterable<string> | undefined,
+): Set<string> {
+  const reached = new Set(paths);
+  for (const path of reached) for (const need of needsOf(path) ?? []) reached.add(need);
+  return reached;
+}

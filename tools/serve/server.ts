@@ -5,8 +5,7 @@ import { decodePath } from '../../lib/names/paths.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';
 import { UsageError } from '../system/usage-error.js';
 import { VIEWER_PATH, answerFile, answerViewer, sendFailure } from './answers.js';
-import { Changes } from './changes.js';
-import { followSaves } from './live-folder.js';
+import { Changes, followSaves } from './changes.js';
 import { fileUnder, sendFile, sendText } from './static-files.js';
 import { Workspace } from './workspace.js';
 
