@@ -31,7 +31,7 @@ export function paced<T>(work: () => T | Promise<T>): Promise<T> {
 }
 
 /** Resolves now, or in a later task if this one has had its share of the main thread. */
-export const breathe = (): Promise<void> => paced(() => {});
+export const yieldToEventLoop = (): Promise<void> => paced(() => {});
 
 /** Resolves once no paced work is under way. */
 export async function afterPacedWork(): Promise<void> {

@@ -32,7 +32,7 @@ export class GraphNode<T = unknown> {
   /** Only `prefetch` has asked for it. */
   background = false;
   /** Work that goes on after the value is there: the rest of a pack's download, or an image's sharpening. */
-  aftermath?: () => Promise<void>;
+  backgroundWork?: () => Promise<void>;
   private transfer?: Transfer;
   private meters?: Set<Meter>;
   private cleanups?: (() => void)[];
@@ -209,7 +209,7 @@ export class Graph {
       known = awaited.size;
       const pending = [...this.roots, ...this.nodes.values()].flatMap((node) => {
         const isBuilding = node.state === 'building';
-        const work = isBuilding ? node.promise : node.aftermath?.();
+        const work = isBuilding ? node.promise : node.backgroundWork?.();
         if (awaited.has(work)) return [];
         awaited.add(work);
         // Whoever started a build hears of its failure.

@@ -139,7 +139,7 @@ export function joinStages(host: Host, client: Client): Stages {
         throw error;
       });
       done.catch(ignore);
-      node.aftermath = () => done;
+      node.backgroundWork = () => done;
     },
     run: async () => (await modules()).load(node, place, ref),
     attachScripts: (...args) => (host.attachScripts ?? attachListedScripts)(scope, ...args),

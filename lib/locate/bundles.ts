@@ -15,7 +15,7 @@ export type OpenSource = (address: string, node: GraphNode) => Promise<Source>;
 export function bundleOf(address: string, source: Source, node: GraphNode): Bundle {
   const { index } = source;
   const name = nameAt(address);
-  node.aftermath = () => source.whole;
+  node.backgroundWork = () => source.whole;
   return {
     address,
     name,

@@ -1,7 +1,7 @@
 import { aborted, BundleError, overLimit, toBundleError } from '../base/error.js';
 import { backOffMs } from '../base/lazy.js';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
-import { breathe, inSlices } from '../base/pacing.js';
+import { yieldToEventLoop, inSlices } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
 import { joined, LARGE_BYTES } from './byte-buffer.js';
 import { hasFewConnections } from './connections.js';
@@ -69,7 +69,7 @@ export class Network {
         chunks.push(chunk);
         transfer?.receive(length);
         // Chunks that have piled up would else all be read in one task.
-        if (length > LARGE_BYTES) await breathe();
+        if (length > LARGE_BYTES) await yieldToEventLoop();
       }
       // With no declared length, only a second try can tell a body that was cut short from a stale index.
       if (

@@ -1,6 +1,6 @@
 import { BundleError, overLimit } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
-import { breathe } from '../base/pacing.js';
+import { yieldToEventLoop } from '../base/pacing.js';
 import type { Arriving } from '../formats/kernel/input.js';
 import {
   DictionaryReader,
@@ -80,7 +80,7 @@ export class PackStream {
       this.buffer.append(chunk.subarray(repeated.length), this.entries && this.dictionary?.size);
       if (this.buffer.length >= TELLING_BYTES) this.advance();
       this.wake();
-      await breathe();
+      await yieldToEventLoop();
     }
     this.advance();
     if (!this.entries || this.delivered < this.entries.length) {

@@ -1,7 +1,7 @@
 import { BundleError, toBundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import type { Limits } from '../base/limits.js';
-import { breathe } from '../base/pacing.js';
+import { yieldToEventLoop } from '../base/pacing.js';
 import { remembered } from '../base/remembered.js';
 import { bakedKernel, decodeBlock } from '../formats/baked/decode.js';
 import {
@@ -77,7 +77,7 @@ async function readPackIndex(
   if (!entry) return { bundles: [], resources: listResources([...files.keys()]), files, complete: true };
   files.delete(INDEX_FILE);
   const json = await parseIndexObject(await download.read(entry), limits);
-  await breathe();
+  await yieldToEventLoop();
   const index = readIndex(json, limits);
   // The dictionary says which files there are, and the index what each refers to.
   for (const [path, record] of index.files) if (files.has(path)) files.set(path, record);

@@ -1,5 +1,5 @@
 import type { BundleError } from '../../base/error.js';
-import { breathe, inSlices } from '../../base/pacing.js';
+import { yieldToEventLoop, inSlices } from '../../base/pacing.js';
 import { Input, type Arriving } from '../kernel/input.js';
 import type { Instance } from '../kernel/kernel.js';
 import { indexArrayFor, type AttributeData, type GeometryData, type NumberArray } from '../model-data.js';
@@ -88,7 +88,7 @@ export class BlockReader {
     for (const attribute of described) {
       const [name, itemSize, , flags, type] = attribute;
       const array = new layout.ARRAY_TYPES[type](buffer, offset, vertices * itemSize);
-      if (vertices > SLICE) await breathe();
+      if (vertices > SLICE) await yieldToEventLoop();
       const values =
         flags >= layout.BY_VERTEX
           ? await this.deriveNormals(space, attributes[0].array, index, flags)
@@ -123,7 +123,7 @@ export class BlockReader {
     if (input.filled < input.end) await input.fillTo(this.ends[layout.VERTICES]);
     calls.startSurface(index, vertices, corners);
     for (let from = 0; from < corners; from += SLICE) {
-      if (from > 0) await breathe();
+      if (from > 0) await yieldToEventLoop();
       if (!calls.readCorners(from, Math.min(from + SLICE, corners))) throw broken();
     }
   }
@@ -143,7 +143,7 @@ export class BlockReader {
     calls.startAttribute(integers, itemSize, scale, streams, isPosition ? layout.POSITIONS : role);
     for (let from = 0; from < vertices; from += SLICE) {
       const to = Math.min(from + SLICE, vertices);
-      if (from > 0) await breathe();
+      if (from > 0) await yieldToEventLoop();
       if (!calls.readValues(from, to)) throw broken();
       calls.writeValues(from, to, target, type, flags & layout.UNIT);
     }
@@ -184,7 +184,7 @@ const bytesOf = ([, size, , , type]: layout.AttributeDescription, vertices: numb
 /** Memory that is written for the first time is slow, so a long array goes a slice at a time. */
 async function copy(source: NumberArray, target: NumberArray): Promise<void> {
   for (let from = 0; from < source.length; from += 4 * SLICE) {
-    if (from > 0) await breathe();
+    if (from > 0) await yieldToEventLoop();
     target.set(source.subarray(from, from + 4 * SLICE), from);
   }
 }
