@@ -340,24 +340,22 @@ describe('Reducing keyframes', () => {
     expect(alone).to.be.within(ALLOWED / 5, ALLOWED);
   });
 
-  it('measures every key of a clip with thousands of different times', () => {
-    const random = randomFrom(6);
+  it('finds an error at any one key of a clip with thousands of different times', () => {
     const nodes = [{ type: 'Group' }, ...Array(12).fill({ type: 'Mesh', parent: 0, geometry: 0 })];
     const tracks = nodes.slice(1).map((_, at) => {
-      const times = Array.from({ length: 400 }, (__, key) => (key + random(900) / 1000) / 200);
+      const times = Array.from({ length: 400 }, (__, key) => (key + at / 12) / 200);
       return track(
         at + 1,
         'position',
         times,
-        times.flatMap((time) => [time + random(1000) / 4e6, random(1000) / 4e6, 0]),
+        times.flatMap((time) => [time, 0, 0]),
       );
     });
-    const model = modelOf(nodes, [cube(1)], tracks);
-    const { clips, errors } = reduce(model);
-    const strays = tracks.map((data, at) =>
-      errorOf(model, clips.get('a'), (objects) => [objects[at + 1].position], [...data.times]),
-    );
-    expect(errors.get('a')).to.be.closeTo(Math.max(...strays), 1e-7);
+    for (const wrong of tracks.slice(0, 3)) {
+      const spiked = (data) => (data === wrong ? { ...data, values: data.values.with(601, 0.0003) } : data);
+      const { errors } = reduceKeyframes(new Map([['a', modelOf(nodes, [cube(1)], tracks)]]), spiked);
+      expect(errors.get('a')).to.be.closeTo(0.0003, 1e-9);
+    }
   });
 
   it('keeps a clip exact, and says so, when it has too many different times to measure', () => {

@@ -38,6 +38,7 @@ export function measure(motion: Motion, changed: readonly Keyframes[], allowed: 
   const { rig, joints, patches, tracks } = motion;
   const errors = new Float64Array(rig.nodes.length);
   const carriers = patches.map((patch) => carriersOf(patch, rig.joints));
+  const isKnown = (nodes: number[], bound: number): boolean => nodes.every((node) => bound <= errors[node]);
   let worst = 0;
   /** The error at each of these times, where it is at least this share of the worst. */
   const sample = (times: readonly number[], share: number): number[] => {
@@ -45,15 +46,16 @@ export function measure(motion: Motion, changed: readonly Keyframes[], allowed: 
     return times.map((time) => {
       comparison.moveTo(time, joints);
       let most = 0;
-      patches.forEach((patch, at) => {
+      for (let at = 0; at < patches.length; at++) {
+        const patch = patches[at];
         const bound = comparison.bound(patch) / patch.size;
-        if (bound <= (worst > allowed ? allowed : Math.max(share * worst, most))) return;
-        if (worst > allowed && carriers[at].every((node) => bound <= errors[node])) return;
+        if (bound <= (worst > allowed ? allowed : Math.max(share * worst, most))) continue;
+        if (worst > allowed && isKnown(carriers[at], bound)) continue;
         const error = comparison.error(patch) / patch.size;
         most = Math.max(most, error);
         worst = Math.max(worst, error);
         for (const node of carriers[at]) errors[node] = Math.max(errors[node], error);
-      });
+      }
       return most;
     });
   };

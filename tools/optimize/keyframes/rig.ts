@@ -79,7 +79,7 @@ export function rigOf(model: ModelData): Rig {
   );
   const patches = [...surface, ...probes].flatMap((patch) => {
     const size = Math.max(...carriersOf(patch, joints).map((node) => sizes[node]));
-    return size > 0 ? { ...patch, size } : [];
+    return size > 0 ? Object.assign(patch, { size }) : [];
   });
   return { nodes, rests, locals, worlds, joints, patches, extents, sizes };
 }
