@@ -95,7 +95,7 @@ const CHUNKS = {
   previews: /texture\/(preview|flip)\./,
   gpu: /lib\/gpu\//,
   'hot-reload': /lib\/hot\//,
-  polygons: /formats\/(triangulate|decimal)|node_modules\/earcut/,
+  polygons: /formats\/triangulate|node_modules\/earcut/,
   'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
   'dense-meshes': /formats\/mesh\/(decode|layout|mesh-reader|pass-runner|read-header|kernel\/wasm)/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,

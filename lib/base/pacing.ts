@@ -59,3 +59,18 @@ export function atOnce<T>(work: Sliced<T>): T {
     if (step.done) return step.value;
   }
 }
+
+/** How many numbers can be copied or compared in about a millisecond. A multiple of 2, 3 and 4. */
+export const LIGHT_WORK = 60_000;
+
+/** Does `work` for 0 to `count`, `size` at a time. An engine optimises a loop in `work` better than one in a generator. */
+export function* inRanges(
+  count: number,
+  size: number,
+  work: (from: number, to: number) => void,
+): Sliced<void> {
+  for (let from = 0; from < count; from += size) {
+    work(from, Math.min(from + size, count));
+    yield;
+  }
+}

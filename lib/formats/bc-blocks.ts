@@ -1,5 +1,18 @@
 import type { DdsEncoding } from './dds.js';
-import { reverseRows, type Level } from './image-level.js';
+
+/** One mip level of an image, as pixels or as compressed blocks. */
+export interface Level {
+  data: Uint8Array;
+  width: number;
+  height: number;
+}
+
+export function reverseRows(data: Uint8Array, rows: number): void {
+  const copy = data.slice();
+  const stride = data.length / rows;
+  for (let row = 0; row < rows; row++)
+    data.set(copy.subarray(row * stride, (row + 1) * stride), (rows - 1 - row) * stride);
+}
 
 /**
  * Where a block keeps its rows of pixel indices: the byte at which they start, and the bits in one row. A block has

@@ -1,6 +1,5 @@
 import { badFile } from '../base/error.js';
-import type { Sliced } from '../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import type { ModelData } from './model-data.js';
 

@@ -1,5 +1,4 @@
-import type { Sliced } from '../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
 import type { GeometryData } from './model-data.js';
 
 export type Bounds = NonNullable<GeometryData['bounds']>;

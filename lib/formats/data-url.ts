@@ -1,7 +1,6 @@
 import { badFile } from '../base/error.js';
 import { decodePath } from '../names/paths.js';
-import { fromBase64 } from './base64.js';
-import { encodeText, type Bytes } from './text.js';
+import { fromBase64, encodeText, type Bytes } from './text.js';
 
 /** The content of a `data:` URL. Decoded here, because a strict Content-Security-Policy forbids fetching one. */
 export function parseDataUrl(url: string): { bytes: Bytes; extension: string } | undefined {

@@ -1,5 +1,4 @@
-import { atOnce, type Sliced } from '../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../base/ranges.js';
+import { atOnce, inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
 
 /**
  * Unit normals, weighted by the areas of the triangles around each vertex. Vertices with the same number in

@@ -1,5 +1,4 @@
-import type { Sliced } from '../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
 import { boundsInSlices } from './bounds.js';
 import type { GeometryData } from './model-data.js';
 import { damaged } from './pack/prwb.js';

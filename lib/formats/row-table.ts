@@ -1,5 +1,4 @@
-import type { Sliced } from '../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
 import { NumberList } from './number-list.js';
 
 /** A table's layout never shows in its answers. Being unknown, it keeps a file from putting all its rows in one slot. */

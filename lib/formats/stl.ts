@@ -1,6 +1,5 @@
 import { badFile } from '../base/error.js';
-import { atOnce, type Sliced } from '../base/pacing.js';
-import { inRanges } from '../base/ranges.js';
+import { atOnce, inRanges, type Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import { keepRows, reportLeftOver, reportLost, withWarnings } from './blemishes.js';
 import { floats, singleShape, srgbToLinear, type DataReader, type ModelData } from './model-data.js';

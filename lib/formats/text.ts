@@ -60,6 +60,14 @@ const lineEnds = (run: string): string => (run.endsWith('\n') ? '\n' : '\n'.repe
 
 export const encodeText = (text: string): Bytes => new TextEncoder().encode(text);
 
+/** Throws on text that is not base64. */
+export function fromBase64(base64: string): Bytes {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 export const ascii = (bytes: Uint8Array, start: number, length: number): string =>
   Reflect.apply(String.fromCharCode, undefined, bytes.subarray(start, start + length));
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import sharp from 'sharp';
-import { mayHaveAlpha } from '../../lib/formats/image-alpha.ts';
+import { mayHaveAlpha } from '../../lib/formats/image-contents.ts';
 import { quadrants } from '../support/png.js';
 
 const ENCODINGS = {

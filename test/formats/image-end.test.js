@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { isCutOff } from '../../lib/formats/image-end.ts';
+import { isCutOff } from '../../lib/formats/image-contents.ts';
 import { quadrants } from '../support/png.js';
 import { bytesOf, fixture } from '../support/samples.js';
 

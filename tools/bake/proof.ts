@@ -1,7 +1,7 @@
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { boundsOf } from '../../lib/formats/mesh/bounds.js';
+import { boundsOf } from '../../lib/formats/mesh/encode.js';
 import type { AttributeData, GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';

@@ -1,8 +1,7 @@
 import { RowTable } from '../row-table.js';
-import type { KernelMemory } from './kernel-memory.js';
+import { pushVarint, type KernelMemory, type Streams } from './encode-memory.js';
 import * as surface from './kernel/surface.js';
 import * as layout from './layout.js';
-import { pushVarint, type Streams } from './write-streams.js';
 
 /** The index, and then each vertex that it does not use. */
 export function cornersOf(vertices: number, index: ArrayLike<number> = []): Int32Array {

@@ -5,9 +5,8 @@ import type { Rounding } from '../rounding.js';
 import { cornersOf, encodeCorners } from './encode-corners.js';
 import { encodeValues } from './encode-values.js';
 import { describeAttribute, toIntegers } from './integers.js';
-import { KernelMemory } from './kernel-memory.js';
+import { KernelMemory, type Streams } from './encode-memory.js';
 import * as layout from './layout.js';
-import type { Streams } from './write-streams.js';
 
 /** Whether the encoding can hold a geometry exactly. */
 export function isEncodable({ attributes, index }: GeometryData): boolean {

@@ -1,10 +1,9 @@
 import { NumberList } from '../number-list.js';
 import { RowTable } from '../row-table.js';
-import type { KernelMemory } from './kernel-memory.js';
+import { pushVarint, type KernelMemory, type Streams } from './encode-memory.js';
 import { predictNormal, refineNormal } from './kernel/predict.js';
 import * as surface from './kernel/surface.js';
 import * as layout from './layout.js';
-import { pushVarint, type Streams } from './write-streams.js';
 
 const zigzagOf = (difference: number): number => ((difference << 1) ^ (difference >> 31)) >>> 0;
 

@@ -1,7 +1,6 @@
 import type { ClipData, TrackData } from '../model-data.js';
 import { encodeText, type Bytes } from '../text.js';
-import { ArrayNumbers } from './array-numbers.js';
-import { encodePool } from './encode-pool.js';
+import { ArrayNumbers, encodePool } from './encode-pool.js';
 import * as layout from './layout.js';
 import { StreamWriter } from './stream-writer.js';
 

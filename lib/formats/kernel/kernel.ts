@@ -1,5 +1,5 @@
 import { ignore } from '../../base/isolate.js';
-import { fromBase64 } from '../base64.js';
+import { fromBase64 } from '../text.js';
 
 /** A kernel is the hot loops of a decoder, in source that is both TypeScript and AssemblyScript. */
 export interface Instance<Calls> {

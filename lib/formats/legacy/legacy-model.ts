@@ -2,17 +2,10 @@ import { badFile } from '../../base/error.js';
 import type { Warn } from '../../base/warning.js';
 import { reportLost } from '../blemishes.js';
 import { isObject, objectsIn, type JsonObject } from '../json.js';
-import { floats, indexArrayFor, type ModelData } from '../model-data.js';
+import { floats, indexArrayFor, srgbToLinear, type ModelData, type AttributeData } from '../model-data.js';
 import { completeNormals, computeNormals } from '../normals.js';
 import { placedAt, sampledOrigin } from '../sampled-origin.js';
-import {
-  colorAttributes,
-  firstOfEachVertex,
-  gather,
-  skinAttributes,
-  uvAttributes,
-} from './legacy-attributes.js';
-import { NORMAL, readFaces, VERTEX, weld } from './legacy-faces.js';
+import { NORMAL, readFaces, VERTEX, weld, COLOR, FIRST_UV, type Corner } from './legacy-faces.js';
 import { legacyMaterial } from './legacy-material.js';
 import { coordinates, numberIn, numbersIn, textIn } from './legacy-values.js';
 
@@ -106,3 +99,57 @@ export function parseLegacyModel(file: JsonObject, hasNode = true): LegacyModel 
 /** Exporters turned v over until format 3.1, when three began to turn images over instead. */
 const isTopDown = (file: JsonObject): boolean =>
   (numberIn(isObject(file.metadata) ? file.metadata.formatVersion : file.version) ?? 4) <= 3;
+
+/** `size` numbers for each corner, from a list that has `stride` for each item. `none` stands in for any that it lacks. */
+const gather = (
+  corners: readonly Corner[],
+  column: number,
+  pool: readonly number[],
+  size: number,
+  { stride = size, none = 0 } = {},
+): Float32Array =>
+  Float32Array.from({ length: corners.length * size }, (_, at) => {
+    const place = corners[Math.floor(at / size)][column] ?? -1;
+    return place < 0 || at % size >= stride ? none : (pool[place * stride + (at % size)] ?? none);
+  });
+
+/** For each corner, the first that has its vertex, so that computed normals are smooth across a seam. */
+function firstOfEachVertex(corners: readonly Corner[]): number[] {
+  const firsts = new Map<number, number>();
+  return corners.map(([vertex], at) => {
+    if (!firsts.has(vertex)) firsts.set(vertex, at);
+    return firsts.get(vertex) ?? at;
+  });
+}
+
+const uvAttributes = (
+  corners: readonly Corner[],
+  layers: readonly number[][],
+  isTopDown: boolean,
+): AttributeData[] =>
+  layers.map((uvs, layer) => {
+    const values = gather(corners, FIRST_UV + layer, uvs, 2).map((value, at) =>
+      isTopDown && at % 2 ? 1 - value : value,
+    );
+    return floats(layer === 0 ? 'uv' : `uv${layer}`, values, 2);
+  });
+
+function colorAttributes(corners: readonly Corner[], hexColors: readonly number[]): AttributeData[] {
+  if (!corners.some((corner) => corner[COLOR] >= 0)) return [];
+  const channels = hexColors.flatMap((hex) =>
+    [16, 8, 0].map((shift) => srgbToLinear(((hex >> shift) & 255) / 255)),
+  );
+  return [floats('color', gather(corners, COLOR, channels, 3, { none: 1 }), 3)];
+}
+
+function skinAttributes(corners: readonly Corner[], json: JsonObject, warn: Warn): AttributeData[] {
+  const weights = numbersIn(json, 'skinWeights');
+  if (weights.length === 0) return [];
+  const stride = numberIn(json.influencesPerVertex) || 2;
+  if (stride > 4) warn('LEFT_OUT', `has ${stride} bones for each vertex. All but the first 4 are left out.`);
+  const bones = gather(corners, VERTEX, numbersIn(json, 'skinIndices'), 4, { stride });
+  return [
+    { name: 'skinIndex', array: new Uint16Array(bones), itemSize: 4 },
+    floats('skinWeight', gather(corners, VERTEX, weights, 4, { stride }), 4),
+  ];
+}

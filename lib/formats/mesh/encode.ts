@@ -1,8 +1,9 @@
+import { atOnce } from '../../base/pacing.js';
+import { boundsInSlices, type Bounds } from '../bounds.js';
 import { attach } from '../kernel/machine.js';
 import type { GeometryData } from '../model-data.js';
 import { RowTable } from '../row-table.js';
 import { encodeText, type Bytes } from '../text.js';
-import { boundsOf } from './bounds.js';
 import * as calls from './kernel/main.js';
 import * as layout from './layout.js';
 import { planMesh, type MeshOptions, type Plan } from './plan.js';
@@ -83,4 +84,10 @@ function entryOf(header: layout.Header, stream: Uint8Array): Bytes {
   bytes.set(text);
   bytes.set(stream, text.length + 1);
   return bytes;
+}
+
+/** Nothing where JSON could not hold them. */
+export function boundsOf(positions: Float32Array): Bounds | undefined {
+  const bounds = positions.length > 0 ? atOnce(boundsInSlices(positions)) : undefined;
+  return Number.isFinite(bounds?.radius) ? bounds : undefined;
 }

@@ -6,7 +6,7 @@ import { codeTraversedCorners } from './kernel/corners.js';
 import * as memory from './kernel/memory.js';
 import * as points from './kernel/points.js';
 import * as triangles from './kernel/triangles.js';
-import type { Surface } from './surface.js';
+import type { Surface } from './plan.js';
 
 const { NONE, after, before } = memory;
 

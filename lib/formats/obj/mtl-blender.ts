@@ -1,6 +1,5 @@
 import type { MaterialValues } from '../model-data.js';
-import type { Definition } from './mtl-definition.js';
-import { physicalLayers } from './mtl-layers.js';
+import { physicalLayers, type Definition } from './mtl-definition.js';
 import { COMMON_SLOTS, readMaps } from './mtl-maps.js';
 
 /** `# Blender3D MTL File`, then `# Blender MTL File`, and now `# Blender 4.2.0 MTL File`. */

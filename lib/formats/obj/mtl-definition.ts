@@ -1,8 +1,8 @@
 import type { Warn } from '../../base/warning.js';
 import { foldName, joinPath } from '../../names/paths.js';
-import { parseDecimal } from '../decimal.js';
 import type { JsonObject } from '../json.js';
 import type { TextureUse } from '../model-data.js';
+import { parseDecimal } from '../text-pieces.js';
 import type { Statement } from './statements.js';
 
 const CLAMP_TO_EDGE = 1001;
@@ -114,4 +114,20 @@ function splitOptions(text: string): { path: string; options: Map<string, string
     options.set(option, taken);
   }
   return { path: path.trim().replace(/^"(.*)"$/, '$1'), options };
+}
+
+/** The PBR statements that need a physical material. Empty if none would show. `fullCoat` is the `Pc` of a whole coat. */
+export function physicalLayers(definition: Definition, fullCoat = 1): JsonObject {
+  const [coat, sheen, anisotropy] = ['pc', 'ps', 'aniso'].map((keyword) => definition.number(keyword) ?? 0);
+  return {
+    ...(coat > 0 && {
+      clearcoat: Math.min(coat / fullCoat, 1),
+      clearcoatRoughness: definition.number('pcr'),
+    }),
+    ...(sheen > 0 && { sheen, sheenColor: [1, 1, 1] }),
+    ...(anisotropy > 0 && {
+      anisotropy,
+      anisotropyRotation: (definition.number('anisor') ?? 0) * 2 * Math.PI,
+    }),
+  };
 }

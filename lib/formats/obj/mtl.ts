@@ -3,8 +3,7 @@ import type { Warn } from '../../base/warning.js';
 import { srgbToLinear, type MaterialValues } from '../model-data.js';
 import { decodeText, describeContent } from '../text.js';
 import { blenderMaterial, isFromBlender } from './mtl-blender.js';
-import { Definition } from './mtl-definition.js';
-import { physicalLayers } from './mtl-layers.js';
+import { Definition, physicalLayers } from './mtl-definition.js';
 import { COMMON_SLOTS, readMaps } from './mtl-maps.js';
 import { forEachStatement } from './statements.js';
 

@@ -1,13 +1,11 @@
 import { badFile, type BundleError } from '../../base/error.js';
-import { type Sliced } from '../../base/pacing.js';
-import { inRanges } from '../../base/ranges.js';
+import { inRanges, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import type { ModelData, NodeData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
 import { triangulate } from '../triangulate.js';
-import { Blemishes } from './blemishes.js';
-import { finishColors } from './obj-colors.js';
-import { CORNERS_IN_SLICE, ShapeBuilder, type Pools } from './obj-shape.js';
+import { Blemishes } from './statements.js';
+import { finishColors, CORNERS_IN_SLICE, ShapeBuilder, type Pools } from './obj-shape.js';
 
 export type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
 

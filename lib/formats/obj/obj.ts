@@ -5,7 +5,7 @@ import type { Mentions } from '../mentions.js';
 import type { DataReader, ModelData } from '../model-data.js';
 import { textPieces } from '../text-pieces.js';
 import { decodeText, describeContent } from '../text.js';
-import { NO_COLOR } from './obj-colors.js';
+import { NO_COLOR } from './obj-shape.js';
 import { ELEMENTS, ObjElements, type ShapeType, type State } from './obj-elements.js';
 import { ObjScanner } from './obj-scanner.js';
 import { forEachStatement, type Statement } from './statements.js';

@@ -1,5 +1,4 @@
-import type { Sliced } from '../../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import { floats, srgbToLinear, type AttributeData } from '../model-data.js';
 import { columnsOf, ROWS_IN_SLICE, type PlyElement, type PlyProperty } from './ply-elements.js';

@@ -1,6 +1,5 @@
 import { badFile } from '../../base/error.js';
-import type { Sliced } from '../../base/pacing.js';
-import { inRanges } from '../../base/ranges.js';
+import { inRanges, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import { reportLost } from '../blemishes.js';
 import type { AttributeData } from '../model-data.js';

@@ -2,9 +2,8 @@ import { badFile } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import { reportLeftOver } from '../blemishes.js';
-import { parseDecimal } from '../decimal.js';
 import { NumberList } from '../number-list.js';
-import { textPieces } from '../text-pieces.js';
+import { parseDecimal, textPieces } from '../text-pieces.js';
 import { ascii, decodeText, describeContent, viewOf } from '../text.js';
 
 /** One of a PLY file's tables, by column. A list property has a list in each row. */

@@ -1,5 +1,4 @@
-import type { Sliced } from '../../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import type { ModelData } from '../model-data.js';
 import type { Corners } from './ply-corners.js';

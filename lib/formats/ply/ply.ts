@@ -1,6 +1,5 @@
 import { badFile } from '../../base/error.js';
-import { atOnce, type Sliced } from '../../base/pacing.js';
-import { inRanges, LIGHT_WORK } from '../../base/ranges.js';
+import { atOnce, inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import { keepRows, mendPositions, reportLost, withWarnings } from '../blemishes.js';
 import type { Mentions } from '../mentions.js';

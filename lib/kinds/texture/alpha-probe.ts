@@ -1,4 +1,4 @@
-import { fromBase64 } from '../../formats/base64.js';
+import { fromBase64 } from '../../formats/text.js';
 import { decodeElement } from './image-element.js';
 
 /** A PNG of one pixel, as base64. Multiplying its colour by its alpha, and dividing again, gives 170, 85, 0. */

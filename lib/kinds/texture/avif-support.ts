@@ -1,6 +1,5 @@
 import { BundleError } from '../../base/error.js';
-import { fromBase64 } from '../../formats/base64.js';
-import { ascii, viewOf, type Bytes } from '../../formats/text.js';
+import { fromBase64, ascii, viewOf, type Bytes } from '../../formats/text.js';
 
 /** One grey pixel, as base64. */
 const SOUND_AVIF =

@@ -1,5 +1,5 @@
 import { DataUtils } from 'three';
-import type { Level } from '../../formats/image-level.js';
+import type { Level } from '../../formats/bc-blocks.js';
 
 const VERTEX = `#version 300 es
 void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }`;

@@ -15,10 +15,9 @@ import {
   type CompressedTexture,
   type Texture,
 } from 'three';
-import { decodeBc4, flipBlocks } from '../../formats/bc-blocks.js';
+import { decodeBc4, flipBlocks, reverseRows, type Level } from '../../formats/bc-blocks.js';
 import type { DdsEncoding } from '../../formats/dds.js';
 import { flipEtcBlocks } from '../../formats/etc.js';
-import { reverseRows, type Level } from '../../formats/image-level.js';
 import type { Scope } from '../scope/scope.js';
 import { turnOver } from './flip.js';
 import { decodeOnGpu } from './gpu-decode.js';

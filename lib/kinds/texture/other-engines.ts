@@ -1,7 +1,6 @@
 // What Firefox and WebKit need beyond createImageBitmap.
 import { badFile } from '../../base/error.js';
-import { mayHaveAlpha } from '../../formats/image-alpha.js';
-import { isCutOff } from '../../formats/image-end.js';
+import { mayHaveAlpha, isCutOff } from '../../formats/image-contents.js';
 import type { Bytes } from '../../formats/text.js';
 import type { Owner } from '../scope/scope.js';
 import { bitmapsLoseColor } from './alpha-probe.js';

@@ -1,4 +1,4 @@
-import { ArrayNumbers } from '../../../lib/formats/clips/array-numbers.js';
+import { ArrayNumbers } from '../../../lib/formats/clips/encode-pool.js';
 import type { ClipData, ModelData, TrackData } from '../../../lib/formats/model-data.js';
 import { distance, playerOf, type Keyframes } from './interpolate.js';
 import { leversOf } from './levers.js';

@@ -1,9 +1,10 @@
 import { Group, type DirectionalLight, type Mesh, type Object3D } from 'three';
 import { badFile } from '../../../base/error.js';
 import { paced } from '../../../base/pacing.js';
-import { colladaImages } from '../../../formats/collada-images.js';
 import { completeNormals, computeNormals } from '../../../formats/normals.js';
 import type { Bytes } from '../../../formats/text.js';
+import { decodeXml } from '../../../formats/xml-text.js';
+import { decodePath } from '../../../names/paths.js';
 import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
@@ -68,4 +69,22 @@ function finishNormals({ geometry }: Mesh): void {
   if (!normal) geometry.computeVertexNormals();
   else if (normal.itemSize === 3)
     completeNormals(normal.array as Float32Array, () => computeNormals(position.array, corners()));
+}
+
+const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
+
+function unescapeXml(entity: string, name: string): string {
+  const code = name[0] === '#' ? Number(`0${name.slice(1)}`) : NaN;
+  return code <= 0x10ffff ? String.fromCodePoint(code) : (ENTITIES.get(name) ?? entity);
+}
+
+/** The paths of a Collada file's images. This reads its text, which is many times quicker than to parse it. */
+function colladaImages(bytes: Uint8Array): string[] {
+  const [, ...images] = decodeXml(bytes).split(/<image\b/);
+  return images.flatMap((image) => {
+    const [element] = image.split('</image>', 1);
+    const written = /<init_from[^<>]*>\s*(?:<ref>)?(?:<!\[CDATA\[)?([^<]*)/.exec(element)?.[1] ?? '';
+    const path = written.replace(']]>', '').trim();
+    return path ? decodePath(path.replace(/&(#?\w+);/g, unescapeXml)) : [];
+  });
 }

@@ -52,3 +52,10 @@ export class KernelMemory {
     return new Int32Array(this.buffer, 4 * at, count);
   }
 }
+
+export type Streams = { push(byte: number): void }[];
+
+export function pushVarint(stream: Streams[number], value: number): void {
+  for (; value > 127; value >>= 7) stream.push((value & 127) | 128);
+  stream.push(value);
+}

@@ -1,9 +1,0 @@
-import type { Bytes } from './text.js';
-
-/** Throws on text that is not base64. */
-export function fromBase64(base64: string): Bytes {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
-}
