@@ -1,9 +1,8 @@
 import type { Warn } from '../../../base/warning.js';
 import { farOrigin } from '../../../formats/far-origin.js';
 import { triangulate } from '../../../formats/triangulate.js';
-import { cornersOf, type Corner } from './corners.js';
 import { isDoubleSided } from './effect.js';
-import { fillerSource, tidySources, type Source } from './mesh-sources.js';
+import { cornersOf, fillerSource, tidySources, type Corner, type Source } from './mesh-data.js';
 import { append, childrenOf, remove, semanticOf, targetOf } from './xml.js';
 
 const SURFACES = ['triangles', 'polylist', 'polygons', 'tristrips', 'trifans'];

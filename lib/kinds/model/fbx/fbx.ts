@@ -6,7 +6,10 @@ import {
   type MeshPhongMaterial,
   type Object3D,
   type Texture,
+  type LoadingManager,
 } from 'three';
+import { FBXLoader } from 'three/addons/loaders/FBXLoader.js';
+import { badFile, messageOf } from '../../../base/error.js';
 import type { Limits } from '../../../base/limits.js';
 import { paced } from '../../../base/pacing.js';
 import type { Mentions } from '../../../formats/mentions.js';
@@ -16,12 +19,10 @@ import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
 import { FbxDocument, inputsOf } from './document.js';
-import { Omissions } from './omissions.js';
+import { Omissions, type LeaveOut } from './omissions.js';
 import { childOf, numberProperty, record, type FbxRecord } from './records.js';
-import { runLoader } from './run-loader.js';
-import { takeImages } from './textures.js';
+import { takeImages, uvChannelOf } from './textures.js';
 import { tidy } from './tidy.js';
-import { uvChannelOf } from './uv-sets.js';
 import { writeBinary } from './write-binary.js';
 
 export const reader: SceneReader = { readScene, mentions };
@@ -68,6 +69,37 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
     if (emissiveMap) emissive.setScalar(1);
   }
   return root;
+}
+
+/** What FBXLoader tells the console, and what the model then lacks. */
+const REMARKS: [RegExp, string][] = [
+  [/more than 4 skinning/, "a vertex's bones beyond the strongest four"],
+  [/multiple layers/, 'animation layers above the first'],
+  [/Orthographic|camera type/, 'a camera that is not a perspective one'],
+  [/light type/, 'the shape of an area light, which is now a point'],
+  [/material indices/, 'a negative material number, for which the first material stands in'],
+  [/Euler Order/, 'a spherical order of rotation'],
+];
+
+/** FBXLoader has no hook for its warnings. It runs in one go, so no other code meets the borrowed console. */
+function runLoader(file: ArrayBuffer, manager: LoadingManager, leaveOut: LeaveOut): Group {
+  const { warn, error } = console;
+  const remark = (message: unknown): void => {
+    const text = String(message);
+    leaveOut(REMARKS.find(([pattern]) => pattern.test(text))?.[1] ?? text.replace(/^\S+: |\.$/g, ''), '');
+  };
+  // It asks the window for a camera's shape.
+  const lacksWindow = !('window' in globalThis);
+  if (lacksWindow) Object.assign(globalThis, { window: { innerWidth: 1, innerHeight: 1 } });
+  Object.assign(console, { warn: remark, error: remark });
+  try {
+    return new FBXLoader(manager).parse(file, '');
+  } catch (cause) {
+    throw badFile(`is a damaged FBX file: its objects do not fit together (${messageOf(cause)}).`, { cause });
+  } finally {
+    Object.assign(console, { warn, error });
+    if (lacksWindow) Reflect.deleteProperty(globalThis, 'window');
+  }
 }
 
 /** Without a shape of its own, a camera would get that of the window. */

@@ -10,11 +10,9 @@ import { bufferOf, type Bytes } from '../../../formats/text.js';
 import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
 import { adopt } from '../from-object.js';
 import { dropUnsoundVertices } from '../unsound-vertices.js';
-import { convertGlossiness } from './glossiness.js';
+import { convertGlossiness, loadVariants, warnOfOmissions } from './extensions.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
-import { warnOfOmissions } from './omissions.js';
 import { gltfTexture } from './textures.js';
-import { loadVariants } from './variants.js';
 
 declare module 'three/addons/loaders/GLTFLoader.js' {
   interface GLTFLoader {
