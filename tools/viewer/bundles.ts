@@ -1,3 +1,5 @@
+import { checksum } from '../../lib/formats/checksum.js';
+import { encodeText } from '../../lib/formats/text.js';
 import { decodePath, encodePath } from '../../lib/names/paths.js';
 import { byCloseness } from '../analysis/closeness.js';
 import type { BundleReport, FileReport, Finding, ListedFile } from '../analysis/report.js';
@@ -147,3 +149,28 @@ const fileOf = (bundle: Bundle, file: ListedFile): ViewedFile => ({
 /** A file's path as a reference spells it: without the plugin's own folder. */
 export const pathFor = (plugin: string, { path }: ViewedFile): string =>
   path.startsWith(`${plugin}/`) ? path.slice(plugin.length + 1) : path;
+
+/**
+ * The reference by which the library loads this very file. The library has no app's configuration to go by, so this
+ * also tells it where each name leads from the file's bundle.
+ */
+export function prepareReference(bundles: Bundles, file: ViewedFile): string {
+  const { bundle } = file;
+  const addresses = new Map(
+    bundles.all.map(({ name }) => {
+      const { pack, url } = name === bundle.name ? bundle : (bundles.named(name, bundle) ?? bundle);
+      return [name, pack ?? url];
+    }),
+  );
+  // A URL names the very file, but only in a `.bundle` folder.
+  let path = bundle.url.endsWith('.bundle/') ? urlOf(file) : file.label;
+  if (bundle.pack) {
+    // A reference that is held keeps its meaning, so each pack needs a name of its own.
+    const alias = `${bundle.name}@${checksum(encodeText(bundle.pack)).slice(0, 6)}`;
+    addresses.set(alias, bundle.pack);
+    path = `${alias}/${file.path}`;
+  }
+  requirejs.config({ threeBundles: { bundles: Object.fromEntries(addresses) } } as RequireConfig);
+  // `object!` keeps a model's hierarchy and animations.
+  return `${file.kind === 'mesh' || file.kind === 'geometry' ? 'object' : file.kind}!${path}`;
+}

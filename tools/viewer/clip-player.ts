@@ -1,7 +1,6 @@
 import { AnimationMixer, type AnimationAction, type AnimationClip, type Object3D } from 'three';
 import { byId } from './dom.js';
 import { captionOfClip, clipsOf } from './outline.js';
-import { showPlaying, timeText } from './transport.js';
 
 /** Plays the clips of the object on the stage. */
 export class ClipPlayer {
@@ -88,3 +87,12 @@ export class ClipPlayer {
     this.onChange();
   }
 }
+
+/** A play button names what pressing it will do. */
+export function showPlaying(button: HTMLElement, isPlaying: boolean): void {
+  button.textContent = isPlaying ? 'Pause' : 'Play';
+  button.classList.toggle('playing', isPlaying);
+}
+
+export const timeText = (seconds: number, duration: number): string =>
+  `${seconds.toFixed(2)} / ${duration.toFixed(2)} s`;

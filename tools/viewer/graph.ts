@@ -1,7 +1,6 @@
 import { fileName } from '../../lib/names/paths.js';
 import { severityOf, urlOf, type Bundles, type ViewedFile } from './bundles.js';
-import { byId, html, redraw, svg } from './dom.js';
-import { icon } from './icons.js';
+import { byId, html, redraw, svg, icon } from './dom.js';
 
 /** Of a file's box, in pixels. */
 const WIDTH = 196;

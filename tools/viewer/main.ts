@@ -1,17 +1,13 @@
 import type { Library } from '../../lib/api.js';
 import { messageOf } from '../../lib/base/error.js';
 import { fileName } from '../../lib/names/paths.js';
-import { Bundles, urlOf, type Bundle, type ViewedFile } from './bundles.js';
-import { listenToServer } from './connection.js';
-import { byId, html } from './dom.js';
+import { Bundles, urlOf, prepareReference, type Bundle, type ViewedFile } from './bundles.js';
+import { byId, html, icon } from './dom.js';
 import { drawTotals } from './figures.js';
 import { FileList } from './file-list.js';
 import { drawFindings } from './findings.js';
 import { drawGraph } from './graph.js';
-import { icon } from './icons.js';
 import { Preview } from './preview.js';
-import { prepareReference } from './references.js';
-import { listenForShortcuts } from './shortcuts.js';
 import { Thumbnails } from './thumbnails.js';
 
 /** The page. What it shows follows from the URL's hash, which is the selected file's path on the server. */
@@ -121,6 +117,55 @@ function drawTitle(file?: ViewedFile): void {
       ? [icon(file.kind), html('small', {}, file.label.slice(0, -name.length)), html('span', {}, name)]
       : [name]),
   );
+}
+
+interface Listener {
+  /** At the start, and after each time offline, during which any file may have changed. */
+  onConnect(): void;
+  /** `files` are paths on the server. */
+  onSave(files: string[]): void;
+}
+
+/** Hears of saved files, and shows whether the server can be reached. */
+function listenToServer({ onConnect, onSave }: Listener): void {
+  const events = new EventSource('events');
+  let state: 'offline' | 'live' | 'paused' = 'offline';
+  events.onopen = () => {
+    showConnection('Live');
+    if (state === 'offline') onConnect();
+    state = 'live';
+  };
+  // With many tabs open, the server ends the stream on purpose, and the browser soon asks again.
+  events.addEventListener('pause', () => (state = 'paused'));
+  events.onerror = () => {
+    state = state === 'paused' ? 'live' : 'offline';
+    if (state === 'offline') showConnection('Offline');
+  };
+  events.onmessage = ({ data }) => onSave((JSON.parse(data) as { files: string[] }).files);
+}
+
+function showConnection(state: 'Live' | 'Offline'): void {
+  Object.assign(byId('connection'), { textContent: state, className: state.toLowerCase() });
+}
+
+/** Makes each `aria-keyshortcuts` in the page work: its key presses a button, or enters a field. */
+function listenForShortcuts(): void {
+  document.addEventListener('keydown', (event) => {
+    const { key, ctrlKey, metaKey, altKey, target } = event;
+    const isTyping = target instanceof Element && target.matches('[type=search]');
+    // Letters choose among a select's options.
+    if (ctrlKey || metaKey || altKey || isTyping || (target instanceof HTMLSelectElement && key !== '/'))
+      return;
+    const control = [...document.querySelectorAll<HTMLElement>('[aria-keyshortcuts]')].find(
+      (element) =>
+        element.getAttribute('aria-keyshortcuts') === key.toUpperCase() && !element.closest('[hidden]'),
+    );
+    if (!control) return;
+    event.preventDefault();
+    if (!(control instanceof HTMLInputElement)) return control.click();
+    control.focus();
+    control.select();
+  });
 }
 
 requirejs(['three-bundles'], (library: Library) => new Viewer(library));

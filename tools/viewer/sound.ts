@@ -1,5 +1,5 @@
 import { byId, svg } from './dom.js';
-import { showPlaying, timeText } from './transport.js';
+import { showPlaying, timeText } from './clip-player.js';
 
 const BARS = 160;
 
