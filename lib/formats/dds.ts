@@ -1,7 +1,7 @@
 import { BundleError, badFile } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
 import type { Warn } from '../base/warning.js';
-import { ALL_CLEAR, isAllClear, makeOpaque } from './alpha.js';
+import { ALL_CLEAR, isAllClear, makeOpaque } from './unused-alpha.js';
 import { checkImageSize } from './image-header.js';
 import { ascii, describeContent, encodeText, viewOf } from './text.js';
 

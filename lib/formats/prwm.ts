@@ -1,7 +1,7 @@
 import { BundleError, badFile } from '../base/error.js';
 import { atOnce, type Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
-import { keepRows, mendPositions, reportLeftOver, reportLost, withWarnings } from './blemishes.js';
+import { keepRows, mendPositions, reportLeftOver, reportLost, withWarnings } from './repairs.js';
 import {
   singleShape,
   type AttributeData,

@@ -1,7 +1,7 @@
 import { badFile } from '../base/error.js';
 import { atOnce, inRanges, type Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
-import { keepRows, reportLeftOver, reportLost, withWarnings } from './blemishes.js';
+import { keepRows, reportLeftOver, reportLost, withWarnings } from './repairs.js';
 import { floats, singleShape, srgbToLinear, type DataReader, type ModelData } from './model-data.js';
 import { completeNormals, computeNormals } from './normals.js';
 import { placedAt, sampledOrigin } from './sampled-origin.js';

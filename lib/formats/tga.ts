@@ -1,5 +1,5 @@
 import type { Warn } from '../base/warning.js';
-import { ALL_CLEAR, isAllClear, makeOpaque } from './alpha.js';
+import { ALL_CLEAR, isAllClear, makeOpaque } from './unused-alpha.js';
 import { ascii, viewOf } from './text.js';
 
 const HEADER_BYTES = 18;

@@ -3,7 +3,7 @@ import { didYouMean } from '../names/nearest.js';
 import { readDeclaration } from './declaration.js';
 import { LIFECYCLE, labelOf } from './lifecycle.js';
 import type { Script, ScriptType } from './script.js';
-import { isPlain, isReference, isSame, wrong, type ValueType } from './value-types.js';
+import { isPlain, isReference, isSameValue, wrong, type ValueType } from './value-types.js';
 
 export interface Attribute {
   readonly name: string;
@@ -65,7 +65,7 @@ export class Attributes {
     for (const { name, index, loaded } of attributesOf(type).all.values()) {
       const heir = this.all.get(name);
       // What the old class loaded for itself is disposed of with it.
-      if (!heir || (loaded && heir.loaded && isSame(values[index], loaded.value))) continue;
+      if (!heir || (loaded && heir.loaded && isSameValue(values[index], loaded.value))) continue;
       try {
         kept.set(name, heir.type.read(values[index], name));
       } catch {
@@ -112,7 +112,7 @@ function defineProperty(owner: ScriptType, { name, index, type }: Attribute): vo
       } catch (error) {
         throw toBundleError(error, { ref: labelOf(lifecycle.type) });
       }
-      if (isSame(value, old)) return;
+      if (isSameValue(value, old)) return;
       lifecycle.values[index] = value;
       if (lifecycle.stage === 'constructing') return;
       if (this.hasEvent('attr')) lifecycle.fire('attr', name, value, old);

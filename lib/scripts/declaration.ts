@@ -8,7 +8,7 @@ import {
   listOf,
   number,
   oneOf,
-  partsOf,
+  coordinatesOf,
   primitive,
   resource,
   vector,
@@ -82,7 +82,7 @@ const TYPES = new Map<string, (declaration: AttributeDeclaration, field: string)
   [
     'vector',
     (declaration) =>
-      vector(declaration.default === undefined ? undefined : partsOf(declaration.default).length),
+      vector(declaration.default === undefined ? undefined : coordinatesOf(declaration.default).length),
   ],
   ['vec2', () => vector(2)],
   ['vec3', () => vector(3)],

@@ -61,8 +61,8 @@ export function number(min = -Infinity, max = Infinity, whole = false): ValueTyp
 
 const VECTORS = [Vector2, Vector3, Vector4];
 
-/** The parts of `[1, 2]`, `{ x: 1, y: 2 }` or one of three's vectors. */
-export function partsOf(value: unknown): unknown[] {
+/** The coordinates of `[1, 2]`, `{ x: 1, y: 2 }` or one of three's vectors. */
+export function coordinatesOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   const { x, y, z, w } = Object(value) as Partial<Vector4>;
   return w !== undefined ? [x, y, z, w] : z !== undefined ? [x, y, z] : [x, y];
@@ -73,7 +73,7 @@ export function vector(size?: number): ValueType {
   return {
     empty: new Array<number>(size ?? 3).fill(0),
     read(value, field) {
-      const parts = partsOf(value);
+      const parts = coordinatesOf(value);
       const Vector = VECTORS[parts.length - 2];
       if (Vector && isNumbers(parts) && parts.length === (size ?? parts.length))
         return new Vector().fromArray(parts);
@@ -177,10 +177,10 @@ interface MathValue {
 const isMath = (value: unknown): value is MathValue =>
   value instanceof Color || VECTORS.some((Vector) => value instanceof Vector);
 
-export function isSame(a: unknown, b: unknown): boolean {
+export function isSameValue(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a?.constructor !== b?.constructor) return false;
   if (Array.isArray(a) && Array.isArray(b))
-    return a.length === b.length && a.every((item, index) => isSame(item, b[index]));
+    return a.length === b.length && a.every((item, index) => isSameValue(item, b[index]));
   return isMath(a) && a.equals(b);
 }

@@ -13,7 +13,7 @@ import { Thumbnails } from './thumbnails.js';
 /** The page. What it shows follows from the URL's hash, which is the selected file's path on the server. */
 class Viewer {
   private readonly picker = byId<HTMLSelectElement>('bundles');
-  private readonly thumbnails = new Thumbnails((file) => this.preview.photograph(file));
+  private readonly thumbnails = new Thumbnails((file) => this.preview.makeThumbnail(file));
   private readonly list = new FileList((file, passing) => this.go(urlOf(file), passing), this.thumbnails);
   private readonly preview: Preview;
   private bundles = new Bundles();

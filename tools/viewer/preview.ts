@@ -9,7 +9,7 @@ import { drawFigures, type Figures } from './figures.js';
 import { drawOutline, isAnimated } from './outline.js';
 import { Sound } from './sound.js';
 import { drawSource, fetchSource, hasSource } from './source.js';
-import { Stage, boundsOf } from './stage.js';
+import { Stage, boxOf } from './stage.js';
 
 const VIEWS = ['notice', 'stage', 'text', 'sound'] as const;
 
@@ -79,14 +79,14 @@ export class Preview {
   }
 
   /** A thumbnail of any file, which is held only for as long as that takes. */
-  async photograph(file: ViewedFile): Promise<HTMLCanvasElement | undefined> {
+  async makeThumbnail(file: ViewedFile): Promise<HTMLCanvasElement | undefined> {
     const stage = this.openStage();
     const ref = this.referenceTo(file);
     const value = await this.library.load(ref);
     let exhibit;
     try {
       exhibit = exhibitOf(value);
-      return exhibit && stage.photograph(exhibit);
+      return exhibit && stage.makeThumbnail(exhibit);
     } finally {
       exhibit?.dispose?.();
       this.release({ ref });
@@ -197,7 +197,7 @@ function figuresOf(value: unknown): Figures {
   if (value instanceof Texture)
     return { Pixels: pixelsOf(value), 'Colour space': value.colorSpace || 'none' };
   if (value instanceof Material) return { Type: value.type };
-  const extent = boundsOf(value as Object3D)
+  const extent = boxOf(value as Object3D)
     .getSize(new Vector3())
     .toArray();
   return { Extent: extent.map((length) => Number(length.toPrecision(3))).join(' × ') };

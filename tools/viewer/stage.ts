@@ -40,7 +40,7 @@ export class Stage {
   readonly scene = new Scene();
   readonly orbit = new Orbit(this.canvas, () => this.invalidate());
   readonly player = new ClipPlayer(() => this.invalidate());
-  private readonly booth = new PhotoBooth(this.renderer);
+  private readonly thumbnails = new ThumbnailRenderer(this.renderer);
   private readonly lights = studioLights();
   private readonly backdrop = studioBackdrop();
   private readonly grid = studioGrid();
@@ -86,10 +86,10 @@ export class Stage {
     this.scene.background = this.scene.environment = null;
   }
 
-  /** A thumbnail. The stage is drawn again before the browser next paints. */
-  photograph(exhibit: Exhibit): HTMLCanvasElement {
+  /** The stage is drawn again before the browser next paints. */
+  makeThumbnail(exhibit: Exhibit): HTMLCanvasElement {
     this.invalidate();
-    return this.booth.take(exhibit, boundsOf(exhibit.object), this.environmentFor(exhibit.object));
+    return this.thumbnails.render(exhibit, boxOf(exhibit.object), this.environmentFor(exhibit.object));
   }
 
   /** It is slow to make, so it waits for the first material that reflects it. */
@@ -104,7 +104,7 @@ export class Stage {
   private frame(): void {
     if (!this.exhibit) return;
     const { object, flat = false } = this.exhibit;
-    const box = boundsOf(object);
+    const box = boxOf(object);
     const camera = find(object, PerspectiveCamera);
     if (camera) this.orbit.lookThrough(camera);
     else this.orbit.frame(box, flat);
@@ -139,7 +139,7 @@ export class Stage {
 }
 
 /** An object with nothing to draw gets a unit box. */
-export function boundsOf(object: Object3D): Box3 {
+export function boxOf(object: Object3D): Box3 {
   const box = new Box3().setFromObject(object);
   const reach = box.getSize(new Vector3()).length();
   return reach > 0 && reach < Infinity
@@ -160,7 +160,7 @@ const PIXELS = 72;
  * Draws thumbnails in a corner of the stage's canvas, which must then be drawn again. With the stage's renderer and
  * lights, it needs no textures or shader programs of its own.
  */
-class PhotoBooth {
+class ThumbnailRenderer {
   private readonly scene = new Scene().add(studioLights());
 
   constructor(private readonly renderer: WebGLRenderer) {
@@ -168,7 +168,7 @@ class PhotoBooth {
     this.scene.environmentIntensity = ENVIRONMENT_INTENSITY;
   }
 
-  take({ object, flat = false }: Exhibit, box: Box3, environment: Texture | null): HTMLCanvasElement {
+  render({ object, flat = false }: Exhibit, box: Box3, environment: Texture | null): HTMLCanvasElement {
     const { renderer, scene } = this;
     const { width, height } = renderer.domElement;
     const { position, centre, distance } = viewpointFor(box, flat, 1);

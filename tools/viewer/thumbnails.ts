@@ -16,7 +16,7 @@ export class Thumbnails {
   private timer?: ReturnType<typeof setTimeout>;
   private isWorking = false;
 
-  constructor(private readonly photograph: (file: ViewedFile) => Promise<HTMLCanvasElement | undefined>) {}
+  constructor(private readonly makeThumbnail: (file: ViewedFile) => Promise<HTMLCanvasElement | undefined>) {}
 
   of(file: ViewedFile): HTMLCanvasElement | undefined {
     return this.pictures.get(urlOf(file));
@@ -52,7 +52,7 @@ export class Thumbnails {
     for (let file = this.next(); file && byId('preview').ariaBusy !== 'true'; file = this.next()) {
       this.fresh.add(urlOf(file));
       // The findings say why a file does not load.
-      this.pictures.set(urlOf(file), await this.photograph(file).catch(() => undefined));
+      this.pictures.set(urlOf(file), await this.makeThumbnail(file).catch(() => undefined));
       this.onMade?.();
     }
     this.isWorking = false;

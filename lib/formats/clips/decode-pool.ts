@@ -1,5 +1,5 @@
 import * as layout from './layout.js';
-import { StreamReader, broken } from './stream-reader.js';
+import { StreamReader, damagedClips } from './stream-reader.js';
 
 /** Counts decoded bytes against the limit. */
 export type Spend = (bytes: number) => void;
@@ -16,7 +16,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
   const bits = layout.bitsOf(floats);
   let used = 0;
   const take = (count: number): Float32Array => {
-    if (count > floats.length - used) throw broken();
+    if (count > floats.length - used) throw damagedClips();
     return floats.subarray(used, (used += count));
   };
 
@@ -31,7 +31,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
     const times = take(code / 2);
     for (let at = used - times.length, place = 0; at < used; at++) {
       place += layout.unzigzag(reader.number(layout.TIME_STEPS));
-      if (place < 0 || place >= timeline.length) throw broken();
+      if (place < 0 || place >= timeline.length) throw damagedClips();
       bits[at] = timeline[place];
     }
     timeLists.push(times);
@@ -45,7 +45,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
     const grid = reader.number(layout.GRIDS);
     const times = readTimes();
     if (!times || grid > layout.FINEST_GRID || mode >= layout.PREDICTOR * layout.SLOPES.length)
-      throw broken();
+      throw damagedClips();
     const size = reader.number(layout.SIZES);
     const values = take(size % 2 === 1 ? size >>> 1 : (size / 2) * times.length);
     const run = { times, values, isHeld: (mode & layout.HELD) > 0 };
@@ -61,7 +61,7 @@ function readValues(reader: StreamReader, run: layout.Run, mode: number, scale: 
   const bits = scale > 0 ? undefined : layout.bitsOf(values);
   const width = layout.widthOf(times.length, values.length);
   const isUnit = (mode & layout.UNIT) > 0;
-  if (isUnit && (width !== 4 || values.length % 4 > 0)) throw broken();
+  if (isUnit && (width !== 4 || values.length % 4 > 0)) throw damagedClips();
   const predictor = Math.floor(mode / layout.PREDICTOR);
   const levels = new Array<number>(width).fill(0);
   let derived = 0;

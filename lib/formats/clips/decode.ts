@@ -6,7 +6,7 @@ import { utf8 } from '../text.js';
 import { OBJECT_BYTES, decodePool, type Spend } from './decode-pool.js';
 import * as layout from './layout.js';
 import { readTable, type ListedTrack } from './read-table.js';
-import { StreamReader, broken } from './stream-reader.js';
+import { StreamReader, damagedClips } from './stream-reader.js';
 
 /** The clips of a `clips1` table, with keyframes from its `tracks1` pools. No two tracks share a number. */
 export function decodeClips(
@@ -72,5 +72,5 @@ function readDescription(bytes: Uint8Array): layout.TableDescription {
   } catch {
     // Reported below, like any other wrong shape.
   }
-  throw broken();
+  throw damagedClips();
 }

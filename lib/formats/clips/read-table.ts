@@ -1,7 +1,7 @@
 import { BundleError } from '../../base/error.js';
 import type { NodeData } from '../model-data.js';
 import * as layout from './layout.js';
-import { broken, type StreamReader } from './stream-reader.js';
+import { damagedClips, type StreamReader } from './stream-reader.js';
 
 /** A track as a table lists it. Its keyframes are still the pools' own. */
 export interface ListedTrack {
@@ -59,7 +59,7 @@ export function readTable(
     allowance -= reader.left(layout.TARGETS) - attempt.left(layout.TARGETS);
     if (readings.length > 1 || (allowance < 0 && untried.length > 0)) throw unclear();
   }
-  if (readings.length === 0) throw broken();
+  if (readings.length === 0) throw damagedClips();
   return readings[0];
 }
 
@@ -78,7 +78,7 @@ function readTracks(
   const met: { node: number; known: layout.Run[] }[] = [];
   const readNode = (): void => {
     const node = (met[met.length - 1]?.node ?? 0) + layout.unzigzag(reader.number(layout.NODES));
-    if (node < 0) throw broken();
+    if (node < 0) throw damagedClips();
     met.push({ node, known: [] });
   };
   const targetAfter = (last: number, from = reader): number =>
@@ -98,7 +98,7 @@ function readTracks(
     const run = isNew
       ? pools[at]?.[(places[at] += 1 + layout.unzigzag(reader.number(layout.DISTANCES)))]
       : known[at];
-    if (!run) throw broken();
+    if (!run) throw damagedClips();
     if (isNew) known.push(run);
     return run;
   };
@@ -110,7 +110,7 @@ function readTracks(
     for (let target = -1; tracks.length < count;) {
       if (met.length < targets.length && nodeComesNext(target)) readNode();
       target = targetAfter(target);
-      if (!met[target]) throw broken();
+      if (!met[target]) throw damagedClips();
       const { node, known } = met[target];
       const run = choose(layout.CHOICES, known);
       const { times } = run.isHeld ? choose(layout.TIME_CHOICES, knownTimes) : run;

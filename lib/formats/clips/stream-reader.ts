@@ -3,7 +3,7 @@ import { damaged } from '../pack/prwb.js';
 import { viewOf } from '../text.js';
 import { LOW_BYTES } from './layout.js';
 
-export const broken = (): BundleError => damaged('its animations do not decode');
+export const damagedClips = (): BundleError => damaged('its animations do not decode');
 
 /** Reads the streams of a table or a pool, side by side. */
 export class StreamReader {
@@ -16,13 +16,13 @@ export class StreamReader {
     this.next = new Uint32Array(count);
     this.ends = new Uint32Array(count);
     let end = 4 * count;
-    if (bytes.length < end) throw broken();
+    if (bytes.length < end) throw damagedClips();
     const lengths = viewOf(bytes);
     for (let stream = 0; stream < count; stream++) {
       this.next[stream] = end;
       this.ends[stream] = end += lengths.getUint32(4 * stream, true);
     }
-    if (end !== bytes.length) throw broken();
+    if (end !== bytes.length) throw damagedClips();
   }
 
   left(stream: number): number {
@@ -55,11 +55,11 @@ export class StreamReader {
 
   /** Sound streams are all used up together. */
   finish(): void {
-    if (this.next.some((next, stream) => next !== this.ends[stream])) throw broken();
+    if (this.next.some((next, stream) => next !== this.ends[stream])) throw damagedClips();
   }
 
   private byte(stream: number): number {
-    if (this.next[stream] === this.ends[stream]) throw broken();
+    if (this.next[stream] === this.ends[stream]) throw damagedClips();
     return this.bytes[this.next[stream]++];
   }
 }

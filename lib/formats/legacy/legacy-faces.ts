@@ -1,6 +1,6 @@
 import { badFile } from '../../base/error.js';
 import type { Warn } from '../../base/warning.js';
-import { reportLost } from '../blemishes.js';
+import { reportLost } from '../repairs.js';
 
 /** The bits of a face's first number, which say what follows it. */
 const QUAD = 1;

@@ -1,6 +1,6 @@
 import { badFile } from '../../base/error.js';
 import type { Warn } from '../../base/warning.js';
-import { reportLost } from '../blemishes.js';
+import { reportLost } from '../repairs.js';
 import { isObject, objectsIn, type JsonObject } from '../json.js';
 import { floats, indexArrayFor, srgbToLinear, type ModelData, type AttributeData } from '../model-data.js';
 import { completeNormals, computeNormals } from '../normals.js';

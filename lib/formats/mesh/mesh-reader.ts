@@ -2,7 +2,7 @@ import { ARRAY_TYPES } from '../baked/layout.js';
 import type { AttributeData, GeometryData } from '../model-data.js';
 import * as layout from './layout.js';
 import type { PassRunner } from './pass-runner.js';
-import { broken } from './read-header.js';
+import { damagedMesh } from './read-header.js';
 
 const FLAT_NORMALS = layout.UNIT_LENGTH | layout.DERIVED;
 const LAST_AXIS_RULE = layout.UNIT_LENGTH | layout.UNIT_SUM;
@@ -51,7 +51,7 @@ export class MeshReader {
       [corners, calls.readTriangles],
       [corners, (from, to) => (found = calls.codeTraversedCorners(from, to, corners))],
     );
-    if (found !== vertices) throw broken();
+    if (found !== vertices) throw damagedMesh();
   }
 
   private async readMorphs(morphs: [string, layout.AttributeHeader[]][]): Promise<GeometryData['morphs']> {

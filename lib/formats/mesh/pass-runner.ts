@@ -2,7 +2,7 @@ import { paced } from '../../base/pacing.js';
 import type { Input } from '../kernel/input.js';
 import type { NumberArray } from '../model-data.js';
 import type { Calls, Pass } from './layout.js';
-import { broken } from './read-header.js';
+import { damagedMesh } from './read-header.js';
 
 /** Items in one call of the kernel: a few milliseconds at most. Engines also optimise only between calls. */
 const SLICE = 6144;
@@ -33,7 +33,7 @@ export class PassRunner {
             const to = Math.min(from + SLICE, count);
             pass(from, to);
             from = to;
-            if (calls.progress() < 0 || calls.progress() > input.filled) throw broken();
+            if (calls.progress() < 0 || calls.progress() > input.filled) throw damagedMesh();
           } while (from < count && this.hasInput() && performance.now() < until);
         });
       }

@@ -6,7 +6,7 @@ import { damaged } from '../pack/prwb.js';
 import { utf8 } from '../text.js';
 import * as layout from './layout.js';
 
-export const broken = (): BundleError => damaged('a baked mesh does not decode');
+export const damagedMesh = (): BundleError => damaged('a baked mesh does not decode');
 
 const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) >= 0;
 
@@ -55,11 +55,11 @@ export function readHeader(
   let header: layout.Header;
   try {
     header = JSON.parse(utf8.decode(bytes.subarray(0, end))) as layout.Header;
-    if (end < 0 || !isSound(header)) throw broken();
+    if (end < 0 || !isSound(header)) throw damagedMesh();
   } catch {
-    throw broken();
+    throw damagedMesh();
   }
-  if (layout.valueCount(header) > wholeLength * layout.VALUES_PER_BYTE) throw broken();
+  if (layout.valueCount(header) > wholeLength * layout.VALUES_PER_BYTE) throw damagedMesh();
   const size = layout
     .allAttributes(header)
     .reduce(

@@ -1,5 +1,5 @@
 import type { MaterialValues } from '../model-data.js';
-import { physicalLayers, type Definition } from './mtl-definition.js';
+import { physicalLayers, type MtlDefinition } from './mtl-definition.js';
 import { COMMON_SLOTS, readMaps } from './mtl-maps.js';
 
 /** `# Blender3D MTL File`, then `# Blender MTL File`, and now `# Blender 4.2.0 MTL File`. */
@@ -25,7 +25,7 @@ const mean = (color?: number[]): number | undefined => color && (color[0] + colo
 const clamp = (value: number): number => Math.min(Math.max(value, 0), 1);
 
 /** Blender writes the linear inputs of its Principled shader under MTL's names. A map stands in place of its value. */
-export function blenderMaterial(definition: Definition): MaterialValues {
+export function blenderMaterial(definition: MtlDefinition): MaterialValues {
   const illum = definition.number('illum') ?? 1;
   const hasHighlight = illum === 2;
   const reflects = illum >= 3 && illum <= 8;

@@ -30,7 +30,7 @@ export interface MapStatement {
 }
 
 /** The statements after one `newmtl`. One that cannot be read counts as absent, with a warning. */
-export class Definition {
+export class MtlDefinition {
   readonly statements = new Map<string, Statement>();
   readonly warnings: Parameters<Warn>[] = [];
 
@@ -117,7 +117,7 @@ function splitOptions(text: string): { path: string; options: Map<string, string
 }
 
 /** The PBR statements that need a physical material. Empty if none would show. `fullCoat` is the `Pc` of a whole coat. */
-export function physicalLayers(definition: Definition, fullCoat = 1): JsonObject {
+export function physicalLayers(definition: MtlDefinition, fullCoat = 1): JsonObject {
   const [coat, sheen, anisotropy] = ['pc', 'ps', 'aniso'].map((keyword) => definition.number(keyword) ?? 0);
   return {
     ...(coat > 0 && {

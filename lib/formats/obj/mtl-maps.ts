@@ -1,7 +1,7 @@
 import { fileName } from '../../names/paths.js';
 import type { JsonObject } from '../json.js';
 import type { TextureUse } from '../model-data.js';
-import { isSameImage, type Definition } from './mtl-definition.js';
+import { isSameImage, type MtlDefinition } from './mtl-definition.js';
 
 /** The slot of three's material for each statement. */
 export type Slots = ReadonlyMap<string, string>;
@@ -23,7 +23,7 @@ const NORMAL_MAP_NAME = /(?<!ab)normal|[_-](nrm|nor|ddn)[_.-]/i;
 
 /** A material's images by slot, and the values that their options set. Only a Phong material has a specular map. */
 export function readMaps(
-  definition: Definition,
+  definition: MtlDefinition,
   slots: Slots,
   isPhong: boolean,
 ): { maps: Record<string, TextureUse>; values: JsonObject } {

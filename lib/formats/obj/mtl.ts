@@ -3,7 +3,7 @@ import type { Warn } from '../../base/warning.js';
 import { srgbToLinear, type MaterialValues } from '../model-data.js';
 import { decodeText, describeContent } from '../text.js';
 import { blenderMaterial, isFromBlender } from './mtl-blender.js';
-import { Definition, physicalLayers } from './mtl-definition.js';
+import { MtlDefinition, physicalLayers } from './mtl-definition.js';
 import { COMMON_SLOTS, readMaps } from './mtl-maps.js';
 import { forEachStatement } from './statements.js';
 
@@ -22,13 +22,13 @@ const GLASS = [4, 6, 7, 9];
 export function parseMtl(bytes: Uint8Array): Map<string, MaterialValues> {
   const ofFile: Parameters<Warn>[] = [];
   const text = decodeText(bytes, (...warning) => ofFile.push(warning));
-  const definitions = new Map<string, Definition>();
-  let current: Definition | undefined;
+  const definitions = new Map<string, MtlDefinition>();
+  let current: MtlDefinition | undefined;
   let statements = 0;
   forEachStatement(text, (statement) => {
     statements++;
     if (statement.keyword === 'newmtl')
-      definitions.set(statement.rest, (current = new Definition(statement.rest)));
+      definitions.set(statement.rest, (current = new MtlDefinition(statement.rest)));
     else if (statement.count > 0) current?.statements.set(statement.keyword, statement);
   });
   if (statements > 0 && !current)
@@ -43,7 +43,7 @@ export function parseMtl(bytes: Uint8Array): Map<string, MaterialValues> {
   );
 }
 
-function plainMaterial(definition: Definition): MaterialValues {
+function plainMaterial(definition: MtlDefinition): MaterialValues {
   const color = (keyword: string): number[] | undefined => definition.color(keyword)?.map(srgbToLinear);
   const layers = physicalLayers(definition);
   const hasLayers = Object.keys(layers).length > 0;
@@ -83,7 +83,7 @@ function plainMaterial(definition: Definition): MaterialValues {
 }
 
 /** `Tr` is one minus `d`, though some exporters write the opposite: so `d` decides, and `Tr 1` hides nothing. */
-function opacityOf(definition: Definition): number {
+function opacityOf(definition: MtlDefinition): number {
   const opacity = definition.number('d');
   if (opacity !== undefined) return opacity;
   const transparency = definition.number('tr') ?? 0;

@@ -4,7 +4,7 @@ import type { Warn } from '../../base/warning.js';
 import type { ModelData, NodeData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
 import { triangulate } from '../triangulate.js';
-import { Blemishes } from './statements.js';
+import { Faults } from './statements.js';
 import { finishColors, CORNERS_IN_SLICE, ShapeBuilder, type Pools } from './obj-shape.js';
 
 export type ShapeType = 'Mesh' | 'LineSegments' | 'Points';
@@ -23,7 +23,7 @@ export class ObjElements {
   /** Elements may name vertices that come later in the file, so they are built once it is all read. */
   private readonly runs: Run[] = [];
   private block = newBlock(0);
-  readonly blemishes = new Blemishes();
+  readonly faults = new Faults();
   /** Things that the file has and that are not read. */
   readonly unread = new Set<string>();
   surfaceFault?: BundleError;
@@ -40,7 +40,7 @@ export class ObjElements {
 
   dropElement(fault: () => BundleError): void {
     this.faultyElements++;
-    this.blemishes.add(ELEMENTS, fault);
+    this.faults.add(ELEMENTS, fault);
   }
 
   addElement(type: ShapeType, corners: readonly number[], line: number, state: State): void {
@@ -72,7 +72,7 @@ export class ObjElements {
     if (colors.length > 0) yield* finishColors(colors, positions.length, this.warn);
     if (this.runs.length === 0) {
       if (this.surfaceFault) throw this.surfaceFault;
-      if (!this.blemishes.has(ELEMENTS))
+      if (!this.faults.has(ELEMENTS))
         yield* inRanges(positions.length / 3, CORNERS_IN_SLICE, (from, to) =>
           this.addPoints(from, to, state),
         );
@@ -113,11 +113,11 @@ export class ObjElements {
 
   /** Fails if the faults are too many to trust the rest, and otherwise warns of them. */
   private judge(): void {
-    const { first } = this.blemishes;
+    const { first } = this.faults;
     if (first && (this.soundElements === 0 || this.faultyElements > this.soundElements)) throw first;
     // A file that counts from 0 never names its last vertex, and all of its faces would be misread.
     if (this.zeroFault && this.highestVertex < this.pools.positions.length / 3 - 1) throw this.zeroFault;
-    this.blemishes.report(this.warn);
+    this.faults.report(this.warn);
     for (const what of this.unread) this.warn('LEFT_OUT', `has ${what}, which are left out.`);
   }
 
@@ -173,7 +173,7 @@ export class ObjElements {
       if (Number.isNaN(positions[corners[at] * 3])) return undefined;
       const lacksUv = corners[at + 1] * 2 >= uvs.length;
       const lacksNormal = corners[at + 2] * 3 >= normals.length;
-      if (lacksUv || lacksNormal) this.blemishes.add('UVs or normals', this.rangeFault(block, element, at));
+      if (lacksUv || lacksNormal) this.faults.add('UVs or normals', this.rangeFault(block, element, at));
       if (lacksUv) corners[at + 1] = -1;
       if (lacksNormal) corners[at + 2] = -1;
       points.push(corners[at]);

@@ -132,7 +132,7 @@ class ObjReader {
     const numbers = [statement.number(from), statement.number(from + 1), statement.number(from + 2)];
     const wrong = numbers.findIndex((number) => !Number.isFinite(Math.fround(number)));
     if (wrong < 0) return numbers;
-    this.elements.blemishes.add(part, () => statement.notANumber(from + wrong));
+    this.elements.faults.add(part, () => statement.notANumber(from + wrong));
     return undefined;
   }
 
@@ -141,7 +141,7 @@ class ObjReader {
     const value = statement.number(place);
     if (!Number.isNaN(value)) return value;
     if (!/nan|in[fd]/i.test(statement.words[place] ?? ''))
-      this.elements.blemishes.add('UVs or normals', () => statement.notANumber(place));
+      this.elements.faults.add('UVs or normals', () => statement.notANumber(place));
     return 0;
   }
 
@@ -164,7 +164,7 @@ class ObjReader {
       }
     }
     if (type === 'Mesh' && corners.length < 9)
-      return this.elements.blemishes.add(ELEMENTS, () => statement.fault('a face needs three vertices'));
+      return this.elements.faults.add(ELEMENTS, () => statement.fault('a face needs three vertices'));
     // It would draw nothing.
     if (corners.length < (type === 'Points' ? 3 : 6)) return;
     this.elements.addElement(type, corners, statement.line, this.state);

@@ -81,7 +81,7 @@ export function forEachStatement(
 }
 
 /** What is wrong in parts of a file. Each kind of part gives one warning, which tells of its first fault. */
-export class Blemishes {
+export class Faults {
   private readonly kinds = new Map<string, { first: BundleError; count: number }>();
 
   /** `part` is a plural. `fault` is called for the first of them only, since a scan may have a million. */

@@ -1,7 +1,7 @@
 import { badFile } from '../../base/error.js';
 import { inRanges, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
-import { reportLost } from '../blemishes.js';
+import { reportLost } from '../repairs.js';
 import type { AttributeData } from '../model-data.js';
 import { NumberList } from '../number-list.js';
 import { triangulate } from '../triangulate.js';

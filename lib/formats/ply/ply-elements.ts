@@ -1,7 +1,7 @@
 import { badFile } from '../../base/error.js';
 import type { Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
-import { reportLeftOver } from '../blemishes.js';
+import { reportLeftOver } from '../repairs.js';
 import { NumberList } from '../number-list.js';
 import { parseDecimal, textPieces } from '../text-pieces.js';
 import { ascii, decodeText, describeContent, viewOf } from '../text.js';

@@ -1,7 +1,7 @@
 import { badFile } from '../../base/error.js';
 import { atOnce, inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
-import { keepRows, mendPositions, reportLost, withWarnings } from '../blemishes.js';
+import { keepRows, mendPositions, reportLost, withWarnings } from '../repairs.js';
 import type { Mentions } from '../mentions.js';
 import {
   indexArrayFor,

@@ -1,5 +1,5 @@
 import { Interpolant, type KeyframeTrack } from 'three';
-import { isBefore } from './lacks.js';
+import { isBefore } from './revision.js';
 
 /** three's `InterpolateBezier`, which older revisions do not export. */
 export const BEZIER = 2303;

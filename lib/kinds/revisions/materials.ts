@@ -1,7 +1,7 @@
 import type { Material } from 'three';
 import type { Warn } from '../../base/warning.js';
 import type { JsonObject } from '../../formats/json.js';
-import { isBefore, lacks } from './lacks.js';
+import { isBefore, lacks } from './revision.js';
 
 /** The properties that materials have gained: the revision that brought each, and the value that changes nothing. */
 const GAINED = new Map<string, [since: number, usual: unknown]>([

@@ -1,6 +1,6 @@
 import type { Mesh, Object3D, Vector3 } from 'three';
 import type { Warn } from '../../base/warning.js';
-import { isBefore, lacks } from './lacks.js';
+import { isBefore, lacks } from './revision.js';
 import { fitMaterial, newerValues } from './materials.js';
 
 const PIVOT_SINCE = 183;

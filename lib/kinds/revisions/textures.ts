@@ -1,6 +1,6 @@
 import { CompressedCubeTexture as Cube, type CompressedTexture } from 'three';
 import { BundleError } from '../../base/error.js';
-import { isBefore, lacks } from './lacks.js';
+import { isBefore, lacks } from './revision.js';
 
 // A bundler refuses to import a name that three does not export. KTX2Loader imports these.
 export const RGBFormat = 1022;

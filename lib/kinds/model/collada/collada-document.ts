@@ -3,7 +3,7 @@ import type { Limits } from '../../../base/limits.js';
 import type { Warn } from '../../../base/warning.js';
 import { describeContent } from '../../../formats/text.js';
 import { parseXml } from '../../xml/parse-xml.js';
-import { tidyMesh, type Blemish, type MeshFacts } from './collada-mesh.js';
+import { tidyMesh, type ReportFault, type MeshFacts } from './collada-mesh.js';
 import { tidySkins } from './skins.js';
 import { TRANSFORM_SIZES } from './transforms.js';
 import {
@@ -34,7 +34,7 @@ export function tidyCollada(
   bytes: Uint8Array,
   limits: Limits,
   warn: Warn,
-  blemish: Blemish,
+  reportFault: ReportFault,
 ): { root: Element; meshes: Map<string, MeshFacts> } {
   const root = parseXml(bytes, warn).documentElement;
   if (root.nodeName !== 'COLLADA') throw badFile(`is not a Collada file. ${describeContent(bytes)}`);
@@ -49,12 +49,12 @@ export function tidyCollada(
     meshes.set(
       id,
       tidyMesh(mesh, skinned.has(id), warn, (problem) => {
-        if (isFirst) blemish(problem);
+        if (isFirst) reportFault(problem);
         isFirst = false;
       }),
     );
   }
-  tidyInstances(root, warn, blemish);
+  tidyInstances(root, warn, reportFault);
   tidyNodes(root, limits, warn);
   tidySkins(root, meshes, warn);
   for (const view of descendantsOf(root, 'perspective')) tidyPerspective(view);
@@ -116,7 +116,7 @@ function bypassMorphs(root: Element, warn: Warn): void {
 }
 
 /** Removes what a node places and the file does not have, or cannot draw. */
-function tidyInstances(root: Element, warn: Warn, blemish: Blemish): void {
+function tidyInstances(root: Element, warn: Warn, reportFault: ReportFault): void {
   const geometries = byId(root, 'geometry');
   const canBuild: Record<string, (element: Element) => boolean> = {
     node: () => true,
@@ -144,7 +144,7 @@ function tidyInstances(root: Element, warn: Warn, blemish: Blemish): void {
           'LEFT_OUT',
           `${what}, a <${childrenOf(placed).at(0)?.nodeName ?? kind}> that cannot be drawn. It is left out.`,
         );
-      else blemish(`${what}, which it does not have`);
+      else reportFault(`${what}, which it does not have`);
       remove(instance);
     }
   }

@@ -2,7 +2,7 @@ import type { Warn } from '../../../base/warning.js';
 import { farOrigin } from '../../../formats/far-origin.js';
 import { triangulate } from '../../../formats/triangulate.js';
 import { isDoubleSided } from './effect.js';
-import { cornersOf, fillerSource, tidySources, type Corner, type Source } from './mesh-data.js';
+import { cornersOf, fillerSource, tidySources, type Corner, type MeshSource } from './mesh-data.js';
 import { append, childrenOf, remove, semanticOf, targetOf } from './xml.js';
 
 const SURFACES = ['triangles', 'polylist', 'polygons', 'tristrips', 'trifans'];
@@ -19,7 +19,7 @@ export interface MeshFacts {
 }
 
 /** Tells of a damaged part that is left out. `problem` has no full stop. */
-export type Blemish = (problem: string) => void;
+export type ReportFault = (problem: string) => void;
 
 /** An input other than the vertex: its source's id, and its place in a corner. */
 interface Input {
@@ -52,7 +52,7 @@ const offsetOf = (input?: Element): number => Number(input?.getAttribute('offset
 const setOf = (input: Element): number => Number(input.getAttribute('set'));
 
 /** Turns every surface into `<triangles>` and every line into `<lines>`, all with the same inputs. */
-export function tidyMesh(mesh: Element, isSkinned: boolean, warn: Warn, blemish: Blemish): MeshFacts {
+export function tidyMesh(mesh: Element, isSkinned: boolean, warn: Warn, reportFault: ReportFault): MeshFacts {
   const geometry = mesh.parentNode as Element;
   const perVertex = childrenOf(mesh, 'vertices').flatMap((vertices) => childrenOf(vertices, 'input'));
   const elements = childrenOf(mesh, ...SURFACES, 'lines', 'linestrips');
@@ -68,7 +68,7 @@ export function tidyMesh(mesh: Element, isSkinned: boolean, warn: Warn, blemish:
   const name = geometry.getAttribute('id');
   const isSound = (at: number): boolean => {
     if (Number.isFinite(Math.fround(array[at * 3] + array[at * 3 + 1] + array[at * 3 + 2]))) return true;
-    blemish(
+    reportFault(
       at >= 0 && at < count
         ? `has positions that are not numbers in the geometry "${name}"`
         : `uses vertex ${at} of the geometry "${name}", which has ${count}`,
@@ -133,7 +133,7 @@ function writePrimitive(
   mesh: Element,
   { isSurface, material, corners, vertex, inputs }: Primitive,
   slots: ReadonlySet<Slot>,
-  sources: Map<string, Source>,
+  sources: Map<string, MeshSource>,
 ): void {
   const element = append(mesh, isSurface ? 'triangles' : 'lines', {
     material,
@@ -156,7 +156,10 @@ function writePrimitive(
 }
 
 /** Counts positions from a point near them, where floats could not hold them as they are, and gives that point. */
-function moveToOrigin({ element, array }: Source, primitives: readonly Primitive[]): number[] | undefined {
+function moveToOrigin(
+  { element, array }: MeshSource,
+  primitives: readonly Primitive[],
+): number[] | undefined {
   const used = primitives.flatMap(({ corners, vertex }) => corners.map((corner) => corner[vertex]));
   const [min, max] = [Math.min, Math.max].map((pick) =>
     [0, 1, 2].map((axis) =>

@@ -25,8 +25,8 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
 
 function compose(bytes: Bytes, scope: SceneScope): { model: Object3D; bindings: Bindings } {
   const { warn } = scope;
-  const blemishes: string[] = [];
-  const { root, meshes } = tidyCollada(bytes, scope.limits, warn, (problem) => blemishes.push(problem));
+  const faults: string[] = [];
+  const { root, meshes } = tidyCollada(bytes, scope.limits, warn, (problem) => faults.push(problem));
   const parser = new Parser(root);
   const bindings = new Bindings(root, warn);
   const composer = new Composer(parser, root, meshes, bindings);
@@ -43,8 +43,8 @@ function compose(bytes: Bytes, scope: SceneScope): { model: Object3D; bindings: 
     if ((object as Mesh).isMesh) finishNormals(object as Mesh);
     if ('target' in object) aim(object as DirectionalLight, element !== undefined);
   });
-  if (!drawsAnything && blemishes.length > 0) throw badFile(`${blemishes[0]}.`);
-  for (const problem of blemishes) warn('LEFT_OUT', `${problem}. That part is left out.`);
+  if (!drawsAnything && faults.length > 0) throw badFile(`${faults[0]}.`);
+  for (const problem of faults) warn('LEFT_OUT', `${problem}. That part is left out.`);
 
   const { unit, upAxis } = parser.parseAsset(childrenOf(root, 'asset')[0]);
   if (upAxis === 'Z_UP') scene.rotation.x = -Math.PI / 2;

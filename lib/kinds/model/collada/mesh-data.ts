@@ -9,18 +9,18 @@ const FILLERS = new Map([
   ['COLOR', [1, 1, 1]],
 ]);
 
-export interface Source {
+export interface MeshSource {
   element: Element;
   array: number[];
   count: number;
 }
 
 /** The sources that a mesh's inputs use, by id. An input that has none gets the semantic `UNUSED`. */
-export function tidySources(mesh: Element, inputs: readonly Element[], warn: Warn): Map<string, Source> {
+export function tidySources(mesh: Element, inputs: readonly Element[], warn: Warn): Map<string, MeshSource> {
   const elements = new Map(
     childrenOf(mesh, 'source').map((source) => [source.getAttribute('id') ?? '', source]),
   );
-  const sources = new Map<string, Source>();
+  const sources = new Map<string, MeshSource>();
   for (const input of inputs) {
     const semantic = semanticOf(input);
     const size = semantic === 'POSITION' ? 3 : FILLERS.get(semantic)?.length;
@@ -34,7 +34,7 @@ export function tidySources(mesh: Element, inputs: readonly Element[], warn: War
 }
 
 /** Rewrites a source with exactly `size` values an item: UVs often have three, and colours four. */
-function tidySource(source: Element, size: number, semantic: string, warn: Warn): Source {
+function tidySource(source: Element, size: number, semantic: string, warn: Warn): MeshSource {
   const [list] = childrenOf(source, 'float_array');
   const [accessor] = descendantsOf(source, 'accessor');
   const stride = Number(accessor?.getAttribute('stride')) || size;

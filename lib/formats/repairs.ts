@@ -10,7 +10,7 @@ export function* withWarnings<T extends ModelData>(read: (warn: Warn) => Sliced<
   return warnings.length > 0 ? { ...model, warnings } : model;
 }
 
-/** Tells of the faces, edges or points that a blemish cost. A model with none left is an error. */
+/** Tells of the faces, edges or points that a fault cost. A model with none left is an error. */
 export function reportLost(lost: number, kept: number, what: string, warn: Warn): void {
   if (lost === 0) return;
   const cause =
