@@ -10,7 +10,7 @@ import { encodeMesh, type EncodedMesh } from '../../lib/formats/mesh/encode.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { BLOCK_TYPES, PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
-import { PINS, hasPins } from '../../lib/formats/pins.js';
+import { PINS, hasPins } from '../../lib/formats/baked/pins.js';
 import type { Rounding } from '../../lib/formats/rounding.js';
 import { PART_TYPES, type SceneDescription } from '../../lib/formats/scene/layout.js';
 import { encodeText } from '../../lib/formats/text.js';

@@ -5,7 +5,7 @@ import { inSlices, paced } from '../../base/pacing.js';
 import { isArriving, type Arriving } from '../kernel/input.js';
 import { defineKernel, type Kernel } from '../kernel/kernel.js';
 import { byteLengthOf, type GeometryData, type ModelData } from '../model-data.js';
-import { applyPins, hasPins } from '../pins.js';
+import { applyPins, hasPins } from './pins.js';
 import { BlockReader, broken, type BakedCalls } from './block-reader.js';
 import { WASM } from './kernel/wasm.js';
 

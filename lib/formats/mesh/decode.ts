@@ -4,7 +4,7 @@ import { inSlices } from '../../base/pacing.js';
 import { type Arriving, firstBytes, Input, isArriving } from '../kernel/input.js';
 import { defineKernel, type Instance } from '../kernel/kernel.js';
 import type { GeometryData } from '../model-data.js';
-import { applyPins } from '../pins.js';
+import { applyPins } from '../baked/pins.js';
 import { WASM } from './kernel/wasm.js';
 import * as layout from './layout.js';
 import { MeshReader } from './mesh-reader.js';

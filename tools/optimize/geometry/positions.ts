@@ -1,7 +1,7 @@
 import { Triangle } from 'three';
 import { decimalScaleOf } from '../../../lib/formats/baked/integers.js';
 import { toInteger } from '../../../lib/formats/baked/layout.js';
-import { bitsOf } from '../../../lib/formats/pins.js';
+import { bitsOf } from '../../../lib/formats/baked/pins.js';
 import { contactPoints, type RoundedSurface } from './contacts.js';
 import {
   borderPoints,
@@ -40,7 +40,7 @@ export interface PositionJob extends Shapes {
 export interface PositionPlan {
   /** To a unit. */
   steps: number;
-  /** The attribute that lib/formats/pins.ts reads. */
+  /** The attribute that lib/formats/baked/pins.ts reads. */
   pins?: Int32Array;
   /** The vertex that moves furthest for the size of its part. */
   error: { distance: number; share: number; isOfWhole: boolean };

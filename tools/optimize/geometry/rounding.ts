@@ -1,5 +1,5 @@
 import type { AttributeData, GeometryData } from '../../../lib/formats/model-data.js';
-import { PINS } from '../../../lib/formats/pins.js';
+import { PINS } from '../../../lib/formats/baked/pins.js';
 import { areDirections, type Rounding } from '../../../lib/formats/rounding.js';
 import { planPositions, stepsAcross, type PositionPlan } from './positions.js';
 import type { Shapes } from './surface.js';

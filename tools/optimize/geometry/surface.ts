@@ -1,6 +1,6 @@
 import { Matrix4, Quaternion, Vector3 } from 'three';
 import type { GeometryData, ModelData } from '../../../lib/formats/model-data.js';
-import { bitsOf } from '../../../lib/formats/pins.js';
+import { bitsOf } from '../../../lib/formats/baked/pins.js';
 import { RowTable } from '../../../lib/formats/row-table.js';
 
 export type Shapes = Pick<ModelData, 'nodes' | 'geometries' | 'skins'>;

@@ -1,7 +1,7 @@
-import { inRanges, LIGHT_WORK, type Sliced } from '../base/pacing.js';
-import { boundsInSlices } from './bounds.js';
-import type { GeometryData } from './model-data.js';
-import { damaged } from './pack/prwb.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
+import { boundsInSlices } from '../bounds.js';
+import type { GeometryData } from '../model-data.js';
+import { damaged } from '../pack/prwb.js';
 
 /**
  * Rounding must leave some points where they are, such as those of a border that meets another model. They are rounded
