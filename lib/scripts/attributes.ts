@@ -1,9 +1,21 @@
-import { badFile, toBundleError } from '../base/error.js';
+import { badFile } from '../base/error.js';
 import { didYouMean } from '../names/nearest.js';
-import { readDeclaration } from './declaration.js';
-import { LIFECYCLE, labelOf } from './lifecycle.js';
-import type { Script, ScriptType } from './script.js';
+import { readDeclaration, type AttributeDeclaration } from './declaration.js';
 import { isPlain, isReference, isSameValue, wrong, type ValueType } from './value-types.js';
+
+/** What a script's class says of itself. */
+export interface ScriptStatics {
+  readonly prototype: object;
+  readonly name: string;
+  readonly scriptName?: string;
+  readonly attributes?: Record<string, AttributeDeclaration | string>;
+}
+
+export const nameOf = (type: ScriptStatics): string =>
+  (Object.hasOwn(type, 'scriptName') && type.scriptName) || type.name;
+
+/** How messages call a class. */
+export const labelOf = (type: ScriptStatics): string => `The script ${nameOf(type) || '(unnamed)'}`;
 
 export interface Attribute {
   readonly name: string;
@@ -13,33 +25,26 @@ export interface Attribute {
   /** The default as it was declared, references and all. */
   readonly written: unknown;
   /** The default with its references loaded, and the class whose file holds them. */
-  loaded?: { value: unknown; by: ScriptType };
+  loaded?: { value: unknown; by: ScriptStatics };
 }
 
 /** The members of a script that are not on `Script.prototype`. */
 const RESERVED = ['object', 'initialize', 'postInitialize', 'update', 'postUpdate', 'swap'];
 
-const tables = new WeakMap<object, Attributes>();
-
-/** The first call for a class checks its declarations, and gives its prototype their properties. */
-export function attributesOf(type: ScriptType): Attributes {
-  const table = tables.get(type) ?? new Attributes(type);
-  tables.set(type, table);
-  return table;
-}
-
 /** The attributes of one class, inherited ones first. */
 export class Attributes {
   readonly all = new Map<string, Attribute>();
+  /** Those that the class declares itself. */
+  readonly own: readonly Attribute[];
 
-  constructor(private readonly owner: ScriptType) {
-    const base = Object.getPrototypeOf(owner) as ScriptType;
-    for (const [name, attribute] of base.prototype ? attributesOf(base).all : [])
-      this.all.set(name, { ...attribute });
+  constructor(
+    private readonly owner: ScriptStatics,
+    base?: Attributes,
+  ) {
+    for (const [name, attribute] of base?.all ?? []) this.all.set(name, { ...attribute });
     const own = (Object.hasOwn(owner, 'attributes') && owner.attributes) || {};
     if (!isPlain(own)) throw wrong('attributes', own, 'an object with a declaration for each attribute.');
-    const declared = Object.entries(own).map(([name, declaration]) => this.declare(name, declaration));
-    for (const attribute of declared) defineProperty(owner, attribute);
+    this.own = Object.entries(own).map(([name, declaration]) => this.declare(name, declaration));
   }
 
   find(name: string, field = 'attributes'): Attribute {
@@ -59,10 +64,9 @@ export class Attributes {
   }
 
   /** The values of an older definition's script that this one can hold. */
-  keptFrom(old: Script): Map<string, unknown> {
-    const { type, values } = old[LIFECYCLE];
+  keptFrom(old: Attributes, values: readonly unknown[]): Map<string, unknown> {
     const kept = new Map<string, unknown>();
-    for (const { name, index, loaded } of attributesOf(type).all.values()) {
+    for (const { name, index, loaded } of old.all.values()) {
       const heir = this.all.get(name);
       // What the old class loaded for itself is disposed of with it.
       if (!heir || (loaded && heir.loaded && isSameValue(values[index], loaded.value))) continue;
@@ -94,29 +98,4 @@ export class Attributes {
 function withoutReferences({ kind, items }: ValueType, value: unknown): unknown {
   if (items && Array.isArray(value)) return value.map((item) => withoutReferences(items, item));
   return kind !== undefined && isReference(value) ? null : value;
-}
-
-function defineProperty(owner: ScriptType, { name, index, type }: Attribute): void {
-  const event = `attr:${name}`;
-  Object.defineProperty(owner.prototype, name, {
-    configurable: true,
-    get(this: Script) {
-      return this[LIFECYCLE]?.values[index];
-    },
-    set(this: Script, given: unknown) {
-      const lifecycle = this[LIFECYCLE];
-      const old = lifecycle.values[index];
-      let value: unknown;
-      try {
-        value = type.read(given, name);
-      } catch (error) {
-        throw toBundleError(error, { ref: labelOf(lifecycle.type) });
-      }
-      if (isSameValue(value, old)) return;
-      lifecycle.values[index] = value;
-      if (lifecycle.stage === 'constructing') return;
-      if (this.hasEvent('attr')) lifecycle.fire('attr', name, value, old);
-      if (this.hasEvent(event)) lifecycle.fire(event, value, old);
-    },
-  });
 }

@@ -1,15 +1,13 @@
 import type { Object3D } from 'three';
 import { Emitter } from '../base/emitter.js';
-import { BundleError } from '../base/error.js';
+import { BundleError, toBundleError } from '../base/error.js';
 import { didYouMean } from '../names/nearest.js';
 import { SCRIPTS, attachedScripts, type AttachedScripts } from './attachments.js';
-import { attributesOf } from './attributes.js';
-import { construct } from './construct.js';
-import { labelOf, nameOf, type Lifecycle } from './lifecycle.js';
-import { remember } from './redefine.js';
-import type { ScriptRunner } from './runner.js';
-import { Script, type ScriptType } from './script.js';
-import { runnerOf, watch } from './tree.js';
+import { labelOf, nameOf } from './attributes.js';
+import { Lifecycle } from './lifecycle.js';
+import { runnerOf, watch, type ScriptRunner } from './runner.js';
+import { Script, attributesOf, type ScriptType } from './script.js';
+import { isPlain, wrong } from './value-types.js';
 
 export interface ScriptOptions {
   attributes?: Record<string, unknown>;
@@ -141,7 +139,7 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
     type: ScriptType,
     { attributes, enabled = old.enabled || old.failed }: ScriptOptions = {},
   ): Script {
-    const lifecycle = construct(this, type, { attributes, enabled }, old.script);
+    const lifecycle = construct(this, type, { attributes, enabled }, old);
     this.setList(this.lifecycles.map((other) => (other === old ? lifecycle : other)));
     if (old.stage === 'started' && lifecycle.script.swap) lifecycle.takeOver(old);
     else this.end(old);
@@ -200,4 +198,60 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
     for (const lifecycle of this.lifecycles) if (name && nameOf(lifecycle.type) === name) return lifecycle;
     return undefined;
   }
+}
+
+/** A script that is not in its component's list yet. It starts from the attributes of `old`, if it replaces one. */
+function construct(
+  component: ScriptComponent,
+  type: ScriptType,
+  options: ScriptOptions,
+  old?: Lifecycle,
+): Lifecycle {
+  const { given, values } = readOptions(type, options, old);
+  const lifecycle = new Lifecycle(component, type, [...values]);
+  const script = lifecycle.construct();
+  const { all } = attributesOf(type);
+  for (const name of [...all.keys(), 'enabled']) unshadow(script, name);
+  // What a constructor sets is only a default.
+  for (const { name, index } of all.values()) if (given.has(name)) lifecycle.values[index] = values[index];
+  lifecycle.enabled = options.enabled ?? lifecycle.enabled;
+  lifecycle.enter('new');
+  return lifecycle;
+}
+
+function readOptions(
+  type: ScriptType,
+  { attributes = {}, enabled = true }: ScriptOptions,
+  old?: Lifecycle,
+): { given: Map<string, unknown>; values: unknown[] } {
+  try {
+    if (!isPlain(attributes)) throw wrong('attributes', attributes, 'an object of values by name.');
+    if (typeof enabled !== 'boolean') throw wrong('enabled', enabled, 'true or false.');
+    const table = attributesOf(type);
+    const given = old ? table.keptFrom(attributesOf(old.type), old.values) : new Map<string, unknown>();
+    for (const [name, value] of Object.entries(attributes)) if (value !== undefined) given.set(name, value);
+    return { given, values: table.valuesFrom(given) };
+  } catch (error) {
+    throw toBundleError(error, { ref: labelOf(type) });
+  }
+}
+
+/** A class field is defined and not assigned, so it hides the property that checks values and fires events. */
+function unshadow(script: Script, name: string): void {
+  if (!Object.hasOwn(script, name)) return;
+  const value: unknown = Reflect.get(script, name);
+  Reflect.deleteProperty(script, name);
+  if (value !== undefined) Reflect.set(script, name, value);
+}
+
+/** Every component that has had a script. They do not keep a dropped object alive. */
+export const components = new Set<WeakRef<ScriptComponent>>();
+const collected = new FinalizationRegistry<WeakRef<ScriptComponent>>((reference) =>
+  components.delete(reference),
+);
+
+function remember(component: ScriptComponent): void {
+  const reference = new WeakRef(component);
+  components.add(reference);
+  collected.register(component, reference);
 }

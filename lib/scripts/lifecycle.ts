@@ -1,17 +1,27 @@
-import type { EventHandle } from '../base/emitter.js';
+import type { Object3D } from 'three';
+import type { Emitter, EventHandle } from '../base/emitter.js';
 import { BundleError } from '../base/error.js';
-import type { ScriptComponent } from './component.js';
+import { labelOf } from './attributes.js';
 import { Listening, type Listenable, type ScriptListenOptions } from './listening.js';
-import type { ScriptRunner } from './runner.js';
 import type { Script, ScriptType } from './script.js';
 
 export const LIFECYCLE = Symbol('lifecycle');
 
-export const nameOf = (type: ScriptType): string =>
-  (Object.hasOwn(type, 'scriptName') && type.scriptName) || type.name;
+export interface RunnerEvents {
+  /** `source` is the method, or the event whose listener threw. */
+  error: [error: unknown, source: string, script: Script];
+}
 
-/** How messages call a class. */
-export const labelOf = (type: ScriptType): string => `The script ${nameOf(type) || '(unnamed)'}`;
+/** To a script, a runner is only something to belong to, and to report errors to. */
+type Runner = Emitter<RunnerEvents>;
+
+/** What a script needs of the component that holds it. */
+interface Holder {
+  readonly object: Object3D;
+  readonly enabled: boolean;
+  readonly runner: Runner | undefined;
+  changed(): void;
+}
 
 /** Handed to `Script`'s constructor out of band, so that a subclass's constructor need pass nothing on. */
 let constructing: Lifecycle | undefined;
@@ -28,7 +38,7 @@ export class Lifecycle {
   private listening?: Listening;
 
   constructor(
-    readonly component: ScriptComponent,
+    readonly component: Holder,
     readonly type: ScriptType,
     /** The attributes' values, each at its attribute's index. */
     readonly values: unknown[],
@@ -57,7 +67,7 @@ export class Lifecycle {
   }
 
   /** The runner that may call this script now. */
-  get runner(): ScriptRunner | undefined {
+  get runner(): Runner | undefined {
     return this.switchedOn ? this.component.runner : undefined;
   }
 
@@ -81,13 +91,13 @@ export class Lifecycle {
     this.listening?.connect(this.begun && this.announced);
   }
 
-  initialize(runner: ScriptRunner): void {
+  initialize(runner: Runner): void {
     if (this.stage !== 'new' || this.runner !== runner) return;
     this.enter('initialized');
     this.guard('initialize', () => this.script.initialize?.());
   }
 
-  postInitialize(runner: ScriptRunner): void {
+  postInitialize(runner: Runner): void {
     if (this.stage !== 'initialized' || this.runner !== runner) return;
     this.stage = 'started';
     this.guard('postInitialize', () => this.script.postInitialize?.());

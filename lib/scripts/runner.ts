@@ -1,24 +1,26 @@
 import type { Object3D } from 'three';
 import { Emitter } from '../base/emitter.js';
 import { BundleError } from '../base/error.js';
-import type { ScriptComponent } from './component.js';
-import { LIFECYCLE, type Lifecycle } from './lifecycle.js';
+import { attachedScripts, type AttachedScripts } from './attachments.js';
+import { LIFECYCLE, type Lifecycle, type RunnerEvents } from './lifecycle.js';
 import type { Script } from './script.js';
-import { claimRoot, releaseRoot } from './tree.js';
 
-export interface RunnerEvents {
-  /** `source` is the method, or the event whose listener threw. */
-  error: [error: unknown, source: string, script: Script];
+/** What a runner needs of an object's `ScriptComponent`. */
+interface Component extends AttachedScripts {
+  readonly lifecycles: readonly Lifecycle[];
+  readonly runner: ScriptRunner | undefined;
+  setRunner(runner: ScriptRunner | undefined): void;
+  announce(): void;
 }
 
 /** Calls the scripts of `root` and of everything under it, except those that a runner further down has. */
 export class ScriptRunner extends Emitter<RunnerEvents> {
   readonly root: Object3D;
   /** In the order of their arrival, each with its rank in that order. */
-  private readonly components = new Map<ScriptComponent, number>();
+  private readonly components = new Map<Component, number>();
   private arrivals = 0;
   /** The components that have changed since scripts were last started. */
-  private readonly changed = new Set<ScriptComponent>();
+  private readonly changed = new Set<Component>();
   /** Whether the two lists below may be out of date. */
   private stale = false;
   private readonly updates: Script[] = [];
@@ -32,7 +34,8 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
         ref: 'new ScriptRunner()',
       });
     this.root = root;
-    claimRoot(root, this);
+    runners.set(root, this);
+    assign(root, this);
   }
 
   /** One tick. `dt` is handed to the scripts as it is. */
@@ -52,13 +55,16 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
 
   /** Lets go of the scripts without destroying them. They stop, unless another runner is above the root. */
   dispose(): void {
-    releaseRoot(this.root, this);
+    if (runners.get(this.root) === this) {
+      runners.delete(this.root);
+      assign(this.root, runnerOf(this.root));
+    }
     this.settle(this.changed);
     if (!this.ticking) this.prepare();
   }
 
   /** @internal A component has come, gone or changed. */
-  review(component: ScriptComponent): void {
+  review(component: Component): void {
     if (!this.components.has(component)) this.components.set(component, this.arrivals++);
     this.changed.add(component);
     this.stale = true;
@@ -93,7 +99,7 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
 
   /** Starts what is due, and whatever that creates or enables in turn, then lists this tick's calls. */
   private prepare(): void {
-    const seen = new Set<ScriptComponent>();
+    const seen = new Set<Component>();
     while (this.changed.size > 0) {
       const batch = [...this.changed];
       this.changed.clear();
@@ -108,15 +114,15 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
   }
 
   /** three moves an object by removing and adding it. Only now is it known which ones have really left. */
-  private settle(components: Iterable<ScriptComponent>): void {
+  private settle(components: Iterable<Component>): void {
     for (const component of components) {
       if (component.runner !== this || component.lifecycles.length === 0) this.components.delete(component);
       component.announce();
     }
   }
 
-  private inOrder(components: Iterable<ScriptComponent>): Lifecycle[] {
-    const rank = (component: ScriptComponent): number => this.components.get(component) ?? -1;
+  private inOrder(components: Iterable<Component>): Lifecycle[] {
+    const rank = (component: Component): number => this.components.get(component) ?? -1;
     return [...components].sort((a, b) => rank(a) - rank(b)).flatMap(({ lifecycles }) => lifecycles);
   }
 
@@ -135,4 +141,39 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
     postUpdates.length = postUpdateCount;
     this.stale = false;
   }
+}
+
+const runners = new WeakMap<Object3D, ScriptRunner>();
+
+/**
+ * The objects that have scripts, and their ancestors. Only a move of one of these can change which runner a
+ * script has, and three tells the moved object of every move, so no tick needs to search a scene.
+ */
+const watched = new WeakSet<Object3D>();
+
+export function watch(object: Object3D | null): void {
+  for (let node = object; node && !watched.has(node); node = node.parent) {
+    watched.add(node);
+    node.addEventListener('added', onMove);
+    node.addEventListener('removed', onMove);
+  }
+}
+
+/** three shares one event among all objects, and a nested move clears its `target`. Hence `this`. */
+function onMove(this: Object3D): void {
+  watch(this.parent);
+  assign(this, runnerOf(this));
+}
+
+export function runnerOf(object: Object3D): ScriptRunner | undefined {
+  for (let node: Object3D | null = object; node; node = node.parent) {
+    if (runners.has(node)) return runners.get(node);
+  }
+  return undefined;
+}
+
+function assign(object: Object3D, runner: ScriptRunner | undefined): void {
+  if (!watched.has(object)) return;
+  (attachedScripts(object) as Component | undefined)?.setRunner(runner);
+  for (const child of object.children) if (!runners.has(child)) assign(child, runner);
 }

@@ -1,17 +1,16 @@
 import type { Object3D } from 'three';
 import { Emitter, type EventHandle } from '../base/emitter.js';
-import { attributesOf, type Attributes } from './attributes.js';
+import { toBundleError } from '../base/error.js';
+import { Attributes, labelOf, type Attribute, type ScriptStatics } from './attributes.js';
 import type { AttributeDeclaration } from './declaration.js';
 import { LIFECYCLE, Lifecycle } from './lifecycle.js';
 import type { Listenable, ScriptListenOptions } from './listening.js';
+import { isSameValue } from './value-types.js';
 
 /** A subclass of `Script`. */
-export interface ScriptType<T extends Script = Script> {
+export interface ScriptType<T extends Script = Script> extends ScriptStatics {
   new (): T;
   readonly prototype: T;
-  readonly name: string;
-  readonly scriptName?: string;
-  readonly attributes?: Record<string, AttributeDeclaration | string>;
 }
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the script knows, so its listeners may say
@@ -76,4 +75,42 @@ export class Script extends Emitter<ScriptEvents> {
   ): EventHandle {
     return this[LIFECYCLE].listen(target, event, (args) => listener.apply(this, args as Args), options);
   }
+}
+
+const tables = new WeakMap<ScriptType, Attributes>();
+
+/** The first call for a class checks its declarations, and gives its prototype their properties. */
+export function attributesOf(type: ScriptType): Attributes {
+  const known = tables.get(type);
+  if (known) return known;
+  const base = Object.getPrototypeOf(type) as ScriptType;
+  const table = new Attributes(type, base.prototype && attributesOf(base));
+  for (const attribute of table.own) defineProperty(type, attribute);
+  tables.set(type, table);
+  return table;
+}
+
+function defineProperty(owner: ScriptType, { name, index, type }: Attribute): void {
+  const event = `attr:${name}`;
+  Object.defineProperty(owner.prototype, name, {
+    configurable: true,
+    get(this: Script) {
+      return this[LIFECYCLE]?.values[index];
+    },
+    set(this: Script, given: unknown) {
+      const lifecycle = this[LIFECYCLE];
+      const old = lifecycle.values[index];
+      let value: unknown;
+      try {
+        value = type.read(given, name);
+      } catch (error) {
+        throw toBundleError(error, { ref: labelOf(lifecycle.type) });
+      }
+      if (isSameValue(value, old)) return;
+      lifecycle.values[index] = value;
+      if (lifecycle.stage === 'constructing') return;
+      if (this.hasEvent('attr')) lifecycle.fire('attr', name, value, old);
+      if (this.hasEvent(event)) lifecycle.fire(event, value, old);
+    },
+  });
 }
