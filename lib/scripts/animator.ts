@@ -12,7 +12,12 @@ export interface PlayOptions {
   speed?: number;
 }
 
-/** Plays the clips in its object's `animations`, one at a time. */
+/**
+ * Plays the clips in its object's `animations`, one at a time.
+ *
+ * @example
+ * scriptsOf(knight).create(Animator, { attributes: { clip: 'Idle' } });
+ */
 export class Animator extends Script {
   static override scriptName = 'Animator';
   static override attributes = {
@@ -39,7 +44,13 @@ export class Animator extends Script {
     this.on('destroy', () => this.stopAll());
   }
 
-  /** A clip that is playing already goes on from where it is, so this may be called in every tick. */
+  /**
+   * A clip that is playing already goes on from where it is, so this may be called in every tick.
+   *
+   * @example
+   * animator.play('Jump', { fade: 0.2, loop: false });
+   * animator.once('finished', () => animator.play('Idle', { fade: 0.2 }));
+   */
   play(name: string, { fade = 0, loop = true, speed = 1 }: PlayOptions = {}): void {
     this.followClips();
     const clip = this.find(name);

@@ -20,7 +20,12 @@ export interface ComponentEvents {
   destroy: [script: Script];
 }
 
-/** The scripts of an object. The first call for an object makes its component. */
+/**
+ * The scripts of an object. The first call for an object makes its component.
+ *
+ * @example
+ * scriptsOf(ship).create(Spin);
+ */
 export function scriptsOf(object: Object3D): ScriptComponent {
   if (!object?.isObject3D) throw new BundleError('UNSUPPORTED', 'takes an Object3D.', { ref: 'scriptsOf()' });
   if (!attachedScripts(object)) {
@@ -29,7 +34,14 @@ export function scriptsOf(object: Object3D): ScriptComponent {
   return attachedScripts(object) as ScriptComponent;
 }
 
-/** The scripts of one object, in the order in which they run. It holds one script of each name. */
+/**
+ * The scripts of one object, in the order in which they run. It holds one script of each name.
+ *
+ * @example
+ * const scripts = scriptsOf(ship);
+ * scripts.on('destroy', (script) => console.log(script));
+ * scripts.enabled = false; // pauses them all
+ */
 export class ScriptComponent extends Emitter<ComponentEvents> {
   readonly object: Object3D;
   /** @internal Replaced and never changed, so scripts may come and go while it is walked. */
@@ -57,7 +69,12 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
     this.announce();
   }
 
-  /** Adds a script at the end, or puts it in the place of one whose class has the same name. */
+  /**
+   * Adds a script at the end, or puts it in the place of one whose class has the same name.
+   *
+   * @example
+   * const spin = scriptsOf(ship).create(Spin, { attributes: { speed: 2 } });
+   */
   create<T extends Script>(type: ScriptType<T>, options: ScriptOptions = {}): T {
     if (!(type?.prototype instanceof Script)) {
       throw new BundleError('UNSUPPORTED', 'takes a class that extends Script.', { ref: 'create()' });
@@ -70,15 +87,32 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
     return (old ? this.replace(old, type, options) : this.append(type, options)) as T;
   }
 
+  /**
+   * The script of this class or name, if the object has one.
+   *
+   * @example
+   * scriptsOf(knight).get(Animator)?.play('Run');
+   */
   get<T extends Script>(type: ScriptType<T> | string): T | undefined {
     return this.find(type)?.script as T | undefined;
   }
 
+  /**
+   * Whether the object has a script of this class or name.
+   *
+   * @example
+   * if (!scriptsOf(ship).has('Spin')) scriptsOf(ship).create(Spin);
+   */
   has(type: ScriptType | string): boolean {
     return this.find(type) !== undefined;
   }
 
-  /** Gives a script the place `index`, from 0, in the order of calls. */
+  /**
+   * Gives a script the place `index`, from 0, in the order of calls.
+   *
+   * @example
+   * scriptsOf(ship).move(Steer, 0); // before the ship's other scripts
+   */
   move(type: ScriptType | string, index: number): void {
     const lifecycle = this.find(type);
     if (!lifecycle) {
@@ -100,7 +134,12 @@ export class ScriptComponent extends Emitter<ComponentEvents> {
     this.fire('move', lifecycle.script, index, oldIndex);
   }
 
-  /** Returns whether there was such a script. */
+  /**
+   * Ends a script, and returns whether there was one.
+   *
+   * @example
+   * scriptsOf(ship).destroy(Spin);
+   */
   destroy(type: ScriptType | string): boolean {
     const lifecycle = this.find(type);
     if (!lifecycle) return false;

@@ -13,7 +13,14 @@ interface Component extends AttachedScripts {
   announce(): void;
 }
 
-/** Calls the scripts of `root` and of everything under it, except those that a runner further down has. */
+/**
+ * Calls the scripts of `root` and of everything under it, except those that a runner further down has.
+ *
+ * @example
+ * const runner = new ScriptRunner(scene);
+ * runner.on('error', (error, source) => console.warn(`A script threw in ${source}`, error));
+ * runner.update(dt); // in each frame
+ */
 export class ScriptRunner extends Emitter<RunnerEvents> {
   readonly root: Object3D;
   /** In the order of their arrival, each with its rank in that order. */
@@ -38,7 +45,13 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
     assign(root, this);
   }
 
-  /** One tick. `dt` is handed to the scripts as it is. */
+  /**
+   * One tick. `dt` is handed to the scripts as it is.
+   *
+   * @example
+   * runner.update(clock.getDelta());
+   * renderer.render(scene, camera);
+   */
   update(dt: number): void {
     if (this.ticking)
       throw new BundleError('UNSUPPORTED', 'was called during its own tick.', { ref: 'runner.update()' });
@@ -53,7 +66,13 @@ export class ScriptRunner extends Emitter<RunnerEvents> {
     }
   }
 
-  /** Lets go of the scripts without destroying them. They stop, unless another runner is above the root. */
+  /**
+   * Lets go of the scripts without destroying them. They stop, unless another runner is above the root.
+   *
+   * @example
+   * runner.dispose();
+   * runner = new ScriptRunner(nextScene);
+   */
   dispose(): void {
     if (runners.get(this.root) === this) {
       runners.delete(this.root);

@@ -29,7 +29,18 @@ export interface ScriptEvents {
   [event: string]: Value[];
 }
 
-/** Behaviour on an object. `scriptsOf(object).create(Type)` makes one, and a `ScriptRunner` calls it. */
+/**
+ * Behaviour on an object. `scriptsOf(object).create(Type)` makes one, and a `ScriptRunner` calls it.
+ *
+ * @example
+ * class Spin extends Script {
+ *   static attributes = { speed: { type: 'number', default: 1 } };
+ *
+ *   update(dt) {
+ *     this.object.rotation.y += this.speed * dt;
+ *   }
+ * }
+ */
 export class Script extends Emitter<ScriptEvents> {
   declare static attributes?: Record<string, AttributeDeclaration | string>;
   /** Stands in for the name of the class, which a minifier changes. */
@@ -66,7 +77,12 @@ export class Script extends Emitter<ScriptEvents> {
   /** Called in place of `initialize` when this script replaces a started one of an older definition. */
   swap?(old: Script): void;
 
-  /** Listens to an emitter, a three.js object or a DOM target, only while this script runs. */
+  /**
+   * Listens to an emitter, a three.js object or a DOM target, only while this script runs.
+   *
+   * @example
+   * this.listen(window, 'keydown', (event) => (this.speed = event.shiftKey ? 4 : 1));
+   */
   listen<Args extends unknown[]>(
     target: Listenable,
     event: string,
