@@ -1,5 +1,5 @@
 import { BundleError, badFile } from '../base/error.js';
-import { atOnce, type Sliced } from '../base/pacing.js';
+import type { Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import { keepRows, mendPositions, reportLeftOver, reportLost, withWarnings } from './repairs.js';
 import {
@@ -89,7 +89,5 @@ function* readPrwm(bytes: Uint8Array, warn: Warn): Sliced<ModelData> {
 }
 
 const parse = (bytes: Uint8Array): Sliced<ModelData> => withWarnings((warn) => readPrwm(bytes, warn));
-
-export const parsePrwm = (bytes: Uint8Array): ModelData => atOnce(parse(bytes));
 
 export const reader: DataReader = { parse };

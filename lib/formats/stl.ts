@@ -1,5 +1,5 @@
 import { badFile } from '../base/error.js';
-import { atOnce, inRanges, type Sliced } from '../base/pacing.js';
+import { inRanges, type Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import { keepRows, reportLeftOver, reportLost, withWarnings } from './repairs.js';
 import { floats, singleShape, srgbToLinear, type DataReader, type ModelData } from './model-data.js';
@@ -213,7 +213,5 @@ function readFacets(text: string): Facets {
 }
 
 const parse = (bytes: Bytes): Sliced<ModelData> => withWarnings((warn) => readStl(bytes, warn));
-
-export const parseStl = (bytes: Bytes): ModelData => atOnce(parse(bytes));
 
 export const reader: DataReader = { parse };

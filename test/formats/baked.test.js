@@ -4,8 +4,8 @@ import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { encodeBlock, encodeModel } from '../../lib/formats/baked/encode.js';
 import { checksum } from '../../lib/formats/checksum.js';
 import { singleShape } from '../../lib/formats/model-data.js';
-import { parseObj } from '../../lib/formats/obj/obj.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { parseObj } from '../support/parse-model.js';
 
 /** Every attribute's values at each corner, in order. */
 function cornersOf({ attributes, index }) {

@@ -1,13 +1,11 @@
 import { expect } from 'chai';
 import { atOnce } from '../../lib/base/pacing.js';
-import { parseObj } from '../../lib/formats/obj/obj.js';
-import { parsePly } from '../../lib/formats/ply/ply.js';
-import { parseStl } from '../../lib/formats/stl.js';
 import { textPieces } from '../../lib/formats/text-pieces.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { GRID_FILES, grid } from '../support/grids.js';
 import { expectFault } from '../support/model-data.js';
 import { SAVED_AS } from '../support/samples.js';
+import { parseObj, parsePly, parseStl } from '../support/parse-model.js';
 
 const MESH = grid(100);
 const PARSERS = { obj: parseObj, ply: parsePly, stl: parseStl };

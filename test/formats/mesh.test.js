@@ -10,12 +10,12 @@ import * as values from '../../lib/formats/mesh/kernel/values.js';
 import * as layout from '../../lib/formats/mesh/layout.js';
 import { instantiate } from '../../lib/formats/mesh/script.js';
 import { computeNormals } from '../../lib/formats/normals.js';
-import { parseObj } from '../../lib/formats/obj/obj.js';
 import { planRounding, withPins } from '../../tools/optimize/geometry/rounding.js';
 import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { ROUNDING, attribute, character, faceted, ring, sampleMeshes, tangle } from '../support/meshes.js';
 import { hashOf, storedEntries } from './stored/pins.js';
+import { parseObj } from '../support/parse-model.js';
 
 const MOVED = { rounding: ROUNDING, reorder: true };
 const bytesOf = (geometry, options) => encodeMesh(geometry, options).bytes;

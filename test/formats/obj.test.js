@@ -1,6 +1,5 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { parseObj } from '../../lib/formats/obj/obj.js';
 import {
   LINEAR_128,
   LINEAR_HALF,
@@ -10,6 +9,7 @@ import {
   valuesOf,
 } from '../support/model-data.js';
 import { SQUARE, bytesOf } from '../support/samples.js';
+import { parseObj } from '../support/parse-model.js';
 
 const parse = (...lines) => parseObj(bytesOf(lines.flat().join('\n')));
 const CORNERS = ['v -1 -1 0', 'v 1 -1 0', 'v 1 1 0', 'v -1 1 0'];

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { parsePly } from '../../lib/formats/ply/ply.js';
 import { LINEAR_128, expectFault, expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE, SQUARE_PLY, binaryPly, bytesOf } from '../support/samples.js';
+import { parsePly } from '../support/parse-model.js';
 
 /** The square's vertices, and then one more element. */
 const parse = (element, properties, ...rows) =>

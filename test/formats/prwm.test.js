@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { parsePrwm } from '../../lib/formats/prwm.js';
 import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { expectFault } from '../support/model-data.js';
 import { prwm } from '../support/samples.js';
+import { parsePrwm } from '../support/parse-model.js';
 
 describe('A PRWM file', () => {
   it('has every encoding, size and flag of an attribute, in either byte order', () => {

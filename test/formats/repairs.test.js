@@ -1,10 +1,8 @@
 import { expect } from 'chai';
 import { parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
-import { parsePly } from '../../lib/formats/ply/ply.js';
-import { parsePrwm } from '../../lib/formats/prwm.js';
-import { parseStl } from '../../lib/formats/stl.js';
 import { expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE, SQUARE_PLY, SQUARE_STL, binaryPly, binaryStl, bytesOf, prwm } from '../support/samples.js';
+import { parsePly, parsePrwm, parseStl } from '../support/parse-model.js';
 
 function expectWarning({ warnings }, code, pattern) {
   expect(warnings?.map((warning) => warning[0])).to.deep.equal([code]);

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { parseStl } from '../../lib/formats/stl.js';
 import { expectFault, expectFilled, valuesOf } from '../support/model-data.js';
 import { SQUARE_STL, binaryStl, bytesOf } from '../support/samples.js';
+import { parseStl } from '../support/parse-model.js';
 
 const parse = (text) => parseStl(bytesOf(text));
 

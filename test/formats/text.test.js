@@ -3,13 +3,11 @@ import { atOnce } from '../../lib/base/pacing.js';
 import { textPieces } from '../../lib/formats/text-pieces.js';
 import { parseJson } from '../../lib/formats/json.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
-import { parseObj } from '../../lib/formats/obj/obj.js';
-import { parsePly } from '../../lib/formats/ply/ply.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { decodeXml } from '../../lib/formats/xml-text.js';
-import { parseStl } from '../../lib/formats/stl.js';
 import { expectFault } from '../support/model-data.js';
 import { SAVED_AS, SQUARE_OBJ, SQUARE_PLY, SQUARE_STL, bytesOf } from '../support/samples.js';
+import { parseObj, parsePly, parseStl } from '../support/parse-model.js';
 
 const SAMPLES = [
   [parseObj, SQUARE_OBJ],

@@ -1,5 +1,5 @@
 import { badFile, type BundleError } from '../../base/error.js';
-import { atOnce, type Sliced } from '../../base/pacing.js';
+import type { Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import type { Mentions } from '../mentions.js';
 import type { DataReader, ModelData } from '../model-data.js';
@@ -194,7 +194,5 @@ function mentions(bytes: Uint8Array): Mentions {
   });
   return { paths, materials: [...materials] };
 }
-
-export const parseObj = (bytes: Uint8Array): ModelData => atOnce(readObj(bytes));
 
 export const reader: DataReader = { parse: readObj, mentions };

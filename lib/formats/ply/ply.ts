@@ -1,5 +1,5 @@
 import { badFile } from '../../base/error.js';
-import { atOnce, inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
+import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import type { Warn } from '../../base/warning.js';
 import { keepRows, mendPositions, reportLost, withWarnings } from '../repairs.js';
 import type { Mentions } from '../mentions.js';
@@ -111,7 +111,5 @@ function mentions(bytes: Uint8Array): Mentions {
 }
 
 const parse = (bytes: Uint8Array): Sliced<ModelData> => withWarnings((warn) => readPly(bytes, warn));
-
-export const parsePly = (bytes: Uint8Array): ModelData => atOnce(parse(bytes));
 
 export const reader: DataReader = { parse, mentions };

@@ -2,8 +2,6 @@
 import { getInt, setInt } from '../../kernel/machine.js';
 import { NONE, OPEN_EDGE, cornerPoints, edges } from './memory.js';
 
-export const EDGE_WORDS = 2;
-
 export const OPEN = 0;
 /** No triangle was across it when it was asked. It stays in its loop. */
 export const PASSED = 1;
