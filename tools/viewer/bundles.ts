@@ -4,7 +4,6 @@ import { decodePath, encodePath } from '../../lib/names/paths.js';
 import { byCloseness } from '../analysis/closeness.js';
 import type { BundleReport, FileReport, Finding, ListedFile } from '../analysis/report.js';
 import type { ListedBundle } from '../serve/api.js';
-import { byName } from './tree.js';
 
 export interface Bundle extends ListedBundle {
   /** A pack is read only once it is chosen, and has no files until then. */
@@ -40,6 +39,14 @@ const UNMEASURED: Partial<FileReport> = {
   embeddedImages: undefined,
   duplicateOf: undefined,
 };
+
+export const { compare } = new Intl.Collator('en', { numeric: true });
+
+/** By name, so that `wall.obj` comes before `wall_broken.obj`, and `tile2` before `tile10`. */
+export function byName(a: string, b: string): number {
+  const stemOf = (path: string): string => path.replace(/\.\w+$/, '');
+  return compare(stemOf(a), stemOf(b)) || compare(a, b);
+}
 
 export const urlOf = ({ bundle, path }: ViewedFile): string => bundle.url + encodePath(path);
 

@@ -1,9 +1,9 @@
 import { isSidecar } from '../analysis/sidecars.js';
 import { plural, formatBytes } from '../system/figures.js';
-import { severityOf, type Bundle, type ViewedFile } from './bundles.js';
+import { byName, severityOf, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, breakable, icon } from './dom.js';
 import type { Thumbnails } from './thumbnails.js';
-import { byName, rowsOf, treeOf, type Folder, type Row } from './tree.js';
+import { rowsOf, treeOf, type Folder, type Row } from './tree.js';
 
 const SPARE_ROWS = 8;
 /** A folder with more files than this starts closed. */

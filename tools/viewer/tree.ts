@@ -1,5 +1,5 @@
 import { fileName } from '../../lib/names/paths.js';
-import type { ViewedFile } from './bundles.js';
+import { compare, type ViewedFile } from './bundles.js';
 
 export interface Folder {
   /** With a slash after it. */
@@ -21,15 +21,7 @@ export type Row = {
   siblings: number;
 } & ({ file: ViewedFile } | { folder: Folder; isOpen: boolean });
 
-const { compare } = new Intl.Collator('en', { numeric: true });
-
 const emptyFolder = (path: string): Folder => ({ path, folders: new Map(), files: [], within: [] });
-
-/** By name, so that `wall.obj` comes before `wall_broken.obj`, and `tile2` before `tile10`. */
-export function byName(a: string, b: string): number {
-  const stemOf = (path: string): string => path.replace(/\.\w+$/, '');
-  return compare(stemOf(a), stemOf(b)) || compare(a, b);
-}
 
 export function treeOf(files: readonly ViewedFile[]): Folder {
   const top = emptyFolder('');
