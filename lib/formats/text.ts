@@ -74,6 +74,9 @@ export const ascii = (bytes: Uint8Array, start: number, length: number): string 
 export const viewOf = (bytes: Uint8Array): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
+export const bitsOf = ({ buffer, byteOffset, length }: Float32Array): Int32Array =>
+  new Int32Array(buffer, byteOffset, length);
+
 /** A buffer of exactly these bytes, which is what three's loaders take. */
 export const bufferOf = (bytes: Bytes): ArrayBuffer => bytes.slice().buffer;
 

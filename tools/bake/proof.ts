@@ -5,9 +5,9 @@ import { boundsOf } from '../../lib/formats/mesh/encode.js';
 import type { AttributeData, GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
-import { bitsOf } from '../../lib/formats/baked/pins.js';
 import { areDirections, morphSteps } from '../../lib/formats/rounding.js';
 import { decodeScene, type ScenePart } from '../../lib/formats/scene/decode.js';
+import { bitsOf } from '../../lib/formats/text.js';
 import { roundedPositions } from '../optimize/geometry/positions.js';
 import type { RoundingPlan } from '../optimize/geometry/rounding.js';
 

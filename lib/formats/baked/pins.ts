@@ -2,6 +2,7 @@ import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
 import { boundsInSlices } from '../bounds.js';
 import type { GeometryData } from '../model-data.js';
 import { damaged } from '../pack/prwb.js';
+import { bitsOf } from '../text.js';
 
 /**
  * Rounding must leave some points where they are, such as those of a border that meets another model. They are rounded
@@ -11,9 +12,6 @@ import { damaged } from '../pack/prwb.js';
 export const PINS = '.pins';
 
 export const hasPins = ({ attributes }: GeometryData): boolean => attributes.at(-1)?.name === PINS;
-
-export const bitsOf = ({ buffer, byteOffset, length }: Float32Array): Int32Array =>
-  new Int32Array(buffer, byteOffset, length);
 
 /** Moves the pinned points of a decoded geometry back to their places, and takes the attribute off. */
 export function* applyPins(geometry: GeometryData): Sliced<GeometryData> {

@@ -1,3 +1,4 @@
+import { bitsOf } from '../text.js';
 import * as layout from './layout.js';
 import { StreamReader, damagedClips } from './stream-reader.js';
 
@@ -13,7 +14,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
   // Every time and every value takes a byte at least, so one buffer of this length holds them all.
   spend(4 * bytes.length);
   const floats = new Float32Array(bytes.length);
-  const bits = layout.bitsOf(floats);
+  const bits = bitsOf(floats);
   let used = 0;
   const take = (count: number): Float32Array => {
     if (count > floats.length - used) throw damagedClips();
@@ -58,7 +59,7 @@ export function decodePool(bytes: Uint8Array, spend: Spend): layout.Run[] {
 
 function readValues(reader: StreamReader, run: layout.Run, mode: number, scale: number): void {
   const { times, values } = run;
-  const bits = scale > 0 ? undefined : layout.bitsOf(values);
+  const bits = scale > 0 ? undefined : bitsOf(values);
   const width = layout.widthOf(times.length, values.length);
   const isUnit = (mode & layout.UNIT) > 0;
   if (isUnit && (width !== 4 || values.length % 4 > 0)) throw damagedClips();

@@ -1,7 +1,6 @@
 import { checksum } from '../checksum.js';
-import type { Bytes } from '../text.js';
+import { bitsOf, type Bytes } from '../text.js';
 import * as layout from './layout.js';
-import { bitsOf } from './layout.js';
 import { StreamWriter } from './stream-writer.js';
 
 /** How a run's values become integers. */
@@ -38,7 +37,7 @@ export function encodePool(runs: readonly layout.Run[]): Bytes {
 /** Writes every time that the runs have, once and in order. Their lists then only point into that timeline. */
 function timeWriter(writer: StreamWriter, runs: readonly layout.Run[]): (times: Float32Array) => void {
   const distinct = new Set<number>();
-  for (const { times } of runs) for (const bits of layout.bitsOf(times)) distinct.add(layout.ordered(bits));
+  for (const { times } of runs) for (const bits of bitsOf(times)) distinct.add(layout.ordered(bits));
   const places = new Map<number, number>();
   Int32Array.from(distinct)
     .sort()
@@ -54,7 +53,7 @@ function timeWriter(writer: StreamWriter, runs: readonly layout.Run[]): (times: 
     if (number < count) return writer.number(layout.TIME_LISTS, 2 * (count - 1 - number) + 1);
     writer.number(layout.TIME_LISTS, 2 * times.length);
     let last = 0;
-    for (const bits of layout.bitsOf(times)) {
+    for (const bits of bitsOf(times)) {
       const place = places.get(bits) as number;
       writer.number(layout.TIME_STEPS, layout.zigzag(place - last));
       last = place;
@@ -69,7 +68,7 @@ function writeValues(
   write: (stream: number, number: number) => void,
 ): void {
   const { times, values } = run;
-  const bits = layout.bitsOf(values);
+  const bits = bitsOf(values);
   const scale = layout.scaleOf(grid);
   const width = layout.widthOf(times.length, values.length);
   const levels = new Array<number>(width).fill(0);

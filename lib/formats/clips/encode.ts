@@ -1,5 +1,5 @@
 import type { ClipData, TrackData } from '../model-data.js';
-import { encodeText, type Bytes } from '../text.js';
+import { bitsOf, encodeText, type Bytes } from '../text.js';
 import { ArrayNumbers, encodePool } from './encode-pool.js';
 import * as layout from './layout.js';
 import { StreamWriter } from './stream-writer.js';
@@ -60,7 +60,7 @@ function runFinder(): RunsOf {
   const split = ({ times, values }: TrackData): layout.Run[] => {
     const width = values.length / times.length;
     const isHeld =
-      Number.isInteger(width) && layout.bitsOf(values).every((word, at, bits) => word === bits[at % width]);
+      Number.isInteger(width) && bitsOf(values).every((word, at, bits) => word === bits[at % width]);
     return isHeld
       ? [runOf(NONE, values.subarray(0, width), true), runOf(times, NONE)]
       : [runOf(times, values)];

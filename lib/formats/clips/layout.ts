@@ -1,4 +1,5 @@
 import type { ClipData, TrackData } from '../model-data.js';
+import { bitsOf } from '../text.js';
 
 // What the encoders and the decoders of `clips1` and `tracks1` agree on. docs/pack-format.md describes them.
 // Stored packs depend on every number and every rounding here: a change needs a new encoding beside these.
@@ -66,9 +67,6 @@ export const unzigzag = (folded: number): number => (folded >>> 1) ^ -(folded & 
 
 /** Puts the bits of floats in the order of their values, and back. */
 export const ordered = (bits: number): number => (bits < 0 ? bits ^ 0x7fffffff : bits);
-
-export const bitsOf = ({ buffer, byteOffset, length }: Float32Array): Int32Array =>
-  new Int32Array(buffer, byteOffset, length);
 
 /** Steps to a unit. Grid 0 has none: its integers are the ordered bits of floats. */
 export const scaleOf = (grid: number): number => (grid === 0 ? 0 : Number(1n << BigInt(grid - 1)));

@@ -1,7 +1,7 @@
 import { Triangle } from 'three';
 import { decimalScaleOf } from '../../../lib/formats/baked/integers.js';
 import { toInteger } from '../../../lib/formats/baked/layout.js';
-import { bitsOf } from '../../../lib/formats/baked/pins.js';
+import { bitsOf } from '../../../lib/formats/text.js';
 import { contactPoints, type RoundedSurface } from './contacts.js';
 import {
   borderPoints,

@@ -1,7 +1,7 @@
 import { Matrix4, Quaternion, Vector3 } from 'three';
 import type { GeometryData, ModelData } from '../../../lib/formats/model-data.js';
-import { bitsOf } from '../../../lib/formats/baked/pins.js';
 import { RowTable } from '../../../lib/formats/row-table.js';
+import { bitsOf } from '../../../lib/formats/text.js';
 
 export type Shapes = Pick<ModelData, 'nodes' | 'geometries' | 'skins'>;
 
