@@ -19,10 +19,9 @@ import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
 import { FbxDocument, inputsOf } from './document.js';
-import { Omissions, type LeaveOut } from './omissions.js';
 import { childOf, numberProperty, record, type FbxRecord } from './records.js';
 import { takeImages, uvChannelOf } from './textures.js';
-import { tidy } from './tidy.js';
+import { Omissions, tidy, type LeaveOut } from './tidy.js';
 import { writeBinary } from './write-binary.js';
 
 export const reader: SceneReader = { readScene, mentions };

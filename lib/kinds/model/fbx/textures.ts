@@ -3,7 +3,7 @@ import { extensionOf } from '../../../names/paths.js';
 import type { Embedded } from '../../scope/scope.js';
 import { imageExtension } from '../../texture/image-formats.js';
 import { inputsOf, ownersOf, type FbxDocument, type FbxObject } from './document.js';
-import type { LeaveOut } from './omissions.js';
+import type { LeaveOut } from './tidy.js';
 import { childOf, numberProperty, propertyValues, record, setChild, textOf } from './records.js';
 
 /** The properties of a material whose textures FBXLoader uses. */
