@@ -101,7 +101,7 @@ const CHUNKS = {
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
   tables: /formats\/(number-list|row-table)/,
   hierarchies:
-    /model\/(from-object|pose)\.|object\/(copy|instances|variants)\.|kinds\/revisions\/(?!textures)/,
+    /model\/(from-object|pose)\.|object\/(copy|instances|variants)\.|kinds\/revisions\/(?!ktx2|compressed)/,
   obj: /formats\/obj\//,
   'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
 };

@@ -12,8 +12,8 @@ export {
   SIGNED_R11_EAC_Format,
   RG11_EAC_Format,
   SIGNED_RG11_EAC_Format,
-} from './textures.js';
-export { CompressedCubeTexture } from './textures.js';
+} from './ktx2-formats.js';
+export { CompressedCubeTexture } from './compressed-cube.js';
 export { newMaterial } from './materials.js';
 
 export const ColorManagement = {

@@ -21,7 +21,7 @@ import { DDSLoader } from 'three/addons/loaders/DDSLoader.js';
 import { badFile } from '../../base/error.js';
 import { tidyDds, type DdsEncoding } from '../../formats/dds.js';
 import type { Level } from '../../formats/bc-blocks.js';
-import { CompressedCubeTexture } from '../revisions/textures.js';
+import { CompressedCubeTexture } from '../revisions/compressed-cube.js';
 import type { Scope } from '../scope/scope.js';
 import { spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 

@@ -3,7 +3,7 @@ import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { readKtx2Header, type Ktx2Header } from '../../formats/ktx2-header.js';
-import { checkKtx2Format } from '../revisions/textures.js';
+import { checkKtx2Format } from '../revisions/ktx2-formats.js';
 import type { Scope } from '../scope/scope.js';
 import { loaderFor, transcoder, turnableLoader } from './ktx2-loaders.js';
 import { fillsBlocks, spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';

@@ -1,4 +1,3 @@
-import { CompressedCubeTexture as Cube, type CompressedTexture } from 'three';
 import { BundleError } from '../../base/error.js';
 import { isBefore, lacks } from './revision.js';
 
@@ -27,10 +26,3 @@ export function checkKtx2Format(vkFormat: number): void {
   if (isBefore(since))
     throw new BundleError('UNSUPPORTED', `is a KTX2 image in the format ${name}. ${lacks(since)}`);
 }
-
-/** Older revisions leave a compressed cube's `mipmaps` undefined, and then cannot clone it. */
-export const CompressedCubeTexture = function (...args: ConstructorParameters<typeof Cube>): Cube {
-  const cube = new Cube(...args);
-  (cube as Partial<CompressedTexture<unknown>>).mipmaps ??= [];
-  return cube;
-} as unknown as typeof Cube;
