@@ -5,11 +5,11 @@ import { ignore, isolate } from './base/isolate.js';
 import { lazy } from './base/lazy.js';
 import type { Rendering } from './gpu/warm-up.js';
 import type { GraphNode, NodeId } from './graph/graph.js';
-import { Holds, type Hold } from './graph/holds.js';
+import { Holds, type Hold } from './holds.js';
 import type { ReloadListener } from './hot/hot-reload.js';
 import { selectVariant } from './kinds/object/select-variant.js';
 import type { Host } from './load/host.js';
-import { joinStages, type Stages } from './load/stages.js';
+import { joinStages, type Stages } from './load/loader.js';
 import { BORROW, type Lender, type Loan } from './loan.js';
 import { Meter } from './sources/progress.js';
 

@@ -5,7 +5,7 @@ import type { GraphNode } from '../graph/graph.js';
 import { PARSED_MODEL } from '../kinds/model/plugins.js';
 import { origins } from '../kinds/object/copy.js';
 import { fileId } from '../load/files.js';
-import type { Stages } from '../load/stages.js';
+import type { Stages } from '../load/loader.js';
 import { MODULE } from '../load/task.js';
 import { placeAt, placeIn } from '../locate/place.js';
 import { decodePath } from '../names/paths.js';

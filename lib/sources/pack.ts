@@ -24,7 +24,7 @@ import {
   wasBaked,
   type PackEntry,
 } from '../formats/pack/prwb.js';
-import { decodeScene, prepareDecoders, type ScenePart } from '../formats/scene/decode.js';
+import { decodeScene, prepareDecoders, type ScenePart } from '../formats/pack/decoders.js';
 import { utf8, type Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';
 import { isPackAddress } from '../names/reference.js';

@@ -12,7 +12,7 @@ import { encodeMesh } from '../../lib/formats/mesh/encode.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, checksumFault, readHeader } from '../../lib/formats/pack/prwb.js';
-import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { decodeScene } from '../../lib/formats/pack/decoders.js';
 import { parseMaterials } from '../../tools/bake/parse-materials.js';
 import { sceneUnit } from '../../tools/bake/model-entries.js';
 import { indexText } from '../../tools/bundle/index-text.js';

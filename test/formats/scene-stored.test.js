@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { decodeScene } from '../../lib/formats/pack/decoders.js';
 import { shade } from '../support/photo.js';
 import { Site } from '../support/site.js';
 import { pinStored, storedEntries } from './stored/pins.js';

@@ -17,13 +17,17 @@ import { decodeMesh, decodeWith } from '../../lib/formats/mesh/decode.js';
 import { instantiate as meshScript } from '../../lib/formats/mesh/script.js';
 import { encodeMesh } from '../../lib/formats/mesh/encode.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
+import { parseObj } from '../../lib/formats/obj/obj.js';
+import { parsePly } from '../../lib/formats/ply/ply.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, readHeader } from '../../lib/formats/pack/prwb.js';
+import { parsePrwm } from '../../lib/formats/prwm.js';
 import { findMentions } from '../../tools/bundle/mentions.js';
 import { readSettingsFile } from '../../tools/settings/settings-file.js';
 import { UsageError } from '../../tools/system/usage-error.js';
 import { decodeText } from '../../lib/formats/text.js';
-import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { parseStl } from '../../lib/formats/stl.js';
+import { decodeScene } from '../../lib/formats/pack/decoders.js';
 import { PART_TYPES } from '../../lib/formats/scene/layout.js';
 import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { STATIC_CLASSES, createNodes } from '../../lib/kinds/model/nodes.js';
@@ -43,7 +47,6 @@ import { CUBIC, animatedFbx, fbx, twoSetFbx } from '../support/fbx.js';
 import { sampleMeshes } from '../support/meshes.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
-import { parseObj, parsePly, parsePrwm, parseStl } from '../support/parse-model.js';
 
 installStandIns();
 

@@ -1,6 +1,6 @@
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { decodeScene } from '../../lib/formats/scene/decode.js';
+import { decodeScene } from '../../lib/formats/pack/decoders.js';
 import { encodeModels } from '../../tools/bake/encode-models.js';
 import { LoneBundle } from '../../tools/bundle/lone-bundle.js';
 import { bytesOf } from './samples.js';

@@ -7,7 +7,7 @@ import { mentionsInJson } from '../../lib/formats/mentions.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
 import type { Host } from '../../lib/load/host.js';
-import { joinStages, type Client, type Stages } from '../../lib/load/stages.js';
+import { joinStages, type Client, type Stages } from '../../lib/load/loader.js';
 import { placeAt, type Bundle } from '../../lib/locate/place.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';

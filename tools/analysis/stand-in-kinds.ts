@@ -5,7 +5,7 @@ import { checkImageSize } from '../../lib/formats/image-header.js';
 import { ascii, describeContent } from '../../lib/formats/text.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { readSvg } from '../../lib/kinds/texture/svg.js';
-import type { Stages } from '../../lib/load/stages.js';
+import type { Stages } from '../../lib/load/loader.js';
 
 /** Takes the place of the readers that need a browser, or that would run a bundle's code. */
 export function addStandInKinds(registry: Stages['registry']): void {

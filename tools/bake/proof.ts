@@ -1,13 +1,13 @@
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { boundsOf } from '../../lib/formats/mesh/encode.js';
+import { boundsOf } from '../../lib/formats/mesh/bounds.js';
 import type { AttributeData, GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
+import { bitsOf } from '../../lib/formats/pins.js';
 import { areDirections, morphSteps } from '../../lib/formats/rounding.js';
-import { decodeScene, type ScenePart } from '../../lib/formats/scene/decode.js';
-import { bitsOf } from '../../lib/formats/text.js';
+import { decodeScene, type ScenePart } from '../../lib/formats/pack/decoders.js';
 import { roundedPositions } from '../optimize/geometry/positions.js';
 import type { RoundingPlan } from '../optimize/geometry/rounding.js';
 

@@ -15,7 +15,7 @@ import {
   checksumFault,
   type PackEntry,
 } from '../../lib/formats/pack/prwb.js';
-import { readDescription } from '../../lib/formats/scene/decode.js';
+import { readDescription } from '../../lib/formats/pack/decoders.js';
 import { partsOf } from '../../lib/formats/scene/layout.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { readBytes } from './folder.js';

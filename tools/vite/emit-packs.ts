@@ -13,7 +13,7 @@ import { loadAppModules, namesInModule, type AppModule } from './app-modules.js'
 import { bundlesFolder } from './check-options.js';
 import type { ChunkPlan } from './fit-core.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
-import { unneededChunks } from './readers.js';
+import { unneededChunks } from './features.js';
 
 export interface Packed {
   addressesCode: string;

@@ -1,6 +1,6 @@
 import { Texture } from 'three';
 import type { Scope } from '../scope/scope.js';
-import { whenSharp } from './preview.js';
+import { whenSharp } from './decoded-image.js';
 
 /** Gives `texture` an image of the roughness that three reads in green: 1 less `glossiness` times the old image's alpha. */
 export async function turnIntoRoughness(scope: Scope, texture: Texture, glossiness: number): Promise<void> {

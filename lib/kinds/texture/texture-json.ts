@@ -14,7 +14,7 @@ import { constant } from '../fields/constants.js';
 import { checkKeys, readJson, typedArray } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
 import { modelTexture } from './model-texture.js';
-import { whenSharp } from './preview.js';
+import { whenSharp } from './decoded-image.js';
 import { slotSettings } from './slots.js';
 import { TEXTURE_DEFAULTS, configure, variantOf } from './texture.js';
 

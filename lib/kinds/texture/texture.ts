@@ -23,7 +23,7 @@ import { setValues } from '../object/values.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
 import { watchFlip } from './watch-flip.js';
 
-export const previews = lazy(() => import('./preview.js'));
+export const previews = lazy(() => import('./decoded-image.js'));
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {

@@ -1,5 +1,5 @@
-import { remembered } from '../base/remembered.js';
-import { nodeKey, type GraphNode, type NodeId } from './graph.js';
+import { remembered } from './base/remembered.js';
+import { nodeKey, type GraphNode, type NodeId } from './graph/graph.js';
 
 /** One load's claim on a resource. */
 export interface Hold {

@@ -13,9 +13,9 @@ import {
   type ModelData,
   type OnMaterials,
 } from '../model-data.js';
-import { damaged, tooNew } from '../pack/prwb.js';
+import { damaged, tooNew } from './prwb.js';
 import { utf8 } from '../text.js';
-import { PART_TYPES, partsOf, type SceneDescription } from './layout.js';
+import { PART_TYPES, partsOf, type SceneDescription } from '../scene/layout.js';
 
 const clipDecoder = lazy(() => import('../clips/decode.js'));
 const meshDecoder = lazy(() => import('../mesh/decode.js'));
