@@ -3,7 +3,6 @@ import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import esbuild, { minify } from 'rollup-plugin-esbuild';
 import { minify as squeeze } from 'terser';
-import { privateNames } from './tools/dev/private-names.js';
 import { amdStarter } from './tools/dev/amd-starter.js';
 import { bridgeAddons } from './tools/dev/bridge-addons.js';
 import { withNotices } from './tools/dev/notices.js';
@@ -86,33 +85,38 @@ const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComment
  * every other chunk is one feature. A format's own code, which is not listed, is one chunk by itself.
  */
 const CHUNKS = {
-  'json-files': /kinds\/(model\/json|material\/(?!model-materials)|texture\/texture-json)|formats\/legacy\//,
+  // Several features share these, and each is smaller than a request's headers.
+  core: /formats\/(sampled-origin|text-pieces|unused-alpha)|model\/steady/,
+  'json-files':
+    /kinds\/(json\.ts|model\/json|material\/(?!model-materials)|texture\/texture-json)|formats\/legacy/,
   'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
   json5: /formats\/loose-json|node_modules\/json5/,
-  scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\.ts/,
+  scripts: /lib\/scripts\/(?!attachments)|lib\/kinds\/script\/|names\/suggest-name/,
   modules: /lib\/load\/module|plugins\/require-outside/,
-  probing: /locate\/probing|names\/(not-found|nearest)/,
-  previews: /texture\/(preview|flip)\./,
+  guesses: /locate\/probing|names\/(not-found|nearest)|kinds\/sniff/,
+  engines: /texture\/(other-engines|avif-support)|formats\/image-contents/,
   gpu: /lib\/gpu\//,
   'hot-reload': /lib\/hot\//,
-  polygons: /formats\/triangulate|node_modules\/earcut/,
-  'baked-scenes': /model\/(from-scene|clips|cubic-spline)\.|formats\/clips\//,
-  'dense-meshes': /formats\/mesh\/(decode|layout|mesh-reader|pass-runner|read-header|kernel\/wasm)/,
+  'baked-scenes':
+    /model\/(from-scene|from-object|pose|clips|cubic-spline)\.|kinds\/revisions\/(?!ktx2|compressed|materials|revision)/,
+  'dense-meshes': /formats\/(clips\/|mesh\/(decode|layout|mesh-reader|pass-runner|read-header|kernel\/wasm))/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
-  tables: /formats\/(number-list|row-table)/,
-  hierarchies:
-    /model\/(from-object|pose)\.|object\/(copy|instances|variants)\.|kinds\/revisions\/(?!ktx2|compressed)/,
+  polygons: /formats\/(triangulate|number-list|row-table|repairs)|node_modules\/earcut/,
   obj: /formats\/obj\//,
-  'three-loaders': /kinds\/(custom|texture\/(placeholders|pixels)|decoders\/)/,
+  shapes: /formats\/(stl|ply\/|prwm)/,
+  pixels: /texture\/(tga|hdr|pixels)\.|formats\/tga|HDRLoader/,
+  'gpu-formats': /texture\/(dds|levels|gpu-decode)\.|formats\/(dds|bc-blocks|etc)|DDSLoader|compressed-cube/,
+  xml: /kinds\/xml\/|texture\/svg|formats\/xml-text/,
+  'three-loaders': /kinds\/(custom|texture\/placeholders|decoders\/)/,
 };
 
-/** The core is whatever `core`, an entry, needs from the start. */
+/** The core is whatever the entry `core` needs from the start. The list of features stays a file of its own. */
 const chunkOf =
   (core) =>
   (id, { getModuleInfo }) => {
     const path = id.replaceAll('\\', '/');
     const named = Object.keys(CHUNKS).find((name) => CHUNKS[name].test(path));
-    if (named) return named;
+    if (named || (core === 'lib/index.ts' && /lib\/(index|feature-list)\.ts$/.test(path))) return named;
     const reached = new Set([id]);
     for (const module of reached)
       for (const importer of getModuleInfo(module).importers) reached.add(importer);
@@ -122,15 +126,8 @@ const chunkOf =
 /** terser is slower than esbuild, and takes a few more percent off the one file that every app downloads. */
 const squeezeCore = {
   name: 'squeeze-core',
-  renderChunk(code, { name, moduleIds }) {
-    if (name !== 'core') return null;
-    const regex = new RegExp(`^(${privateNames(code, moduleIds).join('|')})$`);
-    return squeeze(code, {
-      ecma: 2017,
-      compress: { passes: 3 },
-      mangle: { properties: { regex, builtins: true } },
-    });
-  },
+  renderChunk: (code, { name }) =>
+    name === 'core' ? squeeze(code, { ecma: 2017, compress: { passes: 2 } }) : null,
 };
 
 /** three's own loaders come with the library, but `three` itself is always the app's. */
@@ -162,7 +159,12 @@ export default [
     plugins: [minified()],
   },
   {
-    input: { index: 'lib/index.ts', scripts: 'lib/scripts/index.ts' },
+    input: {
+      index: 'lib/index.ts',
+      features: 'lib/features.ts',
+      'feature-list': 'lib/feature-list.ts',
+      scripts: 'lib/scripts/index.ts',
+    },
     external,
     output: { dir: 'dist/esm', ...chunks, manualChunks: chunkOf('lib/index.ts') },
     plugins: [...compile(), decoders],

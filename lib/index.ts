@@ -1,10 +1,19 @@
-import type { Library } from './api.js';
+import type { Library, Options } from './api.js';
+import { FEATURES } from './feature-list.js';
 import { LibraryCore } from './library.js';
-import type { Host } from './load/host.js';
-import type { Options } from './options.js';
+import type { Host } from './load/loader.js';
 import { pageUrl } from './sources/request.js';
 
-export type { KnownRef, Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
+export type {
+  Handle,
+  KnownRef,
+  Library,
+  LibraryEvents,
+  LoadOptions,
+  Options,
+  ValueOf,
+  ValuesOf,
+} from './api.js';
 export type { EventHandle } from './base/emitter.js';
 export { BundleError, type ErrorCode } from './base/error.js';
 export type { Limits } from './base/limits.js';
@@ -13,7 +22,6 @@ export type { Format, FormatContext } from './kinds/custom.js';
 export { applyShadowMaterials } from './kinds/object/shadows.js';
 export type { Values } from './kinds/scope/scope.js';
 export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
-export type { Options } from './options.js';
 export type { Progress } from './sources/progress.js';
 
 export interface LibraryOptions extends Options {
@@ -21,7 +29,12 @@ export interface LibraryOptions extends Options {
   modules?: Record<string, unknown> | ((id: string) => unknown);
 }
 
-/** A library for a page with no RequireJS. Every relative name counts from `baseUrl`, and that from the page. */
+/**
+ * A library for a page with no RequireJS. Every relative name counts from `baseUrl`, and that from the page.
+ * @example
+ * const library = createLibrary({ baseUrl: 'bundles' });
+ * scene.add(await library.load('object!level.bundle/dock.json'));
+ */
 export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOptions = {}): Library {
   // With no page, as on a server, a relative address becomes one that a request refuses with the reason.
   const { href } = new URL(baseUrl || '.', pageUrl() ?? 'file:///');
@@ -30,9 +43,9 @@ export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOpti
   const host: Host = {
     options: () => settings,
     baseUrl: () => base,
+    features: FEATURES,
     async require(id) {
-      // A bundle's code may use any part of three, so this one line keeps a bundler from dropping the rest of it.
-      if (id === 'three') return import('three');
+      if (id === 'three') return core.loader.features.load('three');
       const value = await (typeof modules === 'function'
         ? modules(id)
         : Object.hasOwn(modules, id)
@@ -42,5 +55,6 @@ export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOpti
       return value;
     },
   };
-  return new LibraryCore(host).api;
+  const core = new LibraryCore(host);
+  return core.api;
 }

@@ -1,210 +1,237 @@
-import type { Library, LibraryEvents, LoadOptions, ValueOf } from './api.js';
+import type { Object3D } from 'three';
+import type { Handle, Library, LibraryEvents, LoadOptions, References, ValueOf, ValuesOf } from './api.js';
 import { Emitter } from './base/emitter.js';
 import { BundleError, aborted, addChainLink, notTheFile } from './base/error.js';
 import { ignore, isolate } from './base/isolate.js';
-import { lazy } from './base/lazy.js';
-import type { Rendering } from './gpu/warm-up.js';
+import type * as Gpu from './gpu/warm-up.js';
 import type { GraphNode, NodeId } from './graph/graph.js';
-import { Holds, type Hold } from './holds.js';
-import type { ReloadListener } from './hot/hot-reload.js';
-import { selectVariant } from './kinds/object/select-variant.js';
-import type { Host } from './load/host.js';
-import { joinStages, type Stages } from './load/loader.js';
-import { BORROW, type Lender, type Loan } from './loan.js';
+import { Holds, type Hold } from './graph/holds.js';
+import type * as HotReload from './hot/hot-reload.js';
+import { instantiate, release } from './kinds/object/instances.js';
+import { selectVariant } from './kinds/object/variants.js';
+import { Loader, type Host } from './load/loader.js';
+import { downloadAhead } from './load/planner.js';
 import { Meter } from './sources/progress.js';
 
-const hotReload = lazy(() => import('./hot/hot-reload.js'));
-const instances = lazy(() => import('./kinds/object/instances.js'));
-const warmUp = lazy(() => import('./gpu/warm-up.js'));
+/** What compilers use for `using` where an engine has no symbol for it. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+
+interface Acquisition extends LoadOptions {
+  /** A module's loader has already normalised its names. */
+  referrer?: 'app' | 'module';
+  /** Lists the hold for `unload`. Without it, only the root's owner can end it. */
+  call?: Hold['call'];
+}
+
+/** The root that holds some resources, and the node of each. A prefetch has none. */
+interface Acquired {
+  root: GraphNode;
+  nodes: GraphNode[];
+}
 
 /** A library with what its adapters need besides. */
 export class LibraryCore {
-  private readonly stages: Stages;
+  readonly loader: Loader;
   private readonly events = new Emitter<LibraryEvents>();
-  /** Those of `load` and `instantiate`. */
   private readonly holds = new Holds();
-  private readonly prefetches = new Holds();
-  private readonly loans = new Holds();
-  /** There once a copy has been made. */
-  private release?: Library['release'];
-  private target?: Rendering;
+  /** For each resource, how many of the copies from `instantiate` have not been released. */
+  private readonly unreleased = new WeakMap<GraphNode, number>();
+  private rendering?: Gpu.Rendering;
 
   /** Plain functions, so that an app can take them off the object. */
-  readonly api: Library & Lender = {
-    load: (ref, options) => this.load(ref, 'app', options) as Promise<ValueOf<typeof ref>>,
-    unload: (ref) => this.unload(ref),
+  readonly api: Library = {
+    acquire: (refs, options) => this.handleOf(refs, options) as Promise<Handle<ValuesOf<typeof refs>>>,
+    load: (ref, options) => this.load(ref, { ...options, referrer: 'app' }) as Promise<ValueOf<typeof ref>>,
+    unload: (ref) => this.holds.drop(this.resourceOf(ref), ref),
     instantiate: (ref, options) => this.instantiate(ref, options) as Promise<ValueOf<typeof ref>>,
-    prefetch: (ref, options) => this.prefetch(ref, options),
+    release,
+    prefetch: async (ref, options) => void (await this.acquire([ref], { ...options, call: 'prefetch' })),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
-    settled: () => this.stages.graph.settled(),
-    release: (copy) => this.release?.(copy) ?? false,
+    settled: () => this.loader.graph.settled(),
     selectVariant,
     register: (format) => {
-      if (this.stages.registry.add(format)) this.host.addKind?.(format.kind);
+      if (this.loader.registry.add(format)) this.loader.host.addKind?.(format.kind);
     },
     setRenderer: (renderer, scene, camera) => {
-      this.target = renderer && { renderer, scene, camera };
-      if (renderer) warmUp().catch(ignore);
+      this.rendering = renderer && { renderer, scene, camera };
+      if (renderer) this.loader.features.load('gpu').catch(ignore);
     },
-    [BORROW]: (ref) => this.borrow(ref),
   };
 
-  constructor(private readonly host: Host) {
+  constructor(host: Host) {
     const { events } = this;
-    this.stages = joinStages(host, {
+    const onError = (error: BundleError): void => events.fire('error', error);
+    this.loader = new Loader(host, {
       api: this.api,
-      renderer: () => this.target?.renderer,
-      onError: (error) => events.fire('error', error),
+      renderer: () => this.rendering?.renderer,
+      onError,
       onProgress: (progress) => events.fire('progress', progress),
       onWarning(warning) {
         if (events.hasEvent('warning')) events.fire('warning', warning);
         else console.warn(`three-bundles: ${warning.message}`);
       },
-      onLive: (source) => {
-        const listener: ReloadListener = {
-          onReload: (file) => events.fire('reload', file),
-          onError: (error) => events.fire('error', error),
-        };
-        hotReload().then(({ listen }) => listen(source, this.stages, listener), ignore);
-      },
+      onLive: (source) =>
+        void this.loader.features
+          .load<typeof HotReload>('hotReload')
+          .then(
+            ({ listen }) =>
+              listen(source, this.loader, { onReload: (file) => events.fire('reload', file), onError }),
+            ignore,
+          ),
     });
-  }
-
-  /** Whether a path segment is the name of a bundle. */
-  isBundleName(segment: string): boolean {
-    return this.stages.addresses.isName(segment);
   }
 
   /** `onUnload` is called when the hold that this takes has been dropped. */
-  load(
-    ref: string,
-    referrer: 'app' | 'module',
-    options?: LoadOptions,
-    onUnload?: () => void,
-  ): Promise<unknown> {
-    return this.run(this.holds, ref, options, async (hold) => {
-      const value = await this.build(hold, referrer);
-      if (onUnload) hold.root.own(onUnload);
-      return value;
-    });
+  async load(ref: string, options: Acquisition, onUnload?: () => void): Promise<unknown> {
+    const { root, nodes } = await this.acquire([ref], { ...options, call: 'load' });
+    if (root.state === 'closed') throw addChainLink(aborted(), ref);
+    if (onUnload) root.own(onUnload);
+    return nodes[0].value;
   }
 
-  private async build(hold: Hold, referrer: 'app' | 'module', holds = this.holds): Promise<unknown> {
-    const { graph, resolver, planner, pipeline } = this.stages;
-    const { root, ref } = hold;
-    const place = await resolver.locate(root, ref, referrer);
-    const resource = { role: resolver.parse(ref).kind, url: place.url };
-    holds.identify(hold, resource);
-    const plan = root.child();
-    if (graph.find(resource)?.state !== 'built') planner.start(plan, place);
-    const value = await pipeline.loadAt(root, place, ref);
-    root.release(plan);
-    const { target } = this;
-    if (target) await (await warmUp()).warmUp(target, root);
-    while (this.prefetches.count(resource) > 0) this.prefetches.drop(resource);
-    return value;
-  }
-
-  private unload(ref: string): boolean {
-    const resource = this.resourceOf(ref);
-    return this.holds.drop(resource, ref) || this.prefetches.drop(resource, ref);
+  private async handleOf(refs: References<string>, options?: LoadOptions): Promise<Handle<unknown>> {
+    const isRecord = typeof refs === 'object' && refs !== null && !Array.isArray(refs);
+    const { root, nodes } = await this.acquire(
+      isRecord ? Object.values(refs) : ([refs].flat() as string[]),
+      options,
+    );
+    const values = nodes.map(({ value }) => value);
+    const end = (): void => root.close();
+    return {
+      value: isRecord
+        ? Object.fromEntries(Object.keys(refs).map((key, at) => [key, values[at]]))
+        : Array.isArray(refs)
+          ? values
+          : values[0],
+      instantiate<Placed extends Object3D>(object: Placed): Placed {
+        const node = nodes[values.indexOf(object)];
+        if (node && root.state !== 'closed') return instantiate(node) as Placed;
+        throw new BundleError(
+          'UNSUPPORTED',
+          'takes one of the values of a handle that has not been released.',
+          { ref: 'instantiate()' },
+        );
+      },
+      release: end,
+      [DISPOSE]: end,
+    };
   }
 
   private async instantiate(ref: string, options?: LoadOptions): Promise<unknown> {
-    let isDelivered = false;
-    const [hold, copy] = await this.run(this.holds, ref, options, async (taken) => {
-      taken.forCopies = true;
-      const [value, { instantiate, release }] = await Promise.all([this.build(taken, 'app'), this.copying()]);
-      const node = this.nodeOf(taken);
-      if (!node) throw aborted();
-      const made = instantiate(value, node, () => this.holds.dropForCopies(taken.resource));
-      // A copy that is cancelled at the last moment never reaches the app.
-      taken.root.own(() => isDelivered || release(made));
-      return [taken, made] as const;
-    });
-    if (hold.root.state === 'closed') throw addChainLink(aborted(), ref);
-    isDelivered = true;
-    // It takes a hold only if there is none.
-    if (this.holds.count(hold.resource) > 1) hold.root.close();
-    return copy;
-  }
-
-  private async copying(): Promise<Awaited<ReturnType<typeof instances>>> {
-    const chunk = await instances();
-    this.release = chunk.release;
-    return chunk;
-  }
-
-  private borrow(ref: string): Promise<Loan> {
-    return this.run(this.loans, ref, {}, async (hold) => {
-      const [value, { instantiate }] = await Promise.all([
-        this.build(hold, 'app', this.loans),
-        this.copying(),
-      ]);
-      const owner = this.nodeOf(hold) ?? hold.root;
-      return { value, copy: () => instantiate(value, owner), end: () => hold.root.close() };
-    });
-  }
-
-  private async prefetch(ref: string, options?: LoadOptions): Promise<void> {
-    const { resolver, planner } = this.stages;
-    const resource = await this.run(this.prefetches, ref, options, async (hold) => {
-      hold.root.background = true;
-      const place = await resolver.locate(hold.root, ref, 'app');
-      this.prefetches.identify(hold, { role: resolver.parse(ref).kind, url: place.url });
-      for (const download of planner.start(hold.root, place)) await download;
-      return hold.resource;
-    });
-    // A load has overtaken it, and holds whatever is still needed.
-    if (this.holds.count(resource) > 0) this.prefetches.drop(resource);
-  }
-
-  /** Does `work` under a new hold, which is dropped if the work fails or is cancelled. */
-  private async run<T>(
-    holds: Holds,
-    ref: string,
-    options: LoadOptions = {},
-    work: (hold: Hold) => Promise<T>,
-  ): Promise<T> {
-    const { signal, onProgress } = options;
-    const hold = holds.take(ref, this.stages.graph.root());
-    const { root } = hold;
-    const meter = onProgress && new Meter((progress) => isolate(() => onProgress(progress)));
-    const cancel = (): void => root.close();
-    if (meter) root.watch(meter);
-    signal?.addEventListener('abort', cancel);
-    const detach = (): void => {
-      signal?.removeEventListener('abort', cancel);
-      if (meter) root.unwatch(meter);
+    const {
+      root,
+      nodes: [node],
+    } = await this.acquire([ref], { ...options, call: 'instantiate' });
+    const { holds, unreleased } = this;
+    const count = (change: number): void => {
+      const left = (unreleased.get(node) ?? 0) + change;
+      unreleased.set(node, left);
+      // A resource that was unloaded and has been loaded anew is another node, whose hold is not this copy's to drop.
+      if (left === 0)
+        holds
+          .on(node.id)
+          .find((hold) => hold.call === 'instantiate' && hold.root.held.has(node))
+          ?.root.close();
     };
     try {
-      const value = await (root.promise = new Promise<T>((resolve, reject) => {
-        root.own(() => reject(aborted(signal?.reason)));
-        if (signal?.aborted) cancel();
-        else work(hold).then(resolve, reject);
-      }));
-      if (root.state === 'closed') throw aborted(signal?.reason);
-      detach();
-      root.state = 'built';
-      meter?.finish();
-      return value;
-    } catch (thrown) {
-      detach();
-      meter?.stop();
+      if (root.state === 'closed') throw aborted();
+      const copy = instantiate(node, () => count(-1));
+      count(1);
+      // It takes a hold only if there is none.
+      if (holds.on(node.id).some((hold) => hold.root !== root && hold.call !== 'prefetch')) root.close();
+      return copy;
+    } catch (error) {
       root.close();
-      const error = addChainLink(notTheFile(thrown), String(ref));
-      if (error.code !== 'ABORTED') this.events.fire('error', error);
-      throw error;
+      throw this.reported(addChainLink(notTheFile(error), ref));
     }
   }
 
-  private nodeOf({ root, resource }: Hold): GraphNode | undefined {
-    return root.state === 'closed' ? undefined : resource && this.stages.graph.find(resource);
+  /** Loads all these under one new root. If one fails or the call is cancelled, the root closes and holds nothing. */
+  private async acquire(refs: readonly string[], options: Acquisition = {}): Promise<Acquired> {
+    const { signal, onProgress, call } = options;
+    const root = this.loader.graph.root();
+    root.background = call === 'prefetch';
+    const hold: Hold | undefined = call && { ref: refs[0], root, call };
+    if (hold) this.holds.add(hold);
+    const meter =
+      onProgress &&
+      new Meter((progress) => isolate(() => onProgress(progress)), { isPaused: true, skipsArrived: !call });
+    if (meter) root.watch(meter);
+    const cancel = (): void => root.close();
+    const cancelled = (): BundleError => addChainLink(aborted(signal?.reason), refs.join(', '));
+    signal?.addEventListener('abort', cancel);
+    try {
+      const nodes = await (root.promise = new Promise<GraphNode[]>((resolve, reject) => {
+        root.own(() => reject(cancelled()));
+        if (signal?.aborted) cancel();
+        else this.loadAll(root, refs, options, hold, meter).then(resolve, reject);
+      }));
+      if (root.state === 'closed') throw cancelled();
+      root.state = 'built';
+      meter?.finish();
+      if (hold) this.endOvertaken(hold.resource);
+      else for (const { id } of nodes) this.endOvertaken(id, true);
+      return { root, nodes };
+    } catch (error) {
+      meter?.stop();
+      root.close();
+      throw this.reported(error as BundleError);
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+      if (meter) root.unwatch(meter);
+    }
+  }
+
+  private async loadAll(
+    root: GraphNode,
+    refs: readonly string[],
+    { referrer = 'app' }: Acquisition,
+    hold?: Hold,
+    meter?: Meter,
+  ): Promise<GraphNode[]> {
+    const { loader } = this;
+    let unplanned = refs.length;
+    const loadOne = async (ref: string): Promise<GraphNode[]> => {
+      const place = await loader.locate(root, ref, referrer);
+      const resource = { role: loader.registry.parse(ref).kind, url: place.url };
+      if (hold) this.holds.identify(hold, resource);
+      const planned = root.background ? root : root.child();
+      const isBuilt = !root.background && loader.graph.find(resource)?.state === 'built';
+      const plan = isBuilt ? undefined : downloadAhead(loader, planned, place);
+      // The total is told only once it is known, so that the share of it that has arrived means something.
+      if (meter) void Promise.resolve(plan?.known).then(() => --unplanned === 0 && meter.resume());
+      if (root.background) return plan?.arrived().then(() => []) ?? [];
+      await loader.resource(root, place, { role: resource.role, ref });
+      root.release(planned);
+      return [loader.graph.find(resource) as GraphNode];
+    };
+    const failing = (ref: string) => (thrown: unknown) =>
+      Promise.reject(addChainLink(notTheFile(thrown), ref));
+    const nodes = await Promise.all(refs.map((ref) => loadOne(ref).catch(failing(String(ref)))));
+    const { rendering } = this;
+    if (rendering && !root.background)
+      await loader.features
+        .load<typeof Gpu>('gpu')
+        .then(({ warmUp }) => warmUp(rendering, root))
+        .catch(failing(refs.join(', ')));
+    return nodes.flat();
+  }
+
+  /** A prefetch keeps its bytes only until a load has the resource, and with it whatever is still needed. */
+  private endOvertaken(resource?: NodeId, isHeld = false): void {
+    const holds = this.holds.on(resource);
+    if (isHeld || holds.some(({ call }) => call !== 'prefetch'))
+      for (const { call, root } of holds) if (call === 'prefetch') root.close();
+  }
+
+  private reported(error: BundleError): BundleError {
+    if (error.code !== 'ABORTED') this.events.fire('error', error);
+    return error;
   }
 
   private resourceOf(ref: string): NodeId | undefined {
     try {
-      return this.holds.resourceOf(ref) ?? this.stages.resolver.peek(ref, 'app');
+      return this.holds.resourceOf(ref) ?? this.loader.peek(ref, 'app');
     } catch (error) {
       if (error instanceof BundleError) return undefined;
       throw error;

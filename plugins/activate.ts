@@ -1,4 +1,4 @@
-import { BundleError } from '../lib/index.js';
+import { BundleError } from '../lib/base/error.js';
 import type { Context, Plugin } from './context.js';
 
 type Define = (id: string, dependencies: [], plugin: () => Plugin) => void;

@@ -1,5 +1,5 @@
 import { chunkPolicy } from '../lib/base/lazy.js';
-import type { Options } from '../lib/options.js';
+import type { Options } from '../lib/api.js';
 import { pageUrl } from '../lib/sources/request.js';
 import { type Context, exemptFromTimeout, forgetFailures } from './context.js';
 

@@ -1,4 +1,4 @@
-import type { Options } from '../lib/options.js';
+import type { Options } from '../lib/api.js';
 
 /**
  * The parts of a RequireJS 2.3 context that its public API leaves out. We need them to find our own context,

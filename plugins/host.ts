@@ -1,5 +1,6 @@
 import { lazy } from '../lib/base/lazy.js';
-import type { Host } from '../lib/load/host.js';
+import { FEATURES } from '../lib/feature-list.js';
+import type { Host } from '../lib/load/loader.js';
 import { encodePath, isRelative } from '../lib/names/paths.js';
 import { pageUrl } from '../lib/sources/request.js';
 import type { Context } from './context.js';
@@ -18,6 +19,7 @@ export function requireJsHost(context: Context, addKind: (kind: string) => void)
   return {
     options: () => config.threeBundles ?? {},
     baseUrl,
+    features: FEATURES,
     addKind,
     moduleConfig: (id) => config.config[id],
     relocate(path) {

@@ -5,7 +5,8 @@ import { exemptFromTimeout, forget, type Context, type OnLoad, type Plugin } fro
 /** Hands the ids of one kind to the library. `prefix` is the plugin's module id, which differs under `map`. */
 export function createPlugin(core: LibraryCore, context: Context, kind: string, prefix = kind): Plugin {
   return {
-    normalize: (name, resolve) => normalizeName(kind, name, resolve, (segment) => core.isBundleName(segment)),
+    normalize: (name, resolve) =>
+      normalizeName(kind, name, resolve, (segment) => core.loader.addresses.isName(segment)),
     load(name, _require, onLoad, _config, { standIns = [], written = name } = {}) {
       const id = `${prefix}!${name}`;
       const waiting = [...standIns, context.registry[id] ?? []].flat();
@@ -17,7 +18,7 @@ export function createPlugin(core: LibraryCore, context: Context, kind: string, 
           call(onLoad);
         });
       core
-        .load(`${kind}!${written}`, 'module', {}, () => forget(context, id))
+        .load(`${kind}!${written}`, { referrer: 'module' }, () => forget(context, id))
         .then(
           (value) => settle(() => onLoad(value)),
           (error: unknown) =>

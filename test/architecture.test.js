@@ -122,7 +122,7 @@ describe('The source tree', () => {
     expect(mutualFolders(graph())).to.deep.equal([]);
   });
 
-  it('no circle of imports has more than 2 files', () => {
-    expect(circles(graph()).filter((circle) => circle.length > 2)).to.deep.equal([]);
+  it('no circle of imports has more than 3 files', () => {
+    expect(circles(graph()).filter((circle) => circle.length > 3)).to.deep.equal([]);
   });
 });

@@ -15,8 +15,6 @@ export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
   let chunk: Promise<T> | undefined;
   const attempt = (tries: number): Promise<T> =>
     chunkPolicy.start(importChunk).catch(async (cause: unknown) => {
-      // A build that leaves a chunk out puts its reason there.
-      if (cause instanceof BundleError) throw cause;
       chunkPolicy.forget();
       if (tries <= chunkPolicy.retries()) {
         await new Promise((resolve) => setTimeout(resolve, backOffMs(tries)));
@@ -27,4 +25,26 @@ export function lazy<T>(importChunk: () => Promise<T>): () => Promise<T> {
       throw new BundleError('NETWORK', problem, { cause });
     });
   return () => (chunk ??= attempt(1));
+}
+
+/** A part of the library that an app can do without. lib/features.ts has them all. */
+export interface Feature {
+  readonly name: string;
+  load(): Promise<unknown>;
+}
+
+/** The features that one library has been given. */
+export class Features {
+  private readonly loaders: ReadonlyMap<string, () => Promise<unknown>>;
+
+  constructor(list: readonly Feature[]) {
+    this.loaders = new Map(list.map(({ name, load }) => [name, lazy(load)]));
+  }
+
+  async load<Code>(name: string): Promise<Code> {
+    const load = this.loaders.get(name);
+    if (load) return load() as Promise<Code>;
+    const problem = `needs the library's "${name}" code, which the build left out because nothing seemed to need it. Give three-bundles/vite the option readers: 'all'.`;
+    throw new BundleError('UNSUPPORTED', problem);
+  }
 }

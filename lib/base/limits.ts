@@ -1,3 +1,5 @@
+import { overLimit } from './error.js';
+
 export interface Limits {
   /** Bytes in one file. */
   fileBytes: number;
@@ -24,3 +26,17 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   nodeDepth: 1500,
   imageSize: 16_384,
 };
+
+export const tooDeep = ({ nodeDepth }: Limits): Error =>
+  overLimit('has nodes that nest too deeply', 'nodeDepth', nodeDepth);
+
+export function checkNodeDepth<Node>(
+  roots: readonly Node[],
+  childrenOf: (node: Node) => readonly Node[],
+  limits: Limits,
+): void {
+  for (let level = roots, depth = 1; level.length > 0; depth++) {
+    if (depth > limits.nodeDepth) throw tooDeep(limits);
+    level = [...new Set(level.flatMap(childrenOf))];
+  }
+}

@@ -1,6 +1,6 @@
 import type { Material, WebGLRenderer } from 'three';
 import { badFile, type BundleError } from '../base/error.js';
-import type { Renderer } from '../kinds/scope/renderer.js';
+import type { Renderer } from '../kinds/scope/scope.js';
 import { ShaderSource } from '../kinds/shader/shader.js';
 
 /** Whatever holds the shader sources that a material may have come from. */

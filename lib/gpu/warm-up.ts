@@ -14,7 +14,7 @@ import { nodesOf } from '../base/nodes-of.js';
 import { paced } from '../base/pacing.js';
 import { remembered } from '../base/remembered.js';
 import type { GraphNode } from '../graph/graph.js';
-import type { Renderer } from '../kinds/scope/renderer.js';
+import type { Renderer } from '../kinds/scope/scope.js';
 import { compileError } from './compile-error.js';
 
 /** What `setRenderer` was given. */
@@ -74,7 +74,7 @@ export async function warmUp(
 const isTexture = (value: unknown): value is Texture =>
   (value as Texture | undefined)?.isTexture === true && Boolean((value as Texture).image);
 
-export function valuesOf(material: Material): unknown[] {
+function valuesOf(material: Material): unknown[] {
   const { uniforms = {} } = material as { uniforms?: Record<string, { value: unknown }> };
   return [...Object.values(material), ...Object.values(uniforms).flatMap(({ value }) => value)];
 }

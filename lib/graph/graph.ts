@@ -1,5 +1,6 @@
 import { BundleError, aborted } from '../base/error.js';
 import { ignore, isolate } from '../base/isolate.js';
+import type { DownloadOptions } from '../sources/network.js';
 import { Transfer, type Meter } from '../sources/progress.js';
 
 /** What tells one node from every other. */
@@ -7,12 +8,12 @@ export interface NodeId {
   /** What is made of the file: a plugin's name for a resource, and else several words, such as `decoded image`. */
   readonly role: string;
   readonly url: string;
-  /** Settings, where one role makes several values of a file. */
-  readonly variant?: object;
+  /** Where one role makes several values of a file. */
+  readonly settings?: object;
 }
 
-export const nodeKey = ({ role, url, variant }: NodeId): string =>
-  variant ? `${role} ${url} ${JSON.stringify(variant)}` : `${role} ${url}`;
+export const nodeKey = ({ role, url, settings }: NodeId): string =>
+  settings ? `${role} ${url} ${JSON.stringify(settings)}` : `${role} ${url}`;
 
 export type Build<T> = (node: GraphNode<T>) => Promise<T>;
 
@@ -118,11 +119,11 @@ export class GraphNode<T = unknown> {
     for (const node of this.held) this.release(node);
   }
 
-  /** The download that this node stands for, counted by `overall` and by whoever watches the node. */
-  download(overall: Meter): Transfer {
-    this.transfer = new Transfer();
-    for (const meter of [overall, ...(this.meters ?? [])]) this.transfer.attach(meter);
-    return this.transfer;
+  /** The options of the download that this node stands for. `overall` counts it, as does whoever watches the node. */
+  download(overall: Meter): DownloadOptions {
+    const transfer = (this.transfer = new Transfer());
+    for (const meter of [overall, ...(this.meters ?? [])]) transfer.attach(meter);
+    return { signal: this.signal, transfer, background: () => this.background };
   }
 
   /** Adds every download under this node, now and later, to a meter. */

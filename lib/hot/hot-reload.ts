@@ -5,10 +5,11 @@ import type { GraphNode } from '../graph/graph.js';
 import { PARSED_MODEL } from '../kinds/model/plugins.js';
 import { origins } from '../kinds/object/copy.js';
 import { fileId } from '../load/files.js';
-import type { Stages } from '../load/loader.js';
-import { MODULE } from '../load/task.js';
+import type { Loader } from '../load/loader.js';
+import { MODULE } from '../load/module-graph.js';
 import { placeAt, placeIn } from '../locate/place.js';
 import { decodePath } from '../names/paths.js';
+import { isPack } from '../sources/source.js';
 import { Overlay } from './overlay.js';
 import { linkToOriginal } from './patch-object.js';
 import { applyValue } from './patches.js';
@@ -18,10 +19,8 @@ export interface ReloadListener {
   onError(error: BundleError): void;
 }
 
-type Reloadable = Pick<Stages, 'graph' | 'bundles' | 'files'>;
-
 /** Applies each file that `three-bundles serve` reports as saved to the objects that were built from it. */
-export function listen(source: URL, stages: Reloadable, listener: ReloadListener): void {
+export function listen(source: URL, loader: Loader, listener: ReloadListener): void {
   const overlay = new Overlay();
   /** Why each file could not be applied. It is tried again after every save, which may bring what it lacked. */
   const failures = new Map<string, string>();
@@ -33,10 +32,10 @@ export function listen(source: URL, stages: Reloadable, listener: ReloadListener
     listener.onError(error);
   };
   const apply = async (saved: readonly string[]): Promise<void> => {
-    const waiting = await refreshIndexes(stages, saved);
+    const waiting = await refreshIndexes(loader, saved);
     for (const url of new Set([...saved, ...waiting, ...failures.keys()])) {
       try {
-        const isUsed = await reload(stages, url);
+        const isUsed = await reload(loader, url);
         failures.delete(url);
         overlay.clear(url);
         if (isUsed) listener.onReload({ url, label: pathOf(url) });
@@ -56,10 +55,10 @@ export function listen(source: URL, stages: Reloadable, listener: ReloadListener
 const pathOf = (url: string): string => decodePath(new URL(url).pathname);
 
 /** Returns the files that name one which has only now arrived, and so were built without it. */
-async function refreshIndexes({ bundles }: Reloadable, saved: readonly string[]): Promise<string[]> {
+async function refreshIndexes({ bundles }: Loader, saved: readonly string[]): Promise<string[]> {
   const waiting: string[] = [];
   for (const bundle of bundles.all()) {
-    if (!saved.some((url) => url.startsWith(bundle.address))) continue;
+    if (isPack(bundle.source) || !saved.some((url) => url.startsWith(bundle.address))) continue;
     const known = new Set(bundle.index.files.keys());
     // In the middle of a swap there is no index. Each file's own download then says what is wrong.
     await bundle.source.refresh(bundle.node.signal).catch(ignore);
@@ -73,7 +72,7 @@ async function refreshIndexes({ bundles }: Reloadable, saved: readonly string[])
 }
 
 /** Returns whether anything live was built from the file. */
-async function reload({ graph, files }: Reloadable, url: string): Promise<boolean> {
+async function reload({ graph, files }: Loader, url: string): Promise<boolean> {
   if (!graph.find(fileId(url))) return false;
   // A build that is under way may have read the old file, so it is waited for and then done again.
   await Promise.allSettled(graph.all().map(({ promise }) => promise));

@@ -1,14 +1,13 @@
 import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
 import { nodesOf } from '../base/nodes-of.js';
 import { compileError } from '../gpu/compile-error.js';
-import { sampleObjectFor, valuesOf } from '../gpu/warm-up.js';
+import { sampleObjectFor } from '../gpu/warm-up.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
 import type { Uniforms } from '../kinds/material/uniforms.js';
 import { origins } from '../kinds/object/copy.js';
 import { instancesOf } from '../kinds/object/instances.js';
 import { applyShadowMaterials } from '../kinds/object/shadows.js';
-import { swapImage } from '../kinds/texture/flip.js';
-import { DECODED_IMAGE } from '../kinds/texture/texture.js';
+import { DecodedImage } from '../kinds/texture/decoded-image.js';
 import type { ScriptType } from '../scripts/script.js';
 import { patchObject } from './patch-object.js';
 
@@ -20,7 +19,10 @@ export async function applyValue(node: GraphNode, value: unknown, fileChanged: b
   const old = node.value;
   const replace = (): void => void Object.assign(node, { value, promise: Promise.resolve(value) });
   if (old === value) return 'nobody';
-  if (old instanceof Texture) return patchTexture(node, old, value as Texture);
+  if (old instanceof DecodedImage) {
+    old.replace((value as DecodedImage).template);
+    return 'cubes';
+  }
   if (old instanceof Material) {
     const material = value as Material;
     checkCompiles(material, node);
@@ -32,9 +34,9 @@ export async function applyValue(node: GraphNode, value: unknown, fileChanged: b
       mesh.material = Array.isArray(mesh.material) ? mesh.material.map(current) : current(mesh.material);
       applyShadowMaterials(mesh);
     }
-  } else if (old instanceof BufferGeometry) {
+  } else if (old instanceof BufferGeometry || old instanceof Texture) {
     old.dispose();
-    old.copy(value as BufferGeometry);
+    old.copy(value as BufferGeometry & Texture);
   } else if (old instanceof Object3D) {
     patchObject(node, value as Object3D);
     return 'models';
@@ -56,26 +58,6 @@ function liveObjects(graph: Graph): Set<Object3D> {
   }
   for (const object of objects) objects.add(origins.get(object) ?? object);
   return objects;
-}
-
-function patchTexture(node: GraphNode, old: Texture, fresh: Texture): Reach {
-  if (node.id?.role !== DECODED_IMAGE) {
-    old.dispose();
-    old.copy(fresh);
-    return 'nobody';
-  }
-  // Every texture of an image shares its source. Each must let go of its GPU copy, whose size is fixed.
-  const materials = [...liveObjects(node.graph)].flatMap((object) => (object as Mesh).material ?? []);
-  const values = [...node.graph.all().map(({ value }) => value), ...materials];
-  const users = values.flatMap((value) => (value instanceof Material ? valuesOf(value) : value));
-  const { format, type, mipmaps, image } = fresh;
-  const flipY = old.flipY === fresh.flipY ? undefined : fresh.flipY;
-  for (const texture of new Set(users as Texture[])) {
-    if (texture?.source !== old.source) continue;
-    texture.dispose();
-    swapImage(texture, { format, type, mipmaps, image, needsUpdate: true }, flipY);
-  }
-  return 'cubes';
 }
 
 /** Uniform objects stay, because the app may hold them. Their values change only when the material's own file has. */

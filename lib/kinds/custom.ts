@@ -13,7 +13,7 @@ import { adopt, modelFromObject } from './model/from-object.js';
 import type { Model } from './model/model.js';
 import { sceneScopeOf } from './model/readers.js';
 import type { Scope } from './scope/scope.js';
-import { turnOver } from './texture/flip.js';
+import { turnOver } from './texture/decoded-image.js';
 import { PlaceholderLoader } from './texture/placeholders.js';
 
 /** A format of the app's own. */
@@ -45,14 +45,14 @@ export async function buildValue(
   scope: Scope,
   textures = new PlaceholderLoader(),
 ): Promise<unknown> {
-  const bytes = await scope.file.bytes();
+  const bytes = await scope.bytes();
   const value = await format.parse(bufferOf(bytes), {
-    url: scope.file.url,
+    url: scope.url,
     signal: scope.signal,
     manager: textures.asManager(),
     text: () => decodeText(bytes),
-    load: (ref) => scope.references.loadAny(ref),
-    read: async (path) => bufferOf(await scope.parts.bytes(path)),
+    load: (ref) => scope.loadAny(ref),
+    read: async (path) => bufferOf(await scope.read(path)),
   });
   const { isMaterial, dispose } = Object(value) as { isMaterial?: boolean; dispose?(): void };
   scope.own({ dispose: () => (format.dispose ? format.dispose(value) : isMaterial && dispose?.call(value)) });

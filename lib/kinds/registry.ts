@@ -1,30 +1,32 @@
-import type { Object3D } from 'three';
 import { BundleError } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
 import { FILE_KINDS, isModelKind } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
-import type { Format } from './custom.js';
+import { parseReference, type Reference } from '../names/reference.js';
+import type * as Custom from './custom.js';
 import { EXTENSIONS, kindOf, loadsByNameOnly } from './file-kinds.js';
+import type * as Json from './json.js';
 import { MODEL_FORMATS } from './model-formats.js';
 import type { Model } from './model/model.js';
 import { modelBuilders } from './model/plugins.js';
 import { readWith } from './model/readers.js';
 import type { Builder, Scope } from './scope/scope.js';
+import type * as Scripts from './script/script.js';
+import type * as Shaders from './shader/shader.js';
+import { buildSound } from './sound.js';
+import { decodeBitmap } from './texture/bitmap.js';
 import { IMAGE_FORMATS } from './texture/image-formats.js';
-import { textureBuilder } from './texture/texture.js';
+import { textureBuilder, type DecodeImage } from './texture/texture.js';
 
-const custom = lazy(() => import('./custom.js'));
-const material = lazy(() => import('./material/material-json.js'));
-const script = lazy(() => import('./script.js'));
-const shader = lazy(() => import('./shader/shader.js'));
-const sound = lazy(() => import('./sound.js'));
 const sniff = lazy(() => import('./sniff.js'));
-const textureJson = lazy(() => import('./texture/texture-json.js'));
 
-export type AttachScripts = (scope: Scope, object: Object3D, json: unknown, field: string) => Promise<void>;
-
-export const attachListedScripts: AttachScripts = async (...args) => (await script()).attachScripts(...args);
+const json = ({ features }: Scope): Promise<typeof Json> => features.load('json');
+const custom = ({ features }: Scope): Promise<typeof Custom> => features.load('custom');
+const decoderOf =
+  (feature: string): DecodeImage =>
+  async (scope, flipY) =>
+    (await scope.features.load<{ decodeImage: DecodeImage }>(feature)).decodeImage(scope, flipY);
 
 /** Which builder reads which file: ours, and those that the app has registered. */
 export class Registry {
@@ -35,27 +37,44 @@ export class Registry {
   private readonly ownBuilders: ReadonlySet<unknown>;
 
   constructor() {
-    for (const { extensions, load } of MODEL_FORMATS)
-      this.setModel(extensions, (scope) => readWith(load(), scope));
-    for (const { extensions, decode } of IMAGE_FORMATS)
-      this.set('texture', extensions, textureBuilder(decode));
-    this.set('texture', ['json'], async (...args) => (await textureJson()).buildTextureJson(...args));
-    this.set('material', EXTENSIONS.material, async (scope) => (await material()).buildMaterial(scope));
-    this.set('script', EXTENSIONS.script, async (scope) => (await script()).buildScript(scope));
-    this.set('shader', EXTENSIONS.shader, async (scope) => (await shader()).buildShader(scope));
-    this.set('sound', EXTENSIONS.sound, async (scope) => (await sound()).buildSound(scope));
+    for (const { extensions, feature } of MODEL_FORMATS)
+      this.setModel(extensions, (scope) => readWith(feature, scope));
+    for (const { extensions, feature } of IMAGE_FORMATS)
+      this.set('texture', extensions, textureBuilder(feature ? decoderOf(feature) : decodeBitmap));
+    this.set('texture', ['json'], async (scope, usage) => (await json(scope)).buildTextureJson(scope, usage));
+    this.set('material', EXTENSIONS.material, async (scope) => (await json(scope)).buildMaterial(scope));
+    this.set('shader', EXTENSIONS.shader, async (scope) =>
+      (await scope.features.load<typeof Shaders>('shaders')).buildShader(scope),
+    );
+    this.set('script', EXTENSIONS.script, async (scope) =>
+      (await scope.features.load<typeof Scripts>('scripts')).buildScript(scope),
+    );
+    this.set('sound', EXTENSIONS.sound, buildSound);
     this.ownBuilders = new Set([...this.builders.values()].flatMap((known) => [...known.values()]));
   }
 
-  kinds(): Iterable<string> {
-    return this.builders.keys();
+  /** Whether one of this library's plugins answers to the reference. */
+  knows(ref: string): boolean {
+    const kind = parseReference(ref)?.kind ?? '';
+    return kind === 'bundle' || this.builders.has(kind);
   }
 
-  has(kind: string): boolean {
-    return this.builders.has(kind);
+  parse(ref: string): Reference {
+    const reference = parseReference(ref);
+    if (!reference)
+      throw new BundleError(
+        'UNSUPPORTED',
+        'is not a reference. Write the kind first, as in "mesh!./ship.json".',
+      );
+    if (reference.kind === 'bundle' || this.builders.has(reference.kind)) return reference;
+    const kinds = [...this.builders.keys(), 'bundle'].join(', ');
+    throw new BundleError(
+      'UNSUPPORTED',
+      `is of no known kind. There are ${kinds}, and register() adds more.`,
+    );
   }
 
-  reads(kind: string, extension: string): boolean {
+  private reads(kind: string, extension: string): boolean {
     return this.builders.get(kind)?.has(extension) ?? false;
   }
 
@@ -64,7 +83,9 @@ export class Registry {
     const builder = known?.get(extension);
     if (builder) return builder;
     const list = [...(known?.keys() ?? [])].map((name) => `.${name}`).join(', ');
-    const other = [...this.kinds()].find((name) => extension !== 'json' && this.reads(name, extension));
+    const other = [...this.builders.keys()].find(
+      (name) => extension !== 'json' && this.reads(name, extension),
+    );
     const advice = other ? `Did you mean ${other}!?` : 'Convert the file, or add its format with register().';
     const what = extension ? `is a .${extension} file` : 'has no extension';
     throw new BundleError('UNSUPPORTED', `${what}, and ${kind}! reads ${list}. ${advice}`, {
@@ -75,18 +96,19 @@ export class Registry {
 
   /** For an address that need not end in an extension, such as an API's. The file's first bytes then decide. */
   builderByContent(kind: string, extension: string): Builder<unknown> {
-    if ([...this.kinds()].some((other) => this.reads(other, extension))) return this.builder(kind, extension);
+    if ([...this.builders.keys()].some((other) => this.reads(other, extension)))
+      return this.builder(kind, extension);
     const [first] = this.builders.get(kind)?.values() ?? [];
     // Any other kind reads all its files alike.
     if (kind !== 'texture' && !isModelKind(kind)) return first;
-    return async (scope, variant) => {
-      const [{ extensionToRead }, bytes] = await Promise.all([sniff(), scope.file.bytes()]);
-      return this.builder(kind, extensionToRead(kind, bytes, extension))(scope, variant);
+    return async (scope, settings) => {
+      const [{ extensionToRead }, bytes] = await Promise.all([sniff(), scope.bytes()]);
+      return this.builder(kind, extensionToRead(kind, bytes, extension))(scope, settings);
     };
   }
 
   /** Returns whether the format's kind is new. */
-  add(format: Format): boolean {
+  add(format: Custom.Format): boolean {
     const { kind, extensions } = format;
     if (
       !/^[a-z][\w-]*$/i.test(kind ?? '') ||
@@ -98,18 +120,18 @@ export class Registry {
         ref: 'register()',
       });
     }
-    const isNew = !this.has(kind);
+    const isNew = !this.builders.has(kind);
     if (isNew) this.builders.set(kind, new Map());
     const names = extensions.map((name: string) => name.replace(/^\./, '').toLowerCase());
     if (isModelKind(kind))
-      this.setModel(names, async (scope) => (await custom()).readModel(format, scope), true);
+      this.setModel(names, async (scope) => (await custom(scope)).readModel(format, scope), true);
     else if (kind !== 'texture')
-      this.set(kind, names, async (scope) => (await custom()).buildValue(format, scope));
+      this.set(kind, names, async (scope) => (await custom(scope)).buildValue(format, scope));
     else
       this.set(
         kind,
         names,
-        textureBuilder(async (...args) => (await custom()).decodeImage(format, ...args)),
+        textureBuilder(async (scope, flipY) => (await custom(scope)).decodeImage(format, scope, flipY)),
       );
     return isNew;
   }

@@ -1,13 +1,10 @@
-import { addChainLink, isUnreadable } from '../base/error.js';
+import { addChainLink, isMissing, isUnreadable } from '../base/error.js';
 import { paced } from '../base/pacing.js';
-import type { Warning } from '../base/warning.js';
 import type { IndexedResource } from '../formats/bundle-index.js';
 import { restPoses } from '../kinds/model/plugins.js';
-import type { Registry } from '../kinds/registry.js';
-import { placeIn, type Bundle, type Place } from '../locate/place.js';
+import { labelOf, placeIn, type Bundle } from '../locate/place.js';
 import { FILE_KINDS } from '../names/kinds.js';
-import type { Pipeline } from './pipeline.js';
-import { following, type Task } from './task.js';
+import type { LoadContext } from './context.js';
 
 const MAIN_MODULE = 'main.js';
 
@@ -21,24 +18,15 @@ export interface BundleValue<Known = unknown> {
   [exported: string]: unknown;
 }
 
-/** What `bundle!` uses of the library. */
-export interface BundleSupplies {
-  pipeline: Pipeline;
-  registry: Registry;
-  warn(warning: Warning): void;
-  runMain(task: Task, place: Place): Promise<unknown>;
-}
-
 /** `bundle!`: the bundles that the index lists, every resource in it, and then main.js. */
-export async function loadBundle(task: Task, supplies: BundleSupplies): Promise<BundleValue> {
-  const { node, place } = task;
-  const { pipeline, registry, runMain } = supplies;
-  const bundle = place.bundle as Bundle;
+export async function loadBundle(context: LoadContext): Promise<BundleValue> {
+  const { registry } = context.loader;
+  const bundle = context.place.bundle as Bundle;
   const resources = [...bundle.index.resources, ...registry.unlistedResources(bundle.index)];
   const listed = bundle.index.bundles.map((name) => `bundle!${name}`);
   const [values] = await Promise.all([
-    Promise.all(resources.map((resource) => paced(() => loadResource(task, bundle, resource, supplies)))),
-    ...listed.map((ref) => following(place, ref, 'bundle', () => pipeline.load(node, ref, place))),
+    Promise.all(resources.map((resource) => paced(() => loadResource(context, bundle, resource)))),
+    ...listed.map((ref) => context.loadAny(ref, 'bundle')),
   ]);
 
   const RESOURCES: Record<string, ResourceFolder> = Object.fromEntries(FILE_KINDS.map((kind) => [kind, {}]));
@@ -46,12 +34,12 @@ export async function loadBundle(task: Task, supplies: BundleSupplies): Promise<
   for (const [at, resource] of resources.entries()) {
     if (!restPoses.has(values[at] as object)) continue;
     const object = { ...resource, kind: 'object' };
-    put(RESOURCES, object, await loadResource(task, bundle, object, supplies));
+    put(RESOURCES, object, await loadResource(context, bundle, object));
   }
   resources.forEach((resource, at) => values[at] !== undefined && put(RESOURCES, resource, values[at]));
 
   const hasMain = bundle.index.files.has(MAIN_MODULE) || !bundle.index.complete;
-  const exported = hasMain ? await runMain(task, placeIn(bundle, MAIN_MODULE)) : undefined;
+  const exported = hasMain ? await runMain(context, bundle) : undefined;
   // A frozen export cannot take a property, and another bundle's value must not. An object that inherits from it can.
   const value = Object(exported ?? {}) as object;
   const target =
@@ -59,15 +47,29 @@ export async function loadBundle(task: Task, supplies: BundleSupplies): Promise<
   return define(target, 'RESOURCES', RESOURCES) as BundleValue;
 }
 
+async function runMain(context: LoadContext, bundle: Bundle): Promise<unknown> {
+  const place = placeIn(bundle, MAIN_MODULE);
+  try {
+    return await context.run(place, `./${MAIN_MODULE}`);
+  } catch (error) {
+    // A 2015 index does not say whether there is a main.js.
+    if (isMissing(error) && !bundle.index.complete) return undefined;
+    throw addChainLink(error, labelOf(place), {
+      label: context.label,
+      url: context.url,
+      written: MAIN_MODULE,
+    });
+  }
+}
+
 async function loadResource(
-  { node, place }: Task,
+  { loader, node, place }: LoadContext,
   bundle: Bundle,
   { kind, name, path }: IndexedResource,
-  { pipeline, warn }: BundleSupplies,
 ): Promise<unknown> {
   const ref = `${kind}!${bundle.name}/${name}`;
   try {
-    return await pipeline.loadAt(node, placeIn(bundle, path), ref);
+    return await loader.resource(node, placeIn(bundle, path), { role: kind, ref });
   } catch (error) {
     if (!isUnreadable(error) || error.ref) {
       throw addChainLink(error, ref, {
@@ -77,7 +79,7 @@ async function loadResource(
         field: kind,
       });
     }
-    warn({
+    loader.client.onWarning({
       code: 'SKIPPED',
       ref,
       url: placeIn(bundle, path).url,

@@ -1,74 +1,244 @@
+import type { Texture } from 'three';
+import { addChainLink, badFile, toBundleError } from '../base/error.js';
+import { ignore } from '../base/isolate.js';
+import type { Features } from '../base/lazy.js';
 import type { Limits } from '../base/limits.js';
-import type { Warning, WarningCode, WarningDetails } from '../base/warning.js';
-import type { InputFile, Parts, References, Scope, Services } from '../kinds/scope/scope.js';
-import { labelOf } from '../locate/place.js';
-import type { Router } from '../locate/router.js';
-import type { Files } from './files.js';
-import { TaskFile } from './input-file.js';
-import { TaskParts } from './parts.js';
-import type { Pipeline } from './pipeline.js';
-import { TaskReferences } from './references.js';
-import type { Resolver } from './resolver.js';
-import type { Task } from './task.js';
+import type { Warn } from '../base/warning.js';
+import { checksum } from '../formats/checksum.js';
+import { parseDataUrl } from '../formats/data-url.js';
+import { wrongValue, type JsonObject } from '../formats/json.js';
+import type { OnMaterials } from '../formats/model-data.js';
+import { decodeEntry, type Content, type Decoded } from '../formats/stored/decoders.js';
+import { partId, type Entry, type Listed } from '../formats/pack/entries.js';
+import { lacks } from '../formats/pack/prwb.js';
+import type { Bytes } from '../formats/text.js';
+import type { GraphNode } from '../graph/graph.js';
+import { EXTENSIONS } from '../kinds/file-kinds.js';
+import type { Builder, Embedded, Renderer, Scope, Values } from '../kinds/scope/scope.js';
+import { materialReference } from '../locate/matching.js';
+import { entryAt, labelOf, type Place } from '../locate/place.js';
+import { extensionOf } from '../names/paths.js';
+import { parseReference } from '../names/reference.js';
+import { readUrl } from '../sources/read-url.js';
+import type { Pack } from '../sources/source.js';
+import type { Loader } from './loader.js';
 
-/** What every scope of a library is made from. */
-export interface ScopeSupplies {
-  pipeline: Pipeline;
-  resolver: Resolver;
-  router: Router;
-  files: Files;
-  limits(): Limits;
-  wantsPreviews(): boolean;
-  warn(warning: Warning): void;
-  servicesFor(task: Task, scope: Scope): Services;
-}
+const MAY_BE_EMPTY = ['js', 'mtl', ...EXTENSIONS.shader];
 
-/** Connects a builder, as it works on one file, to the graph. */
-export class FileScope implements Scope {
+/** One file on its way to becoming one value. Builders know it as their `Scope`, which says what each member does. */
+export class LoadContext implements Scope {
   private warned?: Set<string>;
 
+  /** `node` holds all that the value needs, and lives as long as the value does. `ref` first asked for it. */
   constructor(
-    private readonly task: Task,
-    private readonly supplies: ScopeSupplies,
+    readonly loader: Loader,
+    readonly node: GraphNode,
+    readonly place: Place,
+    readonly ref: string,
   ) {}
 
-  // A model keeps its scope for as long as it lives, so these are made when they are asked for, and not kept.
-
-  get file(): InputFile {
-    return new TaskFile(this.task, this.supplies.files, this.supplies.wantsPreviews);
+  get label(): string {
+    return labelOf(this.place);
   }
 
-  get references(): References {
-    return new TaskReferences(this.task, this.supplies.pipeline, this.supplies.router);
+  get url(): string {
+    return this.place.url;
   }
 
-  get parts(): Parts {
-    const { pipeline, resolver, files } = this.supplies;
-    return new TaskParts(this.task, pipeline, resolver, files, (...args) => this.warn(...args));
+  get path(): string {
+    return this.place.path;
   }
 
-  get services(): Services {
-    return this.supplies.servicesFor(this.task, this);
+  get entry(): Entry | undefined {
+    return entryAt(this.place);
+  }
+
+  get features(): Features {
+    return this.loader.features;
   }
 
   get limits(): Limits {
-    return this.supplies.limits();
+    return this.loader.network.limits;
   }
 
   get signal(): AbortSignal {
-    return this.task.node.signal;
+    return this.node.signal;
   }
 
-  readonly warn = (code: WarningCode, problem: string, details?: WarningDetails): void => {
+  get renderer(): Renderer | undefined {
+    return this.loader.client.renderer();
+  }
+
+  readonly warn: Warn = (code, problem, details) => {
     if (this.warned?.has(problem)) return;
     (this.warned ??= new Set()).add(problem);
-    const { place, ref } = this.task;
-    const message = `${labelOf(place)} ${problem}`;
-    this.supplies.warn({ code, ref, url: place.url, message, details: { ...details, problem } });
+    const { ref, url, label } = this;
+    this.loader.client.onWarning({
+      code,
+      ref,
+      url,
+      message: `${label} ${problem}`,
+      details: { ...details, problem },
+    });
   };
 
   own<T extends { dispose(): void }>(resource: T): T {
-    this.task.node.own(() => resource.dispose());
+    this.node.own(() => resource.dispose());
     return resource;
+  }
+
+  async bytes(): Promise<Bytes> {
+    const bytes = await this.loader.files.read(this.node, this.place);
+    if (bytes.length === 0 && !MAY_BE_EMPTY.includes(extensionOf(this.path)))
+      throw badFile('is an empty file. Export or upload it again.');
+    return bytes;
+  }
+
+  preview(): Promise<Bytes> | undefined {
+    const { entry, pack } = this;
+    const isWanted = this.loader.host.options().previews && entry?.preview && !pack.hasArrived(entry.stored);
+    return isWanted ? pack.open(entry.preview).read() : undefined;
+  }
+
+  decode<Sort extends keyof Decoded>(
+    sort: Sort,
+    stored: Listed,
+    onMaterials?: OnMaterials,
+  ): Promise<Decoded[Sort]> {
+    const { pack, limits } = this;
+    const part = async (name: string): Promise<Content> => {
+      const listed = pack.parts.get(name);
+      if (!listed) throw lacks(partId(name));
+      return pack.open(listed);
+    };
+    return decodeEntry(sort, pack.open(stored), { limits, part, onMaterials });
+  }
+
+  discard(): void {
+    this.loader.files.discard(this.url);
+  }
+
+  async load<Kind extends keyof Values>(
+    kind: Kind,
+    ref: unknown,
+    field: string,
+    settings?: JsonObject,
+  ): Promise<Values[Kind]> {
+    const reference = parseReference(ref);
+    if (reference?.kind !== kind) {
+      const example =
+        typeof ref === 'string' && !reference ? ref.replace(/^(?![./]|.*\.bundle\/|\w+:)/, './') : './name';
+      throw wrongValue(field, ref, `a ${kind}! reference, such as "${kind}!${example.slice(0, 80)}".`);
+    }
+    return this.loadAny(ref as string, field, settings) as Promise<Values[Kind]>;
+  }
+
+  loadAny(ref: string, field?: string, settings?: JsonObject): Promise<unknown> {
+    const { loader, node } = this;
+    return this.following(ref, field, async () =>
+      loader.resource(node, await loader.locate(node, ref, this.place), {
+        role: loader.registry.parse(ref).kind,
+        ref,
+        settings,
+      }),
+    );
+  }
+
+  materialFile(name: string): string | undefined {
+    return materialReference(this.loader.router, name, this.place);
+  }
+
+  texture(file: string | Embedded, settings?: JsonObject): Promise<Texture> {
+    return this.withCompanion(file, (place, ref) =>
+      this.loader.resource(this.node, place, { role: 'texture', ref, settings }),
+    ) as Promise<Texture>;
+  }
+
+  async read(path: string): Promise<Bytes> {
+    return (
+      parseDataUrl(path)?.bytes ??
+      this.withCompanion(path, (place) => this.loader.files.read(this.node, place))
+    );
+  }
+
+  share<T>(role: string, build: Builder<T>, settings?: JsonObject): Promise<T> {
+    const { loader, node, place, ref } = this;
+    return loader.build(node, place, { role, ref, settings, depth: node.depth }, build);
+  }
+
+  shareOfCompanion<T>(path: string, role: string, build: Builder<T>, settings?: JsonObject): Promise<T> {
+    return this.withCompanion(path, (place, ref) =>
+      this.loader.build(this.node, place, { role, ref, settings }, build),
+    );
+  }
+
+  shareOfReference<T>(ref: string, field: string, role: string, build: Builder<T>): Promise<T> {
+    const { loader, node } = this;
+    return this.following(ref, field, async () =>
+      loader.build(node, await loader.locate(node, ref, this.place), { role, ref }, build),
+    );
+  }
+
+  asset(url: string): Promise<Bytes> {
+    return readUrl(this.loader.network, url, {}).catch((error: unknown) => {
+      throw addChainLink(toBundleError(error), 'a decoder of three-bundles');
+    });
+  }
+
+  inBackground(work: Promise<void>): void {
+    const done = work.catch((thrown: unknown) => {
+      if (this.node.state === 'closed') return;
+      const error = toBundleError(thrown, { ref: this.label, url: this.url });
+      this.loader.client.onError(error);
+      throw error;
+    });
+    done.catch(ignore);
+    this.node.backgroundWork = () => done;
+  }
+
+  async run(place = this.place, ref = this.ref): Promise<unknown> {
+    const modules = await this.features.load<{
+      runModule(context: LoadContext, place: Place, ref: string): unknown;
+    }>('modules');
+    return modules.runModule(this, place, ref);
+  }
+
+  /** Notes this file in the chain of whatever fails behind one of its references. */
+  async following<T>(written: string, field: string | undefined, load: () => Promise<T>): Promise<T> {
+    try {
+      return await load();
+    } catch (error) {
+      throw addChainLink(error, written, { label: this.label, url: this.url, written, field });
+    }
+  }
+
+  /** For a file that has an `entry`. */
+  private get pack(): Pack {
+    return this.place.bundle?.source as Pack;
+  }
+
+  private async withCompanion<T>(
+    file: string | Embedded,
+    use: (place: Place, ref: string) => Promise<T>,
+  ): Promise<T> {
+    const content = typeof file === 'string' ? (parseDataUrl(file) ?? file) : file;
+    if (typeof content === 'string')
+      return this.following(content, undefined, async () => use(await this.companionAt(content), content));
+    const ref = `an embedded .${content.extension} file`;
+    // Named by its content, an image that many models embed is decoded and uploaded once.
+    const path = `${checksum(content.bytes)}.${content.extension}`;
+    return this.following(ref, undefined, () =>
+      use({ url: `embedded:${path}`, path, bytes: content.bytes }, ref),
+    );
+  }
+
+  private async companionAt(written: string): Promise<Place> {
+    const { guessed, ...place } = await this.loader.locator.locateCompanion(this.node, written, this.place);
+    this.loader.host.onFollow?.(this.place, place);
+    if (guessed) {
+      const problem = `names ${written}, which is not there. ${labelOf(place)} is used instead.`;
+      this.warn('GUESSED_PATH', problem, { written, found: place.path });
+    }
+    return place;
   }
 }

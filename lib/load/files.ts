@@ -1,13 +1,14 @@
-import { badFile } from '../base/error.js';
+import { BundleError, badFile } from '../base/error.js';
 import type { Warning } from '../base/warning.js';
+import { lacks } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
 import type { Graph, GraphNode, NodeId } from '../graph/graph.js';
-import { labelOf, type Place } from '../locate/place.js';
+import { entryAt, labelOf, type Place } from '../locate/place.js';
 import type { Downloads } from '../locate/probing.js';
 import type { Network } from '../sources/network.js';
 import type { Meter } from '../sources/progress.js';
 import { readUrl } from '../sources/read-url.js';
-import type { FileRequest } from '../sources/source.js';
+import { isPack, type FileRequest, type Pack } from '../sources/source.js';
 
 /** Kept so that each file is requested once, however many resources are built from it. */
 interface Download {
@@ -27,12 +28,12 @@ export class Files implements Downloads {
   ) {}
 
   async read(holder: GraphNode, place: Place): Promise<Bytes> {
-    const { bundle, path, url, bytes } = place;
-    const downloadOnce = async (request: FileRequest): Promise<Bytes> => {
-      const file = await holder.need<Download>(fileId(url), (node) => this.download(node, place, request));
-      return (file.bytes ??= (await this.download(holder, place, request)).bytes);
-    };
-    return bytes ?? bundle?.source.read(path, downloadOnce) ?? downloadOnce({ url });
+    const request = requestFor(place);
+    if (!request) return place.bytes ?? readEntry(place);
+    const file = await holder.need<Download>(fileId(place.url), (node) =>
+      this.download(node, place, request),
+    );
+    return (file.bytes ??= (await this.download(holder, place, request)).bytes);
   }
 
   /** Starts a download that `holder` keeps. A failure is left for whoever reads the file. */
@@ -60,9 +61,7 @@ export class Files implements Downloads {
       hash: request.hash,
       // A script element that has stalled on this URL cannot be cancelled, and holds the cache's lock on it.
       cache: path.endsWith('.js') ? 'no-store' : request.cache,
-      signal: node.signal,
-      transfer: node.download(this.meter),
-      background: () => node.background,
+      ...node.download(this.meter),
     });
     // Code, and a list of materials, may have nothing in them, unless the index knows better.
     if (bytes.length === 0 && size !== 0 && (size !== undefined || !/\.(js|mtl)$/i.test(path))) {
@@ -83,8 +82,21 @@ export class Files implements Downloads {
 }
 
 /** The download that a file needs, if it has one of its own. */
-export const requestFor = ({ bundle, path, url, bytes }: Place): FileRequest | undefined =>
-  bundle ? bundle.source.requestFor(path) : bytes ? undefined : { url };
+export function requestFor({ bundle, path, url, bytes }: Place): FileRequest | undefined {
+  if (!bundle) return bytes ? undefined : { url };
+  return isPack(bundle.source) ? undefined : bundle.source.requestFor(path);
+}
+
+function readEntry(place: Place): Promise<Bytes> {
+  const entry = entryAt(place);
+  if (!entry) throw lacks(place.path);
+  if (entry.isBaked && !entry.original)
+    throw new BundleError(
+      'UNSUPPORTED',
+      'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
+    );
+  return (place.bundle?.source as Pack).open(entry.original ?? entry.stored).read();
+}
 
 function staleness({ bundle, path }: Place, length: number, listed?: number): string | undefined {
   if (!bundle?.index.complete) return undefined;

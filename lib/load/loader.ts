@@ -1,43 +1,45 @@
-import { BundleError, addChainLink, toBundleError } from '../base/error.js';
-import { ignore } from '../base/isolate.js';
-import { lazy } from '../base/lazy.js';
-import type { Limits } from '../base/limits.js';
+import { overLimit, toBundleError, type BundleError } from '../base/error.js';
+import { Features, type Feature } from '../base/lazy.js';
 import type { Warning } from '../base/warning.js';
-import { prepareDecoders } from '../formats/pack/decoders.js';
-import { PART_TYPES } from '../formats/scene/layout.js';
-import type { Bytes } from '../formats/text.js';
-import { Graph, type GraphNode } from '../graph/graph.js';
+import type { JsonObject } from '../formats/json.js';
+import { prepareDecoders } from '../formats/stored/decoders.js';
+import { PART_TYPES } from '../formats/pack/entries.js';
+import { Graph, type GraphNode, type NodeId } from '../graph/graph.js';
 import { listResources } from '../kinds/file-kinds.js';
-import { Registry, attachListedScripts } from '../kinds/registry.js';
-import type { Renderer } from '../kinds/scope/renderer.js';
-import type { Scope, Services } from '../kinds/scope/scope.js';
-import { previews } from '../kinds/texture/texture.js';
-import { Addresses } from '../locate/addresses.js';
+import { Registry } from '../kinds/registry.js';
+import type { Renderer } from '../kinds/scope/scope.js';
+import { Addresses, type AddressOptions, type NameHost } from '../locate/addresses.js';
 import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
-import { labelOf } from '../locate/place.js';
+import { entryAt, labelOf, type Place, type Referrer } from '../locate/place.js';
 import { Router } from '../locate/router.js';
+import { extensionOf, isUrl } from '../names/paths.js';
 import { isPackAddress } from '../names/reference.js';
 import { openFolder } from '../sources/folder.js';
 import { Network } from '../sources/network.js';
 import { openPack } from '../sources/pack.js';
 import { Meter, type Progress } from '../sources/progress.js';
-import { readUrl } from '../sources/read-url.js';
-import { EVENTS_HEADER, Sender } from '../sources/request.js';
+import { EVENTS_HEADER, Sender, type NetworkHost, type NetworkOptions } from '../sources/request.js';
 import type { Source } from '../sources/source.js';
 import { loadBundle } from './bundle-value.js';
-import { FileScope, type ScopeSupplies } from './context.js';
+import { LoadContext } from './context.js';
 import { Files } from './files.js';
-import type { Host } from './host.js';
-import type { ModuleGraph } from './module-graph.js';
-import { Pipeline } from './pipeline.js';
-import { Planner } from './planner.js';
-import { Resolver } from './resolver.js';
-import type { Task } from './task.js';
 
-const moduleGraph = lazy(() => import('./module-graph.js'));
+/** What the library needs of its surroundings: a RequireJS context, a page of ES modules, or the tools. */
+export interface Host extends NameHost, NetworkHost {
+  options(): AddressOptions & NetworkOptions & { nonce?: string; previews?: boolean };
+  readonly features: readonly Feature[];
+  /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
+  require(id: string, waitsForAsker: (ref: string) => boolean): Promise<unknown>;
+  /** What `module.config()` gives a bundle's module. */
+  moduleConfig?(id: string): object | undefined;
+  /** The app has registered a kind of its own. */
+  addKind?(kind: string): void;
+  /** Hears of each file that another one has led to. */
+  onFollow?(from: Place, to: Place): void;
+}
 
-/** What the stages report to, and ask of, whoever runs them. */
+/** What the loader reports to, and asks of, whoever runs it. */
 export interface Client {
   /** What a bundle's modules get for `three-bundles`. */
   api: object;
@@ -50,123 +52,128 @@ export interface Client {
   renderer(): Renderer | undefined;
 }
 
-/** The stages that are driven from outside. */
-export interface Stages {
-  readonly graph: Graph;
-  readonly registry: Registry;
+/** What is to be made of a file, and for whom. */
+export interface Order {
+  role: string;
+  ref: string;
+  settings?: JsonObject;
+  /** How many references deep it lies. One more than its holder, by default. */
+  depth?: number;
+}
+
+/** Takes a reference along its one path: from name to place, and through its kind's builder to a shared value. */
+export class Loader {
+  readonly graph: Graph = new Graph(() => this.network.queue.promote());
+  readonly registry = new Registry();
+  readonly features: Features;
   readonly addresses: Addresses;
-  readonly bundles: Bundles;
-  readonly locator: Locator;
-  readonly resolver: Resolver;
+  readonly sender: Sender;
+  readonly network: Network;
   readonly files: Files;
-  readonly planner: Planner;
-  readonly pipeline: Pipeline;
-}
+  readonly bundles: Bundles;
+  readonly router: Router;
+  readonly locator: Locator;
+  /** Files can change under the page, because a development server is hosting them. */
+  isLive = false;
 
-/** Makes the stages of one library, in the order in which a resource passes them, and hands each what it uses. */
-export function joinStages(host: Host, client: Client): Stages {
-  const warn = client.onWarning;
-  const graph: Graph = new Graph(() => network.queue.promote());
-  const meter = new Meter(client.onProgress);
-  const registry = new Registry();
-  const addresses = new Addresses(host, (address) => graph.find(bundleId(address)) !== undefined);
-
-  let isLive = false;
-  const sender = new Sender(host, addresses);
-  const network = new Network(host, sender, ({ headers, url }) => {
-    const events = headers.get(EVENTS_HEADER);
-    if (events && isPackAddress(url))
-      warn({
-        code: 'NO_EFFECT',
-        ref: url,
-        url,
-        message: `${url} is a pack, so your edits will not show. Load the bundle's folder while you work.`,
-      });
-    if (!events || isLive) return;
-    isLive = true;
-    client.onLive(new URL(events, url));
-  });
-  const limits = (): Limits => network.limits;
-  const files = new Files(graph, network, meter, warn);
-
-  // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
-  if (host.options().previews) {
-    prepareDecoders(new Set(PART_TYPES.mesh));
-    previews().catch(ignore);
+  constructor(
+    readonly host: Host,
+    readonly client: Client,
+  ) {
+    const { graph } = this;
+    const meter = new Meter(client.onProgress);
+    this.features = new Features(host.features);
+    this.addresses = new Addresses(host, (address) => graph.find(bundleId(address)) !== undefined);
+    this.sender = new Sender(host, this.addresses);
+    this.network = new Network(host, this.sender, (response) => this.noticeServer(response));
+    this.files = new Files(graph, this.network, meter, client.onWarning);
+    this.bundles = new Bundles(graph, this.addresses, (address, node) =>
+      this.openSource(address, node, meter),
+    );
+    this.router = new Router(host, this.addresses, (address) => this.bundles.peek([address]) !== undefined);
+    this.locator = new Locator(this.router, this.bundles, this.files);
+    // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
+    if (host.options().previews) prepareDecoders(PART_TYPES.mesh);
   }
-  const bundles = new Bundles(graph, addresses, (address, node) => openSource(network, meter, address, node));
-  const router = new Router(host, addresses, (address) => bundles.peek([address]) !== undefined);
-  const locator = new Locator(router, bundles, files);
-  const resolver = new Resolver(registry, locator, warn, host.onFollow);
 
-  const scopeOf = (task: Task): Scope => new FileScope(task, scopeSupplies);
-  const pipeline: Pipeline = new Pipeline(resolver, registry, limits, {
-    scopeOf,
-    loadBundle: (task) =>
-      loadBundle(task, {
-        pipeline,
-        registry,
-        warn,
-        runMain: async (...args) => (await modules()).loadMain(...args),
-      }),
-  });
-
-  let running: ModuleGraph | undefined;
-  const modules = async (): Promise<ModuleGraph> => {
-    const chunk = await moduleGraph();
-    return (running ??= new chunk.ModuleGraph({
-      host,
-      pipeline,
-      resolver,
-      locator,
-      router,
-      scopeOf,
-      scriptSource: (url) => (sender.privateSettings(url)?.headers ? undefined : sender.decorate(url)),
-      isLive: () => isLive,
-      stallSeconds: () => network.stallSeconds,
-      api: client.api,
-    }));
-  };
-
-  const servicesFor = ({ node, place, ref }: Task, scope: Scope): Services => ({
-    renderer: client.renderer,
-    asset: (url) => readAsset(network, url),
-    afterwards(work) {
-      const done = work.catch((thrown: unknown) => {
-        if (node.state === 'closed') return;
-        const error = toBundleError(thrown, { ref: labelOf(place), url: place.url });
-        client.onError(error);
-        throw error;
+  /** Where a reference leads. `holder` keeps open the bundle that it lies in. */
+  async locate(holder: GraphNode, ref: string, referrer: Referrer): Promise<Place> {
+    const reference = this.registry.parse(ref);
+    const { kind, path } = reference;
+    if (kind === 'bundle') return this.locator.locate(holder, reference, referrer);
+    // A `bundle!` in the same list of dependencies gives its name first, wherever it stands in the list.
+    if (typeof referrer === 'string') await undefined;
+    // A format that we do not read is the cause to report, whether or not the file is there.
+    if (!isUrl(path) && extensionOf(path)) this.registry.builder(kind, extensionOf(path));
+    const { guessed, ...place } = await this.locator.locate(holder, reference, referrer);
+    if (typeof referrer === 'object') this.host.onFollow?.(referrer, place);
+    if (guessed) {
+      this.client.onWarning({
+        code: 'GUESSED_PATH',
+        ref,
+        url: (typeof referrer === 'object' ? referrer : place).url,
+        message: `${ref} is not there by that name. ${labelOf(place)} is used instead.`,
+        details: { written: ref, found: place.path },
       });
-      done.catch(ignore);
-      node.backgroundWork = () => done;
-    },
-    run: async () => (await modules()).load(node, place, ref),
-    attachScripts: (...args) => (host.attachScripts ?? attachListedScripts)(scope, ...args),
-  });
-  const scopeSupplies: ScopeSupplies = {
-    pipeline,
-    resolver,
-    router,
-    files,
-    limits,
-    warn,
-    servicesFor,
-    wantsPreviews: () => host.options().previews === true,
-  };
+    }
+    return place;
+  }
 
-  const planner = new Planner(locator, files);
-  return { graph, registry, addresses, bundles, locator, resolver, files, planner, pipeline };
+  /** The resource that a reference names, as far as the bundles that are open can tell. */
+  peek(ref: string, referrer: Referrer): NodeId | undefined {
+    const reference = this.registry.parse(ref);
+    const place = this.locator.peek(reference, referrer);
+    return place && { role: reference.kind, url: place.url };
+  }
+
+  /** What the plugin that the order's role names makes of a file. */
+  resource(holder: GraphNode, place: Place, order: Order): Promise<unknown> {
+    const { role } = order;
+    if (role === 'bundle') return this.build(holder, place, order, loadBundle);
+    const extension = entryAt(place)?.reencodedAs ?? extensionOf(place.path);
+    const { registry } = this;
+    // Chosen inside the build, so that a format which is not read fails as any fault of the file does.
+    return this.build(holder, place, order, (...args) =>
+      (place.bundle && extension
+        ? registry.builder(role, extension)
+        : registry.builderByContent(role, extension))(...args),
+    );
+  }
+
+  /** Calls `builder` once for all who give the same order. */
+  async build<T>(
+    holder: GraphNode,
+    place: Place,
+    { role, ref, settings, depth = holder.depth + 1 }: Order,
+    builder: (context: LoadContext, settings?: JsonObject) => Promise<T>,
+  ): Promise<T> {
+    const { referenceDepth } = this.network.limits;
+    const start = (node: GraphNode): Promise<T> => {
+      if (place.bundle) node.keep(place.bundle.node);
+      return builder(new LoadContext(this, node, place, ref), settings);
+    };
+    try {
+      if (depth > referenceDepth)
+        throw overLimit('is too many references deep', 'referenceDepth', referenceDepth);
+      return await holder.need({ role, url: place.url, settings }, start, depth);
+    } catch (error) {
+      throw toBundleError(error, { url: place.url });
+    }
+  }
+
+  private openSource(address: string, node: GraphNode, meter: Meter): Promise<Source> {
+    if (address.endsWith('/')) return openFolder(this.network, address, node.signal);
+    return openPack(this.network, address, node.download(meter), listResources);
+  }
+
+  private noticeServer({ headers, url }: Pick<Response, 'headers' | 'url'>): void {
+    const events = headers.get(EVENTS_HEADER);
+    if (!events) return;
+    if (isPackAddress(url)) {
+      const message = `${url} is a pack, so your edits will not show. Load the bundle's folder while you work.`;
+      this.client.onWarning({ code: 'NO_EFFECT', ref: url, url, message });
+    }
+    if (!this.isLive) this.client.onLive(new URL(events, url));
+    this.isLive = true;
+  }
 }
-
-/** The one place that tells a folder from a pack. */
-function openSource(network: Network, meter: Meter, address: string, node: GraphNode): Promise<Source> {
-  if (address.endsWith('/')) return openFolder(network, address, node.signal);
-  const options = { signal: node.signal, transfer: node.download(meter), background: () => node.background };
-  return openPack(network, address, options, listResources);
-}
-
-const readAsset = (network: Network, url: string): Promise<Bytes> =>
-  readUrl(network, url, {}).catch((error: unknown) => {
-    throw addChainLink(toBundleError(error), 'a decoder of three-bundles');
-  });

@@ -5,49 +5,62 @@ import { probing, type Locator } from '../locate/locator.js';
 import { placeIn, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference, type Reference } from '../names/reference.js';
-import { requestFor, type Files } from './files.js';
+import { isPack } from '../sources/source.js';
+import type { Files } from './files.js';
 
-/** Downloads ahead: starts all that a resource will need at once, from the `refs` in the indexes. */
-export class Planner {
-  constructor(
-    private readonly locator: Locator,
-    private readonly files: Files,
-  ) {}
+export interface Plan {
+  /** Resolves when the index of every bundle on the way has been read, and so all downloads have started. */
+  readonly known: Promise<void>;
+  /** Resolves when they have all ended. */
+  arrived(): Promise<void>;
+}
 
-  /**
-   * `holder` keeps the downloads. Returns a list of them that grows as other bundles' indexes arrive.
-   * A failure is left for whoever reads the file.
-   */
-  start(holder: GraphNode, first: Place): Promise<unknown>[] {
-    const downloads: Promise<unknown>[] = [];
-    const seen = new Set<string>();
-    const track = (download?: Promise<unknown>): void => {
-      download?.catch(ignore);
-      if (download) downloads.push(download);
-    };
-    const visit = (start: Place): void => {
-      track(start.bundle?.source.whole);
+/** Starts all that a resource will need at once, from the `refs` in the indexes. `holder` keeps the downloads. */
+export function downloadAhead(
+  { locator, files }: { locator: Locator; files: Files },
+  holder: GraphNode,
+  first: Place,
+): Plan {
+  const lookups: Promise<unknown>[] = [];
+  const downloads: Promise<unknown>[] = [];
+  const seen = new Set<string>();
+  const track = (list: Promise<unknown>[], work?: Promise<unknown>): void => {
+    // A failure is left for whoever reads the file.
+    work?.catch(ignore);
+    if (work) list.push(work);
+  };
+  const visit = (start: Place): void => {
+    if (isPack(start.bundle?.source)) {
+      track(downloads, start.bundle.source.whole);
       // A pack brings all its files by itself, so only references into other bundles are left to follow.
-      if (start.bundle && isBundleItself(start) && !requestFor(start) && !leadsOutside(start.bundle.index))
-        return;
-      // With no index, a model's files are found by asking the host.
-      if (!start.bundle) probing().catch(ignore);
-      const queue = [start];
-      for (const place of queue) {
-        if (seen.has(place.url) || holder.state === 'closed') continue;
-        seen.add(place.url);
-        // A folder's code runs from a script element, which makes its own request.
-        if (!isBundleItself(place) && extensionOf(place.path) !== 'js')
-          track(this.files.start(holder, place));
-        for (const need of needsOf(place)) {
-          if ('url' in need) queue.push(need);
-          else track(this.locator.locate(holder, need, place).then(visit));
-        }
+      if (isBundleItself(start) && !leadsOutside(start.bundle.index)) return;
+    }
+    // With no index, a model's files are found by asking the host.
+    if (!start.bundle) probing().catch(ignore);
+    const queue = [start];
+    for (const place of queue) {
+      if (seen.has(place.url) || holder.state === 'closed') continue;
+      seen.add(place.url);
+      // A folder's code runs from a script element, which makes its own request.
+      if (!isBundleItself(place) && extensionOf(place.path) !== 'js')
+        track(downloads, files.start(holder, place));
+      for (const need of needsOf(place)) {
+        if ('url' in need) queue.push(need);
+        else track(lookups, locator.locate(holder, need, place).then(visit));
       }
-    };
-    visit(first);
-    return downloads;
-  }
+    }
+  };
+  visit(first);
+  // Each list grows while it is waited for.
+  const known = (async () => {
+    for (const lookup of lookups) await lookup.catch(ignore);
+  })();
+  return {
+    known,
+    async arrived() {
+      for (const list of [lookups, downloads]) for (const work of list) await work;
+    },
+  };
 }
 
 const isBundleItself = ({ bundle, path }: Place): boolean => bundle !== undefined && path === '';

@@ -1,6 +1,7 @@
 import { BundleError } from '../base/error.js';
 import { decodePath, encodePath, fileName, isRelative, isUrl } from '../names/paths.js';
 import { bundleName, hasContentHash, isPackAddress, looksLikeBundle } from '../names/reference.js';
+import { isPack } from '../sources/source.js';
 import { readPagePacks, type AddressTable, type AddressTables } from './page-packs.js';
 import { placeAt, type Bundle } from './place.js';
 import { Queries } from './queries.js';
@@ -63,7 +64,8 @@ export class Addresses {
     else found.push(this.host.relocate?.(path) ?? urlFrom(this.bundlesUrl()));
     if (from && !isRelative(path)) {
       const sibling = urlFrom(from.address.replace(/\/$/, ''));
-      found.push(...from.source.formsOfSibling(sibling));
+      // What lies beside a pack is likely to be one too.
+      found.push(sibling, ...(isPack(from.source) && !isPackAddress(sibling) ? [`${sibling}.prwb`] : []));
     }
     const addresses = found.map((url) => this.addressAt(url));
     if (opened) addresses.splice(openedFirst ? 0 : 1, 0, opened);

@@ -1,7 +1,7 @@
 import { isMissing } from '../base/error.js';
 import type { Graph, GraphNode, NodeId } from '../graph/graph.js';
 import { Catalog } from '../names/catalog.js';
-import type { Source } from '../sources/source.js';
+import { isPack, type Source } from '../sources/source.js';
 import { nameAt, type Addresses } from './addresses.js';
 import type { Bundle } from './place.js';
 
@@ -15,7 +15,7 @@ export type OpenSource = (address: string, node: GraphNode) => Promise<Source>;
 export function bundleOf(address: string, source: Source, node: GraphNode): Bundle {
   const { index } = source;
   const name = nameAt(address);
-  node.backgroundWork = () => source.whole;
+  if (isPack(source)) node.backgroundWork = () => source.whole;
   return {
     address,
     name,
@@ -70,7 +70,9 @@ export class Bundles {
     } finally {
       if (bundle?.address !== first && !this.peek([first])) addresses.disclaim(first);
     }
-    for (const name of [bundle.name, ...bundle.source.aliases]) addresses.claim(bundle.address, name);
+    addresses.claim(bundle.address, bundle.name);
+    // A pack may have been renamed, while references to it still use the name of its folder.
+    if (isPack(bundle.source) && bundle.index.name) addresses.claim(bundle.address, bundle.index.name);
     return bundle;
   }
 

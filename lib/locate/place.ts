@@ -1,9 +1,10 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
+import type { Entry } from '../formats/pack/entries.js';
 import type { Bytes } from '../formats/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { Catalog } from '../names/catalog.js';
 import { decodePath, encodePath } from '../names/paths.js';
-import type { Source } from '../sources/source.js';
+import { isPack, type Source } from '../sources/source.js';
 
 /** A bundle whose index has been read. */
 export interface Bundle {
@@ -40,6 +41,10 @@ export const placeIn = (bundle: Bundle, path: string): Place => ({
   path,
   bundle,
 });
+
+/** How a pack has stored the file at a place. */
+export const entryAt = ({ bundle, path }: Place): Entry | undefined =>
+  isPack(bundle?.source) ? bundle.source.entries.get(path) : undefined;
 
 export function placeAt(url: string): Place {
   if (/^(data|blob):/.test(url)) return { url, path: '' };

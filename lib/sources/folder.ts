@@ -1,18 +1,14 @@
 import { BundleError, isMissing, toBundleError } from '../base/error.js';
 import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../formats/bundle-index.js';
-import type { Bytes } from '../formats/text.js';
 import { encodePath } from '../names/paths.js';
 import type { Network } from './network.js';
 import { readUrl } from './read-url.js';
-import type { FileRequest, Source } from './source.js';
+import type { FileRequest, Folder } from './source.js';
 
 type ReadIndex = (signal: AbortSignal) => Promise<BundleIndex>;
 
 /** A bundle whose files are each at a URL. */
-export class FolderSource implements Source {
-  readonly aliases = [];
-  readonly whole = Promise.resolve();
-
+export class FolderSource implements Folder {
   /** `address` ends in a slash. */
   constructor(
     private readonly address: string,
@@ -24,10 +20,6 @@ export class FolderSource implements Source {
     return this.address + encodePath(path);
   }
 
-  formsOfSibling(url: string): string[] {
-    return [url];
-  }
-
   requestFor(path: string): FileRequest {
     const { size, hash } = this.index.files.get(path) ?? {};
     // The hash in the query makes a changed file a new URL to every cache.
@@ -36,25 +28,13 @@ export class FolderSource implements Source {
       : { url: this.urlOf(path), size, cache: 'no-cache' };
   }
 
-  read(path: string, download: (request: FileRequest) => Promise<Bytes>): Promise<Bytes> {
-    return download(this.requestFor(path));
-  }
-
-  model(): undefined {}
-
-  reencodedAs(): undefined {}
-
-  preview(): undefined {}
-
-  materials(): undefined {}
-
   async refresh(signal: AbortSignal): Promise<void> {
     const fresh = await this.readIndexAgain?.(signal);
     for (const [path, record] of fresh?.files ?? []) this.index.files.set(path, record);
   }
 }
 
-export async function openFolder(network: Network, address: string, signal?: AbortSignal): Promise<Source> {
+export async function openFolder(network: Network, address: string, signal?: AbortSignal): Promise<Folder> {
   const fetchIndex = async (until?: AbortSignal): Promise<BundleIndex> => {
     const url = address + INDEX_FILE;
     try {

@@ -4,13 +4,11 @@ import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { yieldToEventLoop, inSlices } from '../base/pacing.js';
 import type { Bytes } from '../formats/text.js';
 import { joined, LARGE_BYTES } from './byte-buffer.js';
-import { hasFewConnections } from './connections.js';
 import { connectionFault, fileAddressFault, PassingFault, stallFault, statusFault } from './faults.js';
 import type { Transfer } from './progress.js';
-import { RequestQueue } from './request-queue.js';
+import { RequestQueue, hasFewConnections } from './request-queue.js';
 import type { NetworkHost, Sender } from './request.js';
 import type { FileRequest } from './source.js';
-import { pause, watchForStall } from './timers.js';
 
 const LONGEST_PAUSE_MS = 30_000;
 
@@ -177,4 +175,24 @@ export class Network {
       signal?.removeEventListener('abort', abort);
     }
   }
+}
+
+/** Returns a function that ends the watch. */
+function watchForStall(seconds: number, lastHeard: () => number, onStall: () => void): () => void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const check = (): void => {
+    const left = lastHeard() + seconds * 1000 - performance.now();
+    if (left <= 0) onStall();
+    else timer = setTimeout(check, Math.min(left, 2 ** 30));
+  };
+  if (seconds > 0) check();
+  return () => clearTimeout(timer);
+}
+
+/** Ends early if `signal` aborts. */
+function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    signal?.addEventListener('abort', () => resolve(clearTimeout(timer)), { once: true });
+  });
 }

@@ -2,7 +2,8 @@ import { BundleError } from '../base/error.js';
 import { ignore } from '../base/isolate.js';
 import { remembered } from '../base/remembered.js';
 import type { Arriving } from '../formats/kernel/input.js';
-import type { PackEntry } from '../formats/pack/prwb.js';
+import { lacks, type PackEntry } from '../formats/pack/prwb.js';
+import type { Content } from '../formats/stored/decoders.js';
 import type { Bytes } from '../formats/text.js';
 import { hasContentHash } from '../names/reference.js';
 import { PassingFault } from './faults.js';
@@ -10,10 +11,12 @@ import { Network, type DownloadOptions, type NextChunk } from './network.js';
 import { PackStream, replaced } from './pack-stream.js';
 
 /** What can be waited for. */
-type Piece = PackEntry | 'dictionary';
+type Arrival = PackEntry | 'dictionary';
 
 /** A smaller entry arrives in about the time that it takes to set up a decoder of its own. */
 const STREAMED_BYTES = 250_000;
+
+const rangeOf = ({ start, type }: PackEntry): string => `${start} ${type}`;
 
 class Wait {
   resolve = ignore;
@@ -26,11 +29,12 @@ export class PackDownload {
   readonly entries = new Map<string, PackEntry>();
   /** Settles when the latest try has ended. */
   whole: Promise<void>;
+  private readonly sharers = new Map<string, string[]>();
   private stream?: PackStream;
   private hasFailed = false;
-  /** For each piece that has passed its checks, the try that brought it. */
-  private readonly arrived = new Map<Piece, PackStream>();
-  private readonly awaited = new Map<Piece, Wait>();
+  /** For all that has passed its checks, the try that brought it. */
+  private readonly arrived = new Map<Arrival, PackStream>();
+  private readonly awaited = new Map<Arrival, Wait>();
 
   constructor(
     private readonly network: Network,
@@ -40,29 +44,45 @@ export class PackDownload {
     this.whole = this.start();
   }
 
-  has(entry: PackEntry): boolean {
-    return this.arrived.has(entry);
+  has(id: string): boolean {
+    return this.arrived.has(this.entries.get(id) as PackEntry);
   }
 
-  async read(entry: PackEntry): Promise<Bytes> {
-    if (!this.has(entry)) await this.arrival(entry);
+  /** Once the dictionary has arrived. */
+  open(id: string): Content {
+    const entry = this.entries.get(id);
+    if (!entry) throw lacks(id);
+    return {
+      id,
+      type: entry.type,
+      sharers: this.sharers.get(rangeOf(entry)) ?? [],
+      read: () => this.read(entry),
+      decode: (decode) => this.decode(entry, decode),
+    };
+  }
+
+  private async read(entry: PackEntry): Promise<Bytes> {
+    if (!this.arrived.has(entry)) await this.arrival(entry);
     return (this.arrived.get(entry) as PackStream).content(entry);
   }
 
   /** A large entry is decoded while it downloads. That result counts only if those very bytes pass their checksum. */
-  async decode<T>(entry: PackEntry, decode: (bytes: Uint8Array | Arriving) => Promise<T>): Promise<T> {
+  private async decode<T>(
+    entry: PackEntry,
+    decode: (bytes: Uint8Array | Arriving) => Promise<T>,
+  ): Promise<T> {
     const arrival = this.arrival(entry);
     const { stream } = this;
-    const isWorthIt = entry.length > STREAMED_BYTES && !this.has(entry);
+    const isWorthIt = entry.length > STREAMED_BYTES && !this.arrived.has(entry);
     const early = isWorthIt ? stream && decode(stream.arriving(entry)).catch(ignore) : undefined;
     await arrival;
     return (this.arrived.get(entry) === stream && (await early)) || decode(await this.read(entry));
   }
 
-  arrival(piece: Piece): Promise<void> {
-    if (this.arrived.has(piece)) return Promise.resolve();
+  arrival(what: Arrival): Promise<void> {
+    if (this.arrived.has(what)) return Promise.resolve();
     if (this.hasFailed) this.whole = this.start();
-    return remembered(this.awaited, piece, () => new Wait()).promise;
+    return remembered(this.awaited, what, () => new Wait()).promise;
   }
 
   private start(): Promise<void> {
@@ -106,14 +126,18 @@ export class PackDownload {
   }
 
   private list(entries: readonly PackEntry[], stream: PackStream): void {
-    if (this.entries.size === 0) for (const entry of entries) this.entries.set(entry.id, entry);
-    else if (JSON.stringify(entries) !== JSON.stringify([...this.entries.values()])) throw replaced();
+    const isKnown = this.entries.size > 0;
+    if (isKnown && JSON.stringify(entries) !== JSON.stringify([...this.entries.values()])) throw replaced();
+    for (const entry of isKnown ? [] : entries) {
+      this.entries.set(entry.id, entry);
+      remembered(this.sharers, rangeOf(entry), (): string[] => []).push(entry.id);
+    }
     this.arrive('dictionary', stream);
   }
 
-  private arrive(piece: Piece, stream: PackStream): void {
-    this.arrived.set(piece, stream);
-    this.awaited.get(piece)?.resolve();
-    this.awaited.delete(piece);
+  private arrive(what: Arrival, stream: PackStream): void {
+    this.arrived.set(what, stream);
+    this.awaited.get(what)?.resolve();
+    this.awaited.delete(what);
   }
 }

@@ -9,24 +9,46 @@ export class Meter {
   private loaded = 0;
   private total = 0;
   private due = false;
-  private stopped = false;
+  private isPaused: boolean;
+  private isStopped = false;
+  /** The largest that it has reported. */
+  private share = 0;
 
-  constructor(private readonly report: (progress: Progress) => void) {}
+  /** One that `skipsArrived` counts only what arrives from now on. One that `isPaused` is silent until `resume`. */
+  constructor(
+    private readonly report: (progress: Progress) => void,
+    readonly options: { isPaused?: boolean; skipsArrived?: boolean } = {},
+  ) {
+    this.isPaused = options.isPaused ?? false;
+  }
 
   add(loaded: number, total: number): void {
     this.loaded += loaded;
     this.total += total;
-    if (this.due || (loaded === 0 && total === 0)) return;
-    // Downloads that start together are all in the total before anyone hears of it.
-    this.due = true;
-    queueMicrotask(() => {
-      this.due = false;
-      if (!this.stopped) this.report({ loaded: this.loaded, total: this.total });
-    });
+    if (loaded !== 0 || total !== 0) this.reportSoon();
+  }
+
+  resume(): void {
+    this.isPaused = false;
+    if (this.total > 0) this.reportSoon();
   }
 
   stop(): void {
-    this.stopped = true;
+    this.isStopped = true;
+  }
+
+  /** Downloads that start together are all in the total before anyone hears of it. */
+  private reportSoon(): void {
+    if (this.due || this.isPaused) return;
+    this.due = true;
+    queueMicrotask(() => {
+      const { loaded, total } = this;
+      this.due = false;
+      // A download whose size was not known can add to the total. The bar then waits, and does not go back.
+      if (this.isStopped || (this.options.skipsArrived && loaded < this.share * total)) return;
+      this.share = loaded / total || 0;
+      this.report({ loaded, total });
+    });
   }
 
   /** The last report: whatever has not arrived by now was not needed. */
@@ -45,7 +67,8 @@ export class Transfer {
   attach(meter: Meter): void {
     if (this.meters.has(meter)) return;
     this.meters.add(meter);
-    meter.add(this.loaded, this.total);
+    const skipped = meter.options.skipsArrived ? this.loaded : 0;
+    meter.add(this.loaded - skipped, this.total - skipped);
   }
 
   detach(meter: Meter): void {

@@ -1,2 +1,1 @@
-export { useInstance, useResource } from './hooks.js';
-export { LibraryProvider, type LibraryProviderProps } from './provider.js';
+export { LibraryProvider, useInstance, useResource, type LibraryProviderProps } from './hooks.js';

@@ -1,5 +1,28 @@
-import { BORROW, type Lender, type Loan } from '../../lib/loan.js';
-import { Lifetime } from './lifetime.js';
+import type { Handle, Library } from '../../lib/api.js';
+
+/** The life of something that mounted components use. It ends when the last of them has unmounted. */
+export class Lifetime {
+  hasEnded = false;
+  private users = 0;
+
+  constructor(private readonly onEnd: () => void) {}
+
+  /** Returns the function that ends this use. */
+  use(): () => void {
+    this.users++;
+    return () => {
+      this.users--;
+      // StrictMode mounts again at once, and so may another component in the same commit.
+      queueMicrotask(() => this.endIfUnused());
+    };
+  }
+
+  endIfUnused(): void {
+    if (this.users > 0 || this.hasEnded) return;
+    this.hasEnded = true;
+    this.onEnd();
+  }
+}
 
 /** React never says that it has thrown a render away, so what no component mounts with is let go after two such waits. */
 const UNCLAIMED_MS = 5000;
@@ -24,29 +47,34 @@ interface SharedLoad {
   readonly settled: Promise<void>;
   /** How many failures came straight before it. */
   readonly repeats: number;
-  loan?: Loan;
+  handle?: Handle<unknown>;
   failure?: { error: unknown; forgottenAt?: number };
   /** Stops the wait for a component to mount. */
   stopWaiting?(): void;
 }
+
+export type Loaded = Required<Pick<SharedLoad, 'handle' | 'lifetime'>>;
 
 /** The loads of one library's hooks. They are kept here because a component that suspends loses its state. */
 export class Requests {
   private readonly byRef = new Map<string, SharedLoad>();
   private readonly pending = new Set<Promise<void>>();
 
-  constructor(private readonly lender: Lender) {}
+  constructor(private readonly library: Library) {}
 
-  /** For a render. It throws a promise while `ref` loads, and the error if that has failed. */
-  read(ref: string): { loan: Loan; lifetime: Lifetime } {
-    const request = this.current(ref);
-    const { loan, failure, lifetime } = request;
-    this.waitForMount(request);
-    if (loan) return { loan, lifetime };
-    if (!failure) throw request.settled;
-    const keptMs = FAILURE_KEPT_MS[Math.min(request.repeats, FAILURE_KEPT_MS.length - 1)];
-    setTimeout(() => whenIdle(() => (failure.forgottenAt ??= performance.now())), keptMs);
-    throw failure.error;
+  /** For a render. It starts all the loads, throws a promise while one is under way, and the error of one that has failed. */
+  read(refs: readonly string[]): Loaded[] {
+    const requests = refs.map((ref) => this.current(ref));
+    for (const request of requests) this.waitForMount(request);
+    const failures = requests.flatMap(({ failure, repeats }) => (failure ? { failure, repeats } : []));
+    for (const { failure, repeats } of failures) {
+      const keptMs = FAILURE_KEPT_MS[Math.min(repeats, FAILURE_KEPT_MS.length - 1)];
+      setTimeout(() => whenIdle(() => (failure.forgottenAt ??= performance.now())), keptMs);
+    }
+    if (failures.length > 0) throw failures[0].failure.error;
+    const loading = requests.filter(({ handle }) => !handle);
+    if (loading.length > 0) throw Promise.race(loading.map(({ settled }) => settled));
+    return requests as Loaded[];
   }
 
   private current(ref: string): SharedLoad {
@@ -59,16 +87,17 @@ export class Requests {
   }
 
   private start(ref: string, repeats: number): SharedLoad {
-    const settled: Promise<void> = this.lender[BORROW](ref)
+    const settled: Promise<void> = this.library
+      .acquire(ref)
       .then(
-        (loan) => (request.loan = loan),
+        (handle) => (request.handle = handle),
         (error: unknown) => (request.failure = { error }),
       )
       .then(() => void this.pending.delete(settled));
     const lifetime = new Lifetime(() => {
       this.byRef.delete(ref);
       request.stopWaiting?.();
-      request.loan?.end();
+      request.handle?.release();
     });
     const request: SharedLoad = { lifetime, settled, repeats };
     this.byRef.set(ref, request);

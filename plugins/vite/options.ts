@@ -1,4 +1,4 @@
-import type { Options } from '../../lib/options.js';
+import type { Options } from '../../lib/api.js';
 
 export interface PluginOptions {
   /** The folder that holds the bundles, from Vite's root. `bundles` by default. */

@@ -12,7 +12,7 @@ import { encodeMesh } from '../../lib/formats/mesh/encode.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, checksumFault, readHeader } from '../../lib/formats/pack/prwb.js';
-import { decodeScene } from '../../lib/formats/pack/decoders.js';
+import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
 import { parseMaterials } from '../../tools/bake/parse-materials.js';
 import { sceneUnit } from '../../tools/bake/model-entries.js';
 import { indexText } from '../../tools/bundle/index-text.js';
@@ -334,17 +334,8 @@ describe('A round trip gives back all that was stored', () => {
       const encoded = model.geometries.map((one, at) =>
         at % 2 ? geometryStreams(one) : { ...encodeMesh(one), type: 'mesh1' },
       );
-      const [own, ...parts] = sceneUnit(
-        'a',
-        model,
-        encoded,
-        encodeClips(new Map([['a', model.clips]])),
-      ).entries;
-      const findPart = (name) => {
-        const { type, content } = parts.find(({ id }) => id === `.parts/${name}`);
-        return { type, read: async () => content, decode: (decode) => decode(content) };
-      };
-      expect(summaryOf(await decodeScene(own.content, findPart, limits)), `${count}`).to.deep.equal(
+      const { entries } = sceneUnit('a', model, encoded, encodeClips(new Map([['a', model.clips]])));
+      expect(summaryOf(await decodeInMemory('model', entries, limits)('a')), `${count}`).to.deep.equal(
         summaryOf(model),
       );
     }

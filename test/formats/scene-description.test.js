@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readDescription } from '../../lib/formats/pack/decoders.ts';
+import { readDescription } from '../../lib/formats/stored/decoders.ts';
 
 const SOUND = { nodes: [{ type: 'Group' }], geometries: [['part', 0]], materials: [], clips: ['table'] };
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { decodeScene } from '../../lib/formats/pack/decoders.js';
+import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
 import { shade } from '../support/photo.js';
 import { Site } from '../support/site.js';
 import { pinStored, storedEntries } from './stored/pins.js';
@@ -16,12 +16,10 @@ const HASHES = {
 
 describe('Stored baked scenes', () => {
   for (const [fixture, hash] of Object.entries(HASHES)) {
-    const entries = storedEntries(fixture);
-    const findPart = (name) => {
-      const { type, content } = entries.find(({ id }) => id === `.parts/${name}`);
-      return { type, read: async () => content, decode: (decode) => decode(content) };
-    };
-    pinStored('baked2', async (bytes) => [await decodeScene(bytes, findPart, DEFAULT_LIMITS)], {
+    const parts = storedEntries(fixture);
+    const decode = (content) =>
+      decodeInMemory('model', [{ id: '', type: 'baked2', content }, ...parts], DEFAULT_LIMITS)('');
+    pinStored('baked2', async (bytes) => [await decode(bytes)], {
       [fixture]: hash,
     });
   }

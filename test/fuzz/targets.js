@@ -2,9 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { instance as bakedScript } from '../../lib/formats/baked/kernel/script.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { encodeBlock, encodeModel } from '../../lib/formats/baked/encode.js';
+import { instance as bakedScript } from '../../lib/formats/baked/kernel/script.js';
 import { parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
 import { decodeClips } from '../../lib/formats/clips/decode.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
@@ -14,37 +15,33 @@ import { readImageSize } from '../../lib/formats/image-header.js';
 import { parseJson } from '../../lib/formats/json.js';
 import { parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { decodeMesh, decodeWith } from '../../lib/formats/mesh/decode.js';
-import { instantiate as meshScript } from '../../lib/formats/mesh/script.js';
 import { encodeMesh } from '../../lib/formats/mesh/encode.js';
+import { instantiate as meshScript } from '../../lib/formats/mesh/script.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
-import { parseObj } from '../../lib/formats/obj/obj.js';
-import { parsePly } from '../../lib/formats/ply/ply.js';
+import { PART_TYPES } from '../../lib/formats/pack/entries.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, readHeader } from '../../lib/formats/pack/prwb.js';
-import { parsePrwm } from '../../lib/formats/prwm.js';
-import { findMentions } from '../../tools/bundle/mentions.js';
-import { readSettingsFile } from '../../tools/settings/settings-file.js';
-import { UsageError } from '../../tools/system/usage-error.js';
+import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
 import { decodeText } from '../../lib/formats/text.js';
-import { parseStl } from '../../lib/formats/stl.js';
-import { decodeScene } from '../../lib/formats/pack/decoders.js';
-import { PART_TYPES } from '../../lib/formats/scene/layout.js';
-import { geometryFromData } from '../../lib/kinds/model/geometry.js';
-import { STATIC_CLASSES, createNodes } from '../../lib/kinds/model/nodes.js';
-import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
-import { PackStream } from '../../lib/sources/pack-stream.js';
-import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { sourceClips } from '../formats/stored/source-clips.js';
-import { readBinary as readFbxBinary } from '../../lib/kinds/model/fbx/read-binary.js';
 import { reader as colladaReader } from '../../lib/kinds/model/collada/collada.js';
 import { reader as fbxReader } from '../../lib/kinds/model/fbx/fbx.js';
+import { readBinary as readFbxBinary } from '../../lib/kinds/model/fbx/read-binary.js';
 import { readText as readFbxText } from '../../lib/kinds/model/fbx/read-text.js';
 import { writeBinary } from '../../lib/kinds/model/fbx/write-binary.js';
+import { geometryFromData } from '../../lib/kinds/model/geometry.js';
+import { STATIC_CLASSES, createNodes } from '../../lib/kinds/model/model.js';
 import { readSvg } from '../../lib/kinds/texture/svg.js';
+import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
+import { PackStream } from '../../lib/sources/pack-stream.js';
+import { findMentions } from '../../tools/bundle/mentions.js';
+import { readSettingsFile } from '../../tools/settings/settings-file.js';
 import { installStandIns } from '../../tools/system/stand-ins.js';
+import { UsageError } from '../../tools/system/usage-error.js';
+import { sourceClips } from '../formats/stored/source-clips.js';
 import { SKINNED, VARIED } from '../support/collada.js';
 import { CUBIC, animatedFbx, fbx, twoSetFbx } from '../support/fbx.js';
 import { sampleMeshes } from '../support/meshes.js';
+import { parseObj, parsePly, parsePrwm, parseStl } from '../support/parse-model.js';
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
 
@@ -139,12 +136,16 @@ const SCENE = json({
 
 /** Decodes a description, and builds its geometries and its tree. */
 async function buildScene(bytes) {
-  const findPart = (name) => ({
-    type: PARTS.has(name) ? PART_TYPES[name] : 'unknown',
-    read: async () => PARTS.get(name),
-    decode: (decode) => decode(PARTS.get(name)),
-  });
-  const { nodes, geometries } = await decodeScene(bytes, findPart, limits);
+  const parts = [...PARTS].map(([name, content]) => ({
+    id: `.parts/${name}`,
+    type: [PART_TYPES[name]].flat()[0],
+    content,
+  }));
+  const { nodes, geometries } = await decodeInMemory(
+    'model',
+    [{ id: 'a', type: 'baked2', content: bytes }, ...parts],
+    limits,
+  )('a');
   geometries.forEach(geometryFromData);
   createNodes(nodes, () => new STATIC_CLASSES.Group());
 }
@@ -228,7 +229,7 @@ export const TARGETS = {
     }),
   ],
   tga: [
-    (bytes) => decodeTga({ limits, warn() {}, file: { bytes: async () => bytes } }, true),
+    (bytes) => decodeTga({ limits, warn() {}, bytes: async () => bytes }, true),
     tga(2, 1, 2, 3, 4, 5, 6),
     tga(10, 0x81, 1, 2, 3),
   ],

@@ -5,6 +5,7 @@ import { createElement, Suspense } from 'react';
 import { renderToReadableStream, renderToString } from 'react-dom/server';
 import { createLibrary } from '../../dist/esm/index.js';
 import { LibraryProvider, useInstance, useResource } from '../../dist/esm/react.js';
+import { eventually } from '../support/command.js';
 import { QUAD_JSON, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
 
@@ -48,6 +49,33 @@ async function open(version) {
 
 for (const version of Object.keys(BUILDS)) {
   describe(`React ${version}, in StrictMode`, () => {
+    it('a list loads side by side, keeps its copies from render to render, and frees what leaves it', async () => {
+      const { page, server, count } = await open(version);
+      // Neither arrives until both have been asked for.
+      const isMesh = (path) => /mesh\/(ship|rock)/.test(path);
+      server.intercept = async ({ path }) =>
+        void (isMesh(path) && (await eventually(() => count('mesh/rock.json') && count('mesh/ship.json'))));
+      const seen = await page.evaluate(async () => {
+        const { h, SHIP, ROCK, render, shows, disposed, useInstance, useResource } = app;
+        const lists = [];
+        const Fleet = ({ of }) => (
+          lists.push(useInstance([...of])),
+          useResource([...of])
+            .map(({ name }) => name)
+            .join()
+        );
+        render(h(Fleet, { of: [SHIP, ROCK] }));
+        await shows('ship,rock');
+        const first = lists.at(-1);
+        render(h(Fleet, { of: [SHIP, ROCK] }));
+        const isKept = lists.at(-1) === first;
+        render(h(Fleet, { of: [ROCK] }));
+        await shows('rock');
+        return [isKept, ...first.map(({ geometry }) => disposed.has(geometry))];
+      });
+      expect(seen).to.deep.equal([true, true, false]);
+    });
+
     it('each component has a live copy of its own, and the last to unmount frees the resource', async () => {
       const { page, count } = await open(version);
       const seen = await page.evaluate(async () => {

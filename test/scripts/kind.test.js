@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Object3D, Texture } from 'three';
 import { BundleError } from '../../lib/base/error.js';
-import { attachScripts, buildScript } from '../../lib/kinds/script.js';
+import { attachScripts, buildScript } from '../../lib/kinds/script/script.js';
 import { Script, scriptsOf } from '../../lib/scripts/index.js';
 import { running, stage, starting } from './stage.js';
 
@@ -10,9 +10,10 @@ function scopeOf(label, { exported, values = {} } = {}) {
   const loadAny = async (ref) =>
     (await values[ref]) ?? Object.assign(new Texture(), { name: `${label} ${ref}` });
   return {
-    file: { label },
-    references: { loadAny, load: (_, ref) => loadAny(ref) },
-    services: { run: async () => exported },
+    label,
+    loadAny,
+    load: (_, ref) => loadAny(ref),
+    run: async () => exported,
     warn: () => {},
   };
 }

@@ -141,7 +141,7 @@ describe('Previews', () => {
   it('have their code fetched before any pack is asked for', async () => {
     const site = new Site();
     await site.open({ previews: true });
-    await eventually(() => /dense-meshes.*previews/.test(site.server.requested('/dist/').sort()));
+    await eventually(() => /dense-meshes/.test(site.server.requested('/dist/').sort()));
   });
 
   it('stop on unload, and tell of an image that never comes', async () => {

@@ -1,6 +1,5 @@
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { decodeScene } from '../../lib/formats/pack/decoders.js';
+import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
 import { encodeModels } from '../../tools/bake/encode-models.js';
 import { LoneBundle } from '../../tools/bundle/lone-bundle.js';
 import { bytesOf } from './samples.js';
@@ -27,18 +26,10 @@ export async function encoded(
   const runner = { run: async (step, input) => alter(step.name, await step.run(input), input) };
   await encodeModels(draft, { runner, progress: () => () => {}, settingsFor: () => ({}), ...flags });
   const entries = draft.units[0]?.entries ?? [];
-  const findPart = (name) => {
-    const { type, content } = entries.find(({ id }) => id === `.parts/${name}`);
-    return { type, read: async () => content, decode: (decode) => decode(content) };
-  };
-  const decode = async ({ type, content }) =>
-    type === 'baked2'
-      ? decodeScene(content, findPart, DEFAULT_LIMITS)
-      : (await decodeBlock(content, DEFAULT_LIMITS))[0];
   return {
     ...draft.report,
     isRaw: draft.files.has('a'),
     types: entries.map(({ type }) => type),
-    decoded: entries[0] && (await decode(entries[0])),
+    decoded: entries[0] && (await decodeInMemory('model', entries, DEFAULT_LIMITS)('a')),
   };
 }

@@ -44,7 +44,7 @@ export function startAnalysis(targets: readonly string[], options: AnalysisOptio
     },
     options,
   );
-  const { addresses, graph } = library.stages;
+  const { addresses, graph } = library.loader;
   const findings = new Findings(
     files,
     (error) => whyUnchecked(error, files, addresses, options.external),

@@ -10,15 +10,17 @@ const STILL = ['obj', 'ply', 'prwm', 'stl'];
 /** The paths of the meshes in a bundle's folder that `bundle!` gives as objects too. One that fails to load is left out. */
 export async function animatedModels(folder: string): Promise<Set<string>> {
   const library = new DiskLibrary([folder], { onWarning: ignore });
-  const { graph, pipeline } = library.stages;
-  const root = graph.root();
+  const { loader } = library;
+  const root = loader.graph.root();
   const paths = new Set<string>();
   try {
     const bundle = await library.open(root, folder);
     for (const { kind, path } of bundle.index.resources) {
       if (kind !== 'mesh' || STILL.includes(extensionOf(path))) continue;
       const holder = root.child();
-      const mesh = await pipeline.loadAt(holder, placeIn(bundle, path), `mesh!./${path}`).catch(ignore);
+      const mesh = await loader
+        .resource(holder, placeIn(bundle, path), { role: kind, ref: `mesh!./${path}` })
+        .catch(ignore);
       if (restPoses.has(mesh as object)) paths.add(path);
       root.release(holder);
     }

@@ -1,13 +1,22 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { Texture } from 'three';
+import { badFile } from '../../lib/base/error.js';
 import { ignore } from '../../lib/base/isolate.js';
+import type { Feature } from '../../lib/base/lazy.js';
+import { FEATURES } from '../../lib/feature-list.js';
+import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { checkImageSize } from '../../lib/formats/image-header.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
-import type { Bytes } from '../../lib/formats/text.js';
+import { ascii, describeContent, type Bytes } from '../../lib/formats/text.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
-import type { Host } from '../../lib/load/host.js';
-import { joinStages, type Client, type Stages } from '../../lib/load/loader.js';
+import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
+import type { Scope } from '../../lib/kinds/scope/scope.js';
+import { attachAnimator } from '../../lib/kinds/script/script.js';
+import { readSvg } from '../../lib/kinds/texture/svg.js';
+import { Loader, type Host, type Client } from '../../lib/load/loader.js';
 import { placeAt, type Bundle } from '../../lib/locate/place.js';
 import { BundleFolder, readBytes } from '../bundle/folder.js';
 import { computeIndex, type FreshIndex } from '../bundle/indexer.js';
@@ -15,7 +24,6 @@ import { listFolder, type Access } from '../bundle/listing.js';
 import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
 import { byCloseness } from './closeness.js';
-import { addStandInKinds } from './stand-in-kinds.js';
 
 interface Listener extends Pick<Host, 'onFollow'>, Pick<Client, 'onWarning'> {
   /** Hears of each file that is asked for, whether or not it is there. */
@@ -27,12 +35,23 @@ export interface DiskOptions extends Access {
   indexOf?(folder: string): Promise<FreshIndex | undefined> | undefined;
 }
 
+/** Follows the references in a list of scripts, and runs none of them. */
+const SCRIPTS_UNRUN: Feature = {
+  name: 'scripts',
+  load: async () => ({
+    attachAnimator,
+    buildScript: async () => ({}),
+    attachScripts: (scope: Scope, _object: unknown, json: unknown, field: string) =>
+      Promise.all(mentionsInJson(json).references.map((ref) => scope.loadAny(ref, field))),
+  }),
+};
+
 /**
  * The loader itself, over the disk in place of HTTP, so that the tools resolve and parse exactly as a browser does.
  * It sees each folder as if it had just been indexed, makes no network request, and runs none of a bundle's code.
  */
 export class DiskLibrary {
-  readonly stages: Stages;
+  readonly loader: Loader;
   /** The given bundles, and the folders beside them that have an index. Several may have one name. */
   readonly knownBundles: { name: string; url: string }[];
   /** The address that each name stands for, as seen from `viewpoint`. */
@@ -62,12 +81,10 @@ export class DiskLibrary {
       require: async () => undefined,
       fetch: (url) => this.fetch(String(url)),
       onFollow: listener.onFollow,
-      async attachScripts(scope, _object, json, field) {
-        await Promise.all(mentionsInJson(json).references.map((ref) => scope.references.loadAny(ref, field)));
-      },
+      features: [...FEATURES, SCRIPTS_UNRUN],
     };
     const { onWarning } = listener;
-    this.stages = joinStages(host, {
+    this.loader = new Loader(host, {
       api: {},
       onWarning,
       onError: ignore,
@@ -75,7 +92,8 @@ export class DiskLibrary {
       onLive: ignore,
       renderer: () => undefined,
     });
-    addStandInKinds(this.stages.registry);
+    this.loader.registry.add({ kind: 'texture', extensions: ['svg'], parse: sizedTexture });
+    this.loader.registry.add({ kind: 'sound', extensions: EXTENSIONS.sound, parse: checkSound });
   }
 
   /** Opens one of the targets, and looks from it. */
@@ -83,8 +101,8 @@ export class DiskLibrary {
     const url = addressOf(target);
     this.targetUrls.set(target, url);
     this.lookFrom(target);
-    this.stages.addresses.claim(url);
-    const bundle = await this.stages.bundles.open(holder, [url]);
+    this.loader.addresses.claim(url);
+    const bundle = await this.loader.bundles.open(holder, [url]);
     if (url.endsWith('/')) return bundle;
     // A pack also answers to the name of the folder that it was made from.
     for (const name of [bundle.name, bundle.index.name ?? bundle.name]) this.knownBundles.push({ name, url });
@@ -141,3 +159,16 @@ export class DiskLibrary {
 
 const addressOf = (target: string): string =>
   placeAt(pathToFileURL(target + (statSync(target).isDirectory() ? sep : '')).href).url;
+
+function sizedTexture(svg: ArrayBuffer): Texture {
+  const { width, height } = readSvg(new Uint8Array(svg));
+  checkImageSize({ width, height }, DEFAULT_LIMITS);
+  return new Texture({ width, height });
+}
+
+function checkSound(buffer: ArrayBuffer): object {
+  const bytes = new Uint8Array(buffer);
+  const isSound = /^(RIFF|OggS|ID3|fLaC|\0*\xff[\xe0-\xff]|....ftyp)/s.test(ascii(bytes, 0, 2048));
+  if (!isSound) throw badFile(`is not an MP3, Ogg or WAV file. ${describeContent(bytes)}`);
+  return {};
+}

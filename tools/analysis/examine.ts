@@ -52,7 +52,11 @@ async function load(analysis: Analysis, file: CheckedFile): Promise<Partial<File
     const { references = [], modules = [] } = await mentionsIn(file);
     for (const ref of references) await checkReference(analysis, ref, file);
     for (const id of modules.filter(isRelative)) await checkModuleId(analysis, id, file);
-    if (kind) return measure(await library.stages.pipeline.loadAt(holder, place, `${kind}!${label}`), holder);
+    if (kind)
+      return measure(
+        await library.loader.resource(holder, place, { role: kind, ref: `${kind}!${label}` }),
+        holder,
+      );
   } catch (error) {
     if (isUnreadable(error) && !error.ref) findings.add('warning', 'SKIPPED', file, `It ${error.problem}`);
     else findings.addError(toBundleError(error, { url: place.url }), file);

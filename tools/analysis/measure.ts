@@ -1,5 +1,5 @@
 import type { BufferGeometry, CompressedTexture, InstancedMesh, Object3D, Texture } from 'three';
-import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
+import { embeddedId } from '../../lib/formats/pack/entries.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
 import type { FileReport } from './report.js';
 
@@ -39,7 +39,7 @@ function embeddedImagesOf(holder: GraphNode): Map<string, number> {
   const images = new Map<string, number>();
   for (const { id, state, value } of holder.reach()) {
     const url = id?.url ?? '';
-    const isEmbedded = url.startsWith('embedded:') || url.includes(`/${IMAGES_FOLDER}`);
+    const isEmbedded = url.startsWith('embedded:') || url.includes(`/${embeddedId('')}`);
     const texture = isEmbedded && state === 'built' ? (value as Texture | undefined) : undefined;
     if (texture?.isTexture)
       images.set(

@@ -4,7 +4,6 @@ import { messageOf, toBundleError } from '../../lib/base/error.js';
 import { ignore } from '../../lib/base/isolate.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { labelOf, placeIn, type Bundle } from '../../lib/locate/place.js';
 import { foldName } from '../../lib/names/paths.js';
@@ -69,7 +68,7 @@ async function readFolder(analysis: Analysis, folder: BundleFolder, indexFile: S
     const message = `${staleness(index)}. Run \`three-bundles index\`.`;
     analysis.findings.add('warning', 'STALE_INDEX', indexFile, message);
   }
-  return { index, stored: paths.map((id) => ({ id, type: '', content: folder.read(id) })) };
+  return { index, stored: paths.map((id) => ({ id, content: folder.read(id) })) };
 }
 
 /** A file that is too large is an error, unless the settings keep it out of packs. */
@@ -91,9 +90,9 @@ async function describeFiles(
   const records = new Map(Object.entries(index?.json.files ?? {}));
   const kinds = new Map(bundle.index.resources.map(({ path, kind }) => [path, kind]));
   const sizes = await sizesOf(stored, options.compress ? memory.compressed : undefined);
-  return stored.map(({ id: path, type, content }, at) => {
+  return stored.map(({ id: path, isBaked, reencodedAs, content }, at) => {
     const place = placeIn(bundle, path);
-    const baked = wasBaked(type) || undefined;
+    const baked = isBaked || undefined;
     // An index lists neither the images that a pack took out of its models, nor what loads only by name.
     const isUnlisted = path.startsWith('.') || loadsByNameOnly(path);
     const kind = kinds.get(path) ?? (isUnlisted ? kindOf(path) : undefined);
@@ -102,7 +101,7 @@ async function describeFiles(
       label: labelOf(place),
       place,
       bytes: baked ? undefined : content,
-      report: { path, kind, ...sizes[at], baked, storedAs: reencodedAs(type), needs: [], neededBy: [] },
+      report: { path, kind, ...sizes[at], baked, storedAs: reencodedAs, needs: [], neededBy: [] },
       stamp: JSON.stringify(records.get(path)),
     };
   });
@@ -128,7 +127,7 @@ async function checkBundleList(analysis: Analysis, start: Bundle, indexFile: Sub
   const reached = new Set([start]);
   for (const bundle of reached) {
     for (const listed of bundle.index.bundles) {
-      const place = await library.stages.resolver
+      const place = await library.loader
         .locate(root, `bundle!${listed}`, placeIn(bundle, INDEX_FILE))
         .catch(ignore);
       if (!place?.bundle) continue;

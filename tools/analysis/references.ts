@@ -10,12 +10,12 @@ type ReferringFile = Subject & { place: Place };
 /** Finds where a reference leads, without loading that. */
 export async function checkReference(analysis: Analysis, ref: string, from: ReferringFile): Promise<void> {
   const { library, root, findings } = analysis;
-  const { resolver } = library.stages;
+  const { loader } = library;
   // The app may register other kinds, and RequireJS has other plugins.
-  if (!resolver.knows(ref)) return;
+  if (!loader.registry.knows(ref)) return;
   checkLoadOrder(analysis, ref, from);
   try {
-    await resolver.locate(root, ref, from.place);
+    await loader.locate(root, ref, from.place);
   } catch (error) {
     findings.addError(addChainLink(error, ref), from);
   }
@@ -25,7 +25,7 @@ export async function checkReference(analysis: Analysis, ref: string, from: Refe
 export async function checkModuleId(analysis: Analysis, id: string, from: ReferringFile): Promise<void> {
   const { library, root, findings, recorder } = analysis;
   try {
-    recorder.noteLink(from.place, await library.stages.locator.locateModule(root, id, from.place));
+    recorder.noteLink(from.place, await library.loader.locator.locateModule(root, id, from.place));
   } catch (error) {
     findings.addError(addChainLink(error, id), from);
   }

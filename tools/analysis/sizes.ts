@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { brotli } from '../bundle/compress.js';
 import { contentHash } from '../bundle/indexer.js';
@@ -7,7 +6,8 @@ import type { FileReport } from './report.js';
 
 export interface StoredFile {
   id: string;
-  type: string;
+  isBaked?: boolean;
+  reencodedAs?: string;
   content: Bytes;
   /** Of a baked model that has them. */
   parts?: Bytes[];
@@ -47,8 +47,7 @@ export async function sizesOf(
     });
     piecesOf.push(own);
   }
-  return files.map(({ id, type }, at) => {
-    const isBaked = wasBaked(type);
+  return files.map(({ id, isBaked }, at) => {
     const total = (key: 'size' | 'compressed'): number =>
       Math.round(
         piecesOf[at].reduce((sum, piece) => sum + piece[key] / (isBaked ? piece.paths.length : 1), 0),

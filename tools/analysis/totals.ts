@@ -1,4 +1,4 @@
-import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
+import { isEmbedded } from '../../lib/formats/pack/entries.js';
 import type { FileReport } from './report.js';
 
 export type Totals = Required<Pick<FileReport, 'size' | 'compressed' | 'triangles' | 'gpuBytes'>>;
@@ -8,7 +8,7 @@ const sum = (values: readonly (number | undefined)[]): number =>
 
 /** What a bundle's files come to. An image that many models embed is on the GPU once. */
 export function totalsOf(files: readonly FileReport[]): Totals {
-  const owners = files.filter((file) => !onlyPlacesOthers(file) && !file.path.startsWith(IMAGES_FOLDER));
+  const owners = files.filter((file) => !onlyPlacesOthers(file) && !isEmbedded(file.path));
   const images = new Map(files.flatMap(({ embeddedImages = {} }) => Object.entries(embeddedImages)));
   const ownBytes = ({ gpuBytes = 0, embeddedImages = {} }: FileReport): number =>
     gpuBytes - sum(Object.values(embeddedImages));

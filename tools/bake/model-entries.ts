@@ -5,14 +5,14 @@ import {
   type EncodedModel,
   type GeometryStreams,
 } from '../../lib/formats/baked/encode.js';
+import { PINS, hasPins } from '../../lib/formats/baked/pins.js';
 import type { EncodedClips } from '../../lib/formats/clips/encode.js';
 import { encodeMesh, type EncodedMesh } from '../../lib/formats/mesh/encode.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
+import { BLOCK_TYPES, SCENE_TYPE, PART_TYPES, partId } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { BLOCK_TYPES, PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
-import { PINS, hasPins } from '../../lib/formats/baked/pins.js';
 import type { Rounding } from '../../lib/formats/rounding.js';
-import { PART_TYPES, type SceneDescription } from '../../lib/formats/scene/layout.js';
+import type { SceneDescription } from '../../lib/formats/stored/decoders.js';
 import { encodeText } from '../../lib/formats/text.js';
 import { brotli } from '../bundle/compress.js';
 import { contentHash } from '../bundle/indexer.js';
@@ -97,7 +97,7 @@ export function sceneUnit(
   const parts: PackFile[] = [];
   const addPart = (type: string, content: Uint8Array): string => {
     const name = contentHash(content, 12);
-    parts.push({ id: PARTS_FOLDER + name, type, content });
+    parts.push({ id: partId(name), type, content });
     return name;
   };
   const streamed = encoded.filter((geometry) => 'streams' in geometry);

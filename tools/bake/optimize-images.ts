@@ -1,5 +1,5 @@
 import { messageOf } from '../../lib/base/error.js';
-import { previewId, reencodedType } from '../../lib/formats/pack/prwb.js';
+import { previewId, reencodedType } from '../../lib/formats/pack/entries.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';

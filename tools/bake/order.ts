@@ -1,5 +1,5 @@
+import { previewId } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { ORIGINALS_FOLDER, previewId } from '../../lib/formats/pack/prwb.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
@@ -42,8 +42,7 @@ export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
     unit.entries.forEach(add);
     unit.models.forEach(addNeedsOf);
   }
-  for (const path of files.keys())
-    if (isModelKind(kindOf(path)) && !path.startsWith(ORIGINALS_FOLDER)) addNeedsOf(path);
+  for (const path of files.keys()) if (isModelKind(kindOf(path)) && refs.has(path)) addNeedsOf(path);
   for (const path of files.keys()) {
     const preview = files.get(previewId(path));
     if (preview) add(preview);

@@ -1,6 +1,7 @@
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
+import { MATERIALS_TYPE, materialsId } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { MATERIALS_TYPE, entryCheck, materialsId } from '../../lib/formats/pack/prwb.js';
+import { entryCheck } from '../../lib/formats/pack/prwb.js';
 import { encodeText } from '../../lib/formats/text.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import type { Stage } from './draft.js';

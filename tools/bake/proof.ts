@@ -1,13 +1,11 @@
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { decodeBlock } from '../../lib/formats/baked/decode.js';
-import { boundsOf } from '../../lib/formats/mesh/bounds.js';
+import { boundsOf } from '../../lib/formats/mesh/encode.js';
 import type { AttributeData, GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { PARTS_FOLDER, SCENE_TYPE } from '../../lib/formats/pack/prwb.js';
-import { bitsOf } from '../../lib/formats/pins.js';
 import { areDirections, morphSteps } from '../../lib/formats/rounding.js';
-import { decodeScene, type ScenePart } from '../../lib/formats/pack/decoders.js';
+import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
+import { bitsOf } from '../../lib/formats/text.js';
 import { roundedPositions } from '../optimize/geometry/positions.js';
 import type { RoundingPlan } from '../optimize/geometry/rounding.js';
 
@@ -47,9 +45,9 @@ export async function prove({
   entries: PackFile[];
   claims: Claim[];
 }): Promise<Verdict[]> {
-  const decoding = decode(entries);
+  const decode = decodeInMemory('model', entries, DEFAULT_LIMITS);
   const judge = async ({ model, geometries }: Claim, at: number): Promise<Verdict> => {
-    const decoded = (await decoding)[at];
+    const decoded = await decode(entries[at].id);
     const { length } = decoded.geometries;
     same({ ...model, geometries: geometries.length }, { ...decoded, geometries: length });
     const errors = geometries.flatMap((claim, number) =>
@@ -68,17 +66,6 @@ export async function prove({
 
 const causeOf = (error: unknown): string =>
   error instanceof BundleError ? error.problem.replace(/^is a damaged pack: |\. .*/gs, '') : messageOf(error);
-
-async function decode(entries: readonly PackFile[]): Promise<ModelData[]> {
-  const [{ type, content }] = entries;
-  if (type !== SCENE_TYPE) return decodeBlock(content, DEFAULT_LIMITS);
-  const byId = new Map(entries.map((entry) => [entry.id, entry]));
-  const findPart = (name: string): ScenePart => {
-    const part = byId.get(PARTS_FOLDER + name) as PackFile;
-    return { type: part.type, read: async () => part.content, decode: (run) => run(part.content) };
-  };
-  return [await decodeScene(content, findPart, DEFAULT_LIMITS)];
-}
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);

@@ -9,19 +9,19 @@ import { parseDataUrl } from '../../lib/formats/data-url.js';
 import { isObject, parseJson, type JsonObject } from '../../lib/formats/json.js';
 import { isLegacyModel, parseLegacyModel } from '../../lib/formats/legacy/legacy-model.js';
 import { parseWith, singleShape, type ModelData, type TextureUse } from '../../lib/formats/model-data.js';
+import { embeddedId } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { IMAGES_FOLDER } from '../../lib/formats/pack/prwb.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
-import { modelFormatOf, type ModelFormat } from '../../lib/kinds/model-formats.js';
 import { geometryFromData } from '../../lib/kinds/model/geometry.js';
 import { geometryFromJson } from '../../lib/kinds/model/json/geometry-json.js';
-import { readHierarchy, type SceneReader } from '../../lib/kinds/scope/scene-scope.js';
-import type { Embedded } from '../../lib/kinds/scope/scope.js';
+import { readHierarchy, type ModelReader } from '../../lib/kinds/model/readers.js';
+import type { SceneReader, Embedded } from '../../lib/kinds/scope/scope.js';
 import { ownSettings } from '../../lib/kinds/texture/model-texture.js';
 import { slotSettings } from '../../lib/kinds/texture/slots.js';
-import { variantOf } from '../../lib/kinds/texture/texture.js';
+import { changedSettings } from '../../lib/kinds/texture/texture.js';
 import { folderOf } from '../../lib/names/paths.js';
 import { LoneBundle } from '../bundle/lone-bundle.js';
+import { readerOf } from '../bundle/mentions.js';
 import { readDecoder } from '../system/package.js';
 import { installStandIns } from '../system/stand-ins.js';
 import { geometryToData, unlessEmpty } from './geometry-to-data.js';
@@ -51,7 +51,7 @@ export interface ReadModel {
 export async function readModel(job: ModelJob): Promise<ReadModel> {
   const bytes = job.files.get(job.path) as Bytes;
   try {
-    const { reader } = await (modelFormatOf(job.path) as ModelFormat).load();
+    const reader = (await readerOf(job.path)) as ModelReader;
     if ('readScene' in reader) return await readScene(reader, bytes, job);
     if ('readModel' in reader) {
       const warnings: NonNullable<ModelData['warnings']> = [];
@@ -83,7 +83,7 @@ async function readScene(
   const images = new Map<string, PackFile>();
   const warnings = new Map<string, Parameters<Warn>>();
   const store = ({ bytes: content, extension }: Embedded): string => {
-    const id = `${IMAGES_FOLDER}${checksum(content)}.${extension}`;
+    const id = embeddedId(`${checksum(content)}.${extension}`);
     images.set(id, { id, type: extension, content: content.slice() });
     return posix.relative(`/${folderOf(path)}`, `/${id}`);
   };
@@ -103,7 +103,7 @@ async function readScene(
       uses.set(standIn, {
         path: typeof source === 'string' ? source : store(source),
         settings: unlessEmpty({
-          ...variantOf({ ...slotSettings(slot), ...settings }),
+          ...changedSettings({ ...slotSettings(slot), ...settings }),
           ...ownSettings(settings),
         }),
       });

@@ -1,6 +1,6 @@
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
-import { ABSORBED_TYPE, IMAGES_FOLDER, ORIGINALS_FOLDER } from '../../lib/formats/pack/prwb.js';
+import { ABSORBED_TYPE, originalId, isEmbedded } from '../../lib/formats/pack/entries.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
@@ -31,7 +31,7 @@ export const readModels: Stage = async (
     if (reason) report.raw.push({ path: paths[at], reason });
     if (model) models.set(paths[at], model);
     if (model && !isOptimized(paths[at]) && loadsByNameOnly(paths[at])) {
-      const id = ORIGINALS_FOLDER + paths[at];
+      const id = originalId(paths[at]);
       files.set(id, { id, type: extensionOf(id), content: files.get(paths[at])?.content as Bytes });
     }
     for (const image of images) {
@@ -46,13 +46,13 @@ export const embeddedImagesOf = (path: string, model?: ModelData): string[] =>
   (model?.materials ?? [])
     .flatMap((material) => (typeof material === 'string' ? [] : Object.values(material.maps ?? {})))
     .map((use) => joinPath(folderOf(path), use.path))
-    .filter((id) => id.startsWith(IMAGES_FOLDER));
+    .filter(isEmbedded);
 
 /** Takes back what reading a model added, so that the pack holds its file as it is. */
 export function unbake({ files, models }: Draft, path: string): void {
   const images = embeddedImagesOf(path, models.get(path));
   models.delete(path);
-  files.delete(ORIGINALS_FOLDER + path);
+  files.delete(originalId(path));
   const needed = new Set(images.length > 0 ? [...models].flatMap((other) => embeddedImagesOf(...other)) : []);
   for (const id of images) if (!needed.has(id)) files.delete(id);
 }

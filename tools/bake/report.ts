@@ -1,5 +1,5 @@
+import { isPart } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { PARTS_FOLDER } from '../../lib/formats/pack/prwb.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
@@ -44,7 +44,7 @@ const KINDS = ['models', 'images', 'other'] as const;
 
 function kindOfEntry(id: string): (typeof KINDS)[number] {
   const extension = extensionOf(id);
-  if (id.startsWith(PARTS_FOLDER) || extension === 'bin' || isModelKind(kindOf(id))) return 'models';
+  if (isPart(id) || extension === 'bin' || isModelKind(kindOf(id))) return 'models';
   return kindOf(id) === 'texture' && extension !== 'json' ? 'images' : 'other';
 }
 

@@ -1,8 +1,8 @@
 import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
-import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
-import { fileName, folderOf, joinPath } from '../../lib/names/paths.js';
+import { readEntries } from '../../lib/formats/pack/entries.js';
+import { fileName, folderOf, joinPath, extensionOf } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
 import { packFolder, type PackOptions } from '../bake/packer.js';
@@ -102,12 +102,10 @@ async function packBundle(
   };
   const packs: BuiltPack[] = [];
   for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
-    const { bytes, report, entries, index, hasScenes } = await packFolder(
-      folder,
-      { ...options, variant },
-      packing,
+    const { bytes, report, entries, hasScenes } = await packFolder(folder, { ...options, variant }, packing);
+    const unbaked = [...readEntries(entries).files].filter(
+      ([id, { isBaked }]) => !isBaked && id !== INDEX_FILE,
     );
-    const isRaw = (type: string): boolean => !wasBaked(type) && !reencodedAs(type);
     const pack = {
       bundle: folder.name,
       variant,
@@ -115,7 +113,7 @@ async function packBundle(
       namedBy: selected?.namedBy ?? new Set<string>(),
       hasScenes,
       types: new Set(entries.map(({ type }) => type)),
-      rawPaths: entries.filter(({ id, type }) => index.refs.has(id) && isRaw(type)).map(({ id }) => id),
+      formats: new Set(unbaked.map(([id, { reencodedAs }]) => reencodedAs ?? extensionOf(id))),
     };
     packs.push(pack);
     printPack(terminal, pack, selected);

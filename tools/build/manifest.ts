@@ -1,4 +1,4 @@
-import { PART_TYPES } from '../../lib/formats/scene/layout.js';
+import { PART_TYPES } from '../../lib/formats/pack/entries.js';
 import type { AddressTable, AddressTables } from '../../lib/locate/page-packs.js';
 import { encodePath } from '../../lib/names/paths.js';
 
@@ -19,8 +19,8 @@ export interface BuiltPack {
   namedBy: ReadonlySet<string>;
   /** The types of its entries. */
   types: ReadonlySet<string>;
-  /** The files that it stores as they are. */
-  rawPaths: string[];
+  /** The extensions of the formats that it has not baked. */
+  formats: ReadonlySet<string>;
   /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
   hasScenes: boolean;
 }
@@ -65,6 +65,8 @@ export function addressesOf(
 
 /** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
 export const decoderChunks = (packs: readonly BuiltPack[]): string[] => [
-  ...(packs.some(({ types }) => PART_TYPES.mesh.some((type) => types.has(type))) ? ['dense-meshes'] : []),
-  ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes', 'hierarchies'] : []),
+  ...(packs.some(({ types }) => [...PART_TYPES.mesh, PART_TYPES.clips].some((type) => types.has(type)))
+    ? ['dense-meshes']
+    : []),
+  ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes'] : []),
 ];

@@ -4,8 +4,8 @@ import { tidyDds } from '../../lib/formats/dds.js';
 import { readGltf } from '../../lib/formats/gltf.js';
 import { checkImageSize, readImageSize, type ImageSize } from '../../lib/formats/image-header.js';
 import { readKtx2Header } from '../../lib/formats/ktx2-header.js';
+import { readEntries } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
-import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { tidyGltf } from '../../lib/kinds/model/gltf/gltf-document.js';
@@ -38,11 +38,11 @@ export function checkPackSize(ref: string, size: number): void {
 
 /** Refuses the files that a pack holds unbaked, and that a page would refuse for what their headers say. */
 export async function checkStoredFiles(bundle: string, files: readonly PackFile[]): Promise<void> {
-  for (const { id, type, content } of files) {
+  for (const [id, { stored, isBaked, reencodedAs }] of readEntries(files).files) {
     // As in `check`, an FBX or SVG file may be only source art.
-    if (wasBaked(type) || !kindOf(id) || loadsByNameOnly(id)) continue;
+    if (isBaked || !kindOf(id) || loadsByNameOnly(id)) continue;
     try {
-      await readHeader(id, reencodedAs(type) ?? extensionOf(id), content as Bytes);
+      await readHeader(id, reencodedAs ?? extensionOf(id), stored.content as Bytes);
     } catch (error) {
       // A file that is only broken is packed as it is, and fails as it does from the folder.
       if (error instanceof BundleError && error.code === 'LIMIT')

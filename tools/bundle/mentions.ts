@@ -1,3 +1,5 @@
+import { Features } from '../../lib/base/lazy.js';
+import { FEATURES } from '../../lib/feature-list.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { findIncludes } from '../../lib/formats/glsl.js';
 import { parseJson } from '../../lib/formats/json.js';
@@ -7,6 +9,7 @@ import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { decodeText, type Bytes } from '../../lib/formats/text.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { modelFormatOf } from '../../lib/kinds/model-formats.js';
+import type { ModelReader } from '../../lib/kinds/model/readers.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 
@@ -26,8 +29,15 @@ export async function findMentions(path: string, bytes: Bytes): Promise<Mentions
     const ids = (await import('./module-ids.js')).dependenciesOf(decodeText(bytes));
     return { references: ids.filter(parseReference), modules: ids.filter((id) => !parseReference(id)) };
   }
-  const model = await modelFormatOf(path)?.load();
-  return model?.reader.mentions?.(bytes, DEFAULT_LIMITS) ?? {};
+  return (await readerOf(path))?.mentions?.(bytes, DEFAULT_LIMITS) ?? {};
+}
+
+const features = new Features(FEATURES);
+
+/** The reader that a page would read this model with. */
+export async function readerOf(path: string): Promise<ModelReader | undefined> {
+  const format = modelFormatOf(path);
+  return format && (await features.load<{ reader: ModelReader }>(format.feature)).reader;
 }
 
 export const imagesOf = ({ maps = {} }: MaterialValues): string[] =>

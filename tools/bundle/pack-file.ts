@@ -2,21 +2,16 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { constants, gunzipSync, type ZlibOptions } from 'node:zlib';
 import { BundleError, toBundleError } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { SCENE_TYPE, readEntries, type Entry } from '../../lib/formats/pack/entries.js';
 import {
   DictionaryReader,
-  MATERIALS_TYPE,
-  ORIGINALS_FOLDER,
-  PARTS_FOLDER,
-  SCENE_TYPE,
   cutOff,
   damaged,
   isGzip,
   readHeader,
   checksumFault,
-  type PackEntry,
 } from '../../lib/formats/pack/prwb.js';
-import { readDescription } from '../../lib/formats/pack/decoders.js';
-import { partsOf } from '../../lib/formats/scene/layout.js';
+import { partsOf, readDescription } from '../../lib/formats/stored/decoders.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { readBytes } from './folder.js';
 import { checkPackSize } from './limits.js';
@@ -26,12 +21,9 @@ const SPARE_BYTES = 2 ** 24;
 
 const MOST_DICTIONARY_BYTES = 2 ** 27;
 
-export type PackedFile = PackEntry & { content: Bytes; parts: Bytes[] };
+export type PackedFile = Entry & { id: string; content: Bytes; parts: Bytes[] };
 
-/**
- * Every file of a pack on disk, checked. Parsed materials are left out, as they only repeat an MTL file, and the
- * parts of a `baked2` model are given with that model.
- */
+/** Every file of a pack on disk, checked. The parts of a `baked2` model are given with that model. */
 export function readPackFile(file: string): PackedFile[] {
   const { size } = statSync(file);
   try {
@@ -43,22 +35,21 @@ export function readPackFile(file: string): PackedFile[] {
     if (!dictionary.read(bytes)) throw cutOff(bytes.length);
     if (dictionary.size > bytes.length) throw cutOff(bytes.length, dictionary.size);
     const verified = new Set<string>();
-    const files = dictionary.entries
-      .filter(({ type }) => type !== MATERIALS_TYPE)
-      .map((entry) => {
+    const { files, parts } = readEntries(
+      dictionary.entries.map((entry) => {
         const content = bytes.subarray(entry.start, entry.start + entry.length);
         const range = `${entry.start} ${entry.length} ${entry.check}`;
         const fault = verified.has(range) ? undefined : checksumFault(entry, content);
         if (fault) throw fault;
         verified.add(range);
         return { ...entry, content };
-      });
-    const contents = new Map(files.map(({ id, content }) => [id, content]));
-    const partsIn = (description: Bytes): Bytes[] =>
-      partsOf(readDescription(description)).flatMap((name) => contents.get(PARTS_FOLDER + name) ?? []);
-    return files
-      .filter(({ id }) => !id.startsWith(PARTS_FOLDER) && !id.startsWith(ORIGINALS_FOLDER))
-      .map((one) => ({ ...one, parts: one.type === SCENE_TYPE ? partsIn(one.content) : [] }));
+      }),
+    );
+    return Array.from(files, ([id, entry]) => {
+      const { type, content } = entry.stored;
+      const names = type === SCENE_TYPE ? partsOf(readDescription(content)) : [];
+      return { ...entry, id, content, parts: names.flatMap((name) => parts.get(name)?.content ?? []) };
+    });
   } catch (error) {
     throw toBundleError(error, { ref: file });
   }

@@ -1,7 +1,6 @@
-import type { Command } from 'commander';
 import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { reencodedAs, wasBaked } from '../../lib/formats/pack/prwb.js';
+import type { Command } from 'commander';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../bundle/folder.js';
 import { readPackFile, type PackedFile } from '../bundle/pack-file.js';
@@ -27,7 +26,8 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
       ) => {
         const target = out ?? join(dirname(pack), bundleName(pack.replaceAll('\\', '/')));
         const all = readPackFile(pack);
-        const isLost = ({ type }: PackedFile): boolean => wasBaked(type) || reencodedAs(type) !== undefined;
+        const isLost = ({ isBaked, reencodedAs }: PackedFile): boolean =>
+          isBaked || reencodedAs !== undefined;
         const lost = all.filter(isLost);
         const files = all.filter((file) => !isLost(file));
         // Everything is checked first, so that a refusal leaves the folder as it was.

@@ -3,10 +3,9 @@ import { posix } from 'node:path';
 import type { Plugin, Rollup } from 'vite';
 import type { PluginOptions } from '../../plugins/vite/options.js';
 import type { Packed } from './emit-packs.js';
-import { fitCore } from './fit-core.js';
-import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
+import { ADDRESSES_ID, LIBRARY_FOLDER, FEATURES_ID } from './module-ids.js';
 
-/** Gives a build its packs, and only the library's chunks that those need. */
+/** Gives a build its packs, and only the library's features that those need. */
 export function buildPlugin(options: PluginOptions): Plugin {
   const builds = new WeakMap<object, Promise<Packed>>();
   const pack = (context: Rollup.PluginContext): Promise<Packed> => {
@@ -26,16 +25,16 @@ export function buildPlugin(options: PluginOptions): Plugin {
       builds.delete(this.environment);
     },
 
+    resolveId: (source, importer) =>
+      source === './feature-list.js' && importer?.startsWith(LIBRARY_FOLDER) ? FEATURES_ID : undefined,
+
     // The two modules that wait for the packs are imported by none of the app's, which Vite would hold up in turn.
     async load(id) {
       if (id === ADDRESSES_ID) return (await pack(this)).addressesCode;
-      if (!id.startsWith(LIBRARY_FOLDER)) return undefined;
-      const path = id.slice(LIBRARY_FOLDER.length);
-      if (/^[\w-]+\.js$/.test(path)) keepChunksApart(this, await readFile(id, 'utf8'));
-      if (!path.startsWith('chunks/core-')) return undefined;
-      // The module of the addresses reports a failure.
-      const packed = await pack(this).catch(() => undefined);
-      return packed?.chunks && fitCore(await readFile(id, 'utf8'), packed.chunks);
+      if (id === FEATURES_ID) return (await pack(this)).featuresCode;
+      if (id.startsWith(LIBRARY_FOLDER) && /^[\w-]+\.js$/.test(id.slice(LIBRARY_FOLDER.length)))
+        keepChunksApart(this, await readFile(id, 'utf8'));
+      return undefined;
     },
   };
 }

@@ -4,20 +4,19 @@ import type { Logger, Rollup } from 'vite';
 import type { PluginOptions } from '../../plugins/vite/options.js';
 import { isData, namesInText } from '../build/app-names.js';
 import { build } from '../build/build.js';
-import { addressesOf, decoderChunks, filesOf } from '../build/manifest.js';
+import { addressesOf, filesOf } from '../build/manifest.js';
 import { findBundles } from '../bundle/find-bundles.js';
 import { BundleFolder } from '../bundle/folder.js';
 import { literal } from '../system/literal.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, namesInModule, type AppModule } from './app-modules.js';
 import { bundlesFolder } from './check-options.js';
-import type { ChunkPlan } from './fit-core.js';
+import { featureListCode, ALL_FEATURES, neededFeatures } from './features.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
-import { unneededChunks } from './features.js';
 
 export interface Packed {
   addressesCode: string;
-  chunks?: ChunkPlan;
+  featuresCode: string;
 }
 
 /** Packs what the app's modules name, and adds the packs to the build. */
@@ -26,7 +25,10 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const modules = await loadAppModules(context);
   // An app that only calls createLibrary itself has its files elsewhere.
   if (!modules?.some(usesPlugin))
-    return { addressesCode: 'export const bundles = {}, variants = undefined;' };
+    return {
+      addressesCode: 'export const bundles = {}, variants = undefined;',
+      featuresCode: featureListCode(ALL_FEATURES, []),
+    };
 
   const { optimize = true, textures, maxTexture, library } = options;
   const terminal = terminalOf(logger);
@@ -70,7 +72,7 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
       : `{ ${Object.entries(value).map(([key, inner]) => `${literal(key)}: ${codeOf(inner)}`)} }`;
   return {
     addressesCode: `export const { bundles, variants } = ${codeOf(addressesOf(manifest, (name) => urls.get(name) ?? ''))};`,
-    chunks: { unneeded: keepsAll ? new Set() : unneededChunks(packs, modules), early: decoderChunks(packs) },
+    featuresCode: featureListCode(keepsAll ? ALL_FEATURES : neededFeatures(packs, modules), packs),
   };
 }
 

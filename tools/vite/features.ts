@@ -1,52 +1,46 @@
-import { reencodedAs } from '../../lib/formats/pack/prwb.js';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
-import { extensionOf } from '../../lib/names/paths.js';
+import { MODEL_FORMATS } from '../../lib/kinds/model-formats.js';
+import { IMAGE_FORMATS } from '../../lib/kinds/texture/image-formats.js';
+import { FEATURES } from '../../lib/feature-list.js';
 import type { BuiltPack } from '../build/manifest.js';
+import { literal } from '../system/literal.js';
 import { isDependency, type AppModule } from './app-modules.js';
-
-// A bundler keeps each part of three that any of the library's chunks imports, and puts it in the file that every page
-// downloads. So a chunk that is never fetched still costs, until the import() that leads to it is gone.
+import { LIBRARY_FOLDER } from './module-ids.js';
 
 /** A file of these formats can have an image of any format inside it. */
 const CONTAINERS = ['gltf', 'glb', 'fbx', 'dae'];
 
-/** Chunks of dist/esm, each with the extensions of the unbaked files that need it. */
-const NEEDED_FOR: Record<string, readonly string[]> = {
-  collada: ['dae'],
-  fbx: ['fbx'],
-  gltf: ['gltf', 'glb'],
-  obj: ['obj', 'mtl'],
-  ...Object.fromEntries(['ply', 'prwm', 'stl'].map((name) => [name, [name]])),
-  ...Object.fromEntries(
-    ['dds', 'exr', 'hdr', 'ktx2', 'svg', 'tga'].map((name) => [name, [name, ...CONTAINERS]]),
-  ),
-  'json-files': ['json'],
-  'json-fields': ['json', ...EXTENSIONS.shader],
-  modules: ['js'],
-  scripts: ['js', 'json'],
-  // All of three, for a bundle's own code.
-  three: ['js'],
-  'hot-reload': [],
-};
+export const ALL_FEATURES = FEATURES.map(({ name }) => name);
 
-type Contents = Pick<BuiltPack, 'types' | 'rawPaths' | 'hasScenes'>;
-
-/** The names of the chunks that nothing in these packs, or in the app's modules, can ask for. */
-export function unneededChunks(packs: readonly Contents[], modules: readonly AppModule[]): Set<string> {
-  const extensions = packs.flatMap(({ types, rawPaths }) => [
-    ...rawPaths.map(extensionOf),
-    // An image that was inside a model has its extension as its type. So has the index, which is never run.
-    ...[...types].filter((type) => type !== 'js').map((type) => reencodedAs(type) ?? type),
-  ]);
-  const has = (extension: string): boolean => extensions.includes(extension);
+/** The names of the features that something in these packs, or in the app's modules, can ask for. */
+export function neededFeatures(packs: readonly BuiltPack[], modules: readonly AppModule[]): string[] {
+  const has = (...extensions: readonly string[]): boolean =>
+    packs.some(({ formats }) => extensions.some((one) => formats.has(one)));
   // Other packages have functions of the same names as the library's, as three itself does.
   const users = modules.filter((module) => !isDependency(module) || module.code.includes('three-bundles'));
   const mentions = (call: RegExp): boolean => users.some(({ code }) => call.test(code));
-  const needs: Record<string, boolean> = {
-    ...Object.fromEntries(Object.entries(NEEDED_FOR).map(([name, list]) => [name, list.some(has)])),
-    'baked-scenes': packs.some(({ hasScenes }) => hasScenes) || EXTENSIONS.object.some(has),
-    'three-loaders': mentions(/\bregister\(/),
-    gpu: mentions(/\bsetRenderer\b/),
-  };
-  return new Set(Object.keys(needs).filter((name) => !needs[name]));
+  const isNeeded = new Map([
+    ...MODEL_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions)] as const),
+    ...IMAGE_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions, ...CONTAINERS)] as const),
+    ...Object.entries({
+      shaders: has(...EXTENSIONS.shader),
+      scenes: packs.some(({ hasScenes }) => hasScenes) || has(...EXTENSIONS.object),
+      scripts: has('js', 'json'),
+      modules: has('js'),
+      three: has('js'),
+      custom: mentions(/\bregister\(/),
+      gpu: mentions(/\bsetRenderer\b/),
+    }),
+  ]);
+  return ALL_FEATURES.filter((name) => isNeeded.get(name));
+}
+
+/** The module that stands in for the library's own list. What the packs are sure to need downloads beside them. */
+export function featureListCode(names: readonly string[], packs: readonly BuiltPack[]): string {
+  const types = [...new Set(packs.flatMap((pack) => [...pack.types]))].sort();
+  return `import { ${[...names, 'prepareDecoders']} } from ${literal(`${LIBRARY_FOLDER}features.js`)};
+export const FEATURES = [${names}];
+prepareDecoders(${literal(types)});
+${packs.some(({ hasScenes }) => hasScenes) ? 'scenes.load().catch(() => {});' : ''}
+`;
 }

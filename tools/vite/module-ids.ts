@@ -8,6 +8,8 @@ export const PUBLIC_NAME = 'virtual:three-bundles';
 export const LIBRARY_ID = '\0three-bundles/library.js';
 /** Exports where the bundles are, which differs between development and a build. */
 export const ADDRESSES_ID = '\0three-bundles/addresses.js';
+/** Stands in for the library's list of features. */
+export const FEATURES_ID = '\0three-bundles/feature-list.js';
 export const IMPORTER_ID = '\0three-bundles/import-resource.js';
 
 const RESOURCES = '\0three-bundles/resource/';

@@ -1,4 +1,4 @@
-import type { Options } from '../../lib/options.js';
+import type { Options } from '../../lib/api.js';
 import { literal } from '../system/literal.js';
 import { ADDRESSES_ID, IMPORTER_ID, LIBRARY_ID } from './module-ids.js';
 

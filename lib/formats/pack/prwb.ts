@@ -3,43 +3,10 @@ import type { Limits } from '../../base/limits.js';
 import { isInsidePath } from '../../names/paths.js';
 import { checksum } from '../checksum.js';
 import { ascii, describeContent, viewOf } from '../text.js';
+import { isBakedModel } from './entries.js';
 
 export const PACK_VERSION = 1;
 export const HEADER_BYTES = 8;
-
-/** The types of a block of baked models. In the second, a geometry may have pins. */
-export const BLOCK_TYPES = ['baked1', 'baked3'];
-/** The type of one baked model whose geometries and keyframes are entries of their own, its parts. */
-export const SCENE_TYPE = 'baked2';
-/** The type of a file with no bytes of its own, because they are part of a baked model. */
-export const ABSORBED_TYPE = 'absorbed';
-
-/** Whether baking has replaced the file's own bytes. */
-export const wasBaked = (type: string): boolean => [...BLOCK_TYPES, SCENE_TYPE, ABSORBED_TYPE].includes(type);
-
-/** Where a pack keeps the images that were inside its models, each named by its checksum. */
-export const IMAGES_FOLDER = '.images/';
-
-/** Where a pack keeps the parts of its `baked2` models. No file of a bundle starts with a dot. */
-export const PARTS_FOLDER = '.parts/';
-
-/** Where a pack keeps a baked file's own bytes, for a reader that the app may register. */
-export const ORIGINALS_FOLDER = '.originals/';
-
-/** The entry that holds a small copy of an image, to show until the image has arrived. */
-export const previewId = (path: string): string => `.previews/${path}`;
-
-/** The type of an image that was encoded again, and keeps its name. */
-export const reencodedType = (extension: string): string => `as-${extension}`;
-
-/** The format that such an image now has. Nothing for any other type. */
-export const reencodedAs = (type = ''): string | undefined => /^as-(\w+)$/.exec(type)?.[1];
-
-/** The type of an MTL file's materials as JSON, kept beside it so that a baked pack needs no parser. */
-export const MATERIALS_TYPE = 'materials1';
-
-/** Named by the MTL file's checksum, so that equal files share them. No file of a bundle starts with a dot. */
-export const materialsId = (check?: string): string => `.materials1/${check}`;
 
 export interface PackEntry {
   id: string;
@@ -54,6 +21,8 @@ export const entryCheck = (bytes: Uint8Array): string => checksum(bytes).slice(0
 
 export const damaged = (how: string, details?: ErrorDetails): BundleError =>
   badFile(`is a damaged pack: ${how}. Upload it again, or rebuild it with \`three-bundles pack\`.`, details);
+
+export const lacks = (id: string): BundleError => damaged(`it names ${id}, which it does not hold`);
 
 /** How many files the pack holds. `bytes` has the header, or else all that there is. */
 export function readHeader(bytes: Uint8Array, limits: Limits): number {
@@ -112,7 +81,7 @@ export class DictionaryReader {
       if (!isInsidePath(id)) throw badFile(`is a pack that names "${id}", which is outside the bundle.`);
       if (ids.has(id)) throw damaged(`it has ${id} twice`);
       if (length > 0 && start < this.position) throw damaged(`${id} starts inside the dictionary`);
-      if (/^baked\d+$/.test(type) && !wasBaked(type)) throw tooNew(`the encoding ${type}`);
+      if (/^baked\d+$/.test(type) && !isBakedModel(type)) throw tooNew(`the encoding ${type}`);
       if (length > fileBytes) throw overLimit(`holds ${id}, of ${length} bytes`, 'fileBytes', fileBytes);
       ids.add(id);
       this.size = Math.max(this.size, start + length);

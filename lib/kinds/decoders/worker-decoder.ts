@@ -1,9 +1,21 @@
 import { LoadingManager } from 'three';
 import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { describeContent } from '../../formats/text.js';
-import type { Services } from '../scope/scope.js';
+import type { Scope } from '../scope/scope.js';
 
-type Assets = Pick<Services, 'asset'>;
+type Assets = Pick<Scope, 'asset'>;
+
+// Relative to the built chunk that holds this. The build copies the files there, and bundlers follow this form.
+
+export const dracoFiles = (): Record<string, string> => ({
+  'draco_wasm_wrapper.js': new URL('../decoders/draco_wasm_wrapper.js', import.meta.url).href,
+  'draco_decoder.wasm': new URL('../decoders/draco_decoder.wasm', import.meta.url).href,
+});
+
+export const basisFiles = (): Record<string, string> => ({
+  'basis_transcoder.js': new URL('../decoders/basis_transcoder.js', import.meta.url).href,
+  'basis_transcoder.wasm': new URL('../decoders/basis_transcoder.wasm', import.meta.url).href,
+});
 
 /**
  * Sets up one of three's loaders that decode in a worker, once for the page. Those loaders wait for ever when

@@ -70,9 +70,5 @@ export function checkKeys(scope: Pick<Scope, 'warn'>, json: JsonObject, known: r
   for (const key of Object.keys(json)) if (!known.includes(key) && !isNote(key)) warnOfKey(scope, key, known);
 }
 
-export const readJson = async ({
-  file,
-  limits,
-  warn,
-}: Pick<Scope, 'file' | 'limits' | 'warn'>): Promise<JsonObject> =>
-  parseJson(decodeText(await file.bytes(), warn), limits.jsonDepth);
+export const readJson = async (scope: Scope): Promise<JsonObject> =>
+  parseJson(decodeText(await scope.bytes(), scope.warn), scope.limits.jsonDepth);

@@ -154,5 +154,5 @@ export async function setChunks(
     );
   };
   unproven.set(patch, warn);
-  if ('isWebGPURenderer' in (scope.services.renderer() ?? {})) warn();
+  if ('isWebGPURenderer' in (scope.renderer ?? {})) warn();
 }

@@ -25,7 +25,7 @@ import {
   Vector3,
   type Material,
 } from 'three';
-import { lazy } from '../../base/lazy.js';
+import * as chunks from './chunks.js';
 import { remembered } from '../../base/remembered.js';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { didYouMean } from '../../names/nearest.js';
@@ -38,8 +38,6 @@ import { isTextureSlot } from '../texture/slots.js';
 import { textureFields, type TextureField } from '../texture/texture-json.js';
 import type { MaterialType } from './chunks.js';
 import { readDefines, readUniforms } from './uniforms.js';
-
-const chunks = lazy(() => import('./chunks.js'));
 
 const TYPES = new Map<string, MaterialType>(
   Object.entries({
@@ -92,7 +90,7 @@ export async function materialFromJson(
     throw wrongValue('type', json.type, `a material of three, such as "MeshStandardMaterial".${hint}`);
   }
   const isShader = Type === ShaderMaterial || Type.prototype instanceof ShaderMaterial;
-  const extension = !isShader && (json.chunks ?? json.uniforms) !== undefined ? await chunks() : undefined;
+  const extension = !isShader && (json.chunks ?? json.uniforms) !== undefined ? chunks : undefined;
   const material = scope.own(new (extension?.withChunks(Type) ?? Type)());
   const defines = readDefines(json.defines);
   if (defines) material.defines = { ...material.defines, ...defines };

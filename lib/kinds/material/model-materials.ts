@@ -17,12 +17,12 @@ import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
 import { foldName } from '../../names/paths.js';
 import { setValues } from '../object/values.js';
+import { fitMaterial } from '../revisions/materials.js';
 import type { Owner, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
 import { isTextureSlot } from '../texture/slots.js';
 
 const mtl = lazy(() => import('../../formats/obj/mtl.js'));
-const revisions = lazy(() => import('../revisions/materials.js'));
 
 export type Shape = 'faces' | 'lines' | 'points';
 
@@ -62,8 +62,8 @@ export function modelMaterials(
   let parsed: Promise<(MaterialLibrary | undefined)[]> | undefined;
 
   async function named(name: string, look: Look): Promise<Material> {
-    const ref = name && scope.references.materialFile(name);
-    if (ref) return scope.references.load('material', ref, `usemtl ${name}`);
+    const ref = name && scope.materialFile(name);
+    if (ref) return scope.load('material', ref, `usemtl ${name}`);
     const found = await (parsed ??= Promise.all(libraries.map((library) => readLibrary(scope, library))));
     for (const same of [
       (other: string) => other === name,
@@ -72,7 +72,7 @@ export function modelMaterials(
       for (const [at, library] of found.entries()) {
         const key = library?.has(name) ? name : [...(library?.keys() ?? [])].find(same);
         if (key !== undefined)
-          return scope.parts.ofCompanion(libraries[at], 'mtl material', buildMtlMaterial, { key, ...look });
+          return scope.shareOfCompanion(libraries[at], 'mtl material', buildMtlMaterial, { key, ...look });
       }
     }
     if (name) {
@@ -103,14 +103,17 @@ export function startTextures(scope: Scope, materials: readonly MaterialData[]):
 }
 
 async function buildLibrary(scope: Scope): Promise<MaterialLibrary> {
-  const library = await (scope.file.materials() ?? (await mtl()).parseMtl(await scope.file.bytes()));
+  const parsed = scope.entry?.materials;
+  const library = parsed
+    ? await scope.decode('materials', parsed)
+    : (await mtl()).parseMtl(await scope.bytes());
   for (const { warnings = [] } of library.values()) for (const warning of warnings) scope.warn(...warning);
   return library;
 }
 
 async function readLibrary(scope: Scope, library: string): Promise<MaterialLibrary | undefined> {
   try {
-    return await scope.parts.ofCompanion(library, 'parsed mtl', buildLibrary);
+    return await scope.shareOfCompanion(library, 'parsed mtl', buildLibrary);
   } catch (error) {
     if (!isMissing(error)) throw error;
     scope.warn('MISSING_FILE', `names the material library ${library}, which ${error.problem}`, {
@@ -120,13 +123,9 @@ async function readLibrary(scope: Scope, library: string): Promise<MaterialLibra
   }
 }
 
-async function buildMtlMaterial(scope: Scope, variant?: JsonObject): Promise<Material> {
-  const { key, ...look } = variant as Look & { key: string };
-  return createMaterial(
-    scope,
-    (await scope.parts.ofFile('parsed mtl', buildLibrary)).get(key) ?? DEFAULT,
-    look,
-  );
+async function buildMtlMaterial(scope: Scope, settings?: JsonObject): Promise<Material> {
+  const { key, ...look } = settings as Look & { key: string };
+  return createMaterial(scope, (await scope.share('parsed mtl', buildLibrary)).get(key) ?? DEFAULT, look);
 }
 
 async function createMaterial(scope: Scope, data: MaterialValues, look: Look): Promise<Material> {
@@ -134,7 +133,7 @@ async function createMaterial(scope: Scope, data: MaterialValues, look: Look): P
   const material = untextured(scope, data, look);
   // Only physical materials differ between revisions of three.
   if ('iridescence' in material && !('diffuseRoughness' in material))
-    (await revisions()).fitMaterial(material, { ...data.values, ...maps }, (...args) => scope.warn(...args));
+    fitMaterial(material, { ...data.values, ...maps }, (...args) => scope.warn(...args));
   const slots = Object.keys(maps).filter((slot) => slot in material && isTextureSlot(slot));
   const textures = await Promise.all(
     slots.map((slot) => modelTexture(scope, slot, maps[slot].path, maps[slot].settings)),

@@ -1,13 +1,10 @@
 import { Matrix4, Quaternion, Vector3, type BufferGeometry, type Material } from 'three';
-import { lazy } from '../../base/lazy.js';
 import { isStatic, type ModelData, type NodeData } from '../../formats/model-data.js';
 import { defaultMaterial, lookOf, modelMaterials } from '../material/model-materials.js';
 import type { Owner, Scope } from '../scope/scope.js';
+import type * as Scenes from './from-scene.js';
 import { geometryFromData } from './geometry.js';
-import type { Model, Part } from './model.js';
-import { STATIC_CLASSES, createNodes, createShape, type PartOf } from './nodes.js';
-
-const scenes = lazy(() => import('./from-scene.js'));
+import { STATIC_CLASSES, createNodes, createShape, type Model, type Part, type PartOf } from './model.js';
 
 /** A part that names no material. Its default one is made when first asked for, which `geometry!` never does. */
 export class PlainPart implements Part {
@@ -45,7 +42,7 @@ export async function modelFromData(
   };
   const parts = Promise.all(data.nodes.map((node) => partOf(node, node.materials)));
   if (isStatic(data)) return staticModel(data.nodes, await parts);
-  const [{ sceneModel }, made] = await Promise.all([scenes(), parts]);
+  const [{ sceneModel }, made] = await Promise.all([scope.features.load<typeof Scenes>('scenes'), parts]);
   return sceneModel(scope, data, made, partOf);
 }
 

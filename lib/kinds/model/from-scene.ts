@@ -27,8 +27,17 @@ import { setVariants } from '../object/variants.js';
 import type { Scope } from '../scope/scope.js';
 import { clipsFromData } from './clips.js';
 import { modelFromObject } from './from-object.js';
-import type { Model, Part } from './model.js';
-import { STATIC_CLASSES, createNodes, createShape, type NodeClass, type PartOf } from './nodes.js';
+import {
+  STATIC_CLASSES,
+  createNodes,
+  createShape,
+  type Model,
+  type NodeClass,
+  type Part,
+  type PartOf,
+} from './model.js';
+
+export { modelFromObject };
 
 /** The classes that a baked scene may have, besides `InstancedMesh`. */
 export const SCENE_CLASSES = new Map(

@@ -1,4 +1,14 @@
-import type { BufferGeometry, Material, Matrix4, Object3D } from 'three';
+import {
+  Group,
+  LineSegments,
+  Mesh,
+  Object3D,
+  Points,
+  type BufferGeometry,
+  type Material,
+  type Matrix4,
+} from 'three';
+import type { NodeData } from '../../formats/model-data.js';
 import type { Shape } from '../material/model-materials.js';
 
 /** A mesh file, parsed once for `geometry!`, `mesh!` and `object!` alike. */
@@ -19,4 +29,36 @@ export interface Part {
   matrix?: Matrix4;
   /** An instance's colour, by which its vertices' colours are multiplied. */
   tint?: number[];
+}
+
+export type NodeClass = new (geometry?: BufferGeometry, material?: Material | Material[]) => Object3D;
+
+export const STATIC_CLASSES: Record<string, NodeClass> = { Group, Object3D, Mesh, LineSegments, Points };
+
+/** What a node draws, with these of the model's materials. Nothing for a node with no geometry. */
+export type PartOf = (node: NodeData, materials?: readonly number[]) => Promise<Part | undefined>;
+
+export const createShape = (Class: NodeClass, part?: Part): Object3D =>
+  new Class(part?.geometry, Array.isArray(part?.material) ? [...part.material] : part?.material);
+
+/** An object for each node, named, placed and joined to its parent. */
+export function createNodes(
+  nodes: readonly NodeData[],
+  create: (node: NodeData, at: number) => Object3D,
+): Object3D[] {
+  const objects: Object3D[] = [];
+  nodes.forEach((node, at) => {
+    const { name = '', parent, transform, userData } = node;
+    const object = create(node, at);
+    object.name = name;
+    if (userData) object.userData = structuredClone(userData);
+    if (transform) {
+      object.position.fromArray(transform, 0);
+      object.quaternion.fromArray(transform, 3);
+      object.scale.fromArray(transform, 7);
+    }
+    if (parent !== undefined) objects[parent].add(object);
+    objects.push(object);
+  });
+  return objects;
 }

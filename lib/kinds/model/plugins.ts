@@ -1,5 +1,6 @@
 import { Mesh, type BufferGeometry, type Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
+import { isBakedModel } from '../../formats/pack/entries.js';
 import { disposerOf } from '../../scripts/attachments.js';
 import { startTextures } from '../material/model-materials.js';
 import { applyShadowMaterials } from '../object/shadows.js';
@@ -24,7 +25,7 @@ export function modelBuilders(
   isRegistered: boolean,
 ): Record<'geometry' | 'mesh' | 'object', Builder<unknown>> {
   const parseFile: Builder<Parsed> = (scope) => parse(scope, read, isRegistered);
-  const parsed = (scope: Scope): Promise<Parsed> => scope.parts.ofFile(PARSED_MODEL, parseFile);
+  const parsed = (scope: Scope): Promise<Parsed> => scope.share(PARSED_MODEL, parseFile);
   return {
     geometry: async (scope) => geometryOf(await parsed(scope)),
     mesh: async (scope) => finish(scope, await meshOf(await parsed(scope), scope)),
@@ -33,14 +34,13 @@ export function modelBuilders(
 }
 
 async function parse(scope: Scope, read: Builder<Model>, isRegistered: boolean): Promise<Parsed> {
-  const baked =
-    isRegistered && scope.file.hasOriginal
-      ? undefined
-      : scope.file.model((materials) => startTextures(scope, materials));
+  const { stored, original } = scope.entry ?? {};
+  const isBaked = stored && isBakedModel(stored.type) && !(isRegistered && original);
+  const baked = isBaked && scope.decode('model', stored, (materials) => startTextures(scope, materials));
   if (baked && isRegistered)
     scope.warn('GUESSED', 'was baked, so the registered reader is not used. To use it, pack with --raw.');
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
-  scope.file.discard();
+  scope.discard();
   return { model, merged: new MergedShapes(scope, model) };
 }
 
@@ -61,7 +61,7 @@ async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {
     );
   }
   const mesh = new Mesh(faces.geometry, Array.isArray(faces.material) ? [...faces.material] : faces.material);
-  mesh.name = scope.file.label.replace(/^.*\/|\.\w+$/g, '');
+  mesh.name = scope.label.replace(/^.*\/|\.\w+$/g, '');
   if (faces.position) mesh.position.copy(faces.position);
   if (model.animated) restPoses.add(mesh);
   return mesh;

@@ -1,15 +1,16 @@
-import { lazy } from '../../base/lazy.js';
+import type { Object3D } from 'three';
+import { messageOf } from '../../base/error.js';
+import { checkNodeDepth, tooDeep } from '../../base/limits.js';
 import { inSlices, paced, type Sliced } from '../../base/pacing.js';
 import { boundsInSlices } from '../../formats/bounds.js';
 import type { FindMentions } from '../../formats/mentions.js';
 import { parseWith, type DataReader, type ModelData } from '../../formats/model-data.js';
-import { readHierarchy, type SceneReader, type SceneScope } from '../scope/scene-scope.js';
-import type { Builder, Scope } from '../scope/scope.js';
+import type { Bytes } from '../../formats/text.js';
+import type { Builder, SceneReader, SceneScope, Scope } from '../scope/scope.js';
 import { modelTexture } from '../texture/model-texture.js';
 import { modelFromData } from './from-data.js';
+import type * as Scenes from './from-scene.js';
 import type { Model } from './model.js';
-
-const hierarchies = lazy(() => import('./from-object.js'));
 
 /** A format that can name any resource, and so needs a whole scope. */
 export interface LinkedReader {
@@ -21,18 +22,31 @@ export interface LinkedReader {
 export type ModelReader = DataReader | SceneReader | LinkedReader;
 
 /** Reads a file with a reader of any of the three sorts, whose code downloads beside it. */
-export async function readWith(loading: Promise<{ reader: ModelReader }>, scope: Scope): Promise<Model> {
-  const [{ reader }, bytes] = await Promise.all([loading, scope.file.bytes()]);
+export async function readWith(feature: string, scope: Scope): Promise<Model> {
+  const [{ reader }, bytes] = await Promise.all([
+    scope.features.load<{ reader: ModelReader }>(feature),
+    scope.bytes(),
+  ]);
   if ('readModel' in reader) return reader.readModel(scope);
   if ('parse' in reader) {
     const data = await paced(() => inSlices(measured(parseWith(reader, bytes, scope.limits)), scope.signal));
     return paced(() => modelFromData(scope, data));
   }
   const [{ modelFromObject }, scene] = await Promise.all([
-    hierarchies(),
+    scope.features.load<typeof Scenes>('scenes'),
     readHierarchy(reader, bytes, sceneScopeOf(scope)),
   ]);
   return modelFromObject(scope, scene);
+}
+
+/** Reads a hierarchy that is shallow enough for three, which walks it by recursion. */
+export async function readHierarchy(reader: SceneReader, bytes: Bytes, scope: SceneScope): Promise<Object3D> {
+  const root = await reader.readScene(bytes, scope).catch((error: unknown) => {
+    // A loader may run out of stack before there is a hierarchy to measure.
+    throw /Maximum call stack|too much recursion/.test(messageOf(error)) ? tooDeep(scope.limits) : error;
+  });
+  checkNodeDepth(root.children, ({ children }) => children, scope.limits);
+  return root;
 }
 
 /** Adds the bounds, which would else be found in one go. */
@@ -50,7 +64,7 @@ export const sceneScopeOf = (scope: Scope): SceneScope => ({
   limits: scope.limits,
   warn: (...args) => scope.warn(...args),
   own: (resource) => scope.own(resource),
-  read: (path) => scope.parts.bytes(path),
+  read: (path) => scope.read(path),
   texture: (slot, file, settings) => modelTexture(scope, slot, file, settings),
-  asset: (url) => scope.services.asset(url),
+  asset: (url) => scope.asset(url),
 });

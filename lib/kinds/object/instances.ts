@@ -1,32 +1,24 @@
 import type { Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
 import { nodesOf } from '../../base/nodes-of.js';
+import { remembered } from '../../base/remembered.js';
+import type { GraphNode } from '../../graph/graph.js';
 import { disposeObject } from '../../scripts/attachments.js';
 import { copyObject } from './copy.js';
 
-/** The copies that the app has made of one resource. */
-interface Copies {
-  /** Their objects. A copy that the app has dropped is not kept alive. */
-  objects: Set<WeakRef<Object3D>>;
-  unreleased: number;
-}
+/** The objects of the copies that the app has made of one resource. A copy that the app has dropped is not kept alive. */
+type Copies = Set<WeakRef<Object3D>>;
 
-const copiesOf = new WeakMap<object, Copies>();
+const copiesOf = new WeakMap<GraphNode, Copies>();
 const endings = new WeakMap<Object3D, () => void>();
 // It holds no closure, which a minifier could give a scope that has the copy in it.
-const collected = new FinalizationRegistry<[Copies['objects'], WeakRef<Object3D>]>(([known, reference]) =>
+const collected = new FinalizationRegistry<[Copies, WeakRef<Object3D>]>(([known, reference]) =>
   known.delete(reference),
 );
 
-/**
- * A copy whose scripts and skeletons end when it is released, or when its `owner` ends. With no `onLastRelease`, it
- * does not count among those that are still to be released.
- */
-export function instantiate(
-  value: unknown,
-  owner: { own(cleanup: () => void): void },
-  onLastRelease?: () => void,
-): Object3D {
+/** A copy of a resource, whose scripts and skeletons end when it is released, or when the resource ends. */
+export function instantiate(resource: GraphNode, onRelease?: () => void): Object3D {
+  const { value } = resource;
   if (!(value as Object3D | undefined)?.isObject3D) {
     throw new BundleError(
       'UNSUPPORTED',
@@ -34,10 +26,9 @@ export function instantiate(
     );
   }
   const copy = copyObject(value as Object3D);
-  const copies = copiesOf.get(owner) ?? startCopies(owner);
-  const references = nodesOf(copy).map((object) => track(copies.objects, new WeakRef(object)));
-  if (onLastRelease) copies.unreleased++;
-  endings.set(copy, endingOf(copies, references, onLastRelease));
+  const copies = remembered(copiesOf, resource, () => startCopies(resource));
+  const references = nodesOf(copy).map((object) => track(copies, new WeakRef(object)));
+  endings.set(copy, endingOf(copies, references, onRelease));
   return copy;
 }
 
@@ -51,22 +42,19 @@ export function release(copy: Object3D): boolean {
   return true;
 }
 
-function startCopies(owner: { own(cleanup: () => void): void }): Copies {
-  const copies: Copies = { objects: new Set(), unreleased: 0 };
-  copiesOf.set(owner, copies);
-  owner.own(() => {
-    liveObjects(copies.objects).forEach(disposeObject);
-    copies.objects.clear();
-    // The resource may be loaded anew, and a late release must leave that hold alone.
-    copies.unreleased = Infinity;
+function startCopies(resource: GraphNode): Copies {
+  const copies: Copies = new Set();
+  resource.own(() => {
+    liveObjects(copies).forEach(disposeObject);
+    copies.clear();
   });
   return copies;
 }
 
 const endingOf =
-  (copies: Copies, references: readonly WeakRef<Object3D>[], onLastRelease?: () => void) => (): void => {
-    liveObjects(references.filter((reference) => copies.objects.delete(reference))).forEach(disposeObject);
-    if (onLastRelease && --copies.unreleased === 0) onLastRelease();
+  (copies: Copies, references: readonly WeakRef<Object3D>[], onRelease?: () => void) => (): void => {
+    liveObjects(references.filter((reference) => copies.delete(reference))).forEach(disposeObject);
+    onRelease?.();
   };
 
 function track(known: Set<WeakRef<Object3D>>, reference: WeakRef<Object3D>): WeakRef<Object3D> {
@@ -78,5 +66,5 @@ function track(known: Set<WeakRef<Object3D>>, reference: WeakRef<Object3D>): Wea
 const liveObjects = (known: Iterable<WeakRef<Object3D>>): Object3D[] =>
   [...known].flatMap((reference) => reference.deref() ?? []);
 
-/** Every object in the copies that `instantiate` has made for this owner, and that the app still has. */
-export const instancesOf = (owner: object): Object3D[] => liveObjects(copiesOf.get(owner)?.objects ?? []);
+/** Every object in the copies that `instantiate` has made of this resource, and that the app still has. */
+export const instancesOf = (resource: GraphNode): Object3D[] => liveObjects(copiesOf.get(resource) ?? []);

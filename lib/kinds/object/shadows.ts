@@ -10,6 +10,8 @@ export function provideShadows(assignShadow: (object: Object3D) => void): void {
 /**
  * Gives each mesh under `root` the shadow that its materials' chunks call for. three keeps shadow materials on
  * the object, so call this for a mesh that you build yourself, and after you give a mesh another material.
+ * @example
+ * scene.add(applyShadowMaterials(new Mesh(geometry, await library.load('material!./dissolve.json'))));
  */
 export function applyShadowMaterials<T extends Object3D>(root: T): T {
   if (assign) root.traverse(assign);

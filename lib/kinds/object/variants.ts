@@ -1,6 +1,5 @@
 import type { Material, Mesh, Object3D } from 'three';
 import { BundleError } from '../../base/error.js';
-import { provideVariants } from './select-variant.js';
 
 /** The materials that a mesh can take: its own, and that of each glTF variant that changes it. */
 export interface Variants {
@@ -12,12 +11,11 @@ export interface Variants {
 export const variants = new WeakMap<Object3D, Variants>();
 
 export function setVariants(mesh: Mesh, byName: Variants['byName']): void {
-  provideVariants(selectInMeshes);
   variants.set(mesh, { own: mesh.material, byName });
 }
 
 /** Gives each mesh under `root` its material in that variant. With no name, each gets its own back. */
-function selectInMeshes(root: Object3D, name?: string | null): void {
+export function selectVariant(root: Object3D, name?: string | null): void {
   const meshes: [Object3D, Variants][] = [];
   const known = new Set<string>();
   root.traverse((object) => {

@@ -19,18 +19,18 @@ export class ShaderSource {
 const SOURCE = 'shader source';
 
 export async function buildShader(scope: Scope): Promise<string> {
-  return expand(await scope.parts.ofFile(SOURCE, readSource));
+  return expand(await scope.share(SOURCE, readSource));
 }
 
 const readSource = async (scope: Scope): Promise<ShaderSource> =>
-  withIncludes(scope, decodeText(await scope.file.bytes(), scope.warn));
+  withIncludes(scope, decodeText(await scope.bytes(), scope.warn));
 
 async function withIncludes(scope: Scope, text: string, field?: string): Promise<ShaderSource> {
   const includes = findIncludes(text).map(async (include) => ({
     ...include,
-    source: await scope.parts.ofReference(include.ref, '#include', SOURCE, readSource),
+    source: await scope.shareOfReference(include.ref, '#include', SOURCE, readSource),
   }));
-  return new ShaderSource(scope.file.label, scope.file.url, text, await Promise.all(includes), field);
+  return new ShaderSource(scope.label, scope.url, text, await Promise.all(includes), field);
 }
 
 /** The value of a field that holds a `shader!` reference, or GLSL. */
@@ -38,13 +38,13 @@ export async function shaderField(scope: Scope, value: unknown, field: string): 
   const reference = /[;{}]/.test(String(value)) ? undefined : parseReference(value);
   if (reference?.kind === 'shader') {
     // Held too, so that a wrong extension fails here as it would anywhere else.
-    await scope.references.load('shader', value, field);
-    return scope.parts.ofReference(value as string, field, SOURCE, readSource);
+    await scope.load('shader', value, field);
+    return scope.shareOfReference(value as string, field, SOURCE, readSource);
   }
   if (typeof value !== 'string' || reference || /^[^\n;#]+\.(glsl|vert|frag|shader|txt)$/.test(value)) {
     throw wrongValue(field, value, 'GLSL text, or a shader! reference such as "shader!./name.glsl".');
   }
-  return scope.parts.ofFile(SOURCE, (own) => withIncludes(own, value, field), { field, value });
+  return scope.share(SOURCE, (own) => withIncludes(own, value, field), { field, value });
 }
 
 /** The text with each include in its place. A file in `included` is left out, and the others are added to it. */

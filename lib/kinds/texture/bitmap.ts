@@ -15,8 +15,8 @@ const isOtherEngine = /^(Apple|$)/.test(globalThis.navigator?.vendor);
 /** The browser's own formats, decoded off the main thread. */
 export async function decodeBitmap(scope: Scope, flipY: boolean): Promise<Texture> {
   // The chunk arrives, and its probe runs, while the image downloads.
-  if (isOtherEngine) otherEngines().then(({ prepare }) => prepare(), ignore);
-  return bitmapTexture(scope, await scope.file.bytes(), flipY);
+  if (isOtherEngine) otherEngines().then(({ bitmapsLoseColor }) => bitmapsLoseColor(), ignore);
+  return bitmapTexture(scope, await scope.bytes(), flipY);
 }
 
 export async function bitmapTexture(scope: Scope, bytes: Bytes, flipY: boolean): Promise<Texture> {

@@ -38,7 +38,7 @@ const FORMATS: Record<DdsEncoding, number> = {
 };
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const { buffer, encoding } = tidyDds(await scope.file.bytes(), scope.limits, scope.warn);
+  const { buffer, encoding } = tidyDds(await scope.bytes(), scope.limits, scope.warn);
   const { mipmaps, mipmapCount, width, height, isCubemap } = new DDSLoader().parse(buffer, true);
   if (mipmaps.length === 0) throw badFile('is a DDS cube map without all six faces. Export it again.');
   const levels = mipmaps as Level[];

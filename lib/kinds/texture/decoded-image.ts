@@ -1,60 +1,120 @@
-import { Texture, type CompressedTexture } from 'three';
-import type { Bytes } from '../../formats/text.js';
-import type { Scope } from '../scope/scope.js';
-import { bitmapTexture } from './bitmap.js';
-import { swapImage, turnOver } from './flip.js';
+import { CompressedCubeTexture, type CompressedTexture, type Texture } from 'three';
+import type { Warn } from '../../base/warning.js';
 
-/** For each texture that shows a preview, when it will have its image. */
-const sharpenings = new WeakMap<Texture, Promise<void>>();
+/** The image of each texture that the library has made, and of each clone of one. */
+const images = new WeakMap<Texture, DecodedImage>();
 
-/** For code that takes a texture's image out of it, and so cannot do with a preview. */
-export const whenSharp = (texture: Texture): Promise<void> | undefined => sharpenings.get(texture);
+export const imageOf = (texture: Texture): DecodedImage | undefined => images.get(texture);
 
-/** A texture of a small image, which sharpens into `full`. */
-export async function showPreview(
-  scope: Scope,
-  bytes: Bytes,
-  flipY: boolean,
-  full: Promise<Texture>,
-): Promise<Texture> {
-  const preview = await bitmapTexture(scope, bytes, flipY);
-  const unlessUnloaded = full.then((sharp) => (scope.signal.throwIfAborted(), sharp));
-  scope.services.afterwards(sharpenLater(preview, unlessUnloaded));
-  return preview;
-}
+/**
+ * The one owner of an image's pixels. It knows every texture that shows them, the app's clones too, and so can give them
+ * all another image: the sharp one after a preview, or a new one after a save.
+ */
+export class DecodedImage {
+  /** Resolves when it is no preview any more. Code that takes the pixels out of a texture waits for this. */
+  sharp?: Promise<void>;
+  /** A clone that the app has dropped is not kept alive. */
+  private readonly textures = new Set<WeakRef<Texture>>();
+  /** We are setting `flipY` ourselves. */
+  private isWriting = false;
 
-/** When `full` is there, gives its image to `preview`, and to every clone that has been made of that by then. */
-function sharpenLater(preview: Texture, full: Promise<Texture>): Promise<void> {
-  const blurred: Texture[] = [];
-  const { source } = preview;
-  const done = full.then((sharp) => {
-    for (const texture of blurred.splice(0)) {
-      Reflect.deleteProperty(texture, 'clone');
-      // The app may have given it another image meanwhile.
-      if (texture.source === source) takeImage(texture, sharp);
-    }
-  });
-  const follow = (texture: Texture): Texture => {
-    blurred.push(texture);
-    sharpenings.set(texture, done);
-    const clone = (): Texture => follow(Texture.prototype.clone.call(texture));
-    return Object.defineProperty(texture, 'clone', { value: clone, configurable: true });
-  };
-  follow(preview);
-  return done;
-}
+  /** `template` is never drawn. three ignores `flipY` on most images, so they are decoded for one orientation. */
+  constructor(
+    public template: Texture,
+    private readonly decodedFlipY: boolean,
+    private readonly warn: Warn,
+  ) {}
 
-function takeImage(texture: Texture, sharp: Texture): void {
-  // Its copy on the GPU has a fixed size.
-  texture.dispose();
-  const { source, format, type, flipY, mipmaps } = sharp;
-  const fields = { source, format, type, mipmaps: mipmaps.slice() };
-  swapImage(texture, fields, texture.flipY === flipY ? undefined : flipY);
-  if (mipmaps.length > 0) texture.generateMipmaps = false;
-  if ((sharp as CompressedTexture).isCompressedTexture)
-    Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(sharp)), {
-      isCompressedTexture: true,
+  /** A new texture of this image. */
+  createTexture(): Texture {
+    return this.follow(shallowClone(this.template));
+  }
+
+  /** Gives every texture the image of `next`. They stay the same objects, with the settings that they have. */
+  replace(next: Texture): void {
+    const { template } = this;
+    const { source, format, type, flipY, mipmaps } = next;
+    this.template = Object.assign(next, {
+      name: template.name,
+      wrapS: template.wrapS,
+      wrapT: template.wrapT,
+      colorSpace: template.colorSpace,
     });
-  if (sharp.repeat.y < 0) turnOver(texture);
-  texture.needsUpdate = true;
+    for (const reference of this.textures) {
+      const texture = reference.deref();
+      // The app may have given it another image meanwhile.
+      if (texture?.source !== template.source) {
+        this.textures.delete(reference);
+        continue;
+      }
+      // Its copy on the GPU has a fixed size.
+      texture.dispose();
+      this.write(() =>
+        Object.assign(
+          texture,
+          { source, format, type, mipmaps: mipmaps.slice() },
+          flipY !== template.flipY && { flipY },
+        ),
+      );
+      if (mipmaps.length > 0) texture.generateMipmaps = false;
+      if ((next as CompressedTexture).isCompressedTexture)
+        Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(next)), {
+          isCompressedTexture: true,
+        });
+      if (next.repeat.y !== template.repeat.y) turnOver(texture);
+      texture.needsUpdate = true;
+    }
+  }
+
+  /** Keeps track of a texture and of what is copied from it, and warns of a `flipY` that three will ignore. */
+  private follow(texture: Texture): Texture {
+    if (images.get(texture) === this) return texture;
+    images.set(texture, this);
+    this.textures.add(new WeakRef(texture));
+    let { flipY } = texture;
+    const method = (value: unknown): PropertyDescriptor => ({ value, configurable: true, writable: true });
+    const inherited = (): Texture => Object.getPrototypeOf(texture) as Texture;
+    return Object.defineProperties(texture, {
+      clone: method(() => this.follow(inherited().clone.call(texture))),
+      copy: method((source: Texture) => {
+        this.write(() => inherited().copy.call(texture, source));
+        return imageOf(source)?.follow(texture) ?? texture;
+      }),
+      flipY: {
+        get: () => flipY,
+        set: (value: boolean) => {
+          const isIgnored =
+            (texture as CompressedTexture).isCompressedTexture ||
+            (texture.image as ImageBitmap | null)?.close;
+          if (isIgnored && (value || this.decodedFlipY) && !this.isWriting)
+            this.warn('NO_EFFECT', 'ignores flipY once it has loaded. Set "flipY" in a texture file.');
+          flipY = value;
+        },
+      },
+    });
+  }
+
+  private write(change: () => unknown): void {
+    this.isWriting = true;
+    change();
+    this.isWriting = false;
+  }
+}
+
+/** A clone that shares the original's copy on the GPU wherever their settings allow. */
+export function shallowClone(original: Texture): Texture {
+  const { version } = original.source;
+  const clone = (original as CompressedCubeTexture).isCompressedCubeTexture
+    ? new CompressedCubeTexture(original.image as never).copy(original as CompressedCubeTexture)
+    : original.clone();
+  // A copy asks for the image to be uploaded again, though nothing in it has changed.
+  Object.assign(original.source, { version });
+  return clone;
+}
+
+/** For compressed data whose rows cannot be put in another order. A ShaderMaterial must apply `texture.matrix` itself. */
+export function turnOver(texture: Texture): void {
+  texture.repeat.y *= -1;
+  texture.offset.y = 1 - 2 * texture.center.y - texture.offset.y;
+  if (texture.matrixAutoUpdate) texture.updateMatrix();
 }

@@ -19,7 +19,7 @@ export function readSize(bytes: Uint8Array): ImageSize | undefined {
 }
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.file.bytes();
+  const bytes = await scope.bytes();
   checkImageSize(readSize(bytes), scope.limits);
   return pixelTexture('OpenEXR', bytes, flipY, (buffer) => new EXRLoader().parse(buffer));
 }

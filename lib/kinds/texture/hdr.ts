@@ -13,7 +13,7 @@ export function readSize(bytes: Uint8Array): (ImageSize & { start: number }) | u
 }
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const bytes = await scope.file.bytes();
+  const bytes = await scope.bytes();
   const size = readSize(bytes);
   checkImageSize(size, scope.limits);
   return pixelTexture('Radiance HDR', bytes, flipY, (buffer) => {

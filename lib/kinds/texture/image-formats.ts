@@ -1,33 +1,26 @@
-import { lazy } from '../../base/lazy.js';
 import { ascii } from '../../formats/text.js';
-import { decodeBitmap } from './bitmap.js';
-import type { DecodeImage } from './texture.js';
 
 export interface ImageFormat {
+  /** The feature that exports its `decodeImage`. The browser's own formats need none. */
+  feature?: string;
   extensions: readonly string[];
   /** How a file starts, with each byte as a character. */
   signature?: RegExp;
-  decode: DecodeImage;
-}
-
-function decodedBy(chunk: () => Promise<{ decodeImage: DecodeImage }>): DecodeImage {
-  const load = lazy(chunk);
-  return async (scope, flipY) => (await load()).decodeImage(scope, flipY);
 }
 
 export const IMAGE_FORMATS: readonly ImageFormat[] = [
-  { extensions: ['jpg', 'jpeg'], signature: /^\xff\xd8/, decode: decodeBitmap },
-  { extensions: ['gif'], signature: /^GIF8/, decode: decodeBitmap },
-  { extensions: ['png'], signature: /^\x89PNG/, decode: decodeBitmap },
-  { extensions: ['bmp'], signature: /^BM/, decode: decodeBitmap },
-  { extensions: ['webp'], signature: /^RIFF....WEBP/s, decode: decodeBitmap },
-  { extensions: ['avif'], signature: /^....ftyp/s, decode: decodeBitmap },
-  { extensions: ['tga'], decode: decodedBy(() => import('./tga.js')) },
-  { extensions: ['svg'], decode: decodedBy(() => import('./svg.js')) },
-  { extensions: ['hdr'], signature: /^#\?(RADIANCE|RGBE)/, decode: decodedBy(() => import('./hdr.js')) },
-  { extensions: ['exr'], signature: /^v\/1/, decode: decodedBy(() => import('./exr.js')) },
-  { extensions: ['dds'], signature: /^DDS /, decode: decodedBy(() => import('./dds.js')) },
-  { extensions: ['ktx2'], signature: /^\xabKTX/, decode: decodedBy(() => import('./ktx2.js')) },
+  { extensions: ['jpg', 'jpeg'], signature: /^\xff\xd8/ },
+  { extensions: ['gif'], signature: /^GIF8/ },
+  { extensions: ['png'], signature: /^\x89PNG/ },
+  { extensions: ['bmp'], signature: /^BM/ },
+  { extensions: ['webp'], signature: /^RIFF....WEBP/s },
+  { extensions: ['avif'], signature: /^....ftyp/s },
+  { feature: 'tga', extensions: ['tga'] },
+  { feature: 'svg', extensions: ['svg'] },
+  { feature: 'hdr', extensions: ['hdr'], signature: /^#\?(RADIANCE|RGBE)/ },
+  { feature: 'exr', extensions: ['exr'], signature: /^v\/1/ },
+  { feature: 'dds', extensions: ['dds'], signature: /^DDS / },
+  { feature: 'ktx2', extensions: ['ktx2'], signature: /^\xabKTX/ },
 ];
 
 /** The extension that an image's first bytes call for. */

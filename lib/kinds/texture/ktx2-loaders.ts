@@ -1,10 +1,8 @@
 import { ZSTDDecoder } from 'three/addons/libs/zstddec.module.js';
 import { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
 import type { Ktx2Header } from '../../formats/ktx2-header.js';
-import { basisFiles } from '../decoders/decoder-files.js';
-import { couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
-import type { Renderer } from '../scope/renderer.js';
-import type { Scope } from '../scope/scope.js';
+import { basisFiles, couldNotStart, workerDecoder } from '../decoders/worker-decoder.js';
+import type { Renderer, Scope } from '../scope/scope.js';
 
 /** All that KTX2Loader asks of a WebGLRenderer. */
 interface Gpu {
@@ -24,14 +22,14 @@ export const transcoder = workerDecoder(basisFiles, (manager) =>
 let turnable: Promise<KTX2Loader> | undefined;
 
 /** A loader that can read this image, and knows which formats the GPU takes. */
-export async function loaderFor(header: Ktx2Header, services: Scope['services']): Promise<KTX2Loader> {
-  const loader = header.isBasis || header.isBasisHdr ? await transcoder(services) : new KTX2Loader();
+export async function loaderFor(header: Ktx2Header, scope: Scope): Promise<KTX2Loader> {
+  const loader = header.isBasis || header.isBasisHdr ? await transcoder(scope) : new KTX2Loader();
   // KTX2Loader would wait for ever on a Zstandard decoder that may not start. The transcoder has its own.
   if (!header.isBasis && header.isZstandard)
     await new ZSTDDecoder()
       .init()
       .catch((cause: unknown) => Promise.reject(couldNotStart(cause, 'connect-src data:')));
-  if (!loader.workerConfig) loader.detectSupport(services.renderer() ?? probeGpu());
+  if (!loader.workerConfig) loader.detectSupport(scope.renderer ?? probeGpu());
   return loader;
 }
 

@@ -9,19 +9,19 @@ import { loaderFor, transcoder, turnableLoader } from './ktx2-loaders.js';
 import { fillsBlocks, spreadOneChannel, turnLevelsOver, warnOfCubeFlip } from './levels.js';
 
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
+  const isReencoded = scope.entry?.reencodedAs !== undefined;
   // A pack's own KTX2 images are Basis Universal, so the transcoder downloads beside them.
-  if (scope.file.isReencoded) transcoder(scope.services).catch(ignore);
-  const bytes = await scope.file.bytes();
+  if (isReencoded) transcoder(scope).catch(ignore);
+  const bytes = await scope.bytes();
   const header = readKtx2Header(bytes);
   checkImageSize(header, scope.limits);
   checkKtx2Format(header.vkFormat);
   if (header.isCutOff) throw badFile('is a KTX2 image that is cut off. Export or upload it again.');
 
-  const loader = await loaderFor(header, scope.services);
+  const loader = await loaderFor(header, scope);
   const isCube = header.faces === 6;
   const mustTurn = flipY === header.startsAtTop && !isCube;
-  const parser =
-    mustTurn && takesTurnableBlocks(header, scope.file.isReencoded) ? await turnableLoader(loader) : loader;
+  const parser = mustTurn && takesTurnableBlocks(header, isReencoded) ? await turnableLoader(loader) : loader;
   const texture = await new Promise<CompressedTexture>((resolve, reject) =>
     parser.parse(bytes.slice().buffer, resolve, reject),
   ).catch((cause: unknown) => {

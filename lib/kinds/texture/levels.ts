@@ -19,7 +19,7 @@ import { decodeBc4, flipBlocks, reverseRows, type Level } from '../../formats/bc
 import type { DdsEncoding } from '../../formats/dds.js';
 import { flipEtcBlocks } from '../../formats/etc.js';
 import type { Scope } from '../scope/scope.js';
-import { turnOver } from './flip.js';
+import { turnOver } from './decoded-image.js';
 import { decodeOnGpu } from './gpu-decode.js';
 
 const BLOCKS: Partial<Record<number, DdsEncoding>> = {

@@ -1,6 +1,6 @@
 import { Loader, LoadingManager, RepeatWrapping, Texture, type Material } from 'three';
 import { decodePath } from '../../names/paths.js';
-import type { SceneScope } from '../scope/scene-scope.js';
+import type { SceneScope } from '../scope/scope.js';
 
 /** Stands in for TextureLoader inside one of three's loaders, so that a model's textures load through the library. */
 export class PlaceholderLoader extends Loader<Texture> {

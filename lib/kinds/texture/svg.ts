@@ -53,7 +53,7 @@ export function readSvg(bytes: Bytes, warn?: Warn): { root: Element; width: numb
 
 /** As the source of an image element, an SVG runs no script and fetches nothing. */
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const { root, width, height } = readSvg(await scope.file.bytes(), scope.warn);
+  const { root, width, height } = readSvg(await scope.bytes(), scope.warn);
   checkImageSize({ width, height }, scope.limits);
   const outside = Array.from(root.querySelectorAll('image, use, feImage'))
     .map((element) => element.getAttribute('href') ?? element.getAttribute('xlink:href') ?? '')

@@ -14,9 +14,9 @@ import { constant } from '../fields/constants.js';
 import { checkKeys, readJson, typedArray } from '../fields/fields.js';
 import type { Scope } from '../scope/scope.js';
 import { modelTexture } from './model-texture.js';
-import { whenSharp } from './decoded-image.js';
+import { imageOf } from './decoded-image.js';
 import { slotSettings } from './slots.js';
-import { TEXTURE_DEFAULTS, configure, variantOf } from './texture.js';
+import { TEXTURE_DEFAULTS, configure, changedSettings } from './texture.js';
 
 const SETTINGS = Object.keys(TEXTURE_DEFAULTS).filter((key) => key !== 'matrix');
 const KEYS = [...SETTINGS, 'image', 'faces', 'name', 'wrap', 'userData'];
@@ -34,7 +34,7 @@ async function describedTexture(scope: Scope, json: JsonObject, usage: JsonObjec
   const images = json[field];
   const settings = { ...(Array.isArray(images) && { flipY: false }), ...usage, ...readSettings(json) };
   const load = (ref: unknown): Promise<Texture> =>
-    scope.references.load('texture', ref, field, variantOf({ flipY: settings.flipY }));
+    scope.load('texture', ref, field, changedSettings({ flipY: settings.flipY }));
   const original = Array.isArray(images)
     ? await cubeOf(await Promise.all(images.map(load)))
     : await load(images);
@@ -51,9 +51,9 @@ async function savedTexture(
   const settings = { ...usage, ...readSettings(json) };
   const url = parseReference(json.image) ? json.image : images.find(({ uuid }) => uuid === json.image)?.url;
   const load = async (image: unknown): Promise<Texture | null> => {
-    const variant = { flipY: settings.flipY };
-    if (parseReference(image)) return scope.references.load('texture', image, 'images', variantOf(variant));
-    if (typeof image === 'string') return modelTexture(scope, 'map', image, variant);
+    const orientation = { flipY: settings.flipY };
+    if (parseReference(image)) return scope.load('texture', image, 'images', changedSettings(orientation));
+    if (typeof image === 'string') return modelTexture(scope, 'map', image, orientation);
     if (!isObject(image)) throw wrongValue('image', json.image, 'the uuid of one of its "images".');
     const texture = new DataTexture(
       typedArray(image.type, image.data, 'images'),
@@ -90,7 +90,7 @@ export function textureFields(scope: Scope, file: JsonObject): TextureField {
     const usage = slot ? slotSettings(slot) : {};
     if (isObject(value)) return describedTexture(scope, value, usage);
     const json = saved.get(value);
-    if (!json) return scope.references.load('texture', value, field, variantOf(usage));
+    if (!json) return scope.load('texture', value, field, changedSettings(usage));
     return remembered(made, value, () => savedTexture(scope, json, objectsIn(file.images, 'images'), usage));
   };
 }
@@ -111,7 +111,7 @@ function readSettings(json: JsonObject): JsonObject {
 }
 
 async function cubeOf(faces: readonly Texture[]): Promise<CubeTexture> {
-  await Promise.all(faces.map(whenSharp));
+  await Promise.all(faces.map((face) => imageOf(face)?.sharp));
   const sizes = faces.map(({ image }) => image as { width: number; height: number });
   if (faces.length !== 6 || sizes.some(({ width, height }) => width !== height || width !== sizes[0].width)) {
     const found = sizes.map(({ width, height }) => `${width} × ${height}`).join(', ');

@@ -1,5 +1,4 @@
 import {
-  CompressedCubeTexture,
   CubeReflectionMapping,
   CubeRefractionMapping,
   LinearFilter,
@@ -14,16 +13,14 @@ import {
 } from 'three';
 import { toBundleError } from '../../base/error.js';
 import { ignore } from '../../base/isolate.js';
-import { lazy } from '../../base/lazy.js';
 import { afterPacedWork } from '../../base/pacing.js';
 import type { JsonObject } from '../../formats/json.js';
-import { IMAGES_FOLDER } from '../../formats/pack/prwb.js';
+import { isEmbedded } from '../../formats/pack/entries.js';
 import { fileName } from '../../names/paths.js';
 import { setValues } from '../object/values.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
-import { watchFlip } from './watch-flip.js';
-
-export const previews = lazy(() => import('./decoded-image.js'));
+import { bitmapTexture } from './bitmap.js';
+import { DecodedImage, shallowClone } from './decoded-image.js';
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
@@ -47,13 +44,13 @@ export const TEXTURE_DEFAULTS = {
 const DEFAULT_ENTRIES = Object.entries(TEXTURE_DEFAULTS);
 
 /** The settings that differ from a plain `texture!`, in one order: equal settings then give one object. */
-export function variantOf(settings: JsonObject): JsonObject | undefined {
-  let variant: JsonObject | undefined;
+export function changedSettings(settings: JsonObject): JsonObject | undefined {
+  let changed: JsonObject | undefined;
   for (const [key, usual] of DEFAULT_ENTRIES) {
     if (settings[key] !== undefined && String(settings[key]) !== String(usual))
-      (variant ??= {})[key] = settings[key];
+      (changed ??= {})[key] = settings[key];
   }
-  return variant;
+  return changed;
 }
 
 export const DECODED_IMAGE = 'decoded image';
@@ -63,63 +60,69 @@ export type DecodeImage = (scope: Scope, flipY: boolean) => Promise<Texture>;
 
 /** `texture!` for the files that this decoder reads. */
 export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
-  // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
-  const decode: Builder<Texture> = async (scope, variant) => {
-    const texture = await decodeOrPreview(scope, !variant, decodeImage).catch(async (thrown: unknown) => {
+  const decode: Builder<DecodedImage> = (scope, orientation) =>
+    decodedImage(scope, !orientation, decodeImage);
+  return async (scope, settings = {}) => {
+    // three ignores `flipY` on an ImageBitmap and on compressed data, so an image is decoded for each orientation.
+    const image = await scope.share(
+      DECODED_IMAGE,
+      decode,
+      settings.flipY === false ? { flipY: false } : undefined,
+    );
+    return withSettings(scope.own(image.createTexture()), settings);
+  };
+}
+
+async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<DecodedImage> {
+  const small = scope.preview();
+  // Decoding it at once would take the processor from the geometry, which the first picture waits for.
+  const full = small
+    ? scope
+        .bytes()
+        .then(afterPacedWork)
+        .then(() => decodeImage(scope, flipY))
+    : decodeImage(scope, flipY);
+  full.catch(ignore);
+  const preview = await small?.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
+  const texture =
+    preview ??
+    (await full.catch(async (thrown: unknown) => {
       const error = toBundleError(thrown, { undecodable: true });
       if (error.code !== 'BAD_FILE' && error.code !== 'UNSUPPORTED') throw thrown;
       // This fails in turn if the fault is the pack's or the host's.
-      await scope.file.bytes();
+      await scope.bytes();
       throw error;
-    });
-    // An image from inside a model has the same name whether or not a pack has taken it out.
-    texture.name = scope.file.path.startsWith(IMAGES_FOLDER) ? fileName(scope.file.path) : scope.file.label;
-    texture.wrapS = texture.wrapT = RepeatWrapping;
-    // It stands for a PNG or the like, which is sRGB until its slot says otherwise.
-    if (scope.file.isReencoded) texture.colorSpace = SRGBColorSpace;
-    return texture;
-  };
-  return async (scope, settings = {}) => {
-    const orientation = settings.flipY === false ? { flipY: false } : undefined;
-    const decoded = await scope.parts.ofFile(DECODED_IMAGE, decode, orientation);
-    return watchFlip(configure(scope, decoded, settings), !orientation, scope.warn);
-  };
-}
-
-async function decodeOrPreview(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<Texture> {
-  const small = scope.file.preview();
-  if (!small) return decodeImage(scope, flipY);
-  // Decoding it at once would take the processor from the geometry, which the first picture waits for.
-  const full = scope.file
-    .bytes()
-    .then(afterPacedWork)
-    .then(() => decodeImage(scope, flipY));
-  full.catch(ignore);
-  const preview = Promise.all([previews(), small]).then(([{ showPreview }, bytes]) =>
-    showPreview(scope, bytes, flipY, full),
-  );
-  return preview.catch(() => full);
+    }));
+  // An image from inside a model has the same name whether or not a pack has taken it out.
+  texture.name = isEmbedded(scope.path) ? fileName(scope.path) : scope.label;
+  texture.wrapS = texture.wrapT = RepeatWrapping;
+  // It stands for a PNG or the like, which is sRGB until its slot says otherwise.
+  if (scope.entry?.reencodedAs) texture.colorSpace = SRGBColorSpace;
+  const image = new DecodedImage(texture, flipY, scope.warn);
+  if (preview) {
+    image.sharp = full.then((sharp) => (scope.signal.throwIfAborted(), image.replace(sharp)));
+    scope.inBackground(image.sharp);
+  }
+  return image;
 }
 
 /** A texture that shares `original`'s image, and so its copy on the GPU wherever their settings allow. */
-export function configure(scope: Owner, original: Texture, settings: JsonObject): Texture {
-  const isCompressedCube = (original as CompressedCubeTexture).isCompressedCubeTexture;
-  const blank = isCompressedCube && new CompressedCubeTexture(original.image as never);
-  const { version } = original.source;
-  const texture = scope.own(blank ? blank.copy(original as CompressedCubeTexture) : original.clone());
-  // A copy asks for the image to be uploaded again, though nothing in it has changed.
-  Object.assign(original.source, { version });
+export const configure = (scope: Owner, original: Texture, settings: JsonObject): Texture =>
+  withSettings(scope.own(shallowClone(original)), settings);
+
+function withSettings(texture: Texture, settings: JsonObject): Texture {
+  const isTurned = texture.repeat.y < 0;
   const changes = Object.entries(settings).filter(
-    ([key, value]) => key in TEXTURE_DEFAULTS && key !== 'flipY' && suits(original, key, value),
+    ([key, value]) => key in TEXTURE_DEFAULTS && key !== 'flipY' && suits(texture, key, value),
   );
   setValues(texture, Object.fromEntries(changes));
   if (settings.matrix) texture.matrixAutoUpdate = false;
   if (texture.minFilter === LinearFilter || texture.minFilter === NearestFilter)
     texture.generateMipmaps = false;
-  else if (settings.minFilter && texture.mipmaps.length === 0 && !isCompressedCube)
+  else if (settings.minFilter && texture.mipmaps.length === 0 && !('isCompressedCubeTexture' in texture))
     texture.generateMipmaps = true;
   // An image whose rows could not be turned over is turned by its UV transform, which must stay so.
-  if (original.repeat.y < 0) {
+  if (isTurned) {
     if (settings.repeat) texture.repeat.y *= -1;
     if (settings.offset || settings.center)
       texture.offset.y = 1 - 2 * texture.center.y - ((settings.offset as number[])?.[1] ?? 0);

@@ -1,7 +1,7 @@
 import { DoubleSide, LineBasicMaterial, MeshStandardMaterial, type Material } from 'three';
 import type { Warn } from '../../../base/warning.js';
 import { decodePath } from '../../../names/paths.js';
-import type { SceneScope } from '../../scope/scene-scope.js';
+import type { SceneScope } from '../../scope/scope.js';
 import { NO_MATERIAL, type MeshFacts } from './collada-mesh.js';
 import { Effect, isBlack, type EffectContext, type MapUse } from './effect.js';
 import { byId, childrenOf, descendantsOf, labelOf, numbersIn, semanticOf, targetOf, textOf } from './xml.js';

@@ -5,7 +5,7 @@ import { completeNormals, computeNormals } from '../../../formats/normals.js';
 import type { Bytes } from '../../../formats/text.js';
 import { decodeXml } from '../../../formats/xml-text.js';
 import { decodePath } from '../../../names/paths.js';
-import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
+import type { SceneReader, SceneScope } from '../../scope/scope.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
 import { readClips } from './animation.js';

@@ -14,7 +14,7 @@ import type { Limits } from '../../../base/limits.js';
 import { paced } from '../../../base/pacing.js';
 import type { Mentions } from '../../../formats/mentions.js';
 import type { Bytes } from '../../../formats/text.js';
-import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
+import type { SceneReader, SceneScope } from '../../scope/scope.js';
 import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';

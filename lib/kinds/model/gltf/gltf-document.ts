@@ -1,7 +1,6 @@
 import { BundleError, badFile, overLimit } from '../../../base/error.js';
-import type { Limits } from '../../../base/limits.js';
+import { checkNodeDepth, type Limits } from '../../../base/limits.js';
 import type { JsonObject } from '../../../formats/json.js';
-import { checkNodeDepth } from '../../scope/scene-scope.js';
 
 export interface TextureInfo {
   index: number;

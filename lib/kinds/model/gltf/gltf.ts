@@ -7,7 +7,7 @@ import { gltfFiles, gltfPath, readGltf } from '../../../formats/gltf.js';
 import type { JsonObject } from '../../../formats/json.js';
 import { checkIndices } from '../../../formats/model-data.js';
 import { bufferOf, type Bytes } from '../../../formats/text.js';
-import type { SceneReader, SceneScope } from '../../scope/scene-scope.js';
+import type { SceneReader, SceneScope } from '../../scope/scope.js';
 import { adopt } from '../from-object.js';
 import { dropUnsoundVertices } from '../unsound-vertices.js';
 import { convertGlossiness, loadVariants, warnOfOmissions } from './extensions.js';

@@ -8,14 +8,13 @@ import {
   NearestMipmapNearestFilter,
   type Texture,
 } from 'three';
-import { type GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
+import type { GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { parseDataUrl } from '../../../formats/data-url.js';
 import { gltfPath } from '../../../formats/gltf.js';
 import { isObject, type JsonObject } from '../../../formats/json.js';
 import type { Bytes } from '../../../formats/text.js';
 import { extensionOf, withoutQuery } from '../../../names/paths.js';
-import type { SceneScope } from '../../scope/scene-scope.js';
-import type { Embedded } from '../../scope/scope.js';
+import type { SceneScope, Embedded } from '../../scope/scope.js';
 import { imageExtension } from '../../texture/image-formats.js';
 import type { GltfDocument, GltfImage, TextureInfo } from './gltf-document.js';
 

@@ -19,8 +19,8 @@ import { materialFromJson } from '../../material/material-json.js';
 import { defaultMaterial } from '../../material/model-materials.js';
 import { copyObject } from '../../object/copy.js';
 import type { Scope } from '../../scope/scope.js';
+import type * as Scripts from '../../script/script.js';
 import { textureFields, type TextureField } from '../../texture/texture-json.js';
-import { attachAnimator } from './animation.js';
 import { geometryFromJson } from './geometry-json.js';
 import { editInnerNodes, type NodeReader } from './inner-nodes.js';
 import { objectLoader } from './object-loader.js';
@@ -145,8 +145,10 @@ class ObjectReader implements NodeReader {
 
   /** The Animator comes first, so that the other scripts find it, and see the pose of this tick. */
   async attachBehaviour(object: Object3D, { animation, scripts }: JsonObject, at: FieldOf): Promise<void> {
-    if (animation !== undefined) await attachAnimator(object, animation, at('animation'));
-    if (scripts !== undefined) await this.scope.services.attachScripts(object, scripts, at('scripts'));
+    if (animation === undefined && scripts === undefined) return;
+    const { attachAnimator, attachScripts } = await this.scope.features.load<typeof Scripts>('scripts');
+    if (animation !== undefined) attachAnimator(object, animation, at('animation'));
+    if (scripts !== undefined) await attachScripts(this.scope, object, scripts, at('scripts'));
   }
 
   /** Links what `toJSON()` wrote as uuids of other nodes. */
@@ -163,7 +165,7 @@ class ObjectReader implements NodeReader {
   private async copy(json: JsonObject, field: string, at: FieldOf): Promise<Object3D> {
     const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
     const [original, material] = await Promise.all([
-      this.scope.references.load(kind, json.ref, field, AS_IN_FILE),
+      this.scope.load(kind, json.ref, field, AS_IN_FILE),
       this.materials(json.material, at('material')),
     ]);
     const copy = copyObject(original);
@@ -229,7 +231,7 @@ class ObjectReader implements NodeReader {
 
   geometry(value: unknown, field: string): Promise<BufferGeometry> {
     const json = isObject(value) ? value : this.listed.get(`geometries ${value}`);
-    if (!json) return this.scope.references.load('geometry', value, field);
+    if (!json) return this.scope.load('geometry', value, field);
     return this.once(json, async () =>
       this.scope.own(await geometryFromJson(this.scope, json, objectLoader.parseShapes(this.file.shapes))),
     );
@@ -245,7 +247,7 @@ class ObjectReader implements NodeReader {
       );
     }
     const json = isObject(value) ? value : this.listed.get(`materials ${value}`);
-    if (!json) return this.scope.references.load('material', value, field);
+    if (!json) return this.scope.load('material', value, field);
     // three had these two types for a list until r85.
     if (json.type === 'MultiMaterial' || json.type === 'MeshFaceMaterial')
       return this.materials(objectsIn(json.materials, field), field);

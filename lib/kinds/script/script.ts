@@ -1,16 +1,19 @@
 import type { Object3D } from 'three';
-import { badFile } from '../base/error.js';
-import { lazy } from '../base/lazy.js';
-import { isObject, wrongValue, type JsonObject } from '../formats/json.js';
-import { fileName } from '../names/paths.js';
-import { parseReference } from '../names/reference.js';
-import { Script, type ScriptType } from '../scripts/script.js';
-import type { ValueType } from '../scripts/value-types.js';
-import { checkKeys } from './fields/fields.js';
-import type { Scope } from './scope/scope.js';
+import { badFile } from '../../base/error.js';
+import { lazy } from '../../base/lazy.js';
+import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
+import { fileName } from '../../names/paths.js';
+import { parseReference } from '../../names/reference.js';
+import { suggestName } from '../../names/suggest-name.js';
+import { Animator } from '../../scripts/animator.js';
+import { scriptsOf } from '../../scripts/component.js';
+import { Script, type ScriptType } from '../../scripts/script.js';
+import type { ValueType } from '../../scripts/value-types.js';
+import { checkKeys } from '../fields/fields.js';
+import type { Scope } from '../scope/scope.js';
 
 /** What `three-bundles/scripts` exports. */
-const scriptsChunk = lazy(() => import('../scripts/index.js'));
+export const publicModule = lazy(() => import('../../scripts/index.js'));
 
 interface Entry {
   type: ScriptType;
@@ -19,7 +22,7 @@ interface Entry {
 }
 
 export async function buildScript(scope: Scope): Promise<ScriptType> {
-  const [exported, { Script }] = await Promise.all([scope.services.run(), scriptsChunk()]);
+  const exported = await scope.run();
   // A compiler's AMD output has the class under `default`.
   const type = (isObject(exported) && exported.default ? exported.default : exported) as
     ScriptType | undefined;
@@ -27,8 +30,7 @@ export async function buildScript(scope: Scope): Promise<ScriptType> {
     const example = "define(['three-bundles/scripts'], ({ Script }) => class Spin extends Script { … })";
     throw badFile(`should export a class that extends Script, as in ${example}.`);
   }
-  if (!type.name)
-    Object.defineProperty(type, 'name', { value: fileName(scope.file.label).replace(/\.js$/i, '') });
+  if (!type.name) Object.defineProperty(type, 'name', { value: fileName(scope.label).replace(/\.js$/i, '') });
   await Promise.all(
     Array.from(Script.declaredBy(type).all.values(), async (attribute) => {
       // A base class that script! loaded has resolved its defaults against its own file.
@@ -50,10 +52,9 @@ export async function attachScripts(
 ): Promise<void> {
   if (!Array.isArray(json))
     throw wrongValue(field, json, 'a list, such as [{ "script": "script!./spin.js" }].');
-  const [{ scriptsOf }, entries] = await Promise.all([
-    scriptsChunk(),
-    Promise.all(json.map((entry: unknown, index) => loadEntry(scope, entry, `${field}[${index}]`))),
-  ]);
+  const entries = await Promise.all(
+    json.map((entry: unknown, index) => loadEntry(scope, entry, `${field}[${index}]`)),
+  );
   const scripts = scriptsOf(object);
   const listed = new Set<Script | undefined>();
   entries.forEach(({ type, attributes, enabled }, index) => {
@@ -71,6 +72,19 @@ export async function attachScripts(
   });
 }
 
+/** Has an object play the clip that a file names in `field`. */
+export function attachAnimator(object: Object3D, clip: unknown, field: string): void {
+  if (typeof clip !== 'string') throw wrongValue(field, clip, 'the name of a clip.');
+  const names = object.animations.map(({ name }) => name);
+  if (!names.includes(clip)) {
+    const hint = names.length > 0 ? suggestName(clip, names) : ' It has none. Only object! keeps clips.';
+    throw badFile(`has "${clip}" for "${field}", but the model has no such clip.${hint}`);
+  }
+  const scripts = scriptsOf(object);
+  // A placed copy may come with an Animator from its own file.
+  (scripts.get(Animator) ?? scripts.create(Animator)).clip = clip;
+}
+
 async function loadEntry(scope: Scope, json: unknown, field: string): Promise<Entry> {
   const entry = typeof json === 'string' ? { script: json } : json;
   if (!isObject(entry))
@@ -82,10 +96,7 @@ async function loadEntry(scope: Scope, json: unknown, field: string): Promise<En
   if (enabled !== undefined && typeof enabled !== 'boolean')
     throw wrongValue(`${field}.enabled`, enabled, 'true or false.');
 
-  const [type, { Script }] = await Promise.all([
-    scope.references.load('script', script, entry === json ? `${field}.script` : field),
-    scriptsChunk(),
-  ]);
+  const type = await scope.load('script', script, entry === json ? `${field}.script` : field);
   const values = Object.entries(attributes).map(async ([name, written]) => {
     const attribute = Script.declaredBy(type).find(name, `${field}.attributes`);
     const at = `${field}.attributes.${name}`;
@@ -121,5 +132,5 @@ async function loadResources(
   if (!reference || (kind && reference.kind !== kind && !(kind === 'object' && reference.kind === 'mesh'))) {
     throw wrongValue(field, value, `a reference, such as "${kind || 'texture'}!./name", or null.`);
   }
-  return scope.references.loadAny(value as string, field);
+  return scope.loadAny(value as string, field);
 }
