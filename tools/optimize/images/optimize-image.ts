@@ -37,7 +37,7 @@ const ALLOWANCE = {
   /** Blocks of a fixed size cannot reach the bounds of AVIF in few bytes. */
   ktx2: 1.5,
   /** The best that a GPU format can do. */
-  bestKtx2: 3,
+  bestKtx2: 4,
   /** Flat art has no noise to hide an error in, so it must come out all but exact. */
   flatKtx2: 0.3,
   /** A mipmap has more detail in each block. */
