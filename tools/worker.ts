@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../lib/base/error.js';
-import { STEPS } from './bake/steps.js';
+import { STEPS } from './steps/steps.js';
 import type { Step } from './jobs/step.js';
 import type { Answer, Job } from './jobs/threads.js';
 

@@ -10,7 +10,7 @@ import * as values from '../../lib/formats/mesh/kernel/values.js';
 import * as layout from '../../lib/formats/mesh/layout.js';
 import { instantiate } from '../../lib/formats/mesh/script.js';
 import { computeNormals } from '../../lib/formats/normals.js';
-import { planRounding, withPins } from '../../tools/optimize/geometry/rounding.js';
+import { planRounding, withPins } from '../../tools/steps/geometry/rounding.js';
 import { corpusFile, describeWithCorpus } from '../support/corpus.js';
 import { mutate, randomFrom } from '../fuzz/mutate.js';
 import { ROUNDING, attribute, character, faceted, ring, sampleMeshes, tangle } from '../support/meshes.js';

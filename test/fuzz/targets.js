@@ -33,7 +33,7 @@ import { STATIC_CLASSES, createNodes } from '../../lib/kinds/model/model.js';
 import { readSvg } from '../../lib/kinds/texture/svg.js';
 import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
 import { PackStream } from '../../lib/sources/pack-stream.js';
-import { findMentions } from '../../tools/bundle/mentions.js';
+import { findMentions } from '../../tools/disk/mentions.js';
 import { readSettingsFile } from '../../tools/settings/settings-file.js';
 import { installStandIns } from '../../tools/system/stand-ins.js';
 import { UsageError } from '../../tools/system/usage-error.js';

@@ -1,7 +1,7 @@
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
-import { encodeModels } from '../../tools/bake/encode-models.js';
-import { LoneBundle } from '../../tools/bundle/lone-bundle.js';
+import { encodeModels } from '../../tools/pack/encode-models.js';
+import { BundleNames } from '../../tools/disk/bundle-names.js';
 import { bytesOf } from './samples.js';
 
 /**
@@ -16,7 +16,7 @@ export async function encoded(
   const contents = Object.entries({ a: '', ...files });
   const paths = contents.map(([id]) => id);
   const draft = {
-    bundle: new LoneBundle('a.bundle', paths),
+    bundle: new BundleNames('a.bundle', paths),
     files: new Map(contents.map(([id, content]) => [id, { id, content: bytesOf(content) }])),
     refs: new Map(paths.map((id) => [id, refs[id] ?? []])),
     models: new Map([['a', model]]),

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import * as THREE from 'three';
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
-import { reduceKeyframes } from '../../tools/optimize/keyframes/reduce-keyframes.js';
+import { reduceKeyframes } from '../../tools/steps/keyframes/reduce-keyframes.js';
 import { hashOf } from '../formats/stored/pins.js';
 import { track } from '../formats/stored/source-clips.js';
 import { randomFrom } from '../fuzz/mutate.js';

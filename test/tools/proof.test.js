@@ -7,7 +7,7 @@ import { encoded } from '../support/encode-models.js';
 import { character, ring } from '../support/meshes.js';
 import { ROOT, Site } from '../support/site.js';
 import { wholeScene } from '../support/whole-scene.js';
-import { STEPS } from '../../tools/bake/steps.js';
+import { STEPS } from '../../tools/steps/steps.js';
 
 const track = { node: 0, property: 'position', type: 'vector', interpolation: 'linear' };
 const animated = (geometry) => ({

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Vector3 } from 'three';
 import { singleShape } from '../../lib/formats/model-data.js';
-import { roundedUp } from '../../tools/bake/report.js';
+import { roundedUp } from '../../tools/pack/report.js';
 import { encoded } from '../support/encode-models.js';
 import { seededRandom } from '../support/faults.js';
 import { attribute, character, faceted, ring, withTangents } from '../support/meshes.js';

@@ -11,7 +11,7 @@ import {
 } from 'three';
 import { mergeGeometries } from 'three/examples/jsm/utils/BufferGeometryUtils.js';
 import { floats } from '../../lib/formats/model-data.js';
-import { forOverlaps } from '../../tools/optimize/geometry/box-pairs.js';
+import { forOverlaps } from '../../tools/steps/geometry/box-pairs.js';
 import { encoded } from '../support/encode-models.js';
 import { seededRandom } from '../support/faults.js';
 import { png } from '../support/png.js';

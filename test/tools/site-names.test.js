@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { namesInCode, namesInText } from '../../tools/build/app-names.js';
 import { Selection } from '../../tools/build/selection.js';
-import { BundleFolder } from '../../tools/bundle/folder.js';
-import { namesInPage } from '../../tools/site/pages.js';
+import { BundleFolder } from '../../tools/disk/folder.js';
+import { namesInPage } from '../../tools/deploy/pages.js';
 import { GREEN, solid } from '../support/png.js';
 import { QUAD_OBJ } from '../support/ship.js';
 import { Site } from '../support/site.js';

@@ -1,5 +1,5 @@
 import { encodeText } from '../../lib/formats/text.js';
-import { contentHash } from '../bundle/indexer.js';
+import { contentHash } from '../disk/indexer.js';
 import { startAnalysis, type Analysis, type AnalysisOptions } from './analysis.js';
 import { examineFiles } from './examine.js';
 import { findingsOf } from './findings.js';

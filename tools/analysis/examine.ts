@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isUnreadable, toBundleError } from '../../lib/base/error.js';
 import type { Mentions } from '../../lib/formats/mentions.js';
 import { extensionOf, isRelative } from '../../lib/names/paths.js';
-import { findMentions } from '../bundle/mentions.js';
+import { findMentions } from '../disk/mentions.js';
 import type { Analysis } from './analysis.js';
 import { stampOf, type CheckedFile } from './checked-files.js';
 import { measure } from './measure.js';

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
-import { BundleFolder } from '../bundle/folder.js';
-import type { Access } from '../bundle/listing.js';
-import { readPackFile } from '../bundle/pack-file.js';
+import { BundleFolder } from '../disk/folder.js';
+import type { Access } from '../disk/listing.js';
+import { readPackFile } from '../disk/pack-file.js';
 import type { ListedFile } from './report.js';
 import { sizesOf } from './sizes.js';
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Bytes } from '../../lib/formats/text.js';
-import { brotli } from '../bundle/compress.js';
-import { contentHash } from '../bundle/indexer.js';
+import { brotli } from '../system/compress.js';
+import { contentHash } from '../disk/indexer.js';
 import type { FileReport } from './report.js';
 
 export interface StoredFile {

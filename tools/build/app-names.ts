@@ -1,7 +1,7 @@
 import { parse, type AnyNode, type Program } from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
 import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
-import { constantText } from '../bundle/module-ids.js';
+import { constantText } from '../disk/module-ids.js';
 
 /** Stands for a part of a name that is known only at run time. */
 export const HOLE = '…';

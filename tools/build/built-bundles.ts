@@ -12,8 +12,8 @@ import { Router } from '../../lib/locate/router.js';
 import { encodePath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import { FolderSource } from '../../lib/sources/folder.js';
-import type { FreshIndex } from '../bundle/indexer.js';
-import { unlessFaulty } from '../bundle/lone-bundle.js';
+import type { FreshIndex } from '../disk/indexer.js';
+import { unlessFaulty } from '../disk/bundle-names.js';
 
 /** Bundles as a built page sees them, each in a pack with a hashed name. The page's own locator follows names in them. */
 export class BuiltBundles {

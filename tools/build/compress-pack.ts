@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { constants, createBrotliCompress } from 'node:zlib';
-import { brotli, gzip } from '../bundle/compress.js';
+import { brotli, gzip } from '../system/compress.js';
 import type { OnStep } from '../system/terminal.js';
 
 /** The most that one of brotli's uncompressed blocks holds with a header of three bytes. */

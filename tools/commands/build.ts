@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { writePacks } from '../build/write-packs.js';
-import { resolveFolders } from '../bundle/find-bundles.js';
+import { writePacks } from '../deploy/write-packs.js';
+import { resolveFolders } from '../disk/find-bundles.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { addBakingOptions, type BakingFlags } from './pack-options.js';
@@ -23,7 +23,7 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
       if (!site) return writePacks(resolveFolders(names, { warn: terminal.note }), out, options, terminal);
       if (names.length > 1) throw new UsageError("--site takes one folder: the app's.");
       const optimize = options.optimize ?? !(options.raw || options.quantize);
-      const { writeSite } = await import('../site/write-site.js');
+      const { writeSite } = await import('../deploy/write-site.js');
       await writeSite(names[0], out, { ...options, optimize }, terminal);
     });
 }

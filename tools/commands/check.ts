@@ -3,9 +3,9 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { check, errorsIn, printFindings } from '../analysis/check.js';
 import type { Selection } from '../build/selection.js';
-import { resolveTargets, sharedName } from '../bundle/find-bundles.js';
-import { BundleFolder } from '../bundle/folder.js';
-import type { Access } from '../bundle/listing.js';
+import { resolveTargets, sharedName } from '../disk/find-bundles.js';
+import { BundleFolder } from '../disk/folder.js';
+import type { Access } from '../disk/listing.js';
 import type { Terminal } from '../system/terminal.js';
 
 export function addCheckCommand(program: Command, terminal: Terminal): void {
@@ -44,7 +44,7 @@ async function checkApps(
 ): Promise<Selection[]> {
   if (apps.length === 0) return [];
   const [{ AppFolder }, { Selection }] = await Promise.all([
-    import('../site/app-folder.js'),
+    import('../deploy/app-folder.js'),
     import('../build/selection.js'),
   ]);
   const folders = targets

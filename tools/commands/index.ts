@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import { resolveFolders } from '../bundle/find-bundles.js';
-import type { BundleFolder } from '../bundle/folder.js';
-import { computeIndex, staleness, updateIndex } from '../bundle/indexer.js';
-import { isWithin } from '../bundle/listing.js';
-import { watchFolders } from '../bundle/watch.js';
+import { resolveFolders } from '../disk/find-bundles.js';
+import type { BundleFolder } from '../disk/folder.js';
+import { computeIndex, staleness, updateIndex } from '../disk/indexer.js';
+import { isWithin } from '../disk/listing.js';
+import { watchFolders } from '../disk/watch.js';
 import { plural } from '../system/figures.js';
 import { describeError, type Terminal } from '../system/terminal.js';
 

@@ -4,7 +4,7 @@ import { fileName } from '../../lib/names/paths.js';
 import { errorsIn } from '../analysis/check.js';
 import type { BundleReport, FileReport } from '../analysis/report.js';
 import { totalsOf } from '../analysis/totals.js';
-import { resolveTargets } from '../bundle/find-bundles.js';
+import { resolveTargets } from '../disk/find-bundles.js';
 import { formatBytes, plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';

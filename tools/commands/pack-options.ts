@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { PackOptions } from '../bake/packer.js';
+import type { PackOptions } from '../pack/packer.js';
 import { TEXTURE_FORMATS } from '../settings/settings-file.js';
 
 export type BakingFlags = PackOptions & { cache: boolean };

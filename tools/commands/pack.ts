@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import { packFolder } from '../bake/packer.js';
-import { printReport } from '../bake/report.js';
-import { resolveFolders } from '../bundle/find-bundles.js';
-import { staleness } from '../bundle/indexer.js';
+import { packFolder } from '../pack/packer.js';
+import { printReport } from '../pack/report.js';
+import { resolveFolders } from '../disk/find-bundles.js';
+import { staleness } from '../disk/indexer.js';
 import { withRunner } from '../jobs/runner.js';
 import { readSettings } from '../settings/settings.js';
 import { formatBytes, plural } from '../system/figures.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { isViteApp } from '../bundle/find-bundles.js';
+import { isViteApp } from '../disk/find-bundles.js';
 import { VIEWER_PATH } from '../serve/answers.js';
 import { serve, type ServeOptions } from '../serve/server.js';
 import type { Terminal } from '../system/terminal.js';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { readIndex } from '../../lib/formats/bundle-index.js';
-import { type DeclaredBundle, declarations, referencesTo } from '../bundle/declarations.js';
-import { resolveFolders } from '../bundle/find-bundles.js';
-import { computeIndex } from '../bundle/indexer.js';
+import { type DeclaredBundle, declarations, referencesTo } from '../disk/declarations.js';
+import { resolveFolders } from '../disk/find-bundles.js';
+import { computeIndex } from '../disk/indexer.js';
 import { plural } from '../system/figures.js';
 import type { Terminal } from '../system/terminal.js';
 import { writeAtomically } from '../system/write-file.js';

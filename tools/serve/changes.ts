@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { messageOf } from '../../lib/base/error.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';
-import { watchFolders } from '../bundle/watch.js';
+import { watchFolders } from '../disk/watch.js';
 import type { Workspace } from './workspace.js';
 
 const REMEMBERED = 200;

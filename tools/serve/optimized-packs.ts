@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf } from '../../lib/base/error.js';
 import type { BundleReport } from '../analysis/report.js';
-import { BundleFolder } from '../bundle/folder.js';
-import { contentHash } from '../bundle/indexer.js';
-import { isWithin, type Access } from '../bundle/listing.js';
+import { BundleFolder } from '../disk/folder.js';
+import { contentHash } from '../disk/indexer.js';
+import { isWithin, type Access } from '../disk/listing.js';
 import { SETTINGS_FILE, readSettings } from '../settings/settings.js';
 import { withTemporaryFolder } from '../system/temporary-folder.js';
 import type { OptimizedState } from './api.js';
@@ -48,7 +48,7 @@ export class OptimizedPacks {
 
   private async make(path: string, build: Build): Promise<void> {
     const [{ packFolder }, { withRunner }] = await Promise.all([
-      import('../bake/packer.js'),
+      import('../pack/packer.js'),
       import('../jobs/runner.js'),
     ]);
     const folder = new BundleFolder(path, this.access);

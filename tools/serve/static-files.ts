@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { extensionOf } from '../../lib/names/paths.js';
-import { isWithin } from '../bundle/listing.js';
+import { isWithin } from '../disk/listing.js';
 
 const TYPES = new Map(
   Object.entries({

@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { isObject, parseJson, wrongValue } from '../../lib/formats/json.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { didYouMean } from '../../lib/names/nearest.js';
-import type { ImageRole, TextureFormat } from '../optimize/images/image-job.js';
+import type { ImageRole, TextureFormat } from '../steps/images/image-job.js';
 import { UsageError } from '../system/usage-error.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];

@@ -1,0 +1,89 @@
+import { messageOf } from '../../lib/base/error.js';
+import { previewId, reencodedType } from '../../lib/formats/pack/entries.js';
+import type { Bytes } from '../../lib/formats/text.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
+import { extensionOf } from '../../lib/names/paths.js';
+import { withNeeds } from '../disk/bundle-names.js';
+import { cacheKey } from '../jobs/cache-key.js';
+import type { ImageFile, ImageJob, ImageResult } from '../steps/images/image-job.js';
+import { forAll, type Draft, type Stage } from './draft.js';
+import { imageUses } from './image-uses.js';
+import { STEPS } from '../steps/steps.js';
+
+/** Encodes each image again, as well as its uses need and no better. It keeps its name. */
+export const optimizeImages: Stage = async (draft, { runner, settingsFor, progress }) => {
+  const { files, report } = draft;
+  const { uses, owners, embedded, cubes } = await imageUses(draft);
+  const untouched = untouchedFiles(draft, embedded, cubes, (path) => settingsFor(path).optimize === false);
+  const fileAt = (id: string): ImageFile => ({
+    bytes: files.get(id)?.content as Bytes,
+    extension: extensionOf(id),
+  });
+  const images = [...files.values()].filter(
+    ({ id }) => kindOf(id) === 'texture' && !['json', 'svg'].includes(extensionOf(id)),
+  );
+  // Equal images with equal uses are worked on once, and then stored once.
+  const started = new Map<string, Promise<ImageResult>>();
+  const results = await forAll(images, progress('optimising images'), ({ id }) => {
+    // An embedded image goes by the settings of the first model that has it.
+    const { textures = 'avif', maxTexture, role } = settingsFor(owners.get(id) ?? id);
+    const found = uses.get(id) ?? [];
+    const given = role ? [{ role, channels: 'rgba', flipY: found[0]?.flipY ?? true }] : [];
+    const roughnessMaps = found
+      .flatMap(({ roughnessMap }) => roughnessMap?.path ?? [])
+      .filter((path) => files.has(path));
+    const job: ImageJob = untouched.has(id)
+      ? { ...fileAt(id), uses: [], textures: 'keep' }
+      : {
+          ...fileAt(id),
+          uses: [...found, ...given],
+          roughnessMaps: new Map(roughnessMaps.map((path) => [path, fileAt(path)])),
+          textures,
+          maxTexture,
+          isCubeFace: cubes.some((faces) => faces.has(id)),
+        };
+    const key = cacheKey(job);
+    const result = started.get(key) ?? runner.run(STEPS.optimizeImage, job).catch(failed);
+    started.set(key, result);
+    return result;
+  });
+
+  const worst = new Map<string, { value: number; text: string }>();
+  const total = (report.gpuBytes = { before: 0, after: 0 });
+  results.forEach(({ bytes, extension, reason, fallback, errors = [], gpuBytes, preview }, at) => {
+    const { id } = images[at];
+    const path = owners.has(id) ? `an image of ${owners.get(id)}` : id;
+    if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
+    if (reason) (bytes ? report.substituted : report.raw).push({ path, reason });
+    if (fallback) report.fallbacks.push({ path, reason: fallback });
+    if (preview) {
+      const small = { id: previewId(id), type: reencodedType(preview.extension), content: preview.bytes };
+      files.set(small.id, small);
+    }
+    for (const { role, over, value, text } of errors) {
+      const sort = over === 'image' ? `${role} maps` : `8 × 8 texels of ${role} maps`;
+      if (value > (worst.get(sort)?.value ?? 0)) worst.set(sort, { value, text: `${text}, in ${path}` });
+    }
+    total.before += gpuBytes.before;
+    total.after += gpuBytes.after;
+  });
+  for (const [sort, { text }] of worst) report.errors.push(`${sort}: ${text}`);
+};
+
+/** The files that the settings exempt, and all that those use. A cube's faces must be alike, so they go together. */
+function untouchedFiles(
+  { refs }: Draft,
+  embedded: ReadonlyMap<string, readonly string[]>,
+  cubes: readonly Set<string>[],
+  isExempt: (path: string) => boolean,
+): Set<string> {
+  return withNeeds([...refs.keys()].filter(isExempt), (path) => {
+    const faces = cubes.filter((cube) => cube.has(path)).flatMap((cube) => [...cube]);
+    return [...(refs.get(path) ?? []), ...(embedded.get(path) ?? []), ...faces];
+  });
+}
+
+const failed = (error: unknown): ImageResult => ({
+  fallback: `could not be optimised (${messageOf(error)}), so it stays as it is`,
+  gpuBytes: { before: 0, after: 0 },
+});
