@@ -1,8 +1,8 @@
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../lib/base/error.js';
-import { STEPS } from './steps/steps.js';
-import type { Step } from './jobs/step.js';
+import type { Step } from './jobs/runner.js';
 import type { Answer, Job } from './jobs/threads.js';
+import { STEPS } from './steps/steps.js';
 
 // The script of each thread that jobs/threads.ts starts.
 

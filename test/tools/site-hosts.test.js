@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { expect } from 'chai';
-import { Deployment, hashedName } from '../../tools/deploy/deployment.js';
+import { hashedName } from '../../tools/build/manifest.js';
+import { Deployment } from '../../tools/deploy/deployment.js';
 import { afterTest } from '../support/cleanup.js';
 import { snapshot, startCommand } from '../support/command.js';
 import { startServer } from '../support/server.js';

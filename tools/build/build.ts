@@ -5,20 +5,19 @@ import { readEntries } from '../../lib/formats/pack/entries.js';
 import { fileName, folderOf, joinPath, extensionOf } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
-import { packFolder, type PackOptions } from '../pack/packer.js';
-import { printReport } from '../pack/report.js';
 import { refuseSharedNames } from '../disk/find-bundles.js';
 import type { BundleFolder } from '../disk/folder.js';
 import { checkFileLimits } from '../disk/limits.js';
 import { withRunner, type Runner } from '../jobs/runner.js';
+import { packFolder, type PackOptions } from '../pack/packer.js';
+import { printReport } from '../pack/report.js';
 import { readSettings } from '../settings/settings.js';
 import { firstOf, formatBytes, plural } from '../system/figures.js';
 import { withTemporaryFolder } from '../system/temporary-folder.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { compressPack } from './compress-pack.js';
-import { hashedName } from '../deploy/deployment.js';
-import type { BuiltFile, BuiltPack, Manifest } from './manifest.js';
+import { hashedName, type BuiltFile, type BuiltPack, type Manifest } from './manifest.js';
 import { Selection, type App, type Selected } from './selection.js';
 
 export interface BuildOptions extends PackOptions {

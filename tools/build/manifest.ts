@@ -1,6 +1,7 @@
 import { PART_TYPES } from '../../lib/formats/pack/entries.js';
 import type { AddressTable, AddressTables } from '../../lib/locate/page-packs.js';
 import { encodePath } from '../../lib/names/paths.js';
+import { contentHash } from '../disk/indexer.js';
 
 /** All that a build has made. A writer puts it in a folder, a site or a Vite build. */
 export interface Manifest {
@@ -70,3 +71,7 @@ export const decoderChunks = (packs: readonly BuiltPack[]): string[] => [
     : []),
   ...(packs.some(({ hasScenes }) => hasScenes) ? ['baked-scenes'] : []),
 ];
+
+/** `app.js` becomes `app.0123456789ab.js`. */
+export const hashedName = (path: string, bytes: Uint8Array): string =>
+  path.replace(/\.\w+$/, (extension) => `.${contentHash(bytes, 12)}${extension}`);

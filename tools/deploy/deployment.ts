@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodePath, encodePath, folderOf, isInsidePath } from '../../lib/names/paths.js';
-import { contentHash } from '../disk/indexer.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
 import { UsageError } from '../system/usage-error.js';
 import { writeAtomically } from '../system/write-file.js';
@@ -11,10 +10,6 @@ export type Contents = Map<string, () => Uint8Array | string>;
 
 /** How many earlier deployments keep their hashed files, for the pages that are still open. */
 const EARLIER_KEPT = 5;
-
-/** `app.js` becomes `app.0123456789ab.js`. */
-export const hashedName = (path: string, bytes: Uint8Array): string =>
-  path.replace(/\.\w+$/, (extension) => `.${contentHash(bytes, 12)}${extension}`);
 
 /** Whether a path always has the same content: it is from `hashedName`, or is one of the library's chunks. */
 export const isHashed = (path: string): boolean =>

@@ -2,8 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodePath, fileName, folderOf } from '../../lib/names/paths.js';
 import { build, type BuildOptions } from '../build/build.js';
-import { Deployment, hashedName, isHashed, type Contents } from './deployment.js';
-import { addressesOf, decoderChunks, filesOf, type BuiltPack } from '../build/manifest.js';
+import { hashedName, addressesOf, decoderChunks, filesOf, type BuiltPack } from '../build/manifest.js';
 import { isViteApp } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
@@ -13,6 +12,7 @@ import { PACKAGE_ROOT } from '../system/package.js';
 import type { Terminal } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { AppFolder, isPage, librariesAmong, PACKAGE_ADDRESS, SITE_LIST } from './app-folder.js';
+import { Deployment, isHashed, type Contents } from './deployment.js';
 import { configurePage, type PageSetup } from './pages.js';
 
 /** Where a site has its packs. */

@@ -5,7 +5,6 @@ import { REVISION } from 'three';
 import { PACKAGE_ROOT } from '../system/package.js';
 import { cacheKey } from './cache-key.js';
 import { cacheFolder, StepCache } from './cache.js';
-import type { Step } from './step.js';
 import { Threads } from './threads.js';
 
 const WORKER = join(PACKAGE_ROOT, 'dist/cli/worker.js');
@@ -76,4 +75,11 @@ export async function withRunner<T>(
   } finally {
     await runner.close();
   }
+}
+/** A build step: a function from plain data to plain data. The same input always gives the same output. */
+export interface Step<Input, Output> {
+  readonly name: string;
+  run(input: Input): Output | Promise<Output>;
+  /** Whether the work is too slight to be worth a thread or a place in the cache. */
+  isLight?(input: Input): boolean;
 }

@@ -1,10 +1,9 @@
-import { convertToFloats } from './convert-to-floats.js';
 import type { BakeContext, Draft } from './draft.js';
 import { encodeModels } from './encode-models.js';
+import { parseMaterials } from './material-files.js';
 import { reduceClips, selectClips } from './optimize-clips.js';
 import { optimizeImages } from './optimize-images.js';
-import { parseMaterials } from './parse-materials.js';
-import { absorbBuffers, readModels } from './read-models.js';
+import { convertToFloats, absorbBuffers, readModels } from './read-models.js';
 
 /** Takes a draft through the stages of `pack`, in order. */
 export async function bake(draft: Draft, context: BakeContext): Promise<void> {

@@ -3,6 +3,7 @@ import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import type { BundleNames } from '../disk/bundle-names.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';
+import type { Unit } from '../steps/models/model-entries.js';
 import type { OnStep } from '../system/terminal.js';
 import type { BakeReport } from './report.js';
 
@@ -17,12 +18,6 @@ export interface Draft {
   /** The baked models, in the order of their paths. */
   readonly units: Unit[];
   readonly report: BakeReport;
-}
-
-/** Entries that lie together in the pack, with the paths of the models that they hold. */
-export interface Unit {
-  models: string[];
-  entries: PackFile[];
 }
 
 /** What a stage may use. */

@@ -4,13 +4,13 @@ import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';
 import { withPins, type RoundingPlan } from '../steps/geometry/rounding.js';
-import { forAll, type BakeContext, type Draft, type Stage, type Unit } from './draft.js';
-import { geometryUses } from './geometry-uses.js';
-import { blockUnits, sceneUnit } from '../steps/models/model-entries.js';
+import { blockUnits, sceneUnit, type Unit } from '../steps/models/model-entries.js';
 import type { Claim, GeometryClaim, MeasuredError, Verdict } from '../steps/models/proof.js';
+import { STEPS } from '../steps/steps.js';
+import { forAll, type BakeContext, type Draft, type Stage } from './draft.js';
+import { geometryUses } from './geometry-uses.js';
 import { unbake } from './read-models.js';
 import { roundedUp } from './report.js';
-import { STEPS } from '../steps/steps.js';
 
 /** A model with fewer vertices gains more from sharing a block with others than from an encoding of its own. */
 const DENSE_VERTICES = 4000;

@@ -1,3 +1,4 @@
+import { MathUtils } from 'three';
 import { BundleError, messageOf } from '../../lib/base/error.js';
 import type { ModelData } from '../../lib/formats/model-data.js';
 import { ABSORBED_TYPE, originalId, isEmbedded } from '../../lib/formats/pack/entries.js';
@@ -5,9 +6,9 @@ import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
-import { forAll, type Draft, type Stage } from './draft.js';
 import type { ReadModel } from '../steps/models/read-model.js';
 import { STEPS } from '../steps/steps.js';
+import { forAll, type Stage, type Draft } from './draft.js';
 
 /** Reads each model to plain data, and takes out the images that it embeds. */
 export const readModels: Stage = async (
@@ -66,4 +67,20 @@ export const absorbBuffers: Stage = ({ files, refs, models }) => {
   for (const id of absorbed)
     if (files.has(id) && !needed.has(id))
       files.set(id, { id, type: ABSORBED_TYPE, content: new Uint8Array() });
+};
+
+/** A quantised glTF has integers where every other model has floats. They would hinder rounding, and surprise code. */
+export const convertToFloats: Stage = ({ models }, { settingsFor }) => {
+  const optimized = [...models].filter(([path]) => settingsFor(path).optimize !== false);
+  for (const geometry of optimized.flatMap(([, { geometries }]) => geometries)) {
+    const shaping = geometry.attributes.filter(({ name }) => /^(position|normal|tangent|uv\d?)$/.test(name));
+    for (const attribute of [...shaping, ...Object.values(geometry.morphs ?? {}).flat()]) {
+      const { array, normalized } = attribute;
+      if (array instanceof Float32Array) continue;
+      attribute.array = Float32Array.from(array, (value) =>
+        normalized ? MathUtils.denormalize(value, array) : value,
+      );
+      attribute.normalized = false;
+    }
+  }
 };

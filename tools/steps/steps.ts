@@ -2,7 +2,7 @@ import { encodeModel } from '../../lib/formats/baked/encode.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { byteLengthOf, type ClipData, type ModelData } from '../../lib/formats/model-data.js';
 import type { Rounding } from '../../lib/formats/rounding.js';
-import type { Step } from '../jobs/step.js';
+import type { Step } from '../jobs/runner.js';
 import { sketchImage } from './geometry/image-sketch.js';
 import { planRounding } from './geometry/rounding.js';
 import type { ImageJob } from './images/image-job.js';

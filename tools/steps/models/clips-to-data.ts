@@ -7,8 +7,7 @@ import {
 } from 'three';
 import type { ClipData, CurveData, ModelData, TrackData } from '../../../lib/formats/model-data.js';
 import { isBezier } from '../../../lib/kinds/revisions/bezier.js';
-import { unlessEmpty } from './geometry-to-data.js';
-import { Unbakeable } from './unbakeable.js';
+import { unlessEmpty, Unbakeable } from './geometry-to-data.js';
 
 /** The clips of a hierarchy as plain data. `numbers` has each object's place among the model's nodes. */
 export function clipsToData(

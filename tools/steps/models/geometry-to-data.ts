@@ -6,7 +6,6 @@ import {
 } from 'three';
 import type { JsonObject } from '../../../lib/formats/json.js';
 import type { AttributeData, GeometryData, NumberArray } from '../../../lib/formats/model-data.js';
-import { Unbakeable } from './unbakeable.js';
 
 export function geometryToData(geometry: BufferGeometry): GeometryData {
   if (geometry.type !== 'BufferGeometry' || geometry.drawRange.count !== Infinity)
@@ -60,3 +59,5 @@ export function attributeToData(
 /** As a copy of an object has it: three copies `userData` through JSON. */
 export const unlessEmpty = (userData: JsonObject = {}): JsonObject | undefined =>
   Object.keys(userData).length > 0 ? (JSON.parse(JSON.stringify(userData)) as JsonObject) : undefined;
+/** The model holds something that plain data does not. Its message finishes a sentence that starts with the file. */
+export class Unbakeable extends Error {}

@@ -16,7 +16,6 @@ import type { SceneDescription } from '../../../lib/formats/stored/decoders.js';
 import { encodeText } from '../../../lib/formats/text.js';
 import { brotli } from '../../system/compress.js';
 import { contentHash } from '../../disk/indexer.js';
-import type { Unit } from '../../pack/draft.js';
 
 // Lays encoded models out as entries of a pack: static ones in shared blocks, and the rest as `baked2` with parts.
 
@@ -29,6 +28,12 @@ const DESCRIPTION_BYTES = 300;
 
 /** A block can win where values repeat, as on modelled low-poly shapes. It never does on this many free triangles. */
 const DENSE_CORNERS = 60_000;
+
+/** Entries that lie together in the pack, with the paths of the models that they hold. */
+export interface Unit {
+  models: string[];
+  entries: PackFile[];
+}
 
 export interface GeometryJob {
   geometry: GeometryData;

@@ -24,9 +24,8 @@ import { BundleNames } from '../../disk/bundle-names.js';
 import { readerOf } from '../../disk/mentions.js';
 import { readDecoder } from '../../system/package.js';
 import { installStandIns } from '../../system/stand-ins.js';
-import { geometryToData, unlessEmpty } from './geometry-to-data.js';
+import { geometryToData, unlessEmpty, Unbakeable } from './geometry-to-data.js';
 import { objectToData } from './to-data.js';
-import { Unbakeable } from './unbakeable.js';
 
 export interface ModelJob {
   path: string;

@@ -24,8 +24,7 @@ import { SCENE_CLASSES } from '../../../lib/kinds/model/from-scene.js';
 import { variants } from '../../../lib/kinds/object/variants.js';
 import { newerValues } from '../../../lib/kinds/revisions/materials.js';
 import { clipsToData } from './clips-to-data.js';
-import { attributeToData, geometryToData, unlessEmpty } from './geometry-to-data.js';
-import { Unbakeable } from './unbakeable.js';
+import { attributeToData, geometryToData, unlessEmpty, Unbakeable } from './geometry-to-data.js';
 
 const AT_REST = [0, 0, 0, 0, 0, 0, 1, 1, 1, 1];
 
