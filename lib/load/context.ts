@@ -14,7 +14,7 @@ import { lacks } from '../formats/pack/prwb.js';
 import type { Bytes } from '../formats/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import { EXTENSIONS } from '../kinds/file-kinds.js';
-import type { Builder, Embedded, Renderer, Scope, Values } from '../kinds/scope/scope.js';
+import type { Builder, Embedded, Platform, Renderer, Scope, Values } from '../kinds/scope/scope.js';
 import { materialReference } from '../locate/matching.js';
 import { entryAt, labelOf, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
@@ -67,6 +67,10 @@ export class LoadContext implements Scope {
 
   get renderer(): Renderer | undefined {
     return this.loader.client.renderer();
+  }
+
+  get platform(): Platform | undefined {
+    return this.loader.host.platform;
   }
 
   readonly warn: Warn = (code, problem, details) => {

@@ -7,7 +7,7 @@ import { PART_TYPES } from '../formats/pack/entries.js';
 import { Graph, type GraphNode, type NodeId } from '../graph/graph.js';
 import { listResources } from '../kinds/file-kinds.js';
 import { Registry } from '../kinds/registry.js';
-import type { Renderer } from '../kinds/scope/scope.js';
+import type { Platform, Renderer } from '../kinds/scope/scope.js';
 import { Addresses, type AddressOptions, type NameHost } from '../locate/addresses.js';
 import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
@@ -29,6 +29,7 @@ import { Files } from './files.js';
 export interface Host extends NameHost, NetworkHost {
   options(): AddressOptions & NetworkOptions & { nonce?: string; previews?: boolean };
   readonly features: readonly Feature[];
+  readonly platform?: Platform;
   /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
   require(id: string, waitsForAsker: (ref: string) => boolean): Promise<unknown>;
   /** What `module.config()` gives a bundle's module. */

@@ -35,7 +35,7 @@ import { decodeImage as decodeTga } from '../../lib/kinds/texture/tga.js';
 import { PackStream } from '../../lib/sources/pack-stream.js';
 import { findMentions } from '../../tools/disk/mentions.js';
 import { readSettingsFile } from '../../tools/settings/settings-file.js';
-import { installStandIns } from '../../tools/system/stand-ins.js';
+import { NODE_PLATFORM as platform } from '../../tools/system/node-platform.js';
 import { UsageError } from '../../tools/system/usage-error.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
 import { SKINNED, VARIED } from '../support/collada.js';
@@ -45,7 +45,8 @@ import { parseObj, parsePly, parsePrwm, parseStl } from '../support/parse-model.
 import { quadrants } from '../support/png.js';
 import * as samples from '../support/samples.js';
 
-installStandIns();
+// These targets run from source, where FBXLoader still asks a window for a camera's shape.
+globalThis.window ??= { innerWidth: 320, innerHeight: 200 };
 
 const { SQUARE, bytesOf, dds, fixture, glb, gltfSquare, prwm } = samples;
 /** Low enough that a file which keeps to them also keeps to the bound on memory. */
@@ -174,7 +175,13 @@ async function readSettings(bytes) {
 
 /** Builds a model's hierarchy, as if each image that it names were missing. */
 const readScene = (reader) => (bytes) =>
-  reader.readScene(bytes, { limits, warn() {}, own: (resource) => resource, texture: async () => null });
+  reader.readScene(bytes, {
+    limits,
+    platform,
+    warn() {},
+    own: (resource) => resource,
+    texture: async () => null,
+  });
 
 const tga = (type, ...pixels) => bytesOf([0, 0, type, ...Array(9).fill(0), 2, 0, 1, 0, 24, 0, ...pixels]);
 
@@ -249,7 +256,7 @@ export const TARGETS = {
     new Uint8Array(writeBinary(readFbxText(fbx()).children)),
   ],
   svg: [
-    readSvg,
+    (bytes) => readSvg(bytes, { platform }),
     bytesOf('<svg xmlns="http://www.w3.org/2000/svg" width="2cm" viewBox="0 0 4 3"><rect/></svg>'),
   ],
   baked: [(bytes) => decodeBlock(bytes, limits), BLOCK],

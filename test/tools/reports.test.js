@@ -2,17 +2,12 @@ import { rmSync } from 'node:fs';
 import { expect } from 'chai';
 import { analyze } from '../../tools/analysis/analyze.js';
 import { Reports } from '../../tools/serve/reports.js';
-import { afterTest } from '../support/cleanup.js';
 import { RED, solid } from '../support/png.js';
 import { QUAD_OBJ, SHIP } from '../support/ship.js';
 import { Site } from '../support/site.js';
 
-const STAND_INS = ['createImageBitmap', 'DOMParser', 'XMLSerializer', 'Worker', 'ProgressEvent'];
-
 describe("The server's reports", () => {
   it('load again only what a save affects, and equal a new analysis', async () => {
-    const absent = STAND_INS.filter((name) => !(name in globalThis));
-    afterTest(() => absent.forEach((name) => delete globalThis[name]));
     const site = new Site({ 'b.bundle/shader/noise.glsl': 'float noise;' }).write(
       {
         ...SHIP,

@@ -5,8 +5,8 @@ import { Texture } from 'three';
 import { badFile } from '../../lib/base/error.js';
 import { ignore } from '../../lib/base/isolate.js';
 import type { Feature } from '../../lib/base/lazy.js';
-import { FEATURES } from '../../lib/feature-list.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
+import { FEATURES } from '../../lib/feature-list.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { checkImageSize } from '../../lib/formats/image-header.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
@@ -21,8 +21,7 @@ import { placeAt, type Bundle } from '../../lib/locate/place.js';
 import { BundleFolder, readBytes } from '../disk/folder.js';
 import { computeIndex, type FreshIndex } from '../disk/indexer.js';
 import { listFolder, type Access } from '../disk/listing.js';
-import { PACKAGE_ROOT, readDecoder } from '../system/package.js';
-import { installStandIns } from '../system/stand-ins.js';
+import { NODE_PLATFORM } from '../system/node-platform.js';
 import { byCloseness } from './closeness.js';
 
 interface Listener extends Pick<Host, 'onFollow'>, Pick<Client, 'onWarning'> {
@@ -66,7 +65,6 @@ export class DiskLibrary {
     private readonly listener: Listener,
     private readonly access: DiskOptions = {},
   ) {
-    installStandIns();
     const beside = [...new Set(targets.map(dirname))].flatMap((parent) =>
       listFolder(parent).map(({ path }) => path),
     );
@@ -82,6 +80,7 @@ export class DiskLibrary {
       fetch: (url) => this.fetch(String(url)),
       onFollow: listener.onFollow,
       features: [...FEATURES, SCRIPTS_UNRUN],
+      platform: NODE_PLATFORM,
     };
     const { onWarning } = listener;
     this.loader = new Loader(host, {
@@ -149,7 +148,6 @@ export class DiskLibrary {
 
   private async read(file: string): Promise<Bytes | undefined> {
     const folder = dirname(file);
-    if (folder === join(PACKAGE_ROOT, 'dist/cli/decoders')) return readDecoder(file);
     const isBundle = this.targets.includes(folder) || folder.endsWith('.bundle') || existsSync(file);
     if (basename(file) === INDEX_FILE && isBundle && existsSync(folder) && this.mayRead(folder))
       return (await this.index(folder)).bytes;
@@ -161,7 +159,7 @@ const addressOf = (target: string): string =>
   placeAt(pathToFileURL(target + (statSync(target).isDirectory() ? sep : '')).href).url;
 
 function sizedTexture(svg: ArrayBuffer): Texture {
-  const { width, height } = readSvg(new Uint8Array(svg));
+  const { width, height } = readSvg(new Uint8Array(svg), { platform: NODE_PLATFORM });
   checkImageSize({ width, height }, DEFAULT_LIMITS);
   return new Texture({ width, height });
 }

@@ -21,6 +21,9 @@ const REWRITES = [
     to: 'newMaterial( materialType, materialParams )',
     imports: 'newMaterial',
   },
+  // A camera that states no shape has FBX's default, and not that of a window, which Node and workers lack.
+  { file: 'FBXLoader.js', from: 'window.innerWidth', to: 'cameraAttribute.AspectWidth?.value ?? 320' },
+  { file: 'FBXLoader.js', from: 'window.innerHeight', to: 'cameraAttribute.AspectHeight?.value ?? 200' },
   {
     file: 'ColladaComposer.js',
     from: 'track.setInterpolation( InterpolateBezier )',

@@ -3,7 +3,7 @@ import { BundleError, badFile, messageOf } from '../../base/error.js';
 import { describeContent } from '../../formats/text.js';
 import type { Scope } from '../scope/scope.js';
 
-type Assets = Pick<Scope, 'asset'>;
+type Assets = Pick<Scope, 'asset' | 'platform'>;
 
 // Relative to the built chunk that holds this. The build copies the files there, and bundlers follow this form.
 
@@ -22,18 +22,20 @@ export const basisFiles = (): Record<string, string> => ({
  * their files are wrong or a worker may not start, so this tries both first, and hands them the files from memory.
  */
 export function workerDecoder<T>(
+  name: 'draco' | 'basis',
   files: () => Record<string, string>,
   create: (manager: LoadingManager) => T,
 ): (assets: Assets) => Promise<T> {
   let decoder: Promise<T> | undefined;
   const prepare = async (assets: Assets): Promise<T> => {
     const blobs = await Promise.all(
-      Object.entries(files()).map(async ([name, url]) => [name, await checkedBlob(assets, name, url)]),
+      Object.entries(files()).map(async ([file, url]) => [file, await checkedBlob(assets, file, url)]),
     );
     const urls = new Map(blobs as [string, string][]);
     return create(new LoadingManager().setURLModifier((url) => urls.get(url.replace(/^.*\//, '')) ?? url));
   };
   return (assets) =>
+    (assets.platform?.loaderOf(name) as Promise<T> | undefined) ??
     (decoder ??= prepare(assets).catch((error: unknown) => {
       decoder = undefined;
       throw error;

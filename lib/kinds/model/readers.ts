@@ -62,6 +62,7 @@ function* measured(parsing: Sliced<ModelData>): Sliced<ModelData> {
 
 export const sceneScopeOf = (scope: Scope): SceneScope => ({
   limits: scope.limits,
+  platform: scope.platform,
   warn: (...args) => scope.warn(...args),
   own: (resource) => scope.own(resource),
   read: (path) => scope.read(path),

@@ -36,6 +36,14 @@ export interface Renderer {
   compileAsync(object: Object3D, camera: Camera, scene?: Object3D | null): Promise<unknown>;
 }
 
+/** What the tools hand in, in place of a browser's own decoders. */
+export interface Platform {
+  createImageBitmap(blob: Blob, options: ImageBitmapOptions): Promise<ImageBitmap>;
+  parseXml(text: string): Document;
+  /** A DRACOLoader or a KTX2Loader that needs no web worker. */
+  loaderOf(decoder: 'draco' | 'basis'): Promise<unknown>;
+}
+
 /** A file that lies inside another. */
 export interface Embedded {
   bytes: Bytes;
@@ -92,6 +100,7 @@ export interface Scope extends Owner {
   readonly limits: Limits;
   readonly signal: AbortSignal;
   readonly renderer?: Renderer;
+  readonly platform?: Platform;
   readonly warn: Warn;
   /** One of the library's own files, such as a decoder. */
   asset(url: string): Promise<Bytes>;
@@ -102,7 +111,7 @@ export interface Scope extends Owner {
 }
 
 /** All that a wrapper of one of three's model loaders needs. A load gives it one, and so does `pack`. */
-export interface SceneScope extends Pick<Scope, 'own' | 'limits' | 'warn' | 'read' | 'asset'> {
+export interface SceneScope extends Pick<Scope, 'own' | 'limits' | 'warn' | 'read' | 'asset' | 'platform'> {
   /** The texture for a material's slot, or null where its file is missing. `settings` are a Texture's properties. */
   texture(slot: string, file: string | Embedded, settings?: JsonObject): Promise<Texture | null>;
 }

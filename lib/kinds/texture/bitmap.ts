@@ -22,7 +22,7 @@ export async function decodeBitmap(scope: Scope, flipY: boolean): Promise<Textur
 export async function bitmapTexture(scope: Scope, bytes: Bytes, flipY: boolean): Promise<Texture> {
   checkImageSize(readImageSize(bytes), scope.limits);
   const refuse = async (cause: unknown): Promise<never> => {
-    if (ascii(bytes, 4, 4) === 'ftyp') await (await avifSupport()).checkAvifSupport(bytes);
+    if (!scope.platform && ascii(bytes, 4, 4) === 'ftyp') await (await avifSupport()).checkAvifSupport(bytes);
     throw badFile(`is not an image that this browser can decode. ${describeContent(bytes)}`, { cause });
   };
   const options: ImageBitmapOptions = {
@@ -33,7 +33,9 @@ export async function bitmapTexture(scope: Scope, bytes: Bytes, flipY: boolean):
   const engine = isOtherEngine ? await otherEngines() : undefined;
   engine?.checkWhole(bytes);
   const element = engine && (await engine.elementIfNeeded(scope, bytes).catch(refuse));
-  const image = element || (await createImageBitmap(new Blob([bytes]), options).catch(refuse));
+  const image =
+    element ||
+    (await (scope.platform ?? globalThis).createImageBitmap(new Blob([bytes]), options).catch(refuse));
   if (!element) scope.own({ dispose: () => (image as ImageBitmap).close() });
   checkImageSize(image, scope.limits);
   // A bitmap's rows are already in their order. WebGL would ignore a flip, but WebGPU and toJSON() would not.

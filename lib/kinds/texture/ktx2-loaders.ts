@@ -15,7 +15,7 @@ declare module 'three/addons/loaders/KTX2Loader.js' {
   }
 }
 
-export const transcoder = workerDecoder(basisFiles, (manager) =>
+export const transcoder = workerDecoder('basis', basisFiles, (manager) =>
   new KTX2Loader(manager).setTranscoderPath('basis/'),
 );
 

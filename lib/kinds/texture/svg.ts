@@ -1,10 +1,9 @@
 import { SRGBColorSpace, Texture } from 'three';
 import { badFile } from '../../base/error.js';
-import type { Warn } from '../../base/warning.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { describeContent, type Bytes } from '../../formats/text.js';
-import { parseXml } from '../xml/parse-xml.js';
 import type { Scope } from '../scope/scope.js';
+import { parseXml, type XmlScope } from '../xml/parse-xml.js';
 
 /** CSS pixels in each unit, with the usual font of 16. */
 const UNITS = new Map(
@@ -34,8 +33,8 @@ function pixelsOf(length: string | null): number | undefined {
 }
 
 /** The drawing, with its size in whole pixels written on it. */
-export function readSvg(bytes: Bytes, warn?: Warn): { root: Element; width: number; height: number } {
-  const root = parseXml(bytes, warn).documentElement;
+export function readSvg(bytes: Bytes, scope: XmlScope): { root: Element; width: number; height: number } {
+  const root = parseXml(bytes, scope).documentElement;
   if (root.localName !== 'svg') throw badFile(`is not an SVG image. ${describeContent(bytes)}`);
   const [, , boxWidth, boxHeight] = (root.getAttribute('viewBox') ?? '')
     .trim()
@@ -53,7 +52,7 @@ export function readSvg(bytes: Bytes, warn?: Warn): { root: Element; width: numb
 
 /** As the source of an image element, an SVG runs no script and fetches nothing. */
 export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
-  const { root, width, height } = readSvg(await scope.bytes(), scope.warn);
+  const { root, width, height } = readSvg(await scope.bytes(), scope);
   checkImageSize({ width, height }, scope.limits);
   const outside = Array.from(root.querySelectorAll('image, use, feImage'))
     .map((element) => element.getAttribute('href') ?? element.getAttribute('xlink:href') ?? '')

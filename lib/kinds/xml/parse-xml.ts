@@ -1,16 +1,19 @@
 import { BundleError, badFile } from '../../base/error.js';
-import type { Warn } from '../../base/warning.js';
 import { describeContent } from '../../formats/text.js';
 import { decodeXml } from '../../formats/xml-text.js';
+import type { Scope } from '../scope/scope.js';
 
-export function parseXml(bytes: Uint8Array, warn?: Warn): Document {
-  if (typeof DOMParser === 'undefined')
+export type XmlScope = Partial<Pick<Scope, 'warn' | 'platform'>>;
+
+export function parseXml(bytes: Uint8Array, { warn, platform }: XmlScope): Document {
+  if (!platform && typeof DOMParser === 'undefined')
     throw new BundleError(
       'UNSUPPORTED',
       'is XML, which needs a DOMParser, and a worker or a server has none. Load it in a page, or a model from a pack.',
     );
   // The declaration's encoding no longer holds for decoded text, and nothing may come before it.
   const text = decodeXml(bytes, warn).replace(/^(\s*)<\?xml[^>]*>/, '$1');
+  if (platform) return platform.parseXml(text);
   const document = new DOMParser().parseFromString(text, 'application/xml');
   const [failure] = Array.from(document.getElementsByTagName('parsererror'));
   if (!failure) return document;

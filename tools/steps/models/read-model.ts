@@ -23,7 +23,7 @@ import { folderOf } from '../../../lib/names/paths.js';
 import { BundleNames } from '../../disk/bundle-names.js';
 import { readerOf } from '../../disk/mentions.js';
 import { readDecoder } from '../../system/package.js';
-import { installStandIns } from '../../system/stand-ins.js';
+import { NODE_PLATFORM } from '../../system/node-platform.js';
 import { geometryToData, unlessEmpty, Unbakeable } from './geometry-to-data.js';
 import { objectToData } from './to-data.js';
 
@@ -76,7 +76,6 @@ async function readScene(
 ): Promise<ReadModel> {
   if (!decompress && (await reader.isCompressed?.(bytes, DEFAULT_LIMITS)))
     throw new Unbakeable('is compressed already');
-  installStandIns();
   const bundle = new BundleNames('model.bundle', files.keys());
   const uses = new Map<Texture, TextureUse>();
   const images = new Map<string, PackFile>();
@@ -88,6 +87,7 @@ async function readScene(
   };
   const root = await readHierarchy(reader, bytes, {
     limits: DEFAULT_LIMITS,
+    platform: NODE_PLATFORM,
     warn: (...warning) => warnings.set(warning[1], warning),
     own: (resource) => resource,
     asset: async (url) => readDecoder(url),

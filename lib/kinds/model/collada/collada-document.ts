@@ -2,6 +2,7 @@ import { badFile, overLimit } from '../../../base/error.js';
 import type { Limits } from '../../../base/limits.js';
 import type { Warn } from '../../../base/warning.js';
 import { describeContent } from '../../../formats/text.js';
+import type { SceneScope } from '../../scope/scope.js';
 import { parseXml } from '../../xml/parse-xml.js';
 import { tidyMesh, type ReportFault, type MeshFacts } from './collada-mesh.js';
 import { tidySkins } from './skins.js';
@@ -32,11 +33,11 @@ const NUMERIC = [
 /** The file rewritten in the narrow form of Collada that three's loader reads correctly, and its meshes by id. */
 export function tidyCollada(
   bytes: Uint8Array,
-  limits: Limits,
-  warn: Warn,
+  scope: SceneScope,
   reportFault: ReportFault,
 ): { root: Element; meshes: Map<string, MeshFacts> } {
-  const root = parseXml(bytes, warn).documentElement;
+  const { limits, warn } = scope;
+  const root = parseXml(bytes, scope).documentElement;
   if (root.nodeName !== 'COLLADA') throw badFile(`is not a Collada file. ${describeContent(bytes)}`);
   tidyNumbers(root);
   tidyAsset(root);

@@ -26,7 +26,7 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
 function compose(bytes: Bytes, scope: SceneScope): { model: Object3D; bindings: Bindings } {
   const { warn } = scope;
   const faults: string[] = [];
-  const { root, meshes } = tidyCollada(bytes, scope.limits, warn, (problem) => faults.push(problem));
+  const { root, meshes } = tidyCollada(bytes, scope, (problem) => faults.push(problem));
   const parser = new Parser(root);
   const bindings = new Bindings(root, warn);
   const composer = new Composer(parser, root, meshes, bindings);

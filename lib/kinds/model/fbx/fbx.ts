@@ -18,8 +18,8 @@ import type { SceneReader, SceneScope } from '../../scope/scope.js';
 import { PlaceholderLoader } from '../../texture/placeholders.js';
 import { adopt } from '../from-object.js';
 import { steady } from '../steady.js';
-import { FbxDocument, inputsOf } from './document.js';
-import { childOf, numberProperty, record, type FbxRecord } from './records.js';
+import { FbxDocument } from './document.js';
+import { numberProperty, type FbxRecord } from './records.js';
 import { takeImages, uvChannelOf } from './textures.js';
 import { Omissions, tidy, type LeaveOut } from './tidy.js';
 import { writeBinary } from './write-binary.js';
@@ -38,7 +38,6 @@ async function readScene(bytes: Bytes, scope: SceneScope): Promise<Object3D> {
   const images = takeImages(document, leaveOut);
   tidy(document, leaveOut);
   const channels = images.map(({ texture }) => uvChannelOf(texture, leaveOut));
-  shapeCameras(document);
   const textures = new PlaceholderLoader();
   const content = await paced(() =>
     runLoader(writeBinary(document.toRecords()), textures.asManager(), leaveOut),
@@ -87,9 +86,6 @@ function runLoader(file: ArrayBuffer, manager: LoadingManager, leaveOut: LeaveOu
     const text = String(message);
     leaveOut(REMARKS.find(([pattern]) => pattern.test(text))?.[1] ?? text.replace(/^\S+: |\.$/g, ''), '');
   };
-  // It asks the window for a camera's shape.
-  const lacksWindow = !('window' in globalThis);
-  if (lacksWindow) Object.assign(globalThis, { window: { innerWidth: 1, innerHeight: 1 } });
   Object.assign(console, { warn: remark, error: remark });
   try {
     return new FBXLoader(manager).parse(file, '');
@@ -97,18 +93,6 @@ function runLoader(file: ArrayBuffer, manager: LoadingManager, leaveOut: LeaveOu
     throw badFile(`is a damaged FBX file: its objects do not fit together (${messageOf(cause)}).`, { cause });
   } finally {
     Object.assign(console, { warn, error });
-    if (lacksWindow) Reflect.deleteProperty(globalThis, 'window');
-  }
-}
-
-/** Without a shape of its own, a camera would get that of the window. */
-function shapeCameras(document: FbxDocument): void {
-  for (const camera of document.all('Model', 'Camera').flatMap((model) => inputsOf(model, 'NodeAttribute'))) {
-    if (!childOf(camera, 'Properties70')) camera.children.push(record('Properties70'));
-    childOf(camera, 'Properties70')?.children.unshift(
-      record('P', ['AspectWidth', 'double', '', '', 320]),
-      record('P', ['AspectHeight', 'double', '', '', 200]),
-    );
   }
 }
 
