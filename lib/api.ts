@@ -138,6 +138,19 @@ export interface Library {
    */
   prefetch(ref: KnownRef, options?: LoadOptions): Promise<void>;
   /**
+   * A reference for each resource of a bundle. None of them is loaded.
+   * @example
+   * const chairs = (await library.list('products.bundle')).filter((ref) => ref.includes('/chairs/'));
+   */
+  list(bundle: string): Promise<KnownRef[]>;
+  /**
+   * An address for an `<img>`, `<audio>` or `<video>`. A file that no plugin reads needs no prefix. The address lasts
+   * until `ref` is unloaded.
+   * @example
+   * new Audio(await library.url('sound!game.bundle/theme.mp3')).play();
+   */
+  url(ref: string): Promise<string>;
+  /**
    * Resolves when nothing is left to download or sharpen. Rejects if the rest of a pack, or a sharpening, has failed.
    * @example
    * await library.settled();

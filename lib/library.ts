@@ -1,14 +1,24 @@
 import type { Object3D } from 'three';
-import type { Handle, Library, LibraryEvents, LoadOptions, References, ValueOf, ValuesOf } from './api.js';
+import type {
+  Handle,
+  Library,
+  LibraryEvents,
+  LoadOptions,
+  References,
+  ValueOf,
+  ValuesOf,
+  KnownRef,
+} from './api.js';
 import { Emitter } from './base/emitter.js';
 import { BundleError, aborted, addChainLink, notTheFile } from './base/error.js';
 import { ignore, isolate } from './base/isolate.js';
 import type * as Gpu from './gpu/warm-up.js';
 import type { GraphNode, NodeId } from './graph/graph.js';
-import { Holds, type Hold } from './graph/holds.js';
+import { Holds, holdsValue, type Hold } from './graph/holds.js';
 import type * as HotReload from './hot/hot-reload.js';
 import { instantiate, release } from './kinds/object/instances.js';
 import { selectVariant } from './kinds/object/variants.js';
+import { addressOf, listBundle, locateFile } from './load/browse.js';
 import { Loader, type Host } from './load/loader.js';
 import { downloadAhead } from './load/planner.js';
 import { Meter } from './sources/progress.js';
@@ -46,6 +56,8 @@ export class LibraryCore {
     instantiate: (ref, options) => this.instantiate(ref, options) as Promise<ValueOf<typeof ref>>,
     release,
     prefetch: async (ref, options) => void (await this.acquire([ref], { ...options, call: 'prefetch' })),
+    list: (name) => this.list(name),
+    url: (ref) => this.url(ref),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
     settled: () => this.loader.graph.settled(),
     selectVariant,
@@ -138,8 +150,36 @@ export class LibraryCore {
       const copy = instantiate(node, () => count(-1));
       count(1);
       // It takes a hold only if there is none.
-      if (holds.on(node.id).some((hold) => hold.root !== root && hold.call !== 'prefetch')) root.close();
+      if (holds.on(node.id).some((hold) => hold.root !== root && holdsValue(hold))) root.close();
       return copy;
+    } catch (error) {
+      root.close();
+      throw this.reported(addChainLink(notTheFile(error), ref));
+    }
+  }
+
+  private async list(name: string): Promise<KnownRef[]> {
+    const root = this.loader.graph.root();
+    return (listBundle(this.loader, root, name) as Promise<KnownRef[]>)
+      .catch((error: unknown) => Promise.reject(this.reported(addChainLink(notTheFile(error), name))))
+      .finally(() => root.close());
+  }
+
+  private async url(ref: string): Promise<string> {
+    const { loader, holds } = this;
+    const hold: Hold = { ref, root: loader.graph.root(), call: 'url' };
+    const { root } = hold;
+    holds.add(hold);
+    try {
+      const place = await locateFile(loader, root, ref);
+      holds.identify(hold, { role: ref.split('!')[0], url: place.url });
+      const address = await root.need<string>({ role: 'address of a file', url: place.url }, (node) =>
+        addressOf(loader, node, place),
+      );
+      root.state = 'built';
+      // One `unload` ends it, however often it has been asked for.
+      if (holds.on(hold.resource).some((other) => other !== hold && other.call === 'url')) root.close();
+      return address;
     } catch (error) {
       root.close();
       throw this.reported(addChainLink(notTheFile(error), ref));
@@ -220,7 +260,7 @@ export class LibraryCore {
   /** A prefetch keeps its bytes only until a load has the resource, and with it whatever is still needed. */
   private endOvertaken(resource?: NodeId, isHeld = false): void {
     const holds = this.holds.on(resource);
-    if (isHeld || holds.some(({ call }) => call !== 'prefetch'))
+    if (isHeld || holds.some(holdsValue))
       for (const { call, root } of holds) if (call === 'prefetch') root.close();
   }
 

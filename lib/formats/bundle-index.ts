@@ -34,7 +34,11 @@ export interface BundleIndex {
 }
 
 /** The object that an index.js passes to `define`. The file is never run. */
-export async function parseIndexObject(bytes: Uint8Array, limits: Limits): Promise<JsonObject> {
+export async function parseIndexObject(
+  bytes: Uint8Array,
+  limits: Limits,
+  formats: unknown[] = [INDEX_FORMAT],
+): Promise<JsonObject> {
   const text = decodeText(bytes);
   const opening = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*define\s*\(\s*(?:\[\s*\]\s*,\s*)?(?=\{)/.exec(
     text,
@@ -46,7 +50,7 @@ export async function parseIndexObject(bytes: Uint8Array, limits: Limits): Promi
   }
   // Blank lines stand in for the opening, so that a JSON error gives the file's own line number.
   const json = await parseJson(opening.replace(/[^\n]/g, ' ') + rest.slice(0, end), limits.jsonDepth);
-  if (json.format !== undefined && json.format !== INDEX_FORMAT) {
+  if (json.format !== undefined && !formats.includes(json.format)) {
     const format = JSON.stringify(json.format);
     throw new BundleError(
       'UNSUPPORTED',

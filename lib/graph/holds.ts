@@ -7,13 +7,13 @@ export interface Hold {
   /** The hold lasts until this closes. */
   readonly root: GraphNode;
   /** The call that took it. That of `instantiate` stands for all of the resource's copies. */
-  readonly call: 'load' | 'instantiate' | 'prefetch';
+  readonly call: 'load' | 'instantiate' | 'prefetch' | 'url';
   /** Known once the reference has been followed. */
   resource?: NodeId;
 }
 
 const isFinished = ({ root }: Hold): boolean => root.state === 'built';
-const isPrefetch = ({ call }: Hold): boolean => call === 'prefetch';
+export const holdsValue = ({ call }: Hold): boolean => call === 'load' || call === 'instantiate';
 
 /** The app's holds, found by how a reference was written or by what it names. */
 export class Holds {
@@ -40,7 +40,7 @@ export class Holds {
   }
 
   /**
-   * Drops one hold: a load's before a prefetch's, a finished one before one that is under way, and one taken by this
+   * Drops one hold: one on a value before one on its bytes, a finished one before one that is under way, and one taken by this
    * spelling before another.
    */
   drop(resource: NodeId | undefined, ref: string): boolean {
@@ -48,7 +48,7 @@ export class Holds {
       ...(this.byResource.get(resource && nodeKey(resource)) ?? []),
       ...(this.byRef.get(ref) ?? []),
     ];
-    const holds = all.every(isPrefetch) ? all : all.filter((hold) => !isPrefetch(hold));
+    const holds = all.some(holdsValue) ? all.filter(holdsValue) : all;
     const finished = holds.filter(isFinished);
     const hold = finished.findLast((other) => other.ref === ref) ?? finished.pop() ?? holds.pop();
     hold?.root.close();

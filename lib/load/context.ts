@@ -98,24 +98,28 @@ export class LoadContext implements Scope {
     return bytes;
   }
 
-  preview(): Promise<Bytes> | undefined {
-    const { entry, pack } = this;
-    const isWanted = this.loader.host.options().previews && entry?.preview && !pack.hasArrived(entry.stored);
-    return isWanted ? pack.open(entry.preview).read() : undefined;
+  preview(): { small: Promise<Bytes>; full: Promise<Bytes> } | undefined {
+    const { entry, pack, node } = this;
+    const { files, host, network } = this.loader;
+    if (!host.options().previews || !entry?.preview || files.hasArrived(pack, entry.stored)) return undefined;
+    const small = files.open(node, pack, entry.preview).then(({ read }) => read());
+    // One pack has its images last. Pieces would all share the link with what the first picture waits for.
+    const turn = entry.stored.pieces && small.catch(ignore).then(() => network.queue.quiet());
+    return { small, full: Promise.resolve(turn).then(() => this.bytes()) };
   }
 
-  decode<Sort extends keyof Decoded>(
+  async decode<Sort extends keyof Decoded>(
     sort: Sort,
     stored: Listed,
     onMaterials?: OnMaterials,
   ): Promise<Decoded[Sort]> {
-    const { pack, limits } = this;
+    const { pack, limits, node, loader } = this;
     const part = async (name: string): Promise<Content> => {
       const listed = pack.parts.get(name);
       if (!listed) throw lacks(partId(name));
-      return pack.open(listed);
+      return loader.files.open(node, pack, listed);
     };
-    return decodeEntry(sort, pack.open(stored), { limits, part, onMaterials });
+    return decodeEntry(sort, await loader.files.open(node, pack, stored), { limits, part, onMaterials });
   }
 
   discard(): void {

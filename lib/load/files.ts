@@ -1,11 +1,14 @@
 import { BundleError, badFile } from '../base/error.js';
 import type { Warning } from '../base/warning.js';
+import type { Listed, Piece } from '../formats/pack/entries.js';
 import { lacks } from '../formats/pack/prwb.js';
+import type { Content } from '../formats/stored/decoders.js';
 import type { Bytes } from '../formats/text.js';
 import type { Graph, GraphNode, NodeId } from '../graph/graph.js';
 import { entryAt, labelOf, type Place } from '../locate/place.js';
 import type { Downloads } from '../locate/probing.js';
 import type { Network } from '../sources/network.js';
+import type { OpenPiece } from '../sources/pieces.js';
 import type { Meter } from '../sources/progress.js';
 import { readUrl } from '../sources/read-url.js';
 import { isPack, type FileRequest, type Pack } from '../sources/source.js';
@@ -18,6 +21,11 @@ interface Download {
 
 export const fileId = (url: string): NodeId => ({ role: 'downloaded file', url });
 
+const pieceId = ({ pieces }: Pack, piece: Piece): NodeId => ({
+  role: 'open piece',
+  url: pieces.urlOf(piece),
+});
+
 /** From a place to its bytes. */
 export class Files implements Downloads {
   constructor(
@@ -29,11 +37,35 @@ export class Files implements Downloads {
 
   async read(holder: GraphNode, place: Place): Promise<Bytes> {
     const request = requestFor(place);
-    if (!request) return place.bytes ?? readEntry(place);
+    if (!request) return place.bytes ?? this.readEntry(holder, place);
     const file = await holder.need<Download>(fileId(place.url), (node) =>
       this.download(node, place, request),
     );
     return (file.bytes ??= (await this.download(holder, place, request)).bytes);
+  }
+
+  /** The bytes of something that a pack stores. `holder` keeps the piece that they lie in. */
+  async open(holder: GraphNode, pack: Pack, { id, pieces = [] }: Listed): Promise<Content> {
+    const [piece] = pieces;
+    return (
+      piece
+        ? await holder.need<OpenPiece>(pieceId(pack, piece), (node) => this.openPiece(node, pack, piece))
+        : pack.root
+    ).open(id);
+  }
+
+  hasArrived(pack: Pack, { id, pieces: [piece] = [] }: Listed): boolean {
+    const download = piece
+      ? (this.graph.find(pieceId(pack, piece))?.value as OpenPiece | undefined)
+      : pack.root;
+    return download?.has(id) ?? false;
+  }
+
+  /** Like `start`, for one piece. */
+  async startPiece(holder: GraphNode, pack: Pack, piece: Piece): Promise<void> {
+    await (
+      await holder.hold<OpenPiece>(pieceId(pack, piece), (node) => this.openPiece(node, pack, piece)).promise
+    )?.whole;
   }
 
   /** Starts a download that `holder` keeps. A failure is left for whoever reads the file. */
@@ -51,6 +83,23 @@ export class Files implements Downloads {
   discard(url: string): void {
     const file = this.graph.find(fileId(url))?.value as Download | undefined;
     if (file) file.bytes = undefined;
+  }
+
+  private async readEntry(holder: GraphNode, place: Place): Promise<Bytes> {
+    const entry = entryAt(place);
+    if (!entry) throw lacks(place.path);
+    if (entry.isBaked && !entry.original)
+      throw new BundleError(
+        'UNSUPPORTED',
+        'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
+      );
+    return (await this.open(holder, place.bundle?.source as Pack, entry.original ?? entry.stored)).read();
+  }
+
+  private async openPiece(node: GraphNode, pack: Pack, piece: Piece): Promise<OpenPiece> {
+    const download = await pack.pieces.open(piece, node.download(this.meter));
+    node.backgroundWork = () => download.whole;
+    return download;
   }
 
   private async download(node: GraphNode, place: Place, request: FileRequest): Promise<Required<Download>> {
@@ -85,17 +134,6 @@ export class Files implements Downloads {
 export function requestFor({ bundle, path, url, bytes }: Place): FileRequest | undefined {
   if (!bundle) return bytes ? undefined : { url };
   return isPack(bundle.source) ? undefined : bundle.source.requestFor(path);
-}
-
-function readEntry(place: Place): Promise<Bytes> {
-  const entry = entryAt(place);
-  if (!entry) throw lacks(place.path);
-  if (entry.isBaked && !entry.original)
-    throw new BundleError(
-      'UNSUPPORTED',
-      'was baked, so its pack no longer has its bytes. Pack the bundle with --raw.',
-    );
-  return (place.bundle?.source as Pack).open(entry.original ?? entry.stored).read();
 }
 
 function staleness({ bundle, path }: Place, length: number, listed?: number): string | undefined {

@@ -1,12 +1,13 @@
 import { ignore } from '../base/isolate.js';
 import type { BundleIndex } from '../formats/bundle-index.js';
+import type { Piece } from '../formats/pack/entries.js';
 import type { GraphNode } from '../graph/graph.js';
-import { probing, type Locator } from '../locate/locator.js';
-import { placeIn, type Place } from '../locate/place.js';
+import { probing } from '../locate/locator.js';
+import { placeIn, entryAt, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference, type Reference } from '../names/reference.js';
-import { isPack } from '../sources/source.js';
-import type { Files } from './files.js';
+import { isPack, type Pack } from '../sources/source.js';
+import { Loader } from './loader.js';
 
 export interface Plan {
   /** Resolves when the index of every bundle on the way has been read, and so all downloads have started. */
@@ -16,24 +17,27 @@ export interface Plan {
 }
 
 /** Starts all that a resource will need at once, from the `refs` in the indexes. `holder` keeps the downloads. */
-export function downloadAhead(
-  { locator, files }: { locator: Locator; files: Files },
-  holder: GraphNode,
-  first: Place,
-): Plan {
+export function downloadAhead({ locator, files, host }: Loader, holder: GraphNode, first: Place): Plan {
   const lookups: Promise<unknown>[] = [];
   const downloads: Promise<unknown>[] = [];
   const seen = new Set<string>();
+  const wantsPreviews = host.options().previews && !holder.background;
   const track = (list: Promise<unknown>[], work?: Promise<unknown>): void => {
     // A failure is left for whoever reads the file.
     work?.catch(ignore);
     if (work) list.push(work);
   };
   const visit = (start: Place): void => {
-    if (isPack(start.bundle?.source)) {
-      track(downloads, start.bundle.source.whole);
-      // A pack brings all its files by itself, so only references into other bundles are left to follow.
-      if (isBundleItself(start) && !leadsOutside(start.bundle.index)) return;
+    const source = start.bundle?.source;
+    if (isPack(source)) {
+      track(downloads, source.root.whole);
+      // All of a pack is on its way then, so only references into other bundles are left to follow.
+      if (isBundleItself(start)) {
+        const later = wantsPreviews ? withPreviews(source) : undefined;
+        for (const piece of source.allPieces)
+          if (!later?.has(piece)) track(downloads, files.startPiece(holder, source, piece));
+        if (!leadsOutside(source.index)) return;
+      }
     }
     // With no index, a model's files are found by asking the host.
     if (!start.bundle) probing().catch(ignore);
@@ -41,6 +45,9 @@ export function downloadAhead(
     for (const place of queue) {
       if (seen.has(place.url) || holder.state === 'closed') continue;
       seen.add(place.url);
+      const { stored, preview } = entryAt(place) ?? {};
+      for (const piece of ((wantsPreviews && preview) || stored)?.pieces ?? [])
+        track(downloads, files.startPiece(holder, source as Pack, piece));
       // A folder's code runs from a script element, which makes its own request.
       if (!isBundleItself(place) && extensionOf(place.path) !== 'js')
         track(downloads, files.start(holder, place));
@@ -61,6 +68,15 @@ export function downloadAhead(
       for (const list of [lookups, downloads]) for (const work of list) await work;
     },
   };
+}
+
+/** The pieces that have only images with a preview, and so can wait. */
+function withPreviews({ entries }: Pack): Set<Piece> {
+  const all = [...entries.values()];
+  const later = new Set(all.flatMap(({ stored, preview }) => (preview && stored.pieces) || []));
+  for (const { stored, preview } of all)
+    for (const piece of (!preview && stored.pieces) || []) later.delete(piece);
+  return later;
 }
 
 const isBundleItself = ({ bundle, path }: Place): boolean => bundle !== undefined && path === '';

@@ -15,7 +15,7 @@ export type OpenSource = (address: string, node: GraphNode) => Promise<Source>;
 export function bundleOf(address: string, source: Source, node: GraphNode): Bundle {
   const { index } = source;
   const name = nameAt(address);
-  if (isPack(source)) node.backgroundWork = () => source.whole;
+  if (isPack(source)) node.backgroundWork = () => source.root.whole;
   return {
     address,
     name,

@@ -18,8 +18,8 @@ const isPackName = (path: string): boolean =>
 export const isPackAddress = (path: string): boolean =>
   /\.(prwb|bndl|bin|dat|gz|pack|bundle\.\w+)$/i.test(path);
 
-/** As `build` names a pack. */
-export const hasContentHash = (address: string): boolean => /\.[\da-f]{12}\.prwb$/.test(address);
+/** As `build` names a pack or a piece. */
+export const hasContentHash = (address: string): boolean => /[./][\da-f]{12}\.prwb$/.test(address);
 
 /** `levels/one.bundle.prwb` and `levels/one.bundle/` are both the bundle `one.bundle`. */
 export function bundleName(address: string): string {

@@ -18,6 +18,15 @@ const STREAMED_BYTES = 250_000;
 
 const rangeOf = ({ start, type }: PackEntry): string => `${start} ${type}`;
 
+export interface PackDownloadOptions extends DownloadOptions {
+  /** A copy to read in place of a request, unless it is damaged. */
+  stored?: Bytes;
+  /** Throws if this is not the dictionary that the pack should have. */
+  verify?(entries: readonly PackEntry[]): void;
+  /** Is given what a request has brought, once it has passed every check. */
+  keep?(bytes: Bytes, headers: Headers): void;
+}
+
 class Wait {
   resolve = ignore;
   reject: (error: unknown) => void = ignore;
@@ -39,7 +48,7 @@ export class PackDownload {
   constructor(
     private readonly network: Network,
     private readonly url: string,
-    private readonly options: DownloadOptions,
+    private readonly options: PackDownloadOptions,
   ) {
     this.whole = this.start();
   }
@@ -87,13 +96,8 @@ export class PackDownload {
 
   private start(): Promise<void> {
     this.hasFailed = false;
-    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked. The cache may
-    // have kept a half that it got during an upload.
-    const whole = hasContentHash(this.url)
-      ? this.fetch().catch((error: BundleError) =>
-          error.code === 'BAD_FILE' ? this.fetch('reload') : Promise.reject(error),
-        )
-      : this.fetch('no-cache');
+    const { stored } = this.options;
+    const whole = stored ? this.readStored(stored).catch(() => this.request()) : this.request();
     whole.catch((error: unknown) => {
       this.hasFailed = true;
       for (const { reject } of this.awaited.values()) reject(error);
@@ -102,30 +106,53 @@ export class PackDownload {
     return whole;
   }
 
-  private fetch(cache?: RequestCache): Promise<void> {
-    const { network, url, options } = this;
+  private async readStored(bytes: Bytes): Promise<void> {
+    const [stream, chunks] = [this.startStream(), [bytes]];
+    await stream.consume(async () => chunks.pop()).finally(() => stream.end());
+    this.options.transfer?.finish();
+  }
+
+  private request(): Promise<void> {
+    if (!hasContentHash(this.url.split('?')[0])) return this.fetch('no-cache');
+    // A name with a hash of the content in it, as `build` writes, can be served from a cache unasked. The cache may
+    // have kept a half that it got during an upload.
+    return this.fetch().catch((error: BundleError) =>
+      error.code === 'BAD_FILE' ? this.fetch('reload') : Promise.reject(error),
+    );
+  }
+
+  private startStream(): PackStream {
     const stream: PackStream = new PackStream(
-      url,
-      network.limits,
+      this.url,
+      this.network.limits,
       {
         dictionary: (entries) => this.list(entries, stream),
         entry: ({ id }) => this.arrive(this.entries.get(id) as PackEntry, stream),
       },
-      options.transfer,
+      this.options.transfer,
     );
-    this.stream = stream;
+    return (this.stream = stream);
+  }
+
+  private fetch(cache?: RequestCache): Promise<void> {
+    const { network, url, options } = this;
+    const stream = this.startStream();
     let cuts = 0;
     const consume = (next: NextChunk, headers: Headers): Promise<void> =>
-      stream.consume(next).catch((error: unknown) => {
-        // With no declared length, only a second try can tell a body that was cut short from a file that was.
-        const isCutOff = error instanceof BundleError && error.details.cutOff;
-        const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
-        throw mayPass ? new PassingFault(error.problem) : error;
-      });
+      stream.consume(next).then(
+        (bytes) => options.keep?.(bytes, headers),
+        (error: unknown) => {
+          // With no declared length, only a second try can tell a body that was cut short from a file that was.
+          const isCutOff = error instanceof BundleError && error.details.cutOff;
+          const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
+          throw mayPass ? new PassingFault(error.problem) : error;
+        },
+      );
     return network.stream(url, { ...options, cache }, consume).finally(() => stream.end());
   }
 
   private list(entries: readonly PackEntry[], stream: PackStream): void {
+    this.options.verify?.(entries);
     const isKnown = this.entries.size > 0;
     if (isKnown && JSON.stringify(entries) !== JSON.stringify([...this.entries.values()])) throw replaced();
     for (const entry of isKnown ? [] : entries) {

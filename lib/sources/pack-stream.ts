@@ -69,8 +69,8 @@ export class PackStream {
     this.wake();
   }
 
-  /** Reads one try at the download, from its first byte. */
-  async consume(body: NextChunk): Promise<void> {
+  /** Reads one try at the download, from its first byte. Gives the whole pack. */
+  async consume(body: NextChunk): Promise<Bytes> {
     const next = await gunzipIfNeeded(body);
     let offset = 0;
     for (let chunk = await next(); chunk; offset += chunk.length, chunk = await next()) {
@@ -86,8 +86,9 @@ export class PackStream {
     if (!this.entries || this.delivered < this.entries.length) {
       throw cutOff(this.buffer.length, this.entries && this.dictionary?.size);
     }
-    this.buffer.trim();
+    const bytes = this.buffer.trim();
     if (this.damage) throw this.damage;
+    return bytes;
   }
 
   private wake(): void {

@@ -5,14 +5,17 @@ import {
   INDEX_FILE,
   parseIndexObject,
   readIndex,
-  type BundleIndex,
+  INDEX_FORMAT,
   type IndexedResource,
 } from '../formats/bundle-index.js';
-import { prepareDecoders } from '../formats/stored/decoders.js';
+import type { JsonObject } from '../formats/json.js';
 import { BLOCK_TYPES, readEntries } from '../formats/pack/entries.js';
+import { SPLIT_FORMAT, readPieces } from '../formats/pack/pieces.js';
+import { prepareDecoders } from '../formats/stored/decoders.js';
 import { encodePath } from '../names/paths.js';
 import type { DownloadOptions, Network } from './network.js';
 import { PackDownload } from './pack-download.js';
+import { Pieces } from './pieces.js';
 import type { Pack } from './source.js';
 
 /** Tells which of these files are resources, for a pack with no index, such as another tool's BNDL. */
@@ -25,41 +28,51 @@ export async function openPack(
   options: DownloadOptions,
   listResources: ListResources,
 ): Promise<Pack> {
-  const download = new PackDownload(network, url, options);
+  const root = new PackDownload(network, url, options);
+  const pieces = new Pieces(network, url);
   prepareDecoders(BLOCK_TYPES);
-  const listed = await readPackIndex(download, network.limits).catch((error: unknown) => {
+  try {
+    const json = await readIndexObject(root, network.limits);
+    const index = json && readIndex(json, network.limits);
+    const split = json?.format === SPLIT_FORMAT ? readPieces(json) : undefined;
+    if (split) {
+      prepareDecoders(split.listed.map(({ type }) => type));
+      void pieces.keepOnly(split.pieces);
+    }
+    const { files: entries, parts } = readEntries(split?.listed ?? root.entries.values());
+    entries.delete(INDEX_FILE);
+    // The dictionary says which files there are, and the index what each refers to.
+    const files = new Map(Array.from(entries.keys(), (path) => [path, index?.files.get(path) ?? {}]));
+    return {
+      index: {
+        ...(index ?? { bundles: [], resources: listResources([...files.keys()]) }),
+        files,
+        complete: true,
+      },
+      entries,
+      parts,
+      root,
+      pieces,
+      allPieces: split?.pieces ?? [],
+      // As if the pack were a folder.
+      urlOf: (path) => `${url}/${encodePath(path)}`,
+    };
+  } catch (error) {
     throw toBundleError(error, { url });
-  });
-  const { files: entries, parts } = readEntries(download.entries.values());
-  entries.delete(INDEX_FILE);
-  // The dictionary says which files there are, and the index what each refers to.
-  const files = new Map(Array.from(entries.keys(), (path) => [path, listed?.files.get(path) ?? {}]));
-  return {
-    index: {
-      ...(listed ?? { bundles: [], resources: listResources([...files.keys()]) }),
-      files,
-      complete: true,
-    },
-    entries,
-    parts,
-    get whole() {
-      return download.whole;
-    },
-    // As if the pack were a folder.
-    urlOf: (path) => `${url}/${encodePath(path)}`,
-    hasArrived: ({ id }) => download.has(id),
-    open: ({ id }) => download.open(id),
-  };
+  }
 }
 
-async function readPackIndex(download: PackDownload, limits: Limits): Promise<BundleIndex | undefined> {
+async function readIndexObject(download: PackDownload, limits: Limits): Promise<JsonObject | undefined> {
   await download.arrival('dictionary');
   const entries = [...download.entries.values()];
   prepareDecoders(entries.map(({ type }) => type));
   // With no checksums, only its end can show that a pack is sound.
   if (entries.some(({ check }) => check === undefined)) await download.whole;
   if (!download.entries.has(INDEX_FILE)) return undefined;
-  const json = await parseIndexObject(await download.open(INDEX_FILE).read(), limits);
+  const json = await parseIndexObject(await download.open(INDEX_FILE).read(), limits, [
+    INDEX_FORMAT,
+    SPLIT_FORMAT,
+  ]);
   await yieldToEventLoop();
-  return readIndex(json, limits);
+  return json;
 }

@@ -19,6 +19,12 @@ export class RequestQueue {
   private bytes = 0;
   private readonly urgent = new Set<Waiter>();
   private readonly patient = new Set<Waiter>();
+  private readonly onQuiet: (() => void)[] = [];
+
+  /** Resolves when no request is under way. */
+  quiet(): Promise<void> {
+    return new Promise((resolve) => (this.running > 0 ? this.onQuiet.push(resolve) : resolve()));
+  }
 
   /** `size` is how many bytes will keep one of few connections busy. */
   async run<T>(request: () => Promise<T>, background?: () => boolean, size = 0): Promise<T> {
@@ -33,6 +39,7 @@ export class RequestQueue {
       this.running--;
       this.bytes -= bytes;
       this.advance();
+      if (this.running === 0) for (const resolve of this.onQuiet.splice(0)) resolve();
     }
   }
 

@@ -1,6 +1,6 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
-import type { Content } from '../formats/stored/decoders.js';
-import type { Entry, Listed } from '../formats/pack/entries.js';
+import type { Entry, Listed, Piece } from '../formats/pack/entries.js';
+import { Pieces, type OpenPiece } from './pieces.js';
 
 /** The download of one file by itself. */
 export interface FileRequest {
@@ -30,10 +30,11 @@ export interface Pack extends Listing {
   readonly entries: ReadonlyMap<string, Entry>;
   /** Those of its baked models, by name. */
   readonly parts: ReadonlyMap<string, Listed>;
-  /** Settles when what opening the pack set off has all arrived, and passed its checks. */
-  readonly whole: Promise<void>;
-  hasArrived(stored: Listed): boolean;
-  open(stored: Listed): Content;
+  /** The download that has the entries which lie in no piece. */
+  readonly root: OpenPiece;
+  readonly pieces: Pieces;
+  /** None, unless it is the root of a split build. */
+  readonly allPieces: readonly Piece[];
 }
 
 /** Lists a bundle's files, and gives their bytes. It decodes nothing. */

@@ -1,7 +1,9 @@
 import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { ignore } from '../../lib/base/isolate.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { readEntries } from '../../lib/formats/pack/entries.js';
+import { PIECES_FOLDER } from '../../lib/formats/pack/pieces.js';
 import { fileName, folderOf, joinPath, extensionOf } from '../../lib/names/paths.js';
 import { check, printFindings } from '../analysis/check.js';
 import type { Finding } from '../analysis/report.js';
@@ -9,16 +11,20 @@ import { refuseSharedNames } from '../disk/find-bundles.js';
 import type { BundleFolder } from '../disk/folder.js';
 import { checkFileLimits } from '../disk/limits.js';
 import { withRunner, type Runner } from '../jobs/runner.js';
+import { forAll } from '../pack/draft.js';
 import { packFolder, type PackOptions } from '../pack/packer.js';
 import { printReport } from '../pack/report.js';
 import { readSettings } from '../settings/settings.js';
 import { firstOf, formatBytes, plural } from '../system/figures.js';
 import { withTemporaryFolder } from '../system/temporary-folder.js';
-import type { Terminal } from '../system/terminal.js';
+import type { Terminal, OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import { compressPack } from './compress-pack.js';
 import { hashedName, type BuiltFile, type BuiltPack, type Manifest } from './manifest.js';
 import { Selection, type App, type Selected } from './selection.js';
+
+/** The most that Cloudflare Pages takes. */
+const MOST_FILE_BYTES = 25 * 2 ** 20;
 
 export interface BuildOptions extends PackOptions {
   cache?: boolean;
@@ -93,22 +99,42 @@ async function packBundle(
   const { progress } = terminal;
   const settings = selected?.settings ?? (await readSettings(folder.root));
   const packing = { runner, settings, progress, pruning: selected };
-  const fileOf = async (bytes: Uint8Array): Promise<BuiltFile> => {
-    const compress = (): ReturnType<typeof compressPack> =>
-      compressPack(bytes, progress(`${folder.name}: compressing`));
-    const copies = options.gzip ? undefined : await runner.remember('compress a pack', bytes, compress);
-    return { name: hashedName(`${folder.name}.prwb`, bytes), bytes, copies };
+  const withCopies = async (file: BuiltFile, onStep: OnStep): Promise<BuiltFile> => {
+    const { name, bytes } = file;
+    if (options.gzip || !name.endsWith('.prwb')) return file;
+    const copies = await runner.remember('compress a pack', bytes, () => compressPack(bytes, onStep));
+    // A piece with one image in it gains nothing.
+    return name.startsWith(PIECES_FOLDER) && copies.brotli.length > 0.98 * bytes.length
+      ? file
+      : { ...file, copies };
   };
   const packs: BuiltPack[] = [];
   for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
-    const { bytes, report, entries, hasScenes } = await packFolder(folder, { ...options, variant }, packing);
+    const { bytes, pieces, report, entries, hasScenes } = await packFolder(
+      folder,
+      { ...options, variant },
+      packing,
+    );
     const unbaked = [...readEntries(entries).files].filter(
       ([id, { isBaked }]) => !isBaked && id !== INDEX_FILE,
     );
+    const compressing = (): OnStep => progress(`${folder.name}: compressing`);
+    const files = [
+      await withCopies({ name: hashedName(`${folder.name}.prwb`, bytes), bytes }, compressing()),
+      ...(await forAll(pieces, compressing(), (piece) => withCopies(piece, ignore))),
+    ];
+    for (const {
+      bytes: { length },
+      ids,
+    } of pieces)
+      if (length > MOST_FILE_BYTES)
+        terminal.note(
+          `${folder.name}/${ids[0]} takes ${formatBytes(length)}, and some hosts refuse a file of over 25 MiB.`,
+        );
     const pack = {
       bundle: folder.name,
       variant,
-      files: [await fileOf(bytes)],
+      files,
       namedBy: selected?.namedBy ?? new Set<string>(),
       hasScenes,
       types: new Set(entries.map(({ type }) => type)),
@@ -126,8 +152,9 @@ function printPack(terminal: Terminal, { files, variant }: BuiltPack, selected?:
     formatBytes(files.reduce((sum, file) => sum + sizeOf(file), 0));
   const figures = [
     selected && `${selected.kept.size} of ${plural(selected.index.paths.length, 'file')}`,
+    files.length > 1 && plural(files.length - 1, 'piece'),
     total(({ bytes }) => bytes.length),
-    files[0].copies && `${total(({ copies }) => copies?.brotli.length ?? 0)} with brotli`,
+    files[0].copies && `${total(({ bytes, copies }) => (copies?.brotli ?? bytes).length)} with brotli`,
   ];
   terminal.print(`${files[0].name}${variant ? ` (${variant})` : ''}: ${figures.filter(Boolean).join(', ')}`);
 }

@@ -14,7 +14,7 @@ export interface Manifest {
 export interface BuiltPack {
   bundle: string;
   variant?: string;
-  /** They lie in one folder. The bundle's address is that of the first. */
+  /** The root, whose address is the bundle's, and then its pieces. */
   files: BuiltFile[];
   /** The app's files that name the bundle. */
   namedBy: ReadonlySet<string>;

@@ -13,6 +13,11 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
     .argument('<bundle...>', "bundle folders, or folders that hold bundles; with --site, the app's folder")
     .option('-o, --out <folder>', 'where to write (default: build, or dist with --site)')
     .option('--site', 'write the whole app as a folder to upload, with optimised packs of what it names')
+    .option(
+      '--split',
+      'write each bundle as a small root and pieces, so that a page fetches only what it uses',
+    )
+    .option('--no-split', 'with --site: write each bundle as one file')
     .option('--gzip', 'compress each pack itself, for hosts that compress nothing')
     .option('--external <name...>', 'bundles that the app gets from elsewhere')
     .addHelpText(
@@ -24,6 +29,6 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
       if (names.length > 1) throw new UsageError("--site takes one folder: the app's.");
       const optimize = options.optimize ?? !(options.raw || options.quantize);
       const { writeSite } = await import('../deploy/write-site.js');
-      await writeSite(names[0], out, { ...options, optimize }, terminal);
+      await writeSite(names[0], out, { split: true, ...options, optimize }, terminal);
     });
 }

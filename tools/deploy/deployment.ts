@@ -11,9 +11,9 @@ export type Contents = Map<string, () => Uint8Array | string>;
 /** How many earlier deployments keep their hashed files, for the pages that are still open. */
 const EARLIER_KEPT = 5;
 
-/** Whether a path always has the same content: it is from `hashedName`, or is one of the library's chunks. */
+/** Whether a path always has the same content: it is from `hashedName`, or is a piece or one of the library's chunks. */
 export const isHashed = (path: string): boolean =>
-  /\.[\da-f]{12}\.\w+(\.br|\.gz)?$|(^|\/)chunks\/[^/]+-[\w-]{8}\.js$/.test(path);
+  /(\.|(^|\/)pieces\/)[\da-f]{12}\.\w+(\.br|\.gz)?$|(^|\/)chunks\/[^/]+-[\w-]{8}\.js$/.test(path);
 
 /**
  * A folder that one build after another writes into. A list in it tells the next build what is its own to replace or

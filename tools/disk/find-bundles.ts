@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { isPieceName } from '../../lib/formats/pack/pieces.js';
 import { UsageError } from '../system/usage-error.js';
 import { BundleFolder } from './folder.js';
 import { isClutter, isWithin, listFolder, realPathOf, type Access } from './listing.js';
@@ -33,7 +34,7 @@ function search(start: string, access?: Access): { bundles: string[]; packs: str
     const entries = listFolder(folder, access, (name) => isPackName(name) || !isClutter(name));
     for (const { name, path, type } of entries) {
       if (type === 'folder' && !isClutter(name)) walk(path, [...ancestors, real]);
-      else if (type === 'file' && isPackName(name)) packs.push(path);
+      else if (type === 'file' && isPackName(name) && !isPieceName(name)) packs.push(path);
       else if (type === 'broken link' && name.endsWith('.bundle'))
         access?.warn?.(`${path} is a link to nothing, so it is skipped.`);
     }

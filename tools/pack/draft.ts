@@ -27,6 +27,8 @@ export interface BakeContext {
   readonly quantize: boolean;
   /** Anything may change that neither looks nor behaves differently. */
   readonly optimize: boolean;
+  /** The pack will be cut into pieces. */
+  readonly split?: boolean;
   settingsFor(path: string): FileSettings;
   progress(label: string): OnStep;
 }

@@ -4,11 +4,12 @@ import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';
 import { withPins, type RoundingPlan } from '../steps/geometry/rounding.js';
-import { blockUnits, sceneUnit, type Unit } from '../steps/models/model-entries.js';
+import { sceneUnit, blocksOf, blockUnit, type Unit } from '../steps/models/model-entries.js';
 import type { Claim, GeometryClaim, MeasuredError, Verdict } from '../steps/models/proof.js';
 import { STEPS } from '../steps/steps.js';
 import { forAll, type BakeContext, type Draft, type Stage } from './draft.js';
 import { geometryUses } from './geometry-uses.js';
+import { pieceBlocksOf } from './pieces.js';
 import { unbake } from './read-models.js';
 import { roundedUp } from './report.js';
 
@@ -76,7 +77,7 @@ async function chooseLiberties(
 async function encodeAndProve(
   models: ReadonlyMap<string, ModelData>,
   liberties: Liberties,
-  { runner, optimize, progress }: BakeContext,
+  { runner, optimize, split, progress }: BakeContext,
 ): Promise<{ units: Unit[]; verdicts: Map<string, Verdict> }> {
   const clips = new Map(
     [...models].flatMap(([path, model]) => (model.clips ? [[path, model.clips] as const] : [])),
@@ -132,7 +133,8 @@ async function encodeAndProve(
     if (result && 'entries' in result) scenes.push(result);
     else if (result) inBlocks.set(path, result);
   });
-  const units = [...blockUnits(inBlocks), ...scenes];
+  const blocks = (split ? pieceBlocksOf : blocksOf)(inBlocks);
+  const units = [...blocks.map((paths) => blockUnit(paths, inBlocks)), ...scenes];
   const proofs = await forAll(units, progress('proving models'), ({ models: paths, entries }) =>
     runner.run(STEPS.prove, { entries, claims: paths.map((path) => claims.get(path) as Claim) }),
   );

@@ -4,18 +4,19 @@ import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js'
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/kinds.js';
 import { extensionOf, fileName } from '../../lib/names/paths.js';
-import { gzip } from '../system/compress.js';
+import { BundleNames } from '../disk/bundle-names.js';
 import type { BundleFolder } from '../disk/folder.js';
 import { computeIndex, withFields, type FreshIndex } from '../disk/indexer.js';
 import { checkFileLimits, checkPackSize, checkReferenceDepth, checkStoredFiles } from '../disk/limits.js';
-import { BundleNames } from '../disk/bundle-names.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';
 import type { Settings } from '../settings/settings.js';
+import { gzip } from '../system/compress.js';
 import type { OnStep } from '../system/terminal.js';
 import { UsageError } from '../system/usage-error.js';
 import type { Draft } from './draft.js';
 import { inOrder } from './order.js';
+import { splitPack, type PieceFile } from './pieces.js';
 import { sizeRows, type BakeReport } from './report.js';
 
 export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture'> {
@@ -23,6 +24,8 @@ export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture
   quantize?: boolean;
   optimize?: boolean;
   gzip?: boolean;
+  /** Write a root and pieces, in place of one file. */
+  split?: boolean;
   format?: 'prwb' | 'bndl';
   /** One of the settings' variants. */
   variant?: string;
@@ -39,6 +42,8 @@ export interface Packing {
 
 export interface Packed {
   bytes: Uint8Array;
+  /** Of a split pack, whose `bytes` are its root. */
+  pieces: PieceFile[];
   index: FreshIndex;
   entries: readonly PackFile[];
   /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
@@ -53,7 +58,7 @@ export async function packFolder(
   packing: Packing,
 ): Promise<Packed> {
   const { runner, settings, pruning } = packing;
-  const { raw, format, quantize = false, optimize = false, textures, maxTexture, variant } = options;
+  const { raw, format, quantize = false, optimize = false, split, textures, maxTexture, variant } = options;
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
   checkFileLimits(
     folder,
@@ -78,19 +83,25 @@ export async function packFolder(
   const settingsFor = (path: string): FileSettings =>
     settings.forFile(folder.locate(path), { textures, maxTexture }, variant);
   if (isBaked)
-    await (await import('./bake.js')).bake(draft, { runner, quantize, optimize, settingsFor, progress });
+    await (
+      await import('./bake.js')
+    ).bake(draft, { runner, quantize, optimize, split, settingsFor, progress });
 
   const entries = inOrder(draft);
   await checkStoredFiles(folder.name, entries);
   if (optimize) draft.report.sizes = sizeRows(sources, entries, draft.report.embeddedBytes ?? 0);
   const indexBytes = (packed === index && index.state === 'of 2015' && folder.readIndex()) || packed.bytes;
-  const pack = writePack(
-    [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...entries],
-    format === 'bndl' ? 'BNDL' : 'PRWB',
-  );
+  const cut = split ? splitPack(draft, entries, packed.json, options.gzip) : undefined;
+  const pack =
+    cut?.root ??
+    writePack(
+      [{ id: INDEX_FILE, type: 'js', content: indexBytes }, ...entries],
+      format === 'bndl' ? 'BNDL' : 'PRWB',
+    );
   checkPackSize(folder.name, pack.length);
   return {
     bytes: options.gzip ? gzip(pack) : pack,
+    pieces: cut?.pieces ?? [],
     index,
     entries,
     hasScenes: ![...draft.models.values()].every(isStatic),

@@ -9,3 +9,9 @@ export function gzip(bytes: Uint8Array): Uint8Array {
   compressed[9] = 255;
   return compressed;
 }
+
+/** For a file that may be compressed already, such as a piece with one image. */
+export function gzipIfSmaller(bytes: Uint8Array): Uint8Array {
+  const gzipped = gzip(bytes);
+  return gzipped.length < 0.98 * bytes.length ? gzipped : bytes;
+}

@@ -39,11 +39,21 @@ export const materialsId = (check?: string): string => `.materials1/${check}`;
 export const isPart = (id: string): boolean => id.startsWith(partId(''));
 export const isEmbedded = (id: string): boolean => id.startsWith(embeddedId(''));
 
+/** One file of a split build, as its root lists it. */
+export interface Piece {
+  readonly name: string;
+  /** Before any compression. */
+  readonly size: number;
+  readonly check: string;
+}
+
 /** What a pack lists for each thing that it stores. */
 export interface Listed {
   readonly id: string;
   readonly type: string;
   readonly check?: string;
+  /** In a split build: the piece that it lies in, and then those of its parts. */
+  readonly pieces?: readonly Piece[];
 }
 
 /** One file of a bundle, with all that its pack keeps for it. */

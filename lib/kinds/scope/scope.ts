@@ -66,7 +66,7 @@ export interface Scope extends Owner {
   /** Valid only during the build: copy what must be kept. */
   bytes(): Promise<Bytes>;
   /** A small copy to show first, if the app wants one, and the file is an image that is still on its way. */
-  preview(): Promise<Bytes> | undefined;
+  preview(): { small: Promise<Bytes>; full: Promise<Bytes> } | undefined;
   /** The data of something that `entry` lists. */
   decode<Sort extends keyof Decoded>(
     sort: Sort,

@@ -74,16 +74,12 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
 }
 
 async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<DecodedImage> {
-  const small = scope.preview();
+  const arriving = scope.preview();
   // Decoding it at once would take the processor from the geometry, which the first picture waits for.
-  const full = small
-    ? scope
-        .bytes()
-        .then(afterPacedWork)
-        .then(() => decodeImage(scope, flipY))
-    : decodeImage(scope, flipY);
+  const full =
+    arriving?.full.then(afterPacedWork).then(() => decodeImage(scope, flipY)) ?? decodeImage(scope, flipY);
   full.catch(ignore);
-  const preview = await small?.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
+  const preview = await arriving?.small.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
   const texture =
     preview ??
     (await full.catch(async (thrown: unknown) => {

@@ -65,31 +65,34 @@ export function encodeSmallest({ geometry, rounding, reorder }: GeometryJob): En
 const typeFor = (types: readonly string[], geometries: readonly GeometryStreams[]): string =>
   types[Number(geometries.some(({ description }) => description.attributes.at(-1)?.[0] === PINS))];
 
-const sizeOf = ({ geometries }: EncodedModel): number =>
+export const streamBytes = ({ geometries }: EncodedModel): number =>
   geometries.flatMap(({ streams }) => streams).reduce((sum, { length }) => sum + length, DESCRIPTION_BYTES);
 
-/** Joins static models into blocks, in the order given. */
-export function blockUnits(models: ReadonlyMap<string, EncodedModel>): Unit[] {
-  const blocks: Map<string, EncodedModel>[] = [];
+/** The paths of each block's models in one pack, in the order given. */
+export function blocksOf(models: ReadonlyMap<string, EncodedModel>): string[][] {
+  const blocks: string[][] = [];
   let room = 0;
   for (const [path, model] of models) {
     if (room <= 0) {
-      blocks.push(new Map());
+      blocks.push([]);
       // The first blocks are decoded before the engine has compiled the decoder, which takes ten times as long.
       room = Math.min(BLOCK_BYTES, blocks.length * FIRST_BLOCK_BYTES);
     }
-    blocks[blocks.length - 1].set(path, model);
-    room -= sizeOf(model);
+    blocks[blocks.length - 1].push(path);
+    room -= streamBytes(model);
   }
-  return blocks.map((block) => {
-    const [paths, members] = [[...block.keys()], [...block.values()]];
-    const content = encodeBlock(members);
-    const type = typeFor(
-      BLOCK_TYPES,
-      members.flatMap(({ geometries }) => geometries),
-    );
-    return { models: paths, entries: paths.map((id) => ({ id, type, content })) };
-  });
+  return blocks;
+}
+
+/** Joins some of these static models into one block. */
+export function blockUnit(paths: string[], models: ReadonlyMap<string, EncodedModel>): Unit {
+  const members = paths.map((path) => models.get(path) as EncodedModel);
+  const content = encodeBlock(members);
+  const type = typeFor(
+    BLOCK_TYPES,
+    members.flatMap(({ geometries }) => geometries),
+  );
+  return { models: paths, entries: paths.map((id) => ({ id, type, content })) };
 }
 
 /** A `baked2` model's own entry, and then its parts. Each is named by its content, so that models share equal ones. */
