@@ -5,6 +5,7 @@ import { DEFAULT_LIMITS as limits } from '../../lib/base/limits.js';
 import { decodeBlock } from '../../lib/formats/baked/decode.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import { encodeBlock, encodeModel, geometryStreams } from '../../lib/formats/baked/encode.js';
+import { PINS } from '../../lib/formats/baked/pins.js';
 import { parseIndexObject, readIndex } from '../../lib/formats/bundle-index.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
 import { decodeMesh } from '../../lib/formats/mesh/decode.js';
@@ -13,9 +14,11 @@ import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, checksumFault, readHeader } from '../../lib/formats/pack/prwb.js';
 import { decodeInMemory } from '../../lib/formats/stored/decoders.js';
+import { bitsOf } from '../../lib/formats/text.js';
 import { indexText } from '../../tools/disk/index-text.js';
 import { parseMaterials } from '../../tools/pack/material-files.js';
-import { sceneUnit } from '../../tools/steps/models/model-entries.js';
+import { roundedPositions } from '../../tools/steps/geometry/positions.js';
+import { blockUnits, sceneUnit } from '../../tools/steps/models/model-entries.js';
 import { randomFrom } from '../fuzz/mutate.js';
 import { hashOf } from './stored/pins.js';
 import { rigClips } from './stored/source-rigs.js';
@@ -315,6 +318,45 @@ describe('A round trip gives back all that was stored', () => {
         morphs: { position: list(targets, (at) => floats(nameAt(at))) },
       };
       expect(hashOf(await decodeMesh(encodeMesh(geometry).bytes, limits))).to.equal(hashOf(geometry));
+    }
+  });
+
+  it('in baked3, mesh2 and geometries2, with none, some or all of up to 65,538 rounded points pinned', async () => {
+    const random = randomFrom(3);
+    const sizes = [1, 2, 3, 255, 256, 257].flatMap((count) => [0, 1, 16].map((pinned) => [count, pinned]));
+    for (const [count, sixteenthsPinned] of [...sizes, [65_538, 1]]) {
+      const steps = 2 ** (random(20) - 4);
+      const source = geometryOf(random, count, 'decimals', count > 257 ? 'a strip' : undefined);
+      const [position, ...others] = source.attributes;
+      // Near zero a pin takes all 32 bits, and may change the sign.
+      position.array = position.array.map(() => (random(2 ** 24) - 2 ** 23) / 2 ** (1 + random(40)) / steps);
+      const [exact, rounded] = [position.array, roundedPositions(position.array, steps)].map(bitsOf);
+      const isPinned = list(exact.length, () => random(16) < sixteenthsPinned);
+      const pins = Int32Array.from(exact, (bits, at) => (isPinned[at] ? bits - rounded[at] : 0));
+      const array = new Float32Array(exact.map((bits, at) => (isPinned[at] ? bits : rounded[at])).buffer);
+      const expected = contentOf({ ...source, attributes: [{ ...position, array }, ...others] });
+
+      const geometry = {
+        ...source,
+        attributes: [position, ...others, { name: PINS, itemSize: 3, array: pins }],
+      };
+      const rounding = new Map([['position', steps]]);
+      const [model, streams] = [
+        { nodes: nodesOf(random, 1, 1), materials: [] },
+        geometryStreams(geometry, rounding),
+      ];
+      const inScene = (encoded) => sceneUnit('a', model, [encoded], encodeClips(new Map()));
+      for (const [type, { entries }] of Object.entries({
+        baked3: blockUnits(new Map([['a', { description: model, geometries: [streams] }]]))[0],
+        geometries2: inScene(streams),
+        mesh2: inScene({ ...encodeMesh(geometry, { rounding }), type: 'mesh2' }),
+      })) {
+        const { geometries: decoded } = await decodeInMemory('model', entries, limits)('a');
+        expect([entries.at(-1).type, ...decoded.map(contentOf)], `${count} in ${type}`).to.deep.equal([
+          type,
+          expected,
+        ]);
+      }
     }
   });
 
