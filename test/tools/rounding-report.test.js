@@ -85,16 +85,18 @@ describe('The report of rounding', () => {
   });
 
   it("gives a position's error as a share of the model, or of its part where parts have transforms of their own", async () => {
-    const pyramid = {
-      attributes: [attribute('position', [0, 0, 0, 2, 0, 0, 0, 0, 1, 0, 1 + 3 / 2 ** 16, 0], 3)],
-      index: Uint16Array.of(0, 1, 2, 0, 3, 1, 1, 3, 2, 2, 3, 0),
+    const diamond = {
+      attributes: [
+        attribute('position', [1, 0, 0, 0, 0, 1, -1, 0, 0, 0, 0, -1, 0, -0.5, 0, 0, 1 + 3 / 2 ** 16, 0], 3),
+      ],
+      index: Uint16Array.from([0, 1, 2, 3].flatMap((at) => [at, (at + 1) % 4, 4, (at + 1) % 4, at, 5])),
     };
-    const model = singleShape(pyramid);
+    const model = singleShape(diamond);
     // The step is 2⁻¹², so the last vertex moves by 3 × 2⁻¹⁶, which is 0.0000458.
     expect((await encoded(model, { quantize: true })).errors).to.deep.equal([
       "position: 0.000046 (0.0023% of the model's size), in a",
     ]);
-    model.geometries.push(pyramid);
+    model.geometries.push(diamond);
     model.nodes.push({ type: 'Mesh', parent: 0, geometry: 1, transform: [9, 0, 0, 0, 0, 0, 1, 5, 5, 5] });
     expect((await encoded(model, { quantize: true })).errors[0]).to.include("0.0023% of its part's size");
   });

@@ -4,10 +4,12 @@ import {
   BoxGeometry,
   CylinderGeometry,
   Euler,
+  ExtrudeGeometry,
   IcosahedronGeometry,
   NearestFilter,
   PlaneGeometry,
   Quaternion,
+  Shape,
 } from 'three';
 import { mergeGeometries } from 'three/examples/jsm/utils/BufferGeometryUtils.js';
 import { floats } from '../../lib/formats/model-data.js';
@@ -131,6 +133,35 @@ describe('Rounding', () => {
   it('keeps the flat sides of a closed piece where they are', async () => {
     const [moves] = await movesOf(modelOf([new BoxGeometry(2.70123, 0.31234, 1.71234).translate(0.4, 0, 0)]));
     expect(most(moves)).to.equal(0);
+  });
+
+  it('keeps the walls of a closed tile where they are, whichever way they face, and those of a hole in it', async () => {
+    const slab = new Shape().absarc(0, 0, 20.123, 0, 2 * Math.PI);
+    slab.holes.push(new Shape().absarc(0.3, 0.1, 0.7137, 0, 2 * Math.PI));
+    for (const tile of [
+      new CylinderGeometry(1.2345, 1.2345, 0.21, 6),
+      new BoxGeometry(2.7123, 0.3, 2.7123).rotateY(0.5),
+      new ExtrudeGeometry(slab, { depth: 0.31, bevelEnabled: false, curveSegments: 5 }).rotateZ(0.1),
+    ])
+      expect(most((await movesOf(modelOf([tile])))[0]), tile.type).to.be.below(1e-7);
+  });
+
+  it('keeps a wide plane flat at any slope, for a decal from another file', async () => {
+    const [road, stone] = await movesOf(
+      modelOf([ground(200.3, 9.1).rotateZ(0.13).rotateY(0.3), ball(3, 0, 5)]),
+    );
+    expect(most(road)).to.be.below(1e-7);
+    expect(most(stone)).to.be.above(0);
+  });
+
+  it('judges positions and normals as a node stretches them', async () => {
+    for (const stretch of [8, 1000]) {
+      const model = modelOf([ball(1).scale(1, 1 / stretch, 1)], {
+        nodes: [{ transform: [0, 0, 0, 0, 0, 0, 1, 1, stretch, 1] }],
+      });
+      expect(most((await movesOf(model))[0]) * stretch).to.be.at.most(1 / 8192);
+      expect(most((await movesOf(model, 'normal'))[0]) * stretch).to.be.at.most(1 / 127);
+    }
   });
 
   it('opens no crack where the borders of two details meet without sharing their points', async () => {

@@ -1,13 +1,14 @@
-import { Triangle } from 'three';
 import { decimalScaleOf } from '../../../lib/formats/baked/integers.js';
 import { toInteger } from '../../../lib/formats/baked/layout.js';
 import { bitsOf } from '../../../lib/formats/text.js';
 import { contactPoints, type RoundedSurface } from './contacts.js';
+import { flatFaceAxes, sideTest } from './flat-faces.js';
 import {
   borderPoints,
   boxOf,
   longestSide,
   partsOf,
+  stretchOf,
   surfacesOf,
   triangleWidths,
   type Shapes,
@@ -23,9 +24,6 @@ const STEPS_ACROSS = { surface: 8192, part: 256, triangle: 4 };
 
 /** About what a pinned point costs. */
 const PIN_BITS = 36;
-
-/** Flat faces that cover this share of a side of the box may be meant to lie against another model. */
-const FLAT_SHARE = 0.1;
 
 const ALL_AXES = 0b111;
 
@@ -85,8 +83,7 @@ function onGrid(surface: Surface, { facetSteps }: PositionJob): Grid {
   ];
   const box = boxOf(coordinates);
   const size = longestSide(box) || 1;
-  const isOnSide = (point: number, side: number): boolean =>
-    Math.abs(coordinates[3 * point + (side % 3)] - box[side]) <= 2 ** -21 * (size + Math.abs(box[side]));
+  const isOnSide = sideTest(surface, box);
   // Another model may continue a part that is much of this one, or that ends at its outside. The rest are details on it.
   const outer = new Set(
     parts.filter(
@@ -94,16 +91,18 @@ function onGrid(surface: Surface, { facetSteps }: PositionJob): Grid {
         isBorder[point] && (sizes[point] > size / 2 || box.some((_, side) => isOnSide(point, side))),
     ),
   );
-  const pinned = isBorder.map((is, point) => (is && outer.has(parts[point]) ? ALL_AXES : 0));
-  for (const side of flatSides(surface, box, isOnSide))
-    pinned.forEach((_, point) => (pinned[point] |= Number(isOnSide(point, side)) << (side % 3)));
+  const pinned = flatFaceAxes(surface, box).map((axes, point) =>
+    isBorder[point] && outer.has(parts[point]) ? ALL_AXES : axes,
+  );
 
-  const least = stepsAcross(size, STEPS_ACROSS.surface);
+  const stretch = stretchOf(surface.placements);
+  const least = stepsAcross(size, stretch * STEPS_ACROSS.surface);
   // Short decimals are on a coarser grid already, which holds them exactly and in fewer bits.
   const decimal = decimalScaleOf([coordinates]) ?? Infinity;
   const stepsAt = new Float64Array(sizes.length);
   const steps = members.map(({ at, points }) => {
     const needOf = (point: number): number =>
+      stretch *
       Math.max(STEPS_ACROSS.part / sizes[point], (facetSteps[at] ?? STEPS_ACROSS.triangle) / widths[point]);
     const free = [...new Set(points)].filter((point) => pinned[point] !== ALL_AXES);
     const chosen = decimal <= 2 * least ? decimal : cheapestSteps(least, free.map(needOf));
@@ -132,32 +131,6 @@ function cheapestSteps(least: number, needs: readonly number[]): number {
     if (bits < fewestBits) [best, fewestBits] = [steps, bits];
   }
   return best;
-}
-
-/** The sides of its box against which a surface lies flat. A closed piece of a kit has no border, and meets the next so. */
-function flatSides(
-  { coordinates, corners }: Surface,
-  box: number[],
-  isOnSide: (point: number, side: number) => boolean,
-): number[] {
-  const triangle = new Triangle();
-  return [...box.keys()].filter((side) => {
-    const [width, height] = [(side + 1) % 3, (side + 2) % 3].map((axis) => box[axis + 3] - box[axis]);
-    let area = 0;
-    for (let at = 0; at < corners.length; at += 3) {
-      if (
-        !isOnSide(corners[at], side) ||
-        !isOnSide(corners[at + 1], side) ||
-        !isOnSide(corners[at + 2], side)
-      )
-        continue;
-      [triangle.a, triangle.b, triangle.c].forEach((point, turn) =>
-        point.fromArray(coordinates, 3 * corners[at + turn]),
-      );
-      area += triangle.getArea();
-    }
-    return area > FLAT_SHARE * width * height;
-  });
 }
 
 /** The positions that a page gets, if it gets these pins too. */

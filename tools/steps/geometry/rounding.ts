@@ -2,7 +2,7 @@ import type { AttributeData, GeometryData } from '../../../lib/formats/model-dat
 import { PINS } from '../../../lib/formats/baked/pins.js';
 import { areDirections, type Rounding } from '../../../lib/formats/rounding.js';
 import { planPositions, stepsAcross, type PositionPlan } from './positions.js';
-import type { Shapes } from './surface.js';
+import { placementsOf, stretchOf, type Shapes } from './surface.js';
 
 // How far each attribute of a geometry may be rounded, given how it is drawn. docs/optimize.md has the figures.
 
@@ -29,6 +29,7 @@ export interface RoundingPlan {
 }
 
 const UV_STEPS = { least: 2048, toATexel: 2, across: 256 };
+const DIRECTION_STEPS = { least: 128, most: 4096 };
 const MORPH_STEPS = 256;
 const OPTIMIZED_STEPS = [
   ['color', 4096],
@@ -37,13 +38,15 @@ const OPTIMIZED_STEPS = [
 
 /** A reflection is blurred over about roughness² radians, which hides a step of an eighth of that. */
 const directionSteps = (roughness: number): number =>
-  Math.min(Math.max(stepsAcross(roughness ** 2, 8), 128), 4096) - 1;
+  Math.min(Math.max(stepsAcross(roughness ** 2, 8), DIRECTION_STEPS.least), DIRECTION_STEPS.most);
 
 export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingPlan[] {
   const { geometries } = shapes;
   const facetSteps = geometries.map(({ attributes }, at) => {
     const steps = directionSteps(uses[at].roughness);
-    return steps > 127 && !attributes.some(({ name }) => name === 'normal') ? steps : undefined;
+    return steps > DIRECTION_STEPS.least && !attributes.some(({ name }) => name === 'normal')
+      ? steps - 1
+      : undefined;
   });
   const plans = planPositions({ ...shapes, facetSteps });
   // One step for the whole model, so that parts which meet also move together.
@@ -52,6 +55,7 @@ export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingP
       Math.max(most, ...(morphs?.position ?? []).map((target) => morphStepsOf(target, plans[at]))),
     0,
   );
+  const stretches = placementsOf(shapes).map(stretchOf);
   return geometries.map((geometry, at) => {
     const { attributes, morphsAreRelative } = geometry;
     const rounding = new Map<string, number>(
@@ -60,10 +64,12 @@ export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingP
     const positions = plans[at];
     if (positions)
       rounding.set('position', positions.steps).set('morphed position', morphsAreRelative ? morphSteps : 0);
+    const directions = directionSteps(uses[at].roughness) * stretches[at];
     for (const attribute of attributes) {
       const texels = /^uv\d?$/.test(attribute.name) ? uses[at].texels.get(attribute.name) : undefined;
       if (texels && texels < Infinity) rounding.set(attribute.name, uvSteps(attribute, texels));
-      if (areDirections(attribute)) rounding.set(attribute.name, directionSteps(uses[at].roughness));
+      if (directions <= DIRECTION_STEPS.most && areDirections(attribute))
+        rounding.set(attribute.name, directions - 1);
     }
     return { rounding, positions };
   });

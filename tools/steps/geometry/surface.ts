@@ -25,7 +25,7 @@ export function positionsOf({ attributes: [first] }: GeometryData): Float32Array
 }
 
 /** For each geometry, the transform of each copy that is drawn. */
-function placementsOf({ nodes, geometries, skins = [] }: Shapes): Matrix4[][] {
+export function placementsOf({ nodes, geometries, skins = [] }: Shapes): Matrix4[][] {
   const worlds: Matrix4[] = [];
   for (const { parent, transform: parts, matrix } of nodes) {
     const local = new Matrix4();
@@ -49,6 +49,19 @@ function placementsOf({ nodes, geometries, skins = [] }: Shapes): Matrix4[][] {
       placements[geometry].push(new Matrix4().fromArray(copies, from).premultiply(world));
   });
   return placements;
+}
+
+/**
+ * A transform that scales one axis more than another magnifies errors against the shape that it draws. Gives by how
+ * much, as the power of two below that.
+ */
+export function stretchOf(placements: readonly Matrix4[]): number {
+  const scale = new Vector3();
+  return placements.reduce((most, matrix) => {
+    const { x, y, z } = scale.setFromMatrixScale(matrix);
+    const ratio = Math.min(Math.max(x, y, z) / Math.min(x, y, z) || 1, 2 ** 24);
+    return Math.max(most, 2 ** Math.floor(Math.log2(ratio)));
+  }, 1);
 }
 
 /** The surfaces of a model. A geometry that is drawn as lines is in none, and one of points has no triangles. */
