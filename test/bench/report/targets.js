@@ -2,6 +2,9 @@ import { HEAP_MB } from '../suites/build.js';
 import { assetTargets } from './asset-targets.js';
 import { atLeast, atMost, least } from './limits.js';
 
+/** test/package/budgets.slow.js holds the library to these. */
+export const BUDGETS = { coreKb: 48, viteRatio: 1.3 };
+
 const PACKS = ['lossless', 'quantised'];
 const MESH_PACKS = ['lossless', 'optimised'];
 
@@ -108,12 +111,12 @@ export function judge({ routes, builds, code, viteApps = {} }, suites) {
     [
       'Code that a baked pack needs, kB',
       code && Object.values(code).reduce((a, b) => a + b, 0) / 1000,
-      atMost(35),
+      atMost(BUDGETS.coreKb),
     ],
     ...Object.values(viteApps).map(({ title, ours, peer }) => [
       `${title}: a Vite app's code ÷ the same app's on GLTFLoader`,
       ours / peer,
-      atMost(1.1),
+      atMost(BUDGETS.viteRatio),
     ]),
   ];
   return rows

@@ -8,7 +8,7 @@ import { readFolder } from '../kits/model-folder.js';
 const oneFile = (folder, name) => new Map([[name, readFileSync(join(CORPUS, folder, name))]]);
 
 /** From the model that needs least of our code to the one that needs most. */
-const MODELS = {
+export const MODELS = {
   prop: { title: 'A barrel of the kit', files: () => oneFile('dungeon/gltf', 'barrel_large.gltf.glb') },
   helmet: { title: 'The helmet', files: () => readFolder(join(CORPUS, 'helmet')) },
   knight: { title: 'The knight, walking', files: () => oneFile('characters', 'Knight.glb'), plays: true },
@@ -61,9 +61,9 @@ async function buildApp(root, loader, { files, plays }) {
 }
 
 /** For each model, the gzipped code that a Vite app downloads to draw it: `{ [id]: { title, ours, peer } }`. */
-export async function measureViteApps(bench, work) {
+export async function measureViteApps(bench, work, models = MODELS) {
   const results = {};
-  for (const [id, model] of Object.entries(MODELS)) {
+  for (const [id, model] of Object.entries(models)) {
     console.error(`A Vite app: ${model.title}`);
     results[id] = { title: model.title };
     for (const [name, loader] of Object.entries(LOADERS)) {
