@@ -10,8 +10,7 @@ import type {
   KnownRef,
 } from './api.js';
 import { Emitter } from './base/emitter.js';
-import { BundleError, aborted, addChainLink, notTheFile } from './base/error.js';
-import { ignore, isolate } from './base/isolate.js';
+import { BundleError, aborted, addChainLink, notTheFile, ignore, isolate } from './base/error.js';
 import type * as Gpu from './gpu/warm-up.js';
 import type { GraphNode, NodeId } from './graph/graph.js';
 import { Holds, holdsValue, type Hold } from './graph/holds.js';

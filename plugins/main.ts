@@ -2,7 +2,7 @@ import amdModule from 'module';
 import { BundleError } from '../lib/base/error.js';
 import { applyShadowMaterials } from '../lib/kinds/object/shadows.js';
 import { LibraryCore } from '../lib/library.js';
-import { PLUGIN_NAMES } from '../lib/names/kinds.js';
+import { PLUGIN_NAMES } from '../lib/names/reference.js';
 import { activator } from './activate.js';
 import { guardChunks } from './chunks.js';
 import { contextOf } from './context.js';

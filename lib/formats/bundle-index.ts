@@ -1,6 +1,6 @@
 import { BundleError, badFile, overLimit } from '../base/error.js';
 import type { Limits } from '../base/limits.js';
-import { FILE_KINDS } from '../names/kinds.js';
+import { FILE_KINDS } from '../names/reference.js';
 import { isInsidePath, joinPath } from '../names/paths.js';
 import { isObject, parseJson, wrongValue, type JsonObject } from './json.js';
 import { decodeText, describeContent } from './text.js';

@@ -10,9 +10,8 @@ import {
   type SpriteMaterial,
   type Texture,
 } from 'three';
-import { nodesOf } from '../base/nodes-of.js';
+import { nodesOf, remembered } from '../base/collections.js';
 import { paced } from '../base/pacing.js';
-import { remembered } from '../base/remembered.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { Renderer } from '../kinds/scope/scope.js';
 import { compileError } from './compile-error.js';

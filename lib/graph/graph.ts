@@ -1,5 +1,4 @@
-import { BundleError, aborted } from '../base/error.js';
-import { ignore, isolate } from '../base/isolate.js';
+import { BundleError, aborted, ignore, isolate } from '../base/error.js';
 import type { DownloadOptions } from '../sources/network.js';
 import { Transfer, type Meter } from '../sources/progress.js';
 

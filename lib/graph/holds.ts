@@ -1,4 +1,4 @@
-import { remembered } from '../base/remembered.js';
+import { remembered } from '../base/collections.js';
 import { nodeKey, type GraphNode, type NodeId } from './graph.js';
 
 /** A claim on a resource that the app ends by naming the resource, and not through a handle. */

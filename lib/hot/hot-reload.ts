@@ -1,6 +1,5 @@
 import { Object3D } from 'three';
-import { toBundleError, type BundleError } from '../base/error.js';
-import { ignore } from '../base/isolate.js';
+import { toBundleError, ignore, type BundleError } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
 import { PARSED_MODEL } from '../kinds/model/plugins.js';
 import { origins } from '../kinds/object/copy.js';

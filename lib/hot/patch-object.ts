@@ -8,8 +8,7 @@ import {
   type SkinnedMesh,
   type InstancedMesh,
 } from 'three';
-import { nodesOf } from '../base/nodes-of.js';
-import { remembered } from '../base/remembered.js';
+import { nodesOf, remembered } from '../base/collections.js';
 import type { GraphNode } from '../graph/graph.js';
 import { copyObject, origins, retarget } from '../kinds/object/copy.js';
 import { instancesOf } from '../kinds/object/instances.js';

@@ -1,5 +1,5 @@
 import { BufferGeometry, Camera, Material, Object3D, Texture, WebGLRenderer, type Mesh } from 'three';
-import { nodesOf } from '../base/nodes-of.js';
+import { nodesOf } from '../base/collections.js';
 import { compileError } from '../gpu/compile-error.js';
 import { sampleObjectFor } from '../gpu/warm-up.js';
 import type { Graph, GraphNode } from '../graph/graph.js';

@@ -1,5 +1,5 @@
 import type { IndexedResource } from '../formats/bundle-index.js';
-import { isFileKind, type FileKind } from '../names/kinds.js';
+import { isFileKind, type FileKind } from '../names/reference.js';
 import { extensionOf } from '../names/paths.js';
 import { MODEL_FORMATS } from './model-formats.js';
 import { IMAGE_FORMATS } from './texture/image-formats.js';

@@ -1,9 +1,8 @@
 import { BundleError } from '../base/error.js';
 import { lazy } from '../base/lazy.js';
 import type { BundleIndex, IndexedResource } from '../formats/bundle-index.js';
-import { FILE_KINDS, isModelKind } from '../names/kinds.js';
 import { extensionOf } from '../names/paths.js';
-import { parseReference, type Reference } from '../names/reference.js';
+import { FILE_KINDS, isModelKind, parseReference, type Reference } from '../names/reference.js';
 import type * as Custom from './custom.js';
 import { EXTENSIONS, kindOf, loadsByNameOnly } from './file-kinds.js';
 import type * as Json from './json.js';

@@ -3,7 +3,7 @@ import { paced } from '../base/pacing.js';
 import type { IndexedResource } from '../formats/bundle-index.js';
 import { restPoses } from '../kinds/model/plugins.js';
 import { labelOf, placeIn, type Bundle } from '../locate/place.js';
-import { FILE_KINDS } from '../names/kinds.js';
+import { FILE_KINDS } from '../names/reference.js';
 import type { LoadContext } from './context.js';
 
 const MAIN_MODULE = 'main.js';

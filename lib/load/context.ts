@@ -1,6 +1,5 @@
 import type { Texture } from 'three';
-import { addChainLink, badFile, toBundleError } from '../base/error.js';
-import { ignore } from '../base/isolate.js';
+import { addChainLink, badFile, toBundleError, ignore } from '../base/error.js';
 import type { Features } from '../base/lazy.js';
 import type { Limits } from '../base/limits.js';
 import type { Warn } from '../base/warning.js';
@@ -8,9 +7,9 @@ import { checksum } from '../formats/checksum.js';
 import { parseDataUrl } from '../formats/data-url.js';
 import { wrongValue, type JsonObject } from '../formats/json.js';
 import type { OnMaterials } from '../formats/model-data.js';
-import { decodeEntry, type Content, type Decoded } from '../formats/stored/decoders.js';
 import { partId, type Entry, type Listed } from '../formats/pack/entries.js';
 import { lacks } from '../formats/pack/prwb.js';
+import { decodeEntry, type Content, type Decoded } from '../formats/stored/decoders.js';
 import type { Bytes } from '../formats/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import { EXTENSIONS } from '../kinds/file-kinds.js';

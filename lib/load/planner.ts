@@ -1,4 +1,4 @@
-import { ignore } from '../base/isolate.js';
+import { ignore } from '../base/error.js';
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { Piece } from '../formats/pack/entries.js';
 import type { GraphNode } from '../graph/graph.js';

@@ -1,7 +1,7 @@
 import { BundleError, isMissing, toBundleError, unlessMissing } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
-import { companionPath } from '../names/catalog.js';
-import { notFoundIn } from '../names/not-found.js';
+import { companionPath, type Catalog } from '../names/catalog.js';
+import { didYouMean } from '../names/nearest.js';
 import { fileName, folderOf, joinPath, leavesTop, namesByUri, withoutQuery } from '../names/paths.js';
 import { beside, placeAt, placeIn, type Bundle, type Located, type Place } from './place.js';
 
@@ -86,4 +86,18 @@ export async function unlisted(
     throw toBundleError(notFoundIn(bundle.catalog, written), { url: places[0]?.url ?? bundle.address });
   bundle.catalog.add(place.path);
   return place;
+}
+
+/** The error for a path that a bundle lacks, with the likeliest reason. */
+function notFoundIn(catalog: Catalog, path: string): BundleError {
+  const name = fileName(path);
+  const elsewhere = catalog.namesakes(path);
+  const names = [...catalog.paths].map(fileName);
+  const extended = names.find((other) => other.startsWith(`${name}.`));
+  const hint =
+    elsewhere.length > 0 ? ` It has ${elsewhere.join(' and ')}.` : didYouMean(extended ?? name, names);
+  const problem = catalog.leftOut.includes(name)
+    ? `was left out of ${catalog.name} by the build, because the app's code does not name it. List it under "keep" in three-bundles.json.`
+    : `was not found in ${catalog.name}.${hint}`;
+  return new BundleError('NOT_FOUND', problem, { missing: true });
 }

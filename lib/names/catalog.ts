@@ -1,6 +1,6 @@
 import { BundleError } from '../base/error.js';
-import { remembered } from '../base/remembered.js';
-import { FILE_KINDS } from './kinds.js';
+import { remembered } from '../base/collections.js';
+import { FILE_KINDS } from './reference.js';
 import { extensionOf, fileName, foldName, joinPath, leavesTop } from './paths.js';
 
 export interface Match {

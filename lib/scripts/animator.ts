@@ -1,6 +1,6 @@
 import { AnimationMixer, LoopOnce, LoopRepeat, type AnimationAction, type AnimationClip } from 'three';
 import { BundleError } from '../base/error.js';
-import { suggestName } from '../names/suggest-name.js';
+import { suggestName } from '../names/nearest.js';
 import { Script } from './script.js';
 
 export interface PlayOptions {

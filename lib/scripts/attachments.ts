@@ -1,5 +1,5 @@
 import type { Object3D } from 'three';
-import { nodesOf } from '../base/nodes-of.js';
+import { nodesOf } from '../base/collections.js';
 
 /** Where an object keeps its scripts. By this, the library can copy and destroy them without their code. */
 export const SCRIPTS = Symbol.for('three-bundles.scripts');

@@ -1,6 +1,5 @@
-import { BundleError } from '../base/error.js';
-import { ignore } from '../base/isolate.js';
-import { remembered } from '../base/remembered.js';
+import { remembered } from '../base/collections.js';
+import { BundleError, ignore } from '../base/error.js';
 import type { Arriving } from '../formats/kernel/input.js';
 import { lacks, type PackEntry } from '../formats/pack/prwb.js';
 import type { Content } from '../formats/stored/decoders.js';

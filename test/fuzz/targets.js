@@ -36,7 +36,7 @@ import { PackStream } from '../../lib/sources/pack-stream.js';
 import { findMentions } from '../../tools/disk/mentions.js';
 import { readSettingsFile } from '../../tools/settings/settings-file.js';
 import { NODE_PLATFORM as platform } from '../../tools/system/node-platform.js';
-import { UsageError } from '../../tools/system/usage-error.js';
+import { UsageError } from '../../tools/system/terminal.js';
 import { sourceClips } from '../formats/stored/source-clips.js';
 import { SKINNED, VARIED } from '../support/collada.js';
 import { CUBIC, animatedFbx, fbx, twoSetFbx } from '../support/fbx.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { suggestName } from '../../lib/names/suggest-name.ts';
+import { suggestName } from '../../lib/names/nearest.js';
 
 const CLIPS = ['Attack', 'Idle', 'Jump_Full_Long', 'Jump_Full_Short', 'Sit_Floor_Idle'];
 

@@ -1,4 +1,4 @@
-import { ignore } from '../../lib/base/isolate.js';
+import { ignore } from '../../lib/base/error.js';
 import { restPoses } from '../../lib/kinds/model/plugins.js';
 import { placeIn } from '../../lib/locate/place.js';
 import { extensionOf } from '../../lib/names/paths.js';

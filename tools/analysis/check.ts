@@ -1,4 +1,4 @@
-import { plural } from '../system/figures.js';
+import { plural } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
 import type { AnalysisOptions } from './analysis.js';
 import type { Finding } from './report.js';

@@ -2,8 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Texture } from 'three';
-import { badFile } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
+import { badFile, ignore } from '../../lib/base/error.js';
 import type { Feature } from '../../lib/base/lazy.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { FEATURES } from '../../lib/feature-list.js';
@@ -18,11 +17,11 @@ import { attachAnimator } from '../../lib/kinds/script/script.js';
 import { readSvg } from '../../lib/kinds/texture/svg.js';
 import { Loader, type Host, type Client } from '../../lib/load/loader.js';
 import { placeAt, type Bundle } from '../../lib/locate/place.js';
+import { byCloseness } from '../../lib/names/nearest.js';
 import { BundleFolder, readBytes } from '../disk/folder.js';
 import { computeIndex, type FreshIndex } from '../disk/indexer.js';
 import { listFolder, type Access } from '../disk/listing.js';
 import { NODE_PLATFORM } from '../system/node-platform.js';
-import { byCloseness } from './closeness.js';
 
 interface Listener extends Pick<Host, 'onFollow'>, Pick<Client, 'onWarning'> {
   /** Hears of each file that is asked for, whether or not it is there. */

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { messageOf, toBundleError } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
+import { messageOf, toBundleError, ignore } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';

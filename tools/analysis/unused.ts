@@ -1,6 +1,5 @@
 import { fileName } from '../../lib/names/paths.js';
 import type { FileReport, Finding } from './report.js';
-import { isSidecar } from './sidecars.js';
 
 /** An app names these itself, so they are of use even when no file does. */
 const ENTRY_KINDS = ['mesh', 'object', 'sound'];
@@ -33,3 +32,9 @@ function describe(group: readonly Finding[]): string {
   const last = rest > 0 ? `${rest.toLocaleString('en')} more` : names.pop();
   return `${group.length.toLocaleString('en')} files are unused: ${names.join(', ')} and ${last}.`;
 }
+
+/**
+ * Whether a game engine wrote the file beside an asset, to note how it imports that asset. Only reports pass over such
+ * a file. Indexes and packs keep it, because an app may load it by name.
+ */
+export const isSidecar = (path: string): boolean => /\.(import|uid|remap|meta|assetinfo)$/i.test(path);

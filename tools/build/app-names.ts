@@ -1,6 +1,6 @@
 import { parse, type AnyNode, type Program } from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
-import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
+import { PLUGIN_NAMES } from '../../lib/names/reference.js';
 import { constantText } from '../disk/module-ids.js';
 
 /** Stands for a part of a name that is known only at run time. */

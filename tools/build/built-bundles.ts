@@ -1,5 +1,4 @@
-import { BundleError } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
+import { BundleError, ignore } from '../../lib/base/error.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { readIndex } from '../../lib/formats/bundle-index.js';
 import { Graph } from '../../lib/graph/graph.js';
@@ -12,8 +11,8 @@ import { Router } from '../../lib/locate/router.js';
 import { encodePath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import { FolderSource } from '../../lib/sources/folder.js';
-import type { FreshIndex } from '../disk/indexer.js';
 import { unlessFaulty } from '../disk/bundle-names.js';
+import type { FreshIndex } from '../disk/indexer.js';
 
 /** Bundles as a built page sees them, each in a pack with a hashed name. The page's own locator follows names in them. */
 export class BuiltBundles {

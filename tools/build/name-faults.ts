@@ -1,8 +1,7 @@
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
-import { isFileKind, PLUGIN_NAMES } from '../../lib/names/kinds.js';
 import { didYouMean, nearest } from '../../lib/names/nearest.js';
 import { extensionOf, fileName, isRelative, isUrl, withoutQuery } from '../../lib/names/paths.js';
-import { bundleName, looksLikeBundle } from '../../lib/names/reference.js';
+import { isFileKind, PLUGIN_NAMES, bundleName, looksLikeBundle } from '../../lib/names/reference.js';
 import type { Finding } from '../analysis/report.js';
 import { HOLE, type AppNames } from './app-names.js';
 

@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import { writePacks } from '../deploy/write-packs.js';
 import { resolveFolders } from '../disk/find-bundles.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
 import { addBakingOptions, type BakingFlags } from './pack-options.js';
 
 type Flags = BakingFlags & { out?: string; site?: boolean; external?: string[] };

@@ -4,7 +4,7 @@ import type { BundleFolder } from '../disk/folder.js';
 import { computeIndex, staleness, updateIndex } from '../disk/indexer.js';
 import { isWithin } from '../disk/listing.js';
 import { watchFolders } from '../disk/watch.js';
-import { plural } from '../system/figures.js';
+import { plural } from '../system/text.js';
 import { describeError, type Terminal } from '../system/terminal.js';
 
 export function addIndexCommand(program: Command, terminal: Terminal): void {

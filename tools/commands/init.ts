@@ -1,11 +1,11 @@
-import { Option, type Command } from 'commander';
-import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { execSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync, cpSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { uninterrupted } from '../system/interruption.js';
-import { PACKAGE_ROOT, requireJsPath } from '../system/package.js';
-import { packageTarball } from '../system/tarball.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
+import { Option, type Command } from 'commander';
+import { messageOf } from '../../lib/base/error.js';
+import { PACKAGE_ROOT, requireJsPath, readManifest } from '../system/package.js';
+import { uninterrupted, withTemporaryFolder } from '../system/safe-files.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
 
 interface AppFile {
   path: string;
@@ -89,4 +89,27 @@ async function writeApp(folder: string, files: readonly AppFile[]): Promise<void
       writeFileSync(path, content);
     }
   });
+}
+
+/** This package as a file that npm installs, however the package itself was installed. */
+async function packageTarball(): Promise<Uint8Array> {
+  try {
+    return await withTemporaryFolder(packCopy);
+  } catch (error) {
+    throw new UsageError(
+      `This template needs npm to make the app's copy of three-bundles. ${messageOf(error)}`,
+    );
+  }
+}
+
+/** npm would run `prepare`, which builds from sources that an installed package lacks. The copy has no scripts. */
+function packCopy(copy: string): Uint8Array {
+  const manifest = readManifest();
+  for (const path of [...manifest.files, 'LICENSE', 'README.md'])
+    if (existsSync(join(PACKAGE_ROOT, path)))
+      cpSync(join(PACKAGE_ROOT, path), join(copy, path), { recursive: true, dereference: true });
+  writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }, null, 2));
+  execSync('npm pack --pack-destination . --no-update-notifier', { cwd: copy, stdio: 'pipe' });
+  const [name] = readdirSync(copy).filter((file) => file.endsWith('.tgz'));
+  return readFileSync(join(copy, name));
 }

@@ -2,12 +2,10 @@ import type { Command } from 'commander';
 import { didYouMean } from '../../lib/names/nearest.js';
 import { fileName } from '../../lib/names/paths.js';
 import { errorsIn } from '../analysis/check.js';
-import type { BundleReport, FileReport } from '../analysis/report.js';
-import { totalsOf } from '../analysis/totals.js';
+import { totalsOf, type BundleReport, type FileReport } from '../analysis/report.js';
 import { resolveTargets } from '../disk/find-bundles.js';
-import { formatBytes, plural } from '../system/figures.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
+import { formatBytes, plural } from '../system/text.js';
 
 export function addInspectCommand(program: Command, terminal: Terminal): void {
   program

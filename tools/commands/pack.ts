@@ -1,14 +1,13 @@
 import { Option, type Command } from 'commander';
-import { packFolder } from '../pack/packer.js';
-import { printReport } from '../pack/report.js';
 import { resolveFolders } from '../disk/find-bundles.js';
 import { staleness } from '../disk/indexer.js';
 import { withRunner } from '../jobs/runner.js';
+import { packFolder } from '../pack/packer.js';
+import { printReport } from '../pack/report.js';
 import { readSettings } from '../settings/settings.js';
-import { formatBytes, plural } from '../system/figures.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
-import { writeAtomically } from '../system/write-file.js';
+import { writeAtomically } from '../system/safe-files.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
+import { formatBytes, plural } from '../system/text.js';
 import { addBakingOptions, type BakingFlags } from './pack-options.js';
 
 export function addPackCommand(program: Command, terminal: Terminal): void {

@@ -4,9 +4,9 @@ import { readIndex } from '../../lib/formats/bundle-index.js';
 import { type DeclaredBundle, declarations, referencesTo } from '../disk/declarations.js';
 import { resolveFolders } from '../disk/find-bundles.js';
 import { computeIndex } from '../disk/indexer.js';
-import { plural } from '../system/figures.js';
+import { plural } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
-import { writeAtomically } from '../system/write-file.js';
+import { writeAtomically } from '../system/safe-files.js';
 
 export function addTypesCommand(program: Command, terminal: Terminal): void {
   program

@@ -4,10 +4,9 @@ import type { Command } from 'commander';
 import { bundleName } from '../../lib/names/reference.js';
 import { readBytes } from '../disk/folder.js';
 import { readPackFile, type PackedFile } from '../disk/pack-file.js';
-import { plural } from '../system/figures.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
-import { writeAtomically } from '../system/write-file.js';
+import { writeAtomically } from '../system/safe-files.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
+import { plural } from '../system/text.js';
 
 export function addUnpackCommand(program: Command, terminal: Terminal): void {
   program

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:f
 import { join } from 'node:path';
 import { decodePath, encodePath, folderOf, isInsidePath } from '../../lib/names/paths.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
-import { UsageError } from '../system/usage-error.js';
-import { writeAtomically } from '../system/write-file.js';
+import { UsageError } from '../system/terminal.js';
+import { writeAtomically } from '../system/safe-files.js';
 
 /** The content of each file to write, by its path, read when it is written. */
 export type Contents = Map<string, () => Uint8Array | string>;

@@ -3,7 +3,7 @@ import { parse, type DefaultTreeAdapterMap } from 'parse5';
 import { PAGE_PACKS_ID, type AddressTables } from '../../lib/locate/page-packs.js';
 import { decodePath, encodePath, fileName, folderOf, isUrl, joinPath } from '../../lib/names/paths.js';
 import { namesInCode, namesInText, type AppNames } from '../build/app-names.js';
-import { scriptLiteral } from '../system/literal.js';
+import { scriptLiteral } from '../system/text.js';
 
 type Element = DefaultTreeAdapterMap['element'];
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { AddressTables } from '../../lib/locate/page-packs.js';
 import type { BundleFolder } from '../disk/folder.js';
-import { scriptLiteral } from '../system/literal.js';
+import { scriptLiteral } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
 import { build, type BuildOptions } from '../build/build.js';
 import { Deployment, type Contents } from './deployment.js';

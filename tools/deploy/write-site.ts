@@ -6,11 +6,9 @@ import { hashedName, addressesOf, decoderChunks, filesOf, type BuiltPack } from 
 import { isViteApp } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
-import { plural } from '../system/figures.js';
-import { scriptLiteral } from '../system/literal.js';
 import { PACKAGE_ROOT } from '../system/package.js';
-import type { Terminal } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError, type Terminal } from '../system/terminal.js';
+import { plural, scriptLiteral } from '../system/text.js';
 import { AppFolder, isPage, librariesAmong, PACKAGE_ADDRESS, SITE_LIST } from './app-folder.js';
 import { Deployment, isHashed, type Contents } from './deployment.js';
 import { configurePage, type PageSetup } from './pages.js';

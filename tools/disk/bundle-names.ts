@@ -1,5 +1,4 @@
-import { BundleError } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
+import { BundleError, ignore } from '../../lib/base/error.js';
 import { Graph } from '../../lib/graph/graph.js';
 import { Addresses, type NameHost } from '../../lib/locate/addresses.js';
 import { bundleOf } from '../../lib/locate/bundles.js';

@@ -1,7 +1,7 @@
 import type { IndexedResource } from '../../lib/formats/bundle-index.js';
-import { MODEL_KINDS, isModelKind } from '../../lib/names/kinds.js';
+import { MODEL_KINDS, isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { resourcesType } from './resources-type.js';
 
 export interface DeclaredBundle {

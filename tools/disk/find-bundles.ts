@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { isPieceName } from '../../lib/formats/pack/pieces.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 import { BundleFolder } from './folder.js';
 import { isClutter, isWithin, listFolder, realPathOf, type Access } from './listing.js';
 

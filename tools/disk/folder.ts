@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { isInsidePath } from '../../lib/names/paths.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 import { isWithin, listFolder, realPathOf, type Access } from './listing.js';
 
 /** A bundle's folder on disk. Its paths use forward slashes on every system. */

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../lib/formats/json.js';
-import { FILE_KINDS } from '../../lib/names/kinds.js';
-import { literal } from '../system/literal.js';
+import { FILE_KINDS } from '../../lib/names/reference.js';
+import { literal } from '../system/text.js';
 
 /** The keys that the indexer works out. Any other is the user's, and is kept. */
 export const GENERATED_KEYS = ['format', 'name', 'revision', 'files', 'scene', ...FILE_KINDS];

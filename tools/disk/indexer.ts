@@ -9,16 +9,15 @@ import type { Mentions } from '../../lib/formats/mentions.js';
 import { parseMtl } from '../../lib/formats/obj/mtl.js';
 import { encodeText, type Bytes } from '../../lib/formats/text.js';
 import { listResources } from '../../lib/kinds/file-kinds.js';
-import { FILE_KINDS } from '../../lib/names/kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import { firstOf } from '../system/figures.js';
-import { describeError, type OnStep } from '../system/terminal.js';
-import { UsageError } from '../system/usage-error.js';
-import { writeAtomically } from '../system/write-file.js';
+import { FILE_KINDS } from '../../lib/names/reference.js';
+import { writeAtomically } from '../system/safe-files.js';
+import { describeError, UsageError, type OnStep } from '../system/terminal.js';
+import { firstOf } from '../system/text.js';
+import { BundleNames, unlessFaulty } from './bundle-names.js';
 import type { BundleFolder } from './folder.js';
 import { GENERATED_KEYS, indexText } from './index-text.js';
 import { fileTooLarge } from './limits.js';
-import { BundleNames, unlessFaulty } from './bundle-names.js';
 import { canMention, findMentions, imagesOf } from './mentions.js';
 
 export interface FreshIndex {

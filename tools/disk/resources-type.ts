@@ -1,6 +1,6 @@
 import type { IndexedResource } from '../../lib/formats/bundle-index.js';
-import { FILE_KINDS } from '../../lib/names/kinds.js';
-import { literal } from '../system/literal.js';
+import { FILE_KINDS } from '../../lib/names/reference.js';
+import { literal } from '../system/text.js';
 
 /** A file is its kind. */
 type Folder = Map<string, Folder | string>;

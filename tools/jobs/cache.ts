@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
+import { createHash, type Hash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { Deserializer, Serializer } from 'node:v8';
-import { writeAtomically } from '../system/write-file.js';
+import { writeAtomically } from '../system/safe-files.js';
 
 /** Past this, the results that have gone unused for longest are deleted. */
 const MOST_BYTES = 2 ** 31;
@@ -81,4 +81,29 @@ export class StepCache {
   private fileOf(key: string): string {
     return join(this.folder, `${key}.step`);
   }
+}
+
+/** A name for plain data, which depends on its content alone. V8's own serialisation also shows how it was made. */
+export function cacheKey(value: unknown): string {
+  const hash = createHash('sha256');
+  hash.update(feed(hash, value, ''));
+  return hash.digest('hex').slice(0, 40);
+}
+
+/** Text is gathered in `pending` and handed on, because each call into the hash costs more than a short string. */
+function feed(hash: Hash, value: unknown, pending: string): string {
+  if (typeof value === 'string') return pending + JSON.stringify(value);
+  if (typeof value !== 'object' || value === null)
+    return `${pending}${Object.is(value, -0) ? '-0' : String(value)};`;
+  if (ArrayBuffer.isView(value)) {
+    hash
+      .update(`${pending}${Object.prototype.toString.call(value)}${value.byteLength}:`)
+      .update(value as Uint8Array);
+    return '';
+  }
+  const isList = Symbol.iterator in value;
+  let text = `${pending}${isList ? '[' : '{'}`;
+  for (const item of isList ? (value as Iterable<unknown>) : Object.entries(value))
+    text = feed(hash, item, text);
+  return `${text}]`;
 }

@@ -3,8 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { REVISION } from 'three';
 import { PACKAGE_ROOT } from '../system/package.js';
-import { cacheKey } from './cache-key.js';
-import { cacheFolder, StepCache } from './cache.js';
+import { cacheKey, cacheFolder, StepCache } from './cache.js';
 import { Threads } from './threads.js';
 
 const WORKER = join(PACKAGE_ROOT, 'dist/cli/worker.js');

@@ -1,5 +1,4 @@
-import { messageOf } from '../../lib/base/error.js';
-import { ignore } from '../../lib/base/isolate.js';
+import { messageOf, ignore } from '../../lib/base/error.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';

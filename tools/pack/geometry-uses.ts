@@ -8,7 +8,7 @@ import type {
   TextureUse,
 } from '../../lib/formats/model-data.js';
 import type { Bytes } from '../../lib/formats/text.js';
-import { remembered } from '../../lib/base/remembered.js';
+import { remembered } from '../../lib/base/collections.js';
 import { folderOf, joinPath } from '../../lib/names/paths.js';
 import { parseReference } from '../../lib/names/reference.js';
 import type { Runner } from '../jobs/runner.js';

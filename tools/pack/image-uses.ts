@@ -1,4 +1,4 @@
-import { remembered } from '../../lib/base/remembered.js';
+import { remembered } from '../../lib/base/collections.js';
 import { isObject, type JsonObject } from '../../lib/formats/json.js';
 import { mentionsInJson } from '../../lib/formats/mentions.js';
 import type { MaterialValues } from '../../lib/formats/model-data.js';

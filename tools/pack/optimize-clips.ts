@@ -1,5 +1,5 @@
 import { matchesClip } from '../settings/settings.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 import { forAll, type Stage } from './draft.js';
 import { roundedUp } from './report.js';
 import { STEPS } from '../steps/steps.js';

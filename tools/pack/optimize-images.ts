@@ -4,7 +4,7 @@ import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
-import { cacheKey } from '../jobs/cache-key.js';
+import { cacheKey } from '../jobs/cache.js';
 import type { ImageFile, ImageJob, ImageResult } from '../steps/images/image-job.js';
 import { forAll, type Draft, type Stage } from './draft.js';
 import { imageUses } from './image-uses.js';

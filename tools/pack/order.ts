@@ -1,7 +1,7 @@
 import { previewId } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
-import { isModelKind } from '../../lib/names/kinds.js';
+import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import type { Draft } from './draft.js';

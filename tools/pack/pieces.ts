@@ -1,5 +1,5 @@
+import { remembered } from '../../lib/base/collections.js';
 import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
-import { remembered } from '../../lib/base/remembered.js';
 import { encodeBlock, type EncodedModel } from '../../lib/formats/baked/encode.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import type { JsonObject } from '../../lib/formats/json.js';

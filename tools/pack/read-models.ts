@@ -4,7 +4,7 @@ import type { ModelData } from '../../lib/formats/model-data.js';
 import { ABSORBED_TYPE, originalId, isEmbedded } from '../../lib/formats/pack/entries.js';
 import type { Bytes } from '../../lib/formats/text.js';
 import { kindOf, loadsByNameOnly } from '../../lib/kinds/file-kinds.js';
-import { isModelKind } from '../../lib/names/kinds.js';
+import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf, folderOf, joinPath } from '../../lib/names/paths.js';
 import type { ReadModel } from '../steps/models/read-model.js';
 import { STEPS } from '../steps/steps.js';

@@ -1,10 +1,10 @@
 import { isPart } from '../../lib/formats/pack/entries.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
-import { isModelKind } from '../../lib/names/kinds.js';
+import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { brotli } from '../system/compress.js';
-import { formatBytes, plural } from '../system/figures.js';
+import { formatBytes, plural } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
 
 export interface BakeReport {

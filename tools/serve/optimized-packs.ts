@@ -6,7 +6,7 @@ import { BundleFolder } from '../disk/folder.js';
 import { contentHash } from '../disk/indexer.js';
 import { isWithin, type Access } from '../disk/listing.js';
 import { SETTINGS_FILE, readSettings } from '../settings/settings.js';
-import { withTemporaryFolder } from '../system/temporary-folder.js';
+import { withTemporaryFolder } from '../system/safe-files.js';
 import type { OptimizedState } from './api.js';
 
 interface Build {

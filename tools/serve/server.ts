@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { isIP, type AddressInfo } from 'node:net';
 import { decodePath } from '../../lib/names/paths.js';
 import { EVENTS_HEADER } from '../../lib/sources/request.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 import { VIEWER_PATH, answerFile, answerViewer, sendFailure } from './answers.js';
 import { Changes, followSaves } from './changes.js';
 import { fileUnder, sendFile, sendText } from './static-files.js';

@@ -1,18 +1,20 @@
 import { statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, relative, sep } from 'node:path';
-import { ignore } from '../../lib/base/isolate.js';
+import { ignore } from '../../lib/base/error.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
+import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { encodePath } from '../../lib/names/paths.js';
 import { bundleName } from '../../lib/names/reference.js';
-import { listFiles } from '../analysis/file-listing.js';
 import type { BundleReport, ListedFile } from '../analysis/report.js';
+import { sizesOf } from '../analysis/sizes.js';
 import { findBundles, findPacks } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
 import { computeIndex, type FreshIndex } from '../disk/indexer.js';
 import { isWithin, realPathOf, type Access } from '../disk/listing.js';
+import { readPackFile } from '../disk/pack-file.js';
+import { writeAtomically } from '../system/safe-files.js';
 import { describeError } from '../system/terminal.js';
-import { writeAtomically } from '../system/write-file.js';
 import type { ListedBundle, OptimizedState } from './api.js';
 import { OptimizedPacks } from './optimized-packs.js';
 import { Reports } from './reports.js';
@@ -137,4 +139,15 @@ export class Workspace {
     }
     return index;
   }
+}
+
+/** What can be said of the files in a folder or a pack without loading any. */
+async function listFiles(target: string, access: Access): Promise<ListedFile[]> {
+  if (statSync(target).isDirectory()) {
+    const folder = new BundleFolder(target, access);
+    return folder.paths().map((path) => ({ path, kind: kindOf(path), size: folder.sizeOf(path) }));
+  }
+  const stored = readPackFile(target).filter(({ id }) => id !== INDEX_FILE);
+  const sizes = await sizesOf(stored);
+  return stored.map(({ id }, at) => ({ path: id, kind: kindOf(id), size: sizes[at].size }));
 }

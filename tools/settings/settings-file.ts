@@ -5,7 +5,7 @@ import { isObject, parseJson, wrongValue } from '../../lib/formats/json.js';
 import { decodeText } from '../../lib/formats/text.js';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { ImageRole, TextureFormat } from '../steps/images/image-job.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];
 const ROLES: readonly ImageRole[] = ['color', 'normal', 'data'];

@@ -1,7 +1,7 @@
 import { checksum } from '../../lib/formats/checksum.js';
 import { encodeText } from '../../lib/formats/text.js';
 import { decodePath, encodePath } from '../../lib/names/paths.js';
-import { byCloseness } from '../analysis/closeness.js';
+import { byCloseness } from '../../lib/names/nearest.js';
 import type { BundleReport, FileReport, Finding, ListedFile } from '../analysis/report.js';
 import type { ListedBundle } from '../serve/api.js';
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../lib/base/error.js';
 import { encodePath } from '../../lib/names/paths.js';
 import type { OptimizedPack, OptimizedState } from '../serve/api.js';
-import { formatBytes } from '../system/figures.js';
+import { formatBytes } from '../system/text.js';
 import { addReport, bundleOf, DRAWN_KINDS, fetchAbout, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, isPressed, onToggle } from './dom.js';
 

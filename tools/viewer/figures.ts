@@ -1,5 +1,5 @@
-import { totalsOf } from '../analysis/totals.js';
-import { formatBytes, plural } from '../system/figures.js';
+import { totalsOf } from '../analysis/report.js';
+import { formatBytes, plural } from '../system/text.js';
 import { COMPANION, pathFor, type Bundle, type ViewedFile } from './bundles.js';
 import { breakable, byId, html } from './dom.js';
 

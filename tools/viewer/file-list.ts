@@ -1,5 +1,5 @@
-import { isSidecar } from '../analysis/sidecars.js';
-import { plural, formatBytes } from '../system/figures.js';
+import { isSidecar } from '../analysis/unused.js';
+import { plural, formatBytes } from '../system/text.js';
 import { byName, severityOf, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, breakable, icon } from './dom.js';
 import type { Thumbnails } from './thumbnails.js';

@@ -1,6 +1,6 @@
 import type { Finding } from '../analysis/report.js';
 import { groupUnused } from '../analysis/unused.js';
-import { plural } from '../system/figures.js';
+import { plural } from '../system/text.js';
 import { severityOf, urlOf, type Bundle, type ViewedFile } from './bundles.js';
 import { byId, html, redraw } from './dom.js';
 

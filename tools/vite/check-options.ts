@@ -4,7 +4,7 @@ import { isObject } from '../../lib/formats/json.js';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
 import { TEXTURE_FORMATS } from '../settings/settings-file.js';
-import { UsageError } from '../system/usage-error.js';
+import { UsageError } from '../system/terminal.js';
 
 type Rule = [expected: string, accepts: (value: unknown) => boolean];
 

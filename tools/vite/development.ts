@@ -7,7 +7,7 @@ import { VIEWER_PATH, answerFile, answerViewer, sendFailure } from '../serve/ans
 import { Changes, followSaves } from '../serve/changes.js';
 import { fileUnder, sendFile } from '../serve/static-files.js';
 import { Workspace } from '../serve/workspace.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { bundlesFolder } from './check-options.js';
 import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
 import { FAILURE_EVENT } from './page-code.js';

@@ -7,7 +7,7 @@ import { build } from '../build/build.js';
 import { addressesOf, filesOf } from '../build/manifest.js';
 import { findBundles } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, namesInModule, type AppModule } from './app-modules.js';
 import { bundlesFolder } from './check-options.js';

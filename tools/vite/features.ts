@@ -3,7 +3,7 @@ import { MODEL_FORMATS } from '../../lib/kinds/model-formats.js';
 import { IMAGE_FORMATS } from '../../lib/kinds/texture/image-formats.js';
 import { FEATURES } from '../../lib/feature-list.js';
 import type { BuiltPack } from '../build/manifest.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { isDependency, type AppModule } from './app-modules.js';
 import { LIBRARY_FOLDER } from './module-ids.js';
 

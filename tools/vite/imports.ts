@@ -1,12 +1,11 @@
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import type { Plugin } from 'vite';
-import { PLUGIN_NAMES } from '../../lib/names/kinds.js';
 import { isRelative } from '../../lib/names/paths.js';
-import { parseReference } from '../../lib/names/reference.js';
+import { PLUGIN_NAMES, parseReference } from '../../lib/names/reference.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
 import { findBundles } from '../disk/find-bundles.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { bundlesFolder } from './check-options.js';
 import { IMPORTER_ID, LIBRARY_ID, PUBLIC_NAME, isVirtual, refOf, resourceId } from './module-ids.js';
 import { CHUNK_REFS, IMPORTER_CODE, libraryCode, resourceCode } from './page-code.js';

@@ -1,5 +1,5 @@
 import type { Options } from '../../lib/api.js';
-import { literal } from '../system/literal.js';
+import { literal } from '../system/text.js';
 import { ADDRESSES_ID, IMPORTER_ID, LIBRARY_ID } from './module-ids.js';
 
 // The text of the modules that the plugin adds to an app.

@@ -1,4 +1,4 @@
-import { ignore } from '../../base/isolate.js';
+import { ignore } from '../../base/error.js';
 import { fromBase64 } from '../text.js';
 
 /** A kernel is the hot loops of a decoder, in source that is both TypeScript and AssemblyScript. */

@@ -1,9 +1,8 @@
-import { overLimit, type BundleError } from '../../base/error.js';
-import { ignore } from '../../base/isolate.js';
+import { remembered } from '../../base/collections.js';
+import { overLimit, ignore, type BundleError } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import { paced } from '../../base/pacing.js';
-import { remembered } from '../../base/remembered.js';
 import { bakedKernel, decodeBlock } from '../baked/decode.js';
 import type { Arriving } from '../kernel/input.js';
 import {
@@ -14,10 +13,10 @@ import {
   type ModelData,
   type OnMaterials,
 } from '../model-data.js';
-import { utf8, type Bytes } from '../text.js';
 import { BLOCK_TYPES, MATERIALS_TYPE, PART_TYPES, SCENE_TYPE, partId } from '../pack/entries.js';
 import type { PackFile } from '../pack/prwb-writer.js';
 import { damaged, lacks, tooNew } from '../pack/prwb.js';
+import { utf8, type Bytes } from '../text.js';
 
 // Turns the bytes of a pack's entries into plain data. A page and the proof of a build both go by this one table.
 

@@ -26,7 +26,7 @@ import {
   type Material,
 } from 'three';
 import * as chunks from './chunks.js';
-import { remembered } from '../../base/remembered.js';
+import { remembered } from '../../base/collections.js';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { didYouMean } from '../../names/nearest.js';
 import { constant } from '../fields/constants.js';

@@ -9,10 +9,9 @@ import {
   type BufferGeometry,
   type Material,
 } from 'three';
-import { badFile, isMissing } from '../../base/error.js';
-import { ignore } from '../../base/isolate.js';
+import { remembered } from '../../base/collections.js';
+import { badFile, isMissing, ignore } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
-import { remembered } from '../../base/remembered.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { MaterialData, MaterialLibrary, MaterialValues } from '../../formats/model-data.js';
 import { foldName } from '../../names/paths.js';

@@ -1,7 +1,7 @@
 import { BufferAttribute, BufferGeometry, Matrix3, type Material, type MeshStandardMaterial } from 'three';
 import { overLimit } from '../../base/error.js';
 import { inRanges, LIGHT_WORK, type Sliced } from '../../base/pacing.js';
-import { remembered } from '../../base/remembered.js';
+import { remembered } from '../../base/collections.js';
 import { indexArrayFor } from '../../formats/model-data.js';
 import { completeNormalsInSlices, normalsInSlices } from '../../formats/normals.js';
 import type { Scope } from '../scope/scope.js';

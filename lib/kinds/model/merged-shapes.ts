@@ -1,6 +1,6 @@
 import { Box3, Matrix4, Vector3 } from 'three';
 import { inSlices } from '../../base/pacing.js';
-import { remembered } from '../../base/remembered.js';
+import { remembered } from '../../base/collections.js';
 import { farOrigin } from '../../formats/far-origin.js';
 import type { Shape } from '../material/model-materials.js';
 import type { Scope } from '../scope/scope.js';

@@ -1,7 +1,6 @@
 import type { Object3D } from 'three';
+import { nodesOf, remembered } from '../../base/collections.js';
 import { BundleError } from '../../base/error.js';
-import { nodesOf } from '../../base/nodes-of.js';
-import { remembered } from '../../base/remembered.js';
 import type { GraphNode } from '../../graph/graph.js';
 import { disposeObject } from '../../scripts/attachments.js';
 import { copyObject } from './copy.js';

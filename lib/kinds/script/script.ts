@@ -4,7 +4,7 @@ import { lazy } from '../../base/lazy.js';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { fileName } from '../../names/paths.js';
 import { parseReference } from '../../names/reference.js';
-import { suggestName } from '../../names/suggest-name.js';
+import { suggestName } from '../../names/nearest.js';
 import { Animator } from '../../scripts/animator.js';
 import { scriptsOf } from '../../scripts/component.js';
 import { Script, type ScriptType } from '../../scripts/script.js';

@@ -1,6 +1,5 @@
 import { SRGBColorSpace, Texture } from 'three';
-import { badFile } from '../../base/error.js';
-import { ignore } from '../../base/isolate.js';
+import { badFile, ignore } from '../../base/error.js';
 import { lazy } from '../../base/lazy.js';
 import { checkImageSize, readImageSize } from '../../formats/image-header.js';
 import { ascii, describeContent, type Bytes } from '../../formats/text.js';

@@ -1,6 +1,5 @@
 import { LinearFilter, LinearMipmapLinearFilter, type CompressedTexture, type Texture } from 'three';
-import { BundleError, badFile, messageOf } from '../../base/error.js';
-import { ignore } from '../../base/isolate.js';
+import { BundleError, badFile, messageOf, ignore } from '../../base/error.js';
 import { checkImageSize } from '../../formats/image-header.js';
 import { readKtx2Header, type Ktx2Header } from '../../formats/ktx2-header.js';
 import { checkKtx2Format } from '../revisions/ktx2-formats.js';

@@ -1,6 +1,6 @@
 import { Texture } from 'three';
 import { isMissing, isUnreadable, toBundleError } from '../../base/error.js';
-import { remembered } from '../../base/remembered.js';
+import { remembered } from '../../base/collections.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { Embedded, Scope } from '../scope/scope.js';
 import { imageOf } from './decoded-image.js';

@@ -7,7 +7,7 @@ import {
   type TextureDataType,
 } from 'three';
 import { badFile } from '../../base/error.js';
-import { remembered } from '../../base/remembered.js';
+import { remembered } from '../../base/collections.js';
 import { isNumbers, isObject, objectsIn, wrongValue, type JsonObject } from '../../formats/json.js';
 import { parseReference } from '../../names/reference.js';
 import { constant } from '../fields/constants.js';

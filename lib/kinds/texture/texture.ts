@@ -11,8 +11,7 @@ import {
   type CubeTexture,
   type Texture,
 } from 'three';
-import { toBundleError } from '../../base/error.js';
-import { ignore } from '../../base/isolate.js';
+import { toBundleError, ignore } from '../../base/error.js';
 import { afterPacedWork } from '../../base/pacing.js';
 import type { JsonObject } from '../../formats/json.js';
 import { isEmbedded } from '../../formats/pack/entries.js';

@@ -1,4 +1,4 @@
-import { remembered } from '../../../base/remembered.js';
+import { remembered } from '../../../base/collections.js';
 import type { Warn } from '../../../base/warning.js';
 import type { MeshFacts } from './collada-mesh.js';
 import {

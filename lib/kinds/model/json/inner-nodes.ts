@@ -1,8 +1,8 @@
 import type { BufferGeometry, Camera, Material, Mesh, Object3D, PerspectiveCamera } from 'three';
 import { badFile } from '../../../base/error.js';
-import { nodesOf } from '../../../base/nodes-of.js';
+import { nodesOf } from '../../../base/collections.js';
 import { isObject, wrongValue, type JsonObject } from '../../../formats/json.js';
-import { suggestName } from '../../../names/suggest-name.js';
+import { suggestName } from '../../../names/nearest.js';
 import { checkKeys, color, isNote } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';
 import { COLOR_KEYS, NUMBER_KEYS, PLACEMENT_KEYS, place, setMaterial, type FieldOf } from './placement.js';

@@ -1,6 +1,6 @@
 import { Mesh } from 'three';
 import { badFile } from '../../../base/error.js';
-import { nodesOf } from '../../../base/nodes-of.js';
+import { nodesOf } from '../../../base/collections.js';
 import { isObject } from '../../../formats/json.js';
 import { isLegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { didYouMean } from '../../../names/nearest.js';

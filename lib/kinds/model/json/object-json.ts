@@ -9,7 +9,7 @@ import {
   type Mesh,
 } from 'three';
 import { badFile } from '../../../base/error.js';
-import { remembered } from '../../../base/remembered.js';
+import { remembered } from '../../../base/collections.js';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { parseReference } from '../../../names/reference.js';

@@ -8,3 +8,10 @@ export function remembered<Key, Value>(
   if (value === undefined) known.set(key, (value = make()));
   return value;
 }
+
+/** A root and all under it, parents first. */
+export function nodesOf<Node>(root: { traverse(visit: (node: Node) => void): void }): Node[] {
+  const nodes: Node[] = [];
+  root.traverse((node) => nodes.push(node));
+  return nodes;
+}

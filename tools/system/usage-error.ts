@@ -1,2 +1,0 @@
-/** Something that the user can put right. It is shown as its message alone. */
-export class UsageError extends Error {}
