@@ -10,7 +10,7 @@ import { addServeCommand } from './commands/serve.js';
 import { addTypesCommand } from './commands/types.js';
 import { addUnpackCommand } from './commands/unpack.js';
 import { readManifest } from './system/package.js';
-import { Terminal, describeError, type Streams } from './system/terminal.js';
+import { Terminal, describeError, type StandardStreams } from './system/terminal.js';
 
 const COMMANDS = [
   addInitCommand,
@@ -25,7 +25,7 @@ const COMMANDS = [
 ];
 
 /** Runs one command line, and gives its exit code. */
-export async function run(args: readonly string[], streams: Streams): Promise<number> {
+export async function run(args: readonly string[], streams: StandardStreams): Promise<number> {
   const terminal = new Terminal(streams);
   const program = new Command('three-bundles')
     .description('Index, check, pack and serve bundles of three.js assets.')

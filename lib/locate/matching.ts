@@ -6,7 +6,7 @@ import type { BundleRoute, Router } from './router.js';
 
 // Which of an open bundle's files a name means. A load and the tools' index both ask here.
 
-export const matched = (bundle: Bundle, { path, guessed }: Match): Located => ({
+const matched = (bundle: Bundle, { path, guessed }: Match): Located => ({
   ...placeIn(bundle, path),
   guessed,
 });

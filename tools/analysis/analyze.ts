@@ -3,7 +3,7 @@ import { contentHash } from '../disk/indexer.js';
 import { startAnalysis, type Analysis, type AnalysisOptions } from './analysis.js';
 import { examineFiles } from './examine.js';
 import { findingsOf } from './findings.js';
-import type { Link } from './memory.js';
+import type { FileLink } from './memory.js';
 import { openTarget, type OpenedTarget } from './open-target.js';
 import type { BundleReport } from './report.js';
 import { isUnused } from './unused.js';
@@ -40,7 +40,7 @@ function layoutOf({ library }: Analysis, opened: readonly OpenedTarget[]): strin
   return contentHash(encodeText(JSON.stringify([names, library.knownBundles])));
 }
 
-function addLinks({ files }: Analysis, links: readonly Link[]): void {
+function addLinks({ files }: Analysis, links: readonly FileLink[]): void {
   const distinct = new Map(links.map((link) => [`${link.from.url} ${link.to.url}`, link]));
   for (const { from, to } of distinct.values()) {
     files.get(from.url)?.report.needs.push(to.label);

@@ -4,7 +4,7 @@ import type { TargetFinding } from './findings.js';
 import type { FileReport } from './report.js';
 
 /** One file's reference to another. */
-export interface Link {
+export interface FileLink {
   from: { url: string; label: string };
   to: { url: string; label: string };
 }
@@ -13,7 +13,7 @@ export interface Link {
 export interface Examination {
   figures: Partial<FileReport>;
   findings: TargetFinding[];
-  links: Link[];
+  links: FileLink[];
   /** By URL, the state of each file that was read or looked for. */
   stamps: Map<string, string>;
   /** A hash of the bundles' and files' names, if one that comes or goes elsewhere could change the outcome. */

@@ -15,7 +15,7 @@ export interface Access {
   warn?: (message: string) => void;
 }
 
-export interface Entry {
+export interface FolderItem {
   name: string;
   path: string;
   type: 'file' | 'folder' | 'broken link' | 'forbidden link';
@@ -41,14 +41,14 @@ export function listFolder(
   folder: string,
   { mayRead, warn }: Access = {},
   wanted = (name: string): boolean => !isClutter(name),
-): Entry[] {
+): FolderItem[] {
   const skip = (path: string, error: unknown): [] => {
     const { code } = error as NodeJS.ErrnoException;
     // What has gone since it was listed is no news.
     if (code !== 'ENOENT') warn?.(`${path} cannot be read (${code}), so it is skipped.`);
     return [];
   };
-  const entryOf = (found: Dirent): Entry | [] => {
+  const entryOf = (found: Dirent): FolderItem | [] => {
     const { name } = found;
     const path = join(folder, name);
     const isLink = found.isSymbolicLink();

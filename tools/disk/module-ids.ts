@@ -4,7 +4,7 @@ import { badFile, messageOf } from '../../lib/base/error.js';
 import { folderOf, isRelative, joinPath } from '../../lib/names/paths.js';
 
 /** Parses a bundle's module. Nothing runs. */
-export function parseModule(code: string): Program {
+function parseModule(code: string): Program {
   try {
     return parse(code, { ecmaVersion: 'latest' });
   } catch (cause) {

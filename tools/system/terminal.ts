@@ -1,7 +1,7 @@
 import { BundleError, messageOf } from '../../lib/base/error.js';
 
 /** Where a command writes. Tests pass their own. */
-export interface Streams {
+export interface StandardStreams {
   stdout: { write(text: string): unknown };
   stderr: { write(text: string): unknown; isTTY?: boolean; columns?: number };
 }
@@ -37,7 +37,7 @@ export class Terminal {
   /** Those of the progress bars that have not reached their end. */
   private readonly timers = new Set<NodeJS.Timeout>();
 
-  constructor(private readonly streams: Streams) {}
+  constructor(private readonly streams: StandardStreams) {}
 
   print(line = ''): void {
     this.clearBar();

@@ -4,15 +4,22 @@ import { defaultMaterial, lookOf, modelMaterials } from '../material/model-mater
 import type { Owner, Scope } from '../scope/scope.js';
 import type * as Scenes from './from-scene.js';
 import { geometryFromData } from './geometry.js';
-import { STATIC_CLASSES, createNodes, createShape, type Model, type Part, type PartOf } from './model.js';
+import {
+  STATIC_CLASSES,
+  createNodes,
+  createShape,
+  type Model,
+  type Drawable,
+  type DrawableOf,
+} from './model.js';
 
 /** A part that names no material. Its default one is made when first asked for, which `geometry!` never does. */
-export class PlainPart implements Part {
+export class PlainDrawable implements Drawable {
   private made?: Material;
 
   constructor(
     private readonly scope: Owner,
-    readonly shape: Part['shape'],
+    readonly shape: Drawable['shape'],
     readonly geometry: BufferGeometry,
   ) {}
 
@@ -31,34 +38,34 @@ export async function modelFromData(
   const geometries = data.geometries.map((geometry) => scope.own(geometryFromData(geometry)));
   if (adjust) geometries.forEach(adjust);
   const material = modelMaterials(scope, data.libraries ?? []);
-  const partOf: PartOf = async ({ type, geometry: number }, materials) => {
+  const drawableOf: DrawableOf = async ({ type, geometry: number }, materials) => {
     if (number === undefined) return undefined;
     const geometry = geometries[number];
     const shape = type.endsWith('Mesh') ? 'faces' : type === 'Points' ? 'points' : 'lines';
-    if (!materials) return new PlainPart(scope, shape, geometry);
+    if (!materials) return new PlainDrawable(scope, shape, geometry);
     const look = lookOf(geometry, shape);
     const list = await Promise.all(materials.map((at) => material(data.materials[at] ?? '', look)));
     return { shape, geometry, material: list.length > 1 ? list : list[0] };
   };
-  const parts = Promise.all(data.nodes.map((node) => partOf(node, node.materials)));
-  if (isStatic(data)) return staticModel(data.nodes, await parts);
-  const [{ sceneModel }, made] = await Promise.all([scope.features.load<typeof Scenes>('scenes'), parts]);
-  return sceneModel(scope, data, made, partOf);
+  const drawables = Promise.all(data.nodes.map((node) => drawableOf(node, node.materials)));
+  if (isStatic(data)) return staticModel(data.nodes, await drawables);
+  const [{ sceneModel }, made] = await Promise.all([scope.features.load<typeof Scenes>('scenes'), drawables]);
+  return sceneModel(scope, data, made, drawableOf);
 }
 
 /** Apart from `modelFromData`, so that the model keeps hold of nothing else that was in scope there. */
-function staticModel(nodes: readonly NodeData[], parts: readonly (Part | undefined)[]): Model {
+function staticModel(nodes: readonly NodeData[], drawables: readonly (Drawable | undefined)[]): Model {
   return {
     create() {
-      return createNodes(nodes, (node, at) => createShape(STATIC_CLASSES[node.type], parts[at]))[0];
+      return createNodes(nodes, (node, at) => createShape(STATIC_CLASSES[node.type], drawables[at]))[0];
     },
-    parts() {
+    drawables() {
       const matrices: (Matrix4 | undefined)[] = [];
       return nodes.flatMap(({ parent, transform }, at) => {
         const outer = parent === undefined ? undefined : matrices[parent];
         const own = transform && new Matrix4().compose(...decompose(transform));
         matrices[at] = outer && own ? own.premultiply(outer) : (own ?? outer);
-        return parts[at] ? Object.assign(parts[at], { matrix: matrices[at] }) : [];
+        return drawables[at] ? Object.assign(drawables[at], { matrix: matrices[at] }) : [];
       });
     },
   };

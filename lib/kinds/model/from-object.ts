@@ -14,7 +14,7 @@ import { variants } from '../object/variants.js';
 import { fitScene } from '../revisions/scenes.js';
 import type { Owner, Scope } from '../scope/scope.js';
 import { withBounds } from './geometry.js';
-import type { Model, Part } from './model.js';
+import type { Model, Drawable } from './model.js';
 import { posed } from './pose.js';
 
 const IDENTITY = new Matrix4();
@@ -36,10 +36,10 @@ export function modelFromObject(
     isMesh,
     animated,
     create: () => copyObject(template, { keepIds: true }),
-    parts() {
-      const parts: Part[] = [];
-      template.traverseVisible((object) => addParts(scope, object, parts));
-      return parts;
+    drawables() {
+      const drawables: Drawable[] = [];
+      template.traverseVisible((object) => addDrawables(scope, object, drawables));
+      return drawables;
     },
   };
 }
@@ -59,7 +59,7 @@ export function adopt(scope: Owner, root: Object3D): Set<Material> {
   return materials;
 }
 
-function addParts(scope: Owner, object: Object3D, parts: Part[]): void {
+function addDrawables(scope: Owner, object: Object3D, drawables: Drawable[]): void {
   const mesh = object as Mesh;
   const shape = mesh.isMesh
     ? 'faces'
@@ -69,27 +69,27 @@ function addParts(scope: Owner, object: Object3D, parts: Part[]): void {
   if (!shape || !mesh.geometry.attributes.position) return;
   const isPosed =
     (mesh as SkinnedMesh).isSkinnedMesh || (mesh.isMesh && mesh.morphTargetInfluences?.some(Boolean));
-  const part = {
+  const drawable = {
     shape,
     geometry: isPosed ? scope.own(posed(mesh)) : mesh.geometry,
     material: mesh.material,
   } as const;
   const instanced = mesh as InstancedMesh;
   if (!instanced.isInstancedMesh) {
-    parts.push({ ...part, matrix: mesh.matrixWorld.equals(IDENTITY) ? undefined : mesh.matrixWorld });
+    drawables.push({ ...drawable, matrix: mesh.matrixWorld.equals(IDENTITY) ? undefined : mesh.matrixWorld });
     return;
   }
   const { instanceColor: colors } = instanced;
   const tinted = (material: Material): Material =>
     Object.assign(scope.own(material.clone()), { vertexColors: true });
   const material = !colors
-    ? part.material
-    : Array.isArray(part.material)
-      ? part.material.map(tinted)
-      : tinted(part.material);
+    ? drawable.material
+    : Array.isArray(drawable.material)
+      ? drawable.material.map(tinted)
+      : tinted(drawable.material);
   for (let at = 0; at < instanced.count; at++) {
-    parts.push({
-      ...part,
+    drawables.push({
+      ...drawable,
       material,
       tint: colors ? [colors.getX(at), colors.getY(at), colors.getZ(at)] : undefined,
       matrix: new Matrix4().fromArray(instanced.instanceMatrix.array, at * 16).premultiply(mesh.matrixWorld),

@@ -33,8 +33,8 @@ import {
   createShape,
   type Model,
   type NodeClass,
-  type Part,
-  type PartOf,
+  type Drawable,
+  type DrawableOf,
 } from './model.js';
 
 export { modelFromObject };
@@ -60,11 +60,11 @@ export const SCENE_CLASSES = new Map(
 export async function sceneModel(
   scope: Scope,
   data: ModelData,
-  parts: readonly (Part | undefined)[],
-  partOf: PartOf,
+  drawables: readonly (Drawable | undefined)[],
+  drawableOf: DrawableOf,
 ): Promise<Model> {
   const { nodes, skins = [] } = data;
-  const objects = createNodes(nodes, (node, at) => createObject(node, parts[at], data));
+  const objects = createNodes(nodes, (node, at) => createObject(node, drawables[at], data));
   const skeletons = skins.map(
     ({ bones, inverses }) =>
       new Skeleton(
@@ -81,17 +81,17 @@ export async function sceneModel(
   });
   const [root] = objects;
   root.animations = await paced(() => clipsFromData(data, objects));
-  await Promise.all(nodes.map((node, at) => addVariants(objects[at], node, partOf)));
+  await Promise.all(nodes.map((node, at) => addVariants(objects[at], node, drawableOf)));
   return modelFromObject(scope, root);
 }
 
-function createObject(node: NodeData, part: Part | undefined, { geometries }: ModelData): Object3D {
+function createObject(node: NodeData, drawable: Drawable | undefined, { geometries }: ModelData): Object3D {
   const { type, instances, values: { pivot, ...values } = {} } = node;
   const Class = SCENE_CLASSES.get(type);
   const object =
-    part && instances !== undefined
-      ? instancedMesh(part, geometries[instances])
-      : Class && createShape(Class, part);
+    drawable && instances !== undefined
+      ? instancedMesh(drawable, geometries[instances])
+      : Class && createShape(Class, drawable);
   if (!object) throw badFile(`has an object of the unknown type ${type}.`);
   if (isNumbers(pivot, 3)) Object.assign(object, { pivot: new Vector3(...pivot) });
   setValues(object, values);
@@ -100,7 +100,7 @@ function createObject(node: NodeData, part: Part | undefined, { geometries }: Mo
   return object;
 }
 
-function instancedMesh({ geometry, material }: Part, { attributes }: GeometryData): InstancedMesh {
+function instancedMesh({ geometry, material }: Drawable, { attributes }: GeometryData): InstancedMesh {
   const [matrices, colors] = attributes.map(
     ({ array, itemSize, normalized }) => new InstancedBufferAttribute(array, itemSize, normalized),
   );
@@ -112,10 +112,10 @@ function instancedMesh({ geometry, material }: Part, { attributes }: GeometryDat
   });
 }
 
-async function addVariants(object: Object3D, node: NodeData, partOf: PartOf): Promise<void> {
+async function addVariants(object: Object3D, node: NodeData, drawableOf: DrawableOf): Promise<void> {
   if (!node.variants) return;
   const materials = node.variants.map(
-    async ([name, material]) => [name, (await partOf(node, [material]))?.material as Material] as const,
+    async ([name, material]) => [name, (await drawableOf(node, [material]))?.material as Material] as const,
   );
   setVariants(object as Mesh, new Map(await Promise.all(materials)));
 }

@@ -6,13 +6,13 @@ import { indexArrayFor } from '../../formats/model-data.js';
 import { completeNormalsInSlices, normalsInSlices } from '../../formats/normals.js';
 import type { Scope } from '../scope/scope.js';
 import { withBoundsInSlices } from './geometry.js';
-import type { Part } from './model.js';
+import type { Drawable } from './model.js';
 
-export type Merged = Pick<Part, 'geometry' | 'material'>;
+export type Merged = Pick<Drawable, 'geometry' | 'material'>;
 
 /** A run of one part's indices. */
 interface Run {
-  part: Part;
+  drawable: Drawable;
   firstVertex: number;
   start: number;
   end: number;
@@ -21,15 +21,15 @@ interface Run {
 /** The parts as one geometry, with their transforms applied and one group for each material. */
 export function* merge(
   scope: Pick<Scope, 'own' | 'limits'>,
-  parts: readonly Part[],
+  drawables: readonly Drawable[],
 ): Sliced<Merged | undefined> {
-  const [first] = parts;
-  if (parts.length === 0) return undefined;
-  if (parts.length === 1 && !first.matrix && !first.tint && !repeatsMaterial(first)) return first;
+  const [first] = drawables;
+  if (drawables.length === 0) return undefined;
+  if (drawables.length === 1 && !first.matrix && !first.tint && !repeatsMaterial(first)) return first;
 
-  const sizes = attributeSizes(parts);
-  const vertexCount = parts.reduce((sum, { geometry }) => sum + geometry.attributes.position.count, 0);
-  const runs = runsByMaterial(parts);
+  const sizes = attributeSizes(drawables);
+  const vertexCount = drawables.reduce((sum, { geometry }) => sum + geometry.attributes.position.count, 0);
+  const runs = runsByMaterial(drawables);
   const indexCount = [...runs.values()].flat().reduce((sum, { start, end }) => sum + end - start, 0);
   const { unpackedBytes } = scope.limits;
   if (4 * [...sizes.values()].reduce((sum, size) => sum + size * vertexCount, indexCount) > unpackedBytes) {
@@ -38,7 +38,7 @@ export function* merge(
 
   const geometry = scope.own(new BufferGeometry());
   for (const [name, size] of sizes)
-    geometry.setAttribute(name, yield* mergeAttribute(parts, name, size, vertexCount));
+    geometry.setAttribute(name, yield* mergeAttribute(drawables, name, size, vertexCount));
   const index = new (indexArrayFor(vertexCount))(indexCount);
   let written = 0;
   for (const list of runs.values()) {
@@ -52,7 +52,11 @@ export function* merge(
   }
   geometry.setIndex(new BufferAttribute(index, 1));
   const { position, normal } = geometry.attributes;
-  if (normal && first.shape === 'faces' && parts.some((part) => !part.geometry.attributes.normal)) {
+  if (
+    normal &&
+    first.shape === 'faces' &&
+    drawables.some((drawable) => !drawable.geometry.attributes.normal)
+  ) {
     yield* completeNormalsInSlices(normal.array as Float32Array, () =>
       normalsInSlices(position.array, index),
     );
@@ -62,14 +66,14 @@ export function* merge(
   return { geometry, material: materials.length === 1 ? materials[0] : materials };
 }
 
-const repeatsMaterial = (part: Part): boolean =>
-  part.geometry.groups.length > 1 &&
-  Array.isArray(part.material) &&
-  new Set(part.material).size < part.material.length;
+const repeatsMaterial = (drawable: Drawable): boolean =>
+  drawable.geometry.groups.length > 1 &&
+  Array.isArray(drawable.material) &&
+  new Set(drawable.material).size < drawable.material.length;
 
-function attributeSizes(parts: readonly Part[]): Map<string, number> {
+function attributeSizes(drawables: readonly Drawable[]): Map<string, number> {
   const sizes = new Map<string, number>();
-  for (const { geometry, tint } of parts) {
+  for (const { geometry, tint } of drawables) {
     if (tint) sizes.set('color', Math.max(sizes.get('color') ?? 0, 3));
     for (const [name, attribute] of Object.entries(geometry.attributes)) {
       if (!name.startsWith('skin') && !('meshPerAttribute' in attribute))
@@ -77,29 +81,29 @@ function attributeSizes(parts: readonly Part[]): Map<string, number> {
     }
   }
   // three derives tangents for a whole geometry or not at all, and a normal map cannot do with zeros.
-  const needsDerived = ({ geometry, material }: Part): boolean =>
+  const needsDerived = ({ geometry, material }: Drawable): boolean =>
     !geometry.attributes.tangent && [material].flat().some((one) => (one as MeshStandardMaterial).normalMap);
-  if (parts.some(needsDerived)) sizes.delete('tangent');
+  if (drawables.some(needsDerived)) sizes.delete('tangent');
   return sizes;
 }
 
-function runsByMaterial(parts: readonly Part[]): Map<Material, Run[]> {
+function runsByMaterial(drawables: readonly Drawable[]): Map<Material, Run[]> {
   const runs = new Map<Material, Run[]>();
   let firstVertex = 0;
-  for (const part of parts) {
-    const { index, attributes, groups, drawRange } = part.geometry;
+  for (const drawable of drawables) {
+    const { index, attributes, groups, drawRange } = drawable.geometry;
     const last = Math.min((index ?? attributes.position).count, drawRange.start + drawRange.count);
-    for (const { start, count, materialIndex = 0 } of Array.isArray(part.material)
+    for (const { start, count, materialIndex = 0 } of Array.isArray(drawable.material)
       ? groups
       : [{ start: 0, count: last, materialIndex: 0 }]) {
-      const material = [part.material].flat()[materialIndex];
+      const material = [drawable.material].flat()[materialIndex];
       const run = {
-        part,
+        drawable,
         firstVertex,
         start: Math.max(start, drawRange.start),
         end: Math.min(start + count, last),
       };
-      if (part.shape === 'faces') run.end -= (run.end - run.start) % 3;
+      if (drawable.shape === 'faces') run.end -= (run.end - run.start) % 3;
       if (!material || run.end <= run.start) continue;
       remembered(runs, material, (): Run[] => []).push(run);
     }
@@ -108,16 +112,16 @@ function runsByMaterial(parts: readonly Part[]): Map<Material, Run[]> {
   return runs;
 }
 
-const isMirrored = ({ matrix }: Part): boolean => matrix !== undefined && matrix.determinant() < 0;
+const isMirrored = ({ matrix }: Drawable): boolean => matrix !== undefined && matrix.determinant() < 0;
 
 function copyIndices(
-  { part, firstVertex, start, end }: Run,
+  { drawable, firstVertex, start, end }: Run,
   target: Uint16Array | Uint32Array,
   offset: number,
 ): number {
-  const source = part.geometry.index?.array;
+  const source = drawable.geometry.index?.array;
   // A mirror turns triangles inside out. Swapping two corners turns them back.
-  const swap = part.shape === 'faces' && isMirrored(part) ? [0, 1, -1] : [0, 0, 0];
+  const swap = drawable.shape === 'faces' && isMirrored(drawable) ? [0, 1, -1] : [0, 0, 0];
   for (let at = start; at < end; at++) {
     const from = at + swap[(at - start) % 3];
     target[offset + at - start] = firstVertex + (source ? source[from] : from);
@@ -126,17 +130,17 @@ function copyIndices(
 }
 
 function* mergeAttribute(
-  parts: readonly Part[],
+  drawables: readonly Drawable[],
   name: string,
   size: number,
   vertexCount: number,
 ): Sliced<BufferAttribute> {
   const array = new Float32Array(vertexCount * size);
   let offset = 0;
-  for (const part of parts) {
-    yield* inRanges(part.geometry.attributes.position.count, LIGHT_WORK / 4, (from, to) =>
+  for (const drawable of drawables) {
+    yield* inRanges(drawable.geometry.attributes.position.count, LIGHT_WORK / 4, (from, to) =>
       copyVertices(
-        part,
+        drawable,
         name,
         from,
         new BufferAttribute(array.subarray(offset, (offset += (to - from) * size)), size),
@@ -147,8 +151,8 @@ function* mergeAttribute(
 }
 
 /** Fills `target` with one attribute of a part, from vertex `first` on. */
-function copyVertices(part: Part, name: string, first: number, target: BufferAttribute): void {
-  const { [name]: source, position } = part.geometry.attributes;
+function copyVertices(drawable: Drawable, name: string, first: number, target: BufferAttribute): void {
+  const { [name]: source, position } = drawable.geometry.attributes;
   const { array: values, itemSize: size, count } = target;
   if (name === 'color') values.fill(1);
   if (
@@ -164,17 +168,17 @@ function copyVertices(part: Part, name: string, first: number, target: BufferAtt
     }
   }
   if (name === 'color')
-    part.tint?.forEach((factor, axis) => {
+    drawable.tint?.forEach((factor, axis) => {
       for (let at = axis; at < values.length; at += size) values[at] *= factor;
     });
-  if (!source || !part.matrix || size < 3) return;
-  if (name === 'position') target.applyMatrix4(part.matrix);
+  if (!source || !drawable.matrix || size < 3) return;
+  if (name === 'position') target.applyMatrix4(drawable.matrix);
   if (name === 'normal') {
-    const matrix = new Matrix3().getNormalMatrix(part.matrix);
+    const matrix = new Matrix3().getNormalMatrix(drawable.matrix);
     // Adding 0 turns -0 into 0. Which of them a mirror leaves depends on whether the model was baked.
     target.applyNormalMatrix(matrix.fromArray(matrix.elements.map((value) => value + 0)));
   }
-  if (name === 'tangent') target.transformDirection(part.matrix);
-  if (name === 'tangent' && isMirrored(part))
+  if (name === 'tangent') target.transformDirection(drawable.matrix);
+  if (name === 'tangent' && isMirrored(drawable))
     for (let at = 3; at < values.length; at += size) values[at] *= -1;
 }

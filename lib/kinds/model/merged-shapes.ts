@@ -5,14 +5,14 @@ import { farOrigin } from '../../formats/far-origin.js';
 import type { Shape } from '../material/model-materials.js';
 import type { Scope } from '../scope/scope.js';
 import { merge, type Merged } from './merge.js';
-import type { Model, Part } from './model.js';
+import type { Model, Drawable } from './model.js';
 
 /** A geometry that floats could not hold where it lies is counted from `position`. */
 export type Placed = Merged & { position?: Vector3 };
 
 /** A model's parts of each shape as one geometry, which is made once. */
 export class MergedShapes {
-  private readonly partsByShape = new Map<Shape, { parts: Part[]; origin?: Vector3 }>();
+  private readonly drawablesByShape = new Map<Shape, { drawables: Drawable[]; origin?: Vector3 }>();
   private readonly inPlace = new Map<Shape, Promise<Merged | undefined>>();
   private readonly moved = new Map<Shape, Promise<Merged | undefined>>();
 
@@ -23,55 +23,59 @@ export class MergedShapes {
 
   /** For a geometry by itself, which has no position to make up for a move. */
   whereItLies(shape: Shape): Promise<Merged | undefined> {
-    const { parts, origin } = this.partsOf(shape);
+    const { drawables, origin } = this.drawablesOf(shape);
     if (origin)
       this.scope.warn(
         'LEFT_OUT',
         'lies too far from the origin for a geometry to hold its detail. mesh! and object! keep it.',
       );
-    return this.once(this.inPlace, shape, parts);
+    return this.once(this.inPlace, shape, drawables);
   }
 
   async nearOrigin(shape: Shape): Promise<Placed | undefined> {
-    const { parts, origin } = this.partsOf(shape);
+    const { drawables, origin } = this.drawablesOf(shape);
     if (!origin) return this.whereItLies(shape);
     const moved = await this.once(
       this.moved,
       shape,
-      parts.map((part) => countedFrom(origin, part)),
+      drawables.map((drawable) => countedFrom(origin, drawable)),
     );
     return moved && { geometry: moved.geometry, material: moved.material, position: origin };
   }
 
-  private partsOf(shape: Shape): { parts: Part[]; origin?: Vector3 } {
-    return remembered(this.partsByShape, shape, () => {
-      const parts = this.model.parts().filter((part) => part.shape === shape);
-      return { parts, origin: originOf(parts) };
+  private drawablesOf(shape: Shape): { drawables: Drawable[]; origin?: Vector3 } {
+    return remembered(this.drawablesByShape, shape, () => {
+      const drawables = this.model.drawables().filter((drawable) => drawable.shape === shape);
+      return { drawables, origin: originOf(drawables) };
     });
   }
 
-  private once(made: MergedShapes['moved'], shape: Shape, parts: Part[]): Promise<Merged | undefined> {
-    return remembered(made, shape, () => inSlices(merge(this.scope, parts), this.scope.signal));
+  private once(
+    made: MergedShapes['moved'],
+    shape: Shape,
+    drawables: Drawable[],
+  ): Promise<Merged | undefined> {
+    return remembered(made, shape, () => inSlices(merge(this.scope, drawables), this.scope.signal));
   }
 }
 
 /** Where to count the parts' positions from, if their transforms take them further than floats can hold. */
-function originOf(parts: readonly Part[]): Vector3 | undefined {
-  if (!parts.some(({ matrix }) => matrix)) return undefined;
+function originOf(drawables: readonly Drawable[]): Vector3 | undefined {
+  if (!drawables.some(({ matrix }) => matrix)) return undefined;
   const box = new Box3();
   for (const {
     geometry: { boundingBox },
     matrix = new Matrix4(),
-  } of parts)
+  } of drawables)
     if (boundingBox) box.union(boundingBox.clone().applyMatrix4(matrix));
   const origin = farOrigin(box.min.toArray(), box.max.toArray());
   return origin && new Vector3(...origin);
 }
 
-const countedFrom = (origin: Vector3, part: Part): Part => ({
-  geometry: part.geometry,
-  material: part.material,
-  shape: part.shape,
-  tint: part.tint,
-  matrix: new Matrix4().makeTranslation(origin.clone().negate()).multiply(part.matrix ?? new Matrix4()),
+const countedFrom = (origin: Vector3, drawable: Drawable): Drawable => ({
+  geometry: drawable.geometry,
+  material: drawable.material,
+  shape: drawable.shape,
+  tint: drawable.tint,
+  matrix: new Matrix4().makeTranslation(origin.clone().negate()).multiply(drawable.matrix ?? new Matrix4()),
 });

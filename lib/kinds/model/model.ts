@@ -16,13 +16,13 @@ export interface Model {
   /** A new hierarchy, which shares the model's geometries and materials. */
   create(): Object3D;
   /** Everything that is drawn, in the model's own space. */
-  parts(): Part[];
+  drawables(): Drawable[];
   /** The file describes one mesh, which `create` gives with its placement, instances and scripts. */
   readonly isMesh?: boolean;
   readonly animated?: boolean;
 }
 
-export interface Part {
+export interface Drawable {
   shape: Shape;
   geometry: BufferGeometry;
   material: Material | Material[];
@@ -36,10 +36,13 @@ export type NodeClass = new (geometry?: BufferGeometry, material?: Material | Ma
 export const STATIC_CLASSES: Record<string, NodeClass> = { Group, Object3D, Mesh, LineSegments, Points };
 
 /** What a node draws, with these of the model's materials. Nothing for a node with no geometry. */
-export type PartOf = (node: NodeData, materials?: readonly number[]) => Promise<Part | undefined>;
+export type DrawableOf = (node: NodeData, materials?: readonly number[]) => Promise<Drawable | undefined>;
 
-export const createShape = (Class: NodeClass, part?: Part): Object3D =>
-  new Class(part?.geometry, Array.isArray(part?.material) ? [...part.material] : part?.material);
+export const createShape = (Class: NodeClass, drawable?: Drawable): Object3D =>
+  new Class(
+    drawable?.geometry,
+    Array.isArray(drawable?.material) ? [...drawable.material] : drawable?.material,
+  );
 
 /** An object for each node, named, placed and joined to its parent. */
 export function createNodes(

@@ -52,7 +52,7 @@ export function changedSettings(settings: JsonObject): JsonObject | undefined {
   return changed;
 }
 
-export const DECODED_IMAGE = 'decoded image';
+const DECODED_IMAGE = 'decoded image';
 
 /** With `flipY`, the image's top row is at v = 1, as TextureLoader has it. Without, it is at v = 0, as in glTF. */
 export type DecodeImage = (scope: Scope, flipY: boolean) => Promise<Texture>;

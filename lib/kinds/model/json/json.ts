@@ -6,7 +6,7 @@ import { isLegacyModel } from '../../../formats/legacy/legacy-model.js';
 import { didYouMean } from '../../../names/nearest.js';
 import { readJson } from '../../fields/fields.js';
 import type { Scope } from '../../scope/scope.js';
-import { PlainPart } from '../from-data.js';
+import { PlainDrawable } from '../from-data.js';
 import { modelFromObject } from '../from-object.js';
 import type { Model } from '../model.js';
 import type { LinkedReader } from '../readers.js';
@@ -19,8 +19,8 @@ async function readModel(scope: Scope): Promise<Model> {
   const json = await readJson(scope);
   if (isLegacyModel(json)) return legacyModel(scope, json);
   if (json.geometry === undefined && isGeometryJson(json)) {
-    const part = new PlainPart(scope, 'faces', scope.own(await geometryFromJson(scope, json)));
-    return { create: () => new Mesh(part.geometry, part.material), parts: () => [part] };
+    const drawable = new PlainDrawable(scope, 'faces', scope.own(await geometryFromJson(scope, json)));
+    return { create: () => new Mesh(drawable.geometry, drawable.material), drawables: () => [drawable] };
   }
   if (String(json.type).endsWith('Material')) throw badFile('is a material. Load it with material!.');
   if ((json.object ?? json.geometry ?? json.children ?? json.ref ?? json.type) === undefined) {

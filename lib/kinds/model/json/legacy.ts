@@ -59,7 +59,7 @@ export async function legacyModel(scope: Scope, file: JsonObject): Promise<Model
     ),
   ];
   // The file is one geometry in its rest pose, which keeps its morphs and skin for a mesh of the app's own.
-  return { ...modelFromObject(scope, mesh), parts: model.parts };
+  return { ...modelFromObject(scope, mesh), drawables: model.drawables };
 }
 
 function skinned({ geometry, material }: Mesh, json: JsonObject[]): SkinnedMesh {
