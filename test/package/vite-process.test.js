@@ -74,22 +74,29 @@ describe("In Vite's process, the plugin", () => {
   });
 
   it("changes none of the library's built code", async () => {
-    const { seen, changed, late } = await inViteProcess(`
+    const { seen, changed } = await inViteProcess(`
       const [seen, changed] = [[], []];
       const witness = {
         name: 'witness',
         transform(code, id) {
-          if (!/\\/dist\\/esm\\/.*\\.js$/.test(id) || id.startsWith('\\0')) return;
+          if (!isOurs(id)) return;
           seen.push(id);
           if (code !== readFileSync(id, 'utf8')) changed.push(id);
         },
       };
-      const ours = threeBundles();
-      await build(config([ours, witness]));
-      // These would have their turn after the witness.
-      const late = ours.filter((one) => one.enforce === 'post' || one.transform?.order || one.renderChunk || one.generateBundle);
-      console.log(JSON.stringify({ seen, changed, late: late.map(({ name }) => name) }));`);
+      const isOurs = (id) => /^[^\\0]*\\/dist\\/esm\\/.*\\.js$/.test(id);
+      // The witness would not see what is done to a finished chunk.
+      const watched = ({ renderChunk, ...plugin }) => ({
+        ...plugin,
+        async renderChunk(code, chunk) {
+          const result = await renderChunk?.call(this, code, chunk);
+          if (result && chunk.moduleIds.every(isOurs)) changed.push(chunk.name);
+          return result;
+        },
+      });
+      await build(config([threeBundles().map(watched), witness]));
+      console.log(JSON.stringify({ seen, changed }));`);
     expect(seen.join()).to.match(/chunks\/core-/);
-    expect({ changed, late }).to.deep.equal({ changed: [], late: [] });
+    expect(changed).to.deep.equal([]);
   });
 });
