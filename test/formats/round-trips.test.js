@@ -18,7 +18,7 @@ import { bitsOf } from '../../lib/formats/text.js';
 import { indexText } from '../../tools/disk/index-text.js';
 import { parseMaterials } from '../../tools/pack/material-files.js';
 import { roundedPositions } from '../../tools/steps/geometry/positions.js';
-import { blockUnits, sceneUnit } from '../../tools/steps/models/model-entries.js';
+import { blockUnit, sceneUnit } from '../../tools/steps/models/model-entries.js';
 import { randomFrom } from '../fuzz/mutate.js';
 import { hashOf } from './stored/pins.js';
 import { rigClips } from './stored/source-rigs.js';
@@ -347,7 +347,7 @@ describe('A round trip gives back all that was stored', () => {
       ];
       const inScene = (encoded) => sceneUnit('a', model, [encoded], encodeClips(new Map()));
       for (const [type, { entries }] of Object.entries({
-        baked3: blockUnits(new Map([['a', { description: model, geometries: [streams] }]]))[0],
+        baked3: blockUnit(['a'], new Map([['a', { description: model, geometries: [streams] }]])),
         geometries2: inScene(streams),
         mesh2: inScene({ ...encodeMesh(geometry, { rounding }), type: 'mesh2' }),
       })) {
