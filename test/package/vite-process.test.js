@@ -2,18 +2,11 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { dracoSquare } from '../support/encoders.js';
-import { fbx, property, withObjects } from '../support/fbx.js';
+import { FBX_WITH_CAMERA } from '../support/fbx.js';
 import { RED, solid } from '../support/png.js';
 import { collada, fixture } from '../support/samples.js';
 import { Site } from '../support/site.js';
 import { linkPackages } from './consumer.js';
-
-const FBX_WITH_CAMERA = withObjects(
-  fbx(),
-  `Model: 901, "Model::eye", "Camera" {\n}
-NodeAttribute: 902, "NodeAttribute::eye", "Camera" {\n${property('FieldOfView', 40)}\n}`,
-  ['"OO",901,0', '"OO",902,901'],
-);
 
 /** Runs `script` in a project whose app imports a file of each format that needs a decoder, and gives what it prints. */
 async function inViteProcess(script) {

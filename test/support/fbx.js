@@ -97,3 +97,10 @@ ${array('UV', [u, v, u, v, u, v, u, v])}
 }\n$&`,
     )
     .replace('FileName:', `${property('UVSet', '"second"')}\n$&`);
+
+export const FBX_WITH_CAMERA = withObjects(
+  fbx(),
+  `Model: 901, "Model::eye", "Camera" {\n}
+NodeAttribute: 902, "NodeAttribute::eye", "Camera" {\n${property('FieldOfView', 40)}\n}`,
+  ['"OO",901,0', '"OO",902,901'],
+);

@@ -1,5 +1,8 @@
 // The child process of tools.js. Each message is a command line, and each answer its exit code and output.
+import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
+
+register('./bridge-fbx.js', import.meta.url);
 
 const { run } = await import(pathToFileURL(process.argv[2]).href);
 

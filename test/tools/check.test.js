@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { CORPUS, describeWithCorpus } from '../support/corpus.js';
 import { dracoSquare, gltfpack } from '../support/encoders.js';
+import { FBX_WITH_CAMERA } from '../support/fbx.js';
 import { RED, solid } from '../support/png.js';
 import { binaryPly, binaryStl, collada, fixture, glb, gltfSquare, prwm } from '../support/samples.js';
 import { COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
@@ -179,6 +180,7 @@ describe('The tools', () => {
     const draco = await dracoSquare();
     const models = {
       'a.dae': collada(),
+      'a.fbx': FBX_WITH_CAMERA,
       'a.stl': binaryStl(),
       'a.ply': binaryPly(),
       'a.prwm': prwm(),
