@@ -3,7 +3,8 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { check, errorsIn, printFindings } from '../analysis/check.js';
 import type { Selection } from '../build/selection.js';
-import { resolveTargets, sharedName } from '../disk/find-bundles.js';
+import { packsOfBuild } from '../disk/built-folder.js';
+import { resolveWithBuilds, sharedName } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
 import type { Access } from '../disk/listing.js';
 import type { Terminal } from '../system/terminal.js';
@@ -12,14 +13,14 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
   program
     .command('check')
     .description('load every file and follow every reference, and report what is wrong')
-    .argument('<bundle...>', 'bundle folders, packs, or folders that hold bundles, such as an app')
+    .argument('<bundle...>', 'bundle folders, packs, builds, or folders that hold bundles, such as an app')
     .option('--external <name...>', 'bundles that the app gets from elsewhere')
     .option('--json', 'print the findings as JSON')
     .addHelpText('after', '\nExits with 1 if there is an error.\n\nExample:\n  three-bundles check bundles')
     .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
       const access = { warn: terminal.note };
-      const targets = resolveTargets(names, access);
-      const apps = names.filter((name) => !targets.includes(resolve(name)));
+      const targets = resolveWithBuilds(names, access);
+      const apps = names.filter((name) => !targets.includes(resolve(name)) && !packsOfBuild(resolve(name)));
       const ofApps = await checkApps(apps, targets, access, external);
       const loaded = new Set(ofApps.flatMap((app) => [...app.readByLibrary]));
       const ofBundles = await check(targets, terminal, { external, loaded });

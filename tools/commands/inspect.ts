@@ -3,7 +3,7 @@ import { didYouMean } from '../../lib/names/nearest.js';
 import { fileName } from '../../lib/names/paths.js';
 import { errorsIn } from '../analysis/check.js';
 import { totalsOf, type BundleReport, type FileReport } from '../analysis/report.js';
-import { resolveTargets } from '../disk/find-bundles.js';
+import { resolveWithBuilds } from '../disk/find-bundles.js';
 import { UsageError, type Terminal } from '../system/terminal.js';
 import { formatBytes, plural } from '../system/text.js';
 
@@ -11,7 +11,7 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
   program
     .command('inspect')
     .description("show a bundle's sizes, triangles, textures and duplicates, or who needs one file")
-    .argument('<bundle>', 'a bundle folder, a pack, or a folder that holds bundles')
+    .argument('<bundle>', 'a bundle folder, a pack, a build, or a folder that holds bundles')
     .argument('[file]', 'show what needs this file, and what it needs')
     .option('--json', 'print JSON')
     .addHelpText(
@@ -20,7 +20,7 @@ export function addInspectCommand(program: Command, terminal: Terminal): void {
     )
     .action(async (name: string, file: string | undefined, { json }: { json?: boolean }) => {
       const { analyze } = await import('../analysis/analyze.js');
-      const reports = await analyze(resolveTargets([name], { warn: terminal.note }), {
+      const reports = await analyze(resolveWithBuilds([name], { warn: terminal.note }), {
         warn: terminal.note,
         compress: true,
         onStep: terminal.progress('reading'),

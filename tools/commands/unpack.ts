@@ -2,6 +2,7 @@ import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { bundleName } from '../../lib/names/reference.js';
+import { packsOfBuild } from '../disk/built-folder.js';
 import { readBytes } from '../disk/folder.js';
 import { readPackFile, type PackedFile } from '../disk/pack-file.js';
 import { writeAtomically } from '../system/safe-files.js';
@@ -12,8 +13,11 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
   program
     .command('unpack')
     .description("write a pack's files into a folder")
-    .argument('<pack>', 'a PRWB or BNDL file')
-    .argument('[folder]', "where to write; by default the pack's name without its extension")
+    .argument('<pack>', "a PRWB or BNDL file, or a build's folder")
+    .argument(
+      '[folder]',
+      "where to write; by default the pack's name without its extension. A build's bundles are written into it",
+    )
     .option('-o, --out <folder>', 'the same as [folder]')
     .option('--force', 'overwrite files that are there and differ')
     .addHelpText('after', '\nExample:\n  three-bundles unpack ships.bundle.prwb restored/ships.bundle')
@@ -23,24 +27,41 @@ export function addUnpackCommand(program: Command, terminal: Terminal): void {
         named: string | undefined,
         { out = named, force }: { out?: string; force?: boolean },
       ) => {
-        const target = out ?? join(dirname(pack), bundleName(pack.replaceAll('\\', '/')));
-        const all = readPackFile(pack);
-        const isLost = ({ isBaked, reencodedAs }: PackedFile): boolean =>
-          isBaked || reencodedAs !== undefined;
-        const lost = all.filter(isLost);
-        const files = all.filter((file) => !isLost(file));
-        // Everything is checked first, so that a refusal leaves the folder as it was.
-        const ids = new Set(files.map(({ id }) => id));
-        for (const file of files) checkTarget(target, file, ids, force);
-        for (const { id, content } of files) writeAtomically(join(target, id), content);
-        terminal.print(`${target}: ${plural(files.length, 'file')}`);
-        if (lost.length === 0) return;
-        terminal.print(
-          `${plural(lost.length, 'file')} cannot be restored, having been baked. A pack made with --raw keeps every file.`,
-        );
-        for (const { id } of lost) terminal.print(`  ${id}`);
+        const roots = packsOfBuild(pack);
+        if (roots && out === undefined)
+          throw new UsageError(`${pack} is a build. Name a folder to write its bundles into.`);
+        const targets = new Map<string, string>();
+        for (const file of roots ?? [pack]) {
+          const name = bundleName(file.replaceAll('\\', '/'));
+          const target = roots || out === undefined ? join(out ?? dirname(pack), name) : out;
+          // A build lists a bundle's variants after the bundle itself.
+          if (!targets.has(target)) targets.set(target, file);
+        }
+        unpack(targets, force, terminal);
       },
     );
+}
+
+const isLost = ({ isBaked, reencodedAs }: PackedFile): boolean => isBaked || reencodedAs !== undefined;
+
+/** `targets` has the pack for each folder. Everything is checked first, so that a refusal leaves the folders as they were. */
+function unpack(targets: ReadonlyMap<string, string>, force: boolean | undefined, terminal: Terminal): void {
+  const checked = Array.from(targets, ([target, pack]) => {
+    const all = readPackFile(pack);
+    const files = all.filter((file) => !isLost(file));
+    const ids = new Set(files.map(({ id }) => id));
+    for (const file of files) checkTarget(target, file, ids, force);
+    return { target, files, lost: all.filter(isLost) };
+  });
+  for (const { target, files, lost } of checked) {
+    for (const { id, content } of files) writeAtomically(join(target, id), content);
+    terminal.print(`${target}: ${plural(files.length, 'file')}`);
+    if (lost.length === 0) continue;
+    terminal.print(
+      `${plural(lost.length, 'file')} cannot be restored, having been baked. A pack made with --raw keeps every file.`,
+    );
+    for (const { id } of lost) terminal.print(`  ${id}`);
+  }
 }
 
 function checkTarget(target: string, { id, content }: PackedFile, ids: Set<string>, force?: boolean): void {

@@ -3,6 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import { isPieceName } from '../../lib/formats/pack/pieces.js';
 import { UsageError } from '../system/terminal.js';
+import { packsOfBuild, withoutEarlier } from './built-folder.js';
 import { BundleFolder } from './folder.js';
 import { isClutter, isWithin, listFolder, realPathOf, type Access } from './listing.js';
 
@@ -45,7 +46,9 @@ function search(start: string, access?: Access): { bundles: string[]; packs: str
 
 export const findBundles = (folder: string, access?: Access): string[] => search(folder, access).bundles;
 
-export const findPacks = (folder: string, access?: Access): string[] => search(folder, access).packs;
+/** Not those that a build keeps only for the pages of its earlier deployments. */
+export const findPacks = (folder: string, access?: Access): string[] =>
+  withoutEarlier(search(folder, access).packs);
 
 /** The absolute paths that a command's arguments mean. Each is a pack, a bundle, or a folder that holds bundles. */
 export function resolveTargets(names: readonly string[], access?: Access): string[] {
@@ -64,6 +67,10 @@ export function resolveTargets(names: readonly string[], access?: Access): strin
   }
   return [...distinct.values()];
 }
+
+/** Likewise, but a build's folder means its packs. */
+export const resolveWithBuilds = (names: readonly string[], access?: Access): string[] =>
+  resolveTargets(names, access).flatMap((target) => packsOfBuild(target) ?? target);
 
 /** Likewise, for a command that takes no pack. */
 export const resolveFolders = (names: readonly string[], access?: Access): BundleFolder[] =>
