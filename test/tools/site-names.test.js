@@ -11,6 +11,7 @@ const BUNDLES = {
   'kit.bundle/mesh/wall.obj': QUAD_OBJ,
   'kit.bundle/mesh/door.obj': QUAD_OBJ,
   'kit.bundle/scene/room.json': { type: 'Group' },
+  'kit.bundle/intro.mp4': 'video',
   'town.bundle/by-name.json': { type: 'MeshBasicMaterial', map: 'texture!art.bundle/a.png' },
   'town.bundle/by-url.json': { type: 'MeshBasicMaterial', map: 'texture!/bundles/art.bundle/b.png' },
   'town.bundle/by-path.obj': `mtllib by-path.mtl\nusemtl m\n${QUAD_OBJ}`,
@@ -40,6 +41,8 @@ describe("The names in an app's code", () => {
     for (const code of [
       "load('object!kit.bundle/wall.obj')",
       "load('mesh!kit.bundle/WALL.obj')",
+      "library.acquire({ baseUrl: 'mesh!kit.bundle/wall.obj' }, { signal })",
+      "library.url('kit.bundle/mesh/wall.obj')",
       "load('mesh!../bundles/kit.bundle/wall.obj')",
       "load('mesh!/bundles/kit.bundle/mesh/wall.obj')",
       "load('mesh!https://cdn.example/kit.bundle/wall.obj')",
@@ -69,6 +72,8 @@ describe("The names in an app's code", () => {
   it('keep a whole bundle, and no other, when they are built in it at run time', async () => {
     for (const code of [
       'load(`object!kit.bundle/${name}.obj`)',
+      "library.list('kit.bundle')",
+      "const KIT = 'bundle!kit.bundle/'; library.list(KIT)",
       "const KIT = 'kit.bundle'; load(`object!${KIT}/${name}.obj`)",
       "const KIT = 'object!kit.bundle/mesh'; load(KIT + '/' + name + '.obj')",
       "load(kind + '!kit.bundle/wall.obj'.slice(0, 12) + name)",
@@ -83,12 +88,25 @@ describe("The names in an app's code", () => {
     }
   });
 
+  it('keep a file of no kind that `url` can be given', async () => {
+    const INTRO = 'kit.bundle/intro.mp4';
+    expect(await select(`library.url('${INTRO}')`)).to.deep.equal({ kept: [INTRO], doubted: [], faults: [] });
+    for (const code of [
+      'library.url(`kit.bundle/${file}`)',
+      'library.url(`kit.bundle/${name}.mp4`)',
+      `const films = ['${INTRO}'];`,
+    ])
+      expect((await select(code)).kept, code).to.include(INTRO);
+    expect((await select("library.list('kit.bundle')")).kept).not.to.include(INTRO);
+  });
+
   it('keep every bundle when the bundle itself is known only at run time', async () => {
     for (const code of [
       "import { KIT } from './kit.js'; load(`object!${KIT}/wall.obj`)",
       "let kit = 'art.bundle'; kit = other; load(`object!${kit}/wall.obj`)",
       "const kit = 'art.bundle'; const show = (kit) => load(`object!${kit}/wall.obj`)",
       "load(['object!', path].join(''))",
+      'library.list(`${theme}.bundle`)',
       'load(`${kind}!${theme}.bundle/wall.obj`)',
     ])
       expect((await select(code)).doubted, code).to.have.length(3);
@@ -96,7 +114,7 @@ describe("The names in an app's code", () => {
 
   it('keep nothing, and are no fault, when they lead elsewhere or are no names', async () => {
     const code = `load(\`texture!img/\${name}.png\`); load('texture!./img/own.png'); load('texture!api/face.png');
-      load(\`mesh!https://cdn.example/\${name}.obj\`); alert('Hello!'); path.includes('.bundle/');
+      load(\`mesh!https://cdn.example/\${name}.obj\`); alert('Hello!'); users.list(query); users.list('bundles'); router.url('home'); path.includes('.bundle/');
       createLibrary({ packed: ['kit.bundle'] }); require(['text!page.html']);`;
     expect(await select(code)).to.deep.equal({ kept: [], doubted: [], faults: [] });
   });
@@ -120,6 +138,9 @@ describe("The names in an app's code", () => {
       ["load('mesh!kit.bundle/room.json')", 'It has scene/room.json'],
       ["load('texture!kit.bundle/mesh/wall.obj')", 'is not a file that texture! reads'],
       ['load(`mesh!kti.bundle/${name}.obj`)', 'Did you mean kit.bundle?'],
+      ["library.list('twon.bundle')", 'Did you mean town.bundle?'],
+      ["library.url('kit.bundle/intor.mp4')", 'Did you mean intro.mp4?'],
+      ["library.acquire({ a: 'mesh!kit.bundle/wall' })", 'Did you mean wall.obj?'],
       ["load('bundle!twon.bundle')", 'Did you mean town.bundle?'],
     ])
       expect((await select(code)).faults.join('\n'), code)

@@ -11,8 +11,11 @@ export interface AppName {
   text: string;
   file: string;
   line: number;
-  /** It goes to the library as it is, or else something may be made of it first. Neither, where the code does not show. */
-  use?: 'loaded' | 'part';
+  /**
+   * It goes as it is to a load, to `list` or to `url`, or else something may be made of it first. None of these, where
+   * the code does not show.
+   */
+  use?: 'loaded' | 'listed' | 'addressed' | 'part';
 }
 
 /** What one of an app's files says about what it loads. */
@@ -31,8 +34,10 @@ export const isCode = (path: string): boolean => CODE.test(path) && !/\.d\.[cm]?
 export const isData = (path: string): boolean => DATA.test(path);
 
 /** Most code has none of this, and need not be parsed. */
-const TELLING = /[\w}'"`]![\w.$/'"`]|\.bundle\b|\b(register|baseUrl|paths|bundles)\b|\.config\(/;
-const LOADERS = /^(load|instantiate|acquire|preload|define|require|requirejs|useResource|useInstance)$/;
+const TELLING = /[\w}'"`]![\w.$/'"`]|\.bundle\b|\b(register|baseUrl|paths|bundles)\b|\.(config|list)\(/;
+const LOADERS =
+  /^(load|instantiate|acquire|prefetch|preload|define|require|requirejs|useResource|useInstance)$/;
+const LITERALS = /^(Property|ObjectExpression|ArrayExpression)$/;
 /** These matter only as what is loaded, or as a setting. */
 const COMPUTED = [
   'Identifier',
@@ -56,12 +61,13 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
   if (/\bregister\(\s*(\{|\w+\s*\))/.test(code)) found.registered = [];
   const textOf = evaluator(program);
   const visit = (node: AnyNode, _: unknown, ancestors: AnyNode[]): void => {
-    const [parent, grandparent] = ancestors.slice(-3, -1).reverse();
+    const parent = ancestors[ancestors.length - 2];
     if (isConcatenation(parent) || parent.type === 'TemplateLiteral') return;
     const text = textOf(node);
-    const isLoaded = isLoad(parent.type === 'ArrayExpression' ? grandparent : parent);
-    if (COMPUTED.includes(node.type) && !isLoaded && !keyOf(parent)) return;
-    const [key, table, outer] = keysAround(ancestors);
+    const use = useOf(ancestors);
+    if (COMPUTED.includes(node.type) && (!use || use === 'part') && !keyOf(parent)) return;
+    // The keys of what is acquired are the app's own, whatever they are called.
+    const [key, table, outer] = use === 'loaded' ? [] : keysAround(ancestors);
     if (key === 'extensions' && (found.registered || text !== HOLE))
       (found.registered ??= []).push(text.replace(/^\./, '').toLowerCase());
     else if (key === 'baseUrl') found.aliases.push({ prefix: '', target: text });
@@ -69,8 +75,7 @@ export function namesInCode(code: string, file: string, firstLine = 1): AppNames
       found.aliases.push({ prefix: key, target: text });
     // A list that only happens to have such a key still has names in it.
     const isSetting = ['baseUrl', 'packed'].includes(key) || ['paths', 'bundles', '*'].includes(table);
-    if (!mayBeName(text) || (isSetting && !text.includes('!'))) return;
-    const use = isLoaded ? 'loaded' : parent.type === 'MemberExpression' ? 'part' : undefined;
+    if (!(mayBeName(text) || use === 'listed') || (isSetting && !text.includes('!'))) return;
     found.names.push({ text, file, line: firstLine + (node.loc?.start.line ?? 1) - 1, use });
   };
   const types = ['Literal', 'TemplateLiteral', 'BinaryExpression', ...COMPUTED];
@@ -133,11 +138,22 @@ function evaluator(program: Program): (node: AnyNode) => string {
 
 const isConcatenation = (node: AnyNode): boolean => node.type === 'BinaryExpression' && node.operator === '+';
 
-function isLoad(node: AnyNode): boolean {
-  if (node.type === 'ImportDeclaration' || node.type === 'ImportExpression') return true;
-  if (node.type !== 'CallExpression') return false;
-  const name = node.callee.type === 'MemberExpression' ? node.callee.property : node.callee;
-  return name.type === 'Identifier' && LOADERS.test(name.name);
+/** What the code does with the last of these nodes. */
+function useOf(ancestors: readonly AnyNode[]): AppName['use'] {
+  const [node, ...outer] = [...ancestors].reverse();
+  const at = outer.findIndex(({ type }) => !LITERALS.test(type));
+  const [user, argument = node] = [outer[at], outer[at - 1]];
+  if (user.type === 'ImportDeclaration' || user.type === 'ImportExpression') return 'loaded';
+  if (user.type === 'MemberExpression' && at === 0) return 'part';
+  if (user.type !== 'CallExpression') return undefined;
+  const callee = user.callee.type === 'MemberExpression' ? user.callee.property : user.callee;
+  const name = callee.type === 'Identifier' ? callee.name : '';
+  const isFirst = user.arguments[0] === argument;
+  if (name === 'acquire' && isFirst) return 'loaded';
+  if (LOADERS.test(name))
+    return at === 0 || (at === 1 && argument.type === 'ArrayExpression') ? 'loaded' : undefined;
+  if (at > 0 || !isFirst) return undefined;
+  return name === 'list' ? 'listed' : name === 'url' ? 'addressed' : undefined;
 }
 
 const keyOf = (node: AnyNode): string | undefined =>
@@ -150,6 +166,6 @@ const keyOf = (node: AnyNode): string | undefined =>
 /** The keys of the object literals that a value lies in, from the inside out. */
 function keysAround(ancestors: readonly AnyNode[]): string[] {
   const outer = ancestors.slice(0, -1).reverse();
-  const end = outer.findIndex(({ type }) => !/^(Property|ObjectExpression|ArrayExpression)$/.test(type));
+  const end = outer.findIndex(({ type }) => !LITERALS.test(type));
   return outer.slice(0, end).flatMap((node) => keyOf(node) ?? []);
 }

@@ -25,13 +25,16 @@ interface Context extends FaultOptions, Pick<AppNames, 'aliases'> {
   mayAddKinds: boolean;
 }
 
+/** What `url` is given needs no prefix. */
+const isForLibrary = (kind: string): boolean => kind === '' || PLUGIN_NAMES.includes(kind);
+
 /** Says why a name in an app would not load, and what was probably meant. */
 export class NameFaults {
   constructor(private readonly context: Context) {}
 
   /** A prefix that would not load this file. */
   ofPrefix(kind: string, path: string): Fault | undefined {
-    if (this.context.mayAddKinds || kind === 'bundle') return undefined;
+    if (this.context.mayAddKinds || kind === 'bundle' || kind === '') return undefined;
     if (!isFileKind(kind)) {
       // One slip away, because other plugins of RequireJS come within two, as `less` does of `mesh`.
       const [meant] = this.context.looseFiles.has(`${kind}.js`) ? [] : nearest(kind, PLUGIN_NAMES, 1);
@@ -50,7 +53,7 @@ export class NameFaults {
     const name = bundleName((kind === 'bundle' ? segments.at(-1) : segments.find(looksLikeBundle)) ?? '');
     const names = this.context.bundles.map(({ folder }) => folder.name);
     const isKnown = names.includes(name) || name.includes(HOLE) || this.isElsewhere(name);
-    if (!name || isKnown || !PLUGIN_NAMES.includes(kind) || /^\w+:/.test(path)) return undefined;
+    if (!name || isKnown || !isForLibrary(kind) || /^\w+:/.test(path)) return undefined;
     const hint = didYouMean(name, names);
     const advice = hint || ' Give it to --external if it comes from elsewhere.';
     return {
@@ -64,7 +67,7 @@ export class NameFaults {
   ofFile(kind: string, spellings: readonly string[], failure?: string): Fault | undefined {
     const [path] = spellings;
     const segments = path.split(/[/\\]/).map(bundleName);
-    const isOurs = PLUGIN_NAMES.includes(kind);
+    const isOurs = isForLibrary(kind);
     if (kind === 'bundle' || /^\w+:/.test(path) || segments.some((one) => this.isElsewhere(one)))
       return undefined;
     const isBundled = (segment: string): boolean =>

@@ -121,10 +121,15 @@ export class Selection {
   private async follow(name: AppName, from?: Place): Promise<() => Fault | undefined> {
     const [, kind = '', path] = /^(?:([\w…-]*)!)?(.*)$/s.exec(name.text) as string[];
     const spellings = [path, ...this.aliased(path)];
+    if (name.use === 'listed') {
+      for (const spelling of spellings) await this.keepDoubtful(name, '', `${spelling}/${HOLE}`);
+      return () => (looksLikeBundle(fileName(path)) ? this.faults.ofBundle('bundle', path) : undefined);
+    }
+
     let failure: string | undefined;
     // A bundle's code asks for a module by an id with no prefix.
     const isModule = from && !kind && name.use === 'loaded';
-    for (const spelling of (kind && path) || isModule ? spellings : []) {
+    for (const spelling of path ? spellings : []) {
       const place = await this.built
         .locate(
           isModule ? { kind: 'js', path: modulePath(spelling) } : { kind, path: spelling },
@@ -133,12 +138,18 @@ export class Selection {
         .catch((error: unknown) => void (failure ??= toBundleError(error).problem));
       const bundle = place && this.bundleAt(place);
       if (!bundle) continue;
+      // A bare path in a list may go to `url`, or may be given a prefix or another extension first.
+      if (!kind && !isModule && name.use !== 'addressed') {
+        if (place.path) this.keep(place);
+        continue;
+      }
       bundle.namedBy.add(name.file);
       const fault = this.keep(place) ? this.faults.ofPrefix(kind, place.path) : excludedBy(bundle);
       return () => fault;
     }
 
-    const isWhole = kind !== '' && !name.text.includes(HOLE) && isWholeName(name, kind, path);
+    const isWhole =
+      (kind !== '' || name.use === 'addressed') && !name.text.includes(HOLE) && isWholeName(name, kind, path);
     if (isWhole) {
       this.leavesBundles = true;
       // Nothing shows where an alias that is worked out at run time leads.
@@ -148,7 +159,10 @@ export class Selection {
     }
     for (const spelling of spellings)
       await this.keepDoubtful(name, kind, name.text.includes(HOLE) ? spelling : spelling + HOLE, from);
-    return () => (name.use === 'part' || kind === 'bundle' ? undefined : this.faults.ofBundle(kind, path));
+    return () =>
+      name.use === 'part' || kind === 'bundle' || (!kind && name.use !== 'addressed')
+        ? undefined
+        : this.faults.ofBundle(kind, path);
   }
 
   /** The other paths that the app's configuration can make of this one. */
@@ -167,7 +181,8 @@ export class Selection {
     const segments = path.split(/[/\\]/);
     const names = segments.map((segment) => bundleName(segment.replace(/…+$/, '')));
     const named = this.bundles.filter(({ folder }) => names.includes(folder.name));
-    for (const bundle of kind ? named : []) bundle.namedBy.add(name.file);
+    for (const bundle of kind || name.use === 'listed' || name.use === 'addressed' ? named : [])
+      bundle.namedBy.add(name.file);
 
     const at = segments.findIndex((segment) => segment.includes(HOLE));
     const [parent = '.', start] = [segments[at - 1], segments[at].split(HOLE)[0]];
@@ -179,6 +194,7 @@ export class Selection {
     const own = from && kind && kind !== 'bundle' && isRelative(path) ? this.bundleAt(from) : undefined;
 
     const isLoadable = (one: string): boolean =>
+      (name.use === 'addressed' && path.endsWith(HOLE)) ||
       kindOf(one) !== undefined ||
       this.isRegistered(one) ||
       ['json', extensionOf(path)].includes(extensionOf(one));
@@ -220,7 +236,7 @@ const excludedBy = ({ settings }: Selected): Fault => ({
 
 /** Whether a string is a name as it stands, and not the start of one or a pattern for many. */
 function isWholeName({ use }: AppName, kind: string, path: string): boolean {
-  if (use) return use === 'loaded';
+  if (use) return use !== 'part';
   const isComplete = kind === 'bundle' ? path !== '' : KNOWN_EXTENSIONS.has(extensionOf(withoutQuery(path)));
   return isComplete && !/[{*]|%[sd]|\$\d/.test(path);
 }
