@@ -5,6 +5,10 @@ export interface PluginOptions {
   folder?: string;
   /** Whether a build's packs are optimised, as they are by default, or lossless. */
   optimize?: boolean;
+  /** Whether a build writes each bundle as a root and pieces, as it does by default, or as one file. */
+  split?: boolean;
+  /** Stores large images and dense geometry at several levels, and has the library stream them. */
+  stream?: boolean;
   /** The format of an optimised pack's images. `avif` by default. */
   textures?: 'avif' | 'webp' | 'ktx2' | 'keep';
   /** An optimised pack's images are scaled down to this many pixels a side. */

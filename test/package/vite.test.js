@@ -6,6 +6,7 @@ import { GREEN, solid } from '../support/png.js';
 import { puppet } from '../support/puppet.js';
 import { ALL_GREEN, ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
+import { bumpyObj } from '../support/split-site.js';
 import { linkPackages, runTool } from './consumer.js';
 
 const PROBE = readFileSync(join(ROOT, 'test/support/probe.js'));
@@ -154,6 +155,77 @@ describe('three-bundles/vite', () => {
     expect(await page.evaluate(() => window.app)).to.deep.equal([['Walk', 'Idle'], true]);
   });
 
+  const model = (seed, name) => ({
+    [`bundles/a.bundle/${name}.obj`]: bumpyObj(seed, name),
+    [`bundles/a.bundle/${name}.mtl`]: `newmtl ${name}`,
+  });
+  const SHOP = {
+    ...model(1, 'one'),
+    ...model(2, 'two'),
+    'bundles/later.bundle/quad.obj': QUAD_OBJ,
+    'src/later.ts': "export { default } from 'mesh!later.bundle/quad.obj';",
+    'src/worker.ts': `
+      import { createLibrary } from 'three-bundles';
+      onmessage = async ({ data }) => postMessage((await createLibrary(data.options).load(data.ref)).type);`,
+    'src/app.ts': `
+      import { library, options } from 'virtual:three-bundles';
+      const height = async (name) => (await library.load(\`geometry!a.bundle/\${name}.obj\`)).attributes.position.getZ(0);
+      window.app = { height, options, later: () => import('./later') };`,
+  };
+  const named = (site, pattern) =>
+    readdirSync(site.path('built'), { recursive: true }).filter((path) => pattern.test(path));
+
+  it('a build is split, changed art renames no script, and an open page still loads its own deployment', async () => {
+    const site = project(SHOP, { optimize: false });
+    await build(site, '--base', './');
+    const [scripts, pieces] = [named(site, /\.js$/), named(site, /pieces.\w/)];
+    const page = await built(site);
+    await page.evaluate(() => app.height('one'));
+    expect(site.server.requested('/built/assets/pieces/').length).to.be.within(1, pieces.length - 1);
+    const preloads = await page.$$eval('link[rel=preload]', (links) => links.map(({ href }) => href));
+    expect(preloads).to.deep.equal([await page.evaluate(() => app.options.bundles['a.bundle'])]);
+
+    await build(site.write(model(3, 'two')), '--base', './');
+    expect(named(site, /\.js$/)).to.have.members(scripts);
+    const before = await page.evaluate(() => app.height('two'));
+    await page.reload();
+    await page.waitForFunction(() => window.app);
+    expect(await page.evaluate(() => app.height('two'))).not.to.equal(before);
+
+    await build(site.write({ 'src/later.ts': 'export default {};' }), '--base', './');
+    expect(await page.evaluate(async () => (await app.later()).default.type)).to.equal('Mesh');
+  });
+
+  it('a worker that is given the options loads from a split build', async () => {
+    const start = `const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+      worker.onmessage = ({ data }) => (window.answer = data);
+      worker.postMessage({ options, ref: 'geometry!a.bundle/one.obj' });`;
+    const site = project({ ...SHOP, 'src/app.ts': SHOP['src/app.ts'] + start }, { optimize: false });
+    const three = {
+      external: ['three'],
+      output: { paths: { three: '/node_modules/three/build/three.module.js' } },
+    };
+    const config = readFileSync(site.path('vite.config.js'), 'utf8');
+    const worker = JSON.stringify({ format: 'es', rollupOptions: three });
+    await build(
+      site.write({ 'vite.config.js': config.replace('build:', `worker: ${worker}, build:`) }),
+      '--base',
+      './',
+    );
+    const page = await built(site);
+    expect(await (await page.waitForFunction(() => window.answer)).jsonValue()).to.equal('BufferGeometry');
+    expect(site.server.requested('/built/assets/pieces/')).not.to.deep.equal([]);
+  });
+
+  it("with Vite's manifest, a server's own page needs only the script, and `split: false` gives whole packs", async () => {
+    const site = project(SHOP, { optimize: false, split: false });
+    await build(site, '--base', './', '--manifest');
+    const { file } = JSON.parse(readFileSync(site.path('built/.vite/manifest.json'), 'utf8'))['index.html'];
+    const page = await built(site.write({ 'built/index.html': PAGE.replace('src/app.ts', file) }));
+    expect(await page.evaluate(() => app.height('one'))).to.be.within(0, 0.02);
+    expect(named(site, /pieces/)).to.deep.equal([]);
+  });
+
   it("with readers: 'all', a build loads any file", async () => {
     const site = project(READERS, { readers: 'all' });
     await build(site, '--base', '/built/');
@@ -194,6 +266,7 @@ describe('three-bundles/vite', () => {
     const { default: threeBundles } = await import('../../tools/vite/plugin.ts');
     expect(() => threeBundles({ maxTextur: 512 })).to.throw('Did you mean maxTexture?');
     expect(() => threeBundles({ textures: 'png' })).to.throw(/textures .* should be .*avif/);
+    expect(() => threeBundles({ stream: true, split: false })).to.throw('needs split');
   });
 
   it('on a server, the modules run and load nothing', async () => {

@@ -7,6 +7,7 @@ import { snapshot, startCommand } from '../support/command.js';
 import { startServer } from '../support/server.js';
 import { ALL_GREEN, COMMON, QUAD_OBJ, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
+import { bumpyObj } from '../support/split-site.js';
 import { runTool } from '../support/tools.js';
 
 const REQUIRE_JS = readFileSync(`${ROOT}/node_modules/requirejs/require.js`);
@@ -39,8 +40,8 @@ function requireJsApp({ at = '', head = '', library = 'node_modules/three-bundle
     .copy(`${ROOT}/dist/amd`, `app/${library}`);
 }
 
-async function build(site) {
-  const { code, output } = await runTool(site.root, ['build', 'app', '--site', '--raw']);
+async function build(site, ...flags) {
+  const { code, output } = await runTool(site.root, ['build', 'app', '--site', '--raw', ...flags]);
   expect(code, output).to.equal(0);
 }
 
@@ -74,6 +75,39 @@ describe('A built site', () => {
     expect(await shownBy(reloaded)).to.equal('mesh!a.bundle/two.obj');
     expect(await open.evaluate(() => probe.require('later'))).to.equal('old.obj');
     expect(await reloaded.evaluate(() => probe.require('later'))).to.equal('new.obj');
+  });
+
+  it('is split unless told not to be, preloads only the roots of its first modules, and serves an open page its own pieces', async () => {
+    const two = (seed) => ({
+      'app/bundles/a.bundle/two.obj': bumpyObj(seed, 'a'),
+      'app/bundles/a.bundle/a.mtl': 'newmtl a',
+    });
+    const site = requireJsApp().write({
+      ...two(1),
+      'app/app.js': `${appOf('mesh!a.bundle/one.obj')}
+        window.height = async () => (await lib.load('geometry!a.bundle/two.obj')).attributes.position.getZ(0);
+        window.more = () => import('./more.js');`,
+      'app/more.js': "lib.load('mesh!b.bundle/one.obj');",
+      'app/bundles/b.bundle/one.obj': QUAD_OBJ,
+    });
+    await build(site, '--no-split', '--out', 'whole');
+    expect(readdirSync(site.path('whole/packs'))).not.to.include('pieces');
+    await build(site);
+    const listed = readFileSync(site.path('dist/.three-bundles-site'), 'utf8');
+    expect(listed.lastIndexOf('packs/pieces/'), 'the order of writing').to.be.within(
+      0,
+      listed.indexOf('packs/a.bundle'),
+    );
+    const page = await site.blank(`${(await host(site)).origin}/index.html`);
+    await shownBy(page);
+    const preloads = await page.$$eval('link[as=fetch]', (links) => links.map(({ href }) => href));
+    expect(preloads.join()).to.match(/^[^,]*packs\/a\.bundle\.\w+\.prwb$/);
+
+    await build(site.write(two(2)));
+    const before = await page.evaluate(() => window.height());
+    await page.reload();
+    await shownBy(page);
+    expect(await page.evaluate(() => window.height())).not.to.equal(before);
   });
 
   it('shows a second deployment of ES modules too', async () => {

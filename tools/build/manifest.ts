@@ -34,10 +34,10 @@ export interface BuiltFile {
   copies?: { brotli: Uint8Array; gzip: Uint8Array };
 }
 
-/** Each file once, though variants may share it, by its name. */
+/** Each file once, though variants may share it, by its name. Each root comes after its pieces. */
 export function filesOf({ packs }: Manifest): Map<string, Uint8Array> {
   const all = new Map<string, Uint8Array>();
-  for (const { name, bytes, copies } of packs.flatMap(({ files }) => files)) {
+  for (const { name, bytes, copies } of packs.flatMap(({ files: [root, ...pieces] }) => [...pieces, root])) {
     all.set(name, bytes);
     if (copies) all.set(`${name}.br`, copies.brotli).set(`${name}.gz`, copies.gzip);
   }
@@ -63,6 +63,19 @@ export function addressesOf(
     }),
   };
 }
+
+/** The packs that any of these files of the app names. */
+export const packsNamedBy = (packs: readonly BuiltPack[], files: readonly string[]): BuiltPack[] =>
+  packs.filter(({ namedBy }) => files.some((file) => namedBy.has(file)));
+
+/**
+ * What a page that starts with these files preloads. Never a piece, for which a preload would ask the host though the
+ * library has kept it, nor a bundle with variants, of which the visitor's is known only at run time.
+ */
+export const preloadedRoots = (packs: readonly BuiltPack[], files: readonly string[]): string[] =>
+  packsNamedBy(packs, files)
+    .filter(({ bundle }) => !packs.some((other) => other.bundle === bundle && other.variant))
+    .map(({ files: [root] }) => root.name);
 
 /** The library's chunks that these packs need, which it could ask for only once a pack has begun to arrive. */
 export const decoderChunks = (packs: readonly BuiltPack[]): string[] => [

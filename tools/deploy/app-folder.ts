@@ -4,13 +4,11 @@ import { decodeText } from '../../lib/formats/text.js';
 import { folderOf } from '../../lib/names/paths.js';
 import { isCode, isData, namesInCode, namesInText, type AppNames } from '../build/app-names.js';
 import type { App } from '../build/selection.js';
+import { SITE_LIST } from '../disk/built-folder.js';
 import { findBundles } from '../disk/find-bundles.js';
 import { type Access, isClutter, isWithin, listFolder, realPathOf } from '../disk/listing.js';
 import { unlessFaulty } from '../disk/bundle-names.js';
 import { namesInPage } from './pages.js';
-
-/** A site lists its files in this. */
-export const SITE_LIST = '.three-bundles-site';
 
 /** These count as clutter in a bundle, but belong in a site. */
 const FOR_HOSTS = /^\.(well-known|nojekyll|htaccess)$|\.(prwb|bndl)$/;

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodePath, encodePath, folderOf, isInsidePath } from '../../lib/names/paths.js';
+import { encodePath, folderOf } from '../../lib/names/paths.js';
+import { readDeployments } from '../disk/built-folder.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
 import { UsageError } from '../system/terminal.js';
 import { writeAtomically } from '../system/safe-files.js';
@@ -17,7 +18,7 @@ export const isHashed = (path: string): boolean =>
 
 /**
  * A folder that one build after another writes into. A list in it tells the next build what is its own to replace or
- * delete: the paths of each deployment, the newest first, with a blank line after each.
+ * delete.
  */
 export class Deployment {
   private readonly earlier: string[][];
@@ -25,10 +26,18 @@ export class Deployment {
   constructor(
     private readonly out: string,
     private readonly listName: string,
+    private readonly hasHash = isHashed,
   ) {
-    const list = join(out, listName);
-    const blocks = existsSync(list) ? readFileSync(list, 'utf8').split(/\r?\n\r?\n/) : [];
-    this.earlier = blocks.map((block) => block.split(/\r?\n/).map(decodePath).filter(isInsidePath));
+    this.earlier = readDeployments(join(out, listName));
+  }
+
+  /** For a folder that another tool is about to empty. Gives a function that puts the deployments back. */
+  backUp(): () => void {
+    const files = [...new Set([this.listName, ...this.earlier.flat()])].map((path) => join(this.out, path));
+    const saved = files.filter(existsSync).map((file) => [file, readFileSync(file)] as const);
+    return () => {
+      for (const [file, bytes] of saved) if (!existsSync(file)) writeAtomically(file, bytes);
+    };
   }
 
   /** For a folder inside the app, where a file that no build wrote is likely to be the app's own. */
@@ -47,11 +56,11 @@ export class Deployment {
     const [last = [], ...older] = this.earlier;
     // A build that is killed leaves nothing unlisted.
     this.writeList([[...last, ...paths], ...older]);
-    for (const path of [...paths.filter(isHashed), ...paths.filter((one) => !isHashed(one))])
+    for (const path of [...paths.filter(this.hasHash), ...paths.filter((one) => !this.hasHash(one))])
       writeAtomically(join(this.out, path), contents.get(path)?.() ?? '');
 
     const kept = this.earlier
-      .map((deployment) => deployment.filter((path) => isHashed(path) && !contents.has(path)))
+      .map((deployment) => deployment.filter((path) => this.hasHash(path) && !contents.has(path)))
       .filter((deployment) => deployment.length > 0)
       .slice(0, EARLIER_KEPT);
     const wanted = new Set([...paths, ...kept.flat()]);

@@ -68,13 +68,8 @@ export function configurePage(html: string, page: string, setup: PageSetup): str
   };
 
   const edits: [start: number, end: number, text: string][] = [];
-  const added = [
-    `<script type="application/json" id="${PAGE_PACKS_ID}">${scriptLiteral(setup.addresses(urlOf))}</script>`,
-    ...setup.preloads.map(
-      ({ path, as }) =>
-        `<link rel="preload" href="${escaped(urlOf(path))}" as="${as}"${as === 'fetch' ? ' crossorigin' : ''} />`,
-    ),
-  ];
+  const preloads = setup.preloads.map(({ path, as }) => ({ url: urlOf(path), as }));
+  const added = packTags(PAGE_PACKS_ID, setup.addresses(urlOf), preloads);
   const { nonce } = scripts.find(({ attributes }) => attributes.nonce)?.attributes ?? {};
   const allowed = nonce ? ` nonce="${escaped(nonce)}"` : '';
   if (setup.loader) added.push(`<script src="${escaped(urlOf(setup.loader))}"${allowed}></script>`);
@@ -100,11 +95,33 @@ export function configurePage(html: string, page: string, setup: PageSetup): str
       edits.push([at.startOffset, at.endOffset, `${key}="${escaped(hashedUrl(url))}"`]);
   }
   const start = scripts[0].place.startOffset;
-  const indent = /[ \t]*$/.exec(html.slice(0, start))?.[0];
-  edits.push([start, start, added.map((tag) => `${tag}\n${indent}`).join('')]);
+  edits.push([start, start, linesAt(html, start, added)]);
   return edits
     .sort((a, b) => b[0] - a[0] || b[1] - a[1])
     .reduce((text, [from, to, replacement]) => text.slice(0, from) + replacement + text.slice(to), html);
+}
+
+type Preload = { url: string; as: 'fetch' | 'script' };
+
+const packTags = (id: string, block: object, preloads: readonly Preload[]): string[] => [
+  `<script type="application/json" id="${id}">${scriptLiteral(block)}</script>`,
+  ...preloads.map(
+    ({ url, as }) =>
+      `<link rel="preload" href="${escaped(url)}" as="${as}"${as === 'fetch' ? ' crossorigin' : ''} />`,
+  ),
+];
+
+/** For a page whose scripts another tool has built. */
+export function addPackTags(html: string, id: string, block: object, preloads: readonly Preload[]): string {
+  const start = tagsOf(html).find(({ name }) => name === 'script')?.place.startOffset;
+  if (start === undefined) return html;
+  return html.slice(0, start) + linesAt(html, start, packTags(id, block, preloads)) + html.slice(start);
+}
+
+/** Tags to put before the one at `start`, and indented as that is. */
+function linesAt(html: string, start: number, tags: readonly string[]): string {
+  const indent = /[ \t]*$/.exec(html.slice(0, start))?.[0];
+  return tags.map((tag) => `${tag}\n${indent}`).join('');
 }
 
 const escaped = (text: string): string => text.replace(/[&"<]/g, (char) => `&#${char.charCodeAt(0)};`);

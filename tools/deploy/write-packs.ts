@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { AddressTables } from '../../lib/locate/page-packs.js';
+import { PACKS_LIST } from '../disk/built-folder.js';
 import type { BundleFolder } from '../disk/folder.js';
 import { scriptLiteral } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
@@ -20,7 +21,7 @@ export async function writePacks(
   const contents: Contents = new Map([...filesOf(manifest)].map(([name, bytes]) => [name, () => bytes]));
   contents.set('bundles.json', () => `${JSON.stringify(addresses, null, 2)}\n`);
   contents.set('bundles.js', () => configScript(addresses));
-  new Deployment(out, '.three-bundles-packs').write(contents);
+  new Deployment(out, PACKS_LIST).write(contents);
   terminal.print(`Load ${join(out, 'bundles.js')} in a script element, after your require.config().`);
 }
 

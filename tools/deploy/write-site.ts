@@ -2,14 +2,23 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodePath, fileName, folderOf } from '../../lib/names/paths.js';
 import { build, type BuildOptions } from '../build/build.js';
-import { hashedName, addressesOf, decoderChunks, filesOf, type BuiltPack } from '../build/manifest.js';
+import {
+  hashedName,
+  addressesOf,
+  decoderChunks,
+  filesOf,
+  packsNamedBy,
+  preloadedRoots,
+  type Manifest,
+} from '../build/manifest.js';
+import { SITE_LIST } from '../disk/built-folder.js';
 import { isViteApp } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
 import { PACKAGE_ROOT } from '../system/package.js';
 import { UsageError, type Terminal } from '../system/terminal.js';
 import { plural, scriptLiteral } from '../system/text.js';
-import { AppFolder, isPage, librariesAmong, PACKAGE_ADDRESS, SITE_LIST } from './app-folder.js';
+import { AppFolder, isPage, librariesAmong, PACKAGE_ADDRESS } from './app-folder.js';
 import { Deployment, isHashed, type Contents } from './deployment.js';
 import { configurePage, type PageSetup } from './pages.js';
 
@@ -43,8 +52,6 @@ export async function writeSite(
 
   const aliases = named.names.flatMap((one) => one.aliases);
   for (const page of app.paths.filter(isPage)) {
-    const files = filesOfPage(app, page);
-    const used = manifest.packs.filter(({ namedBy }) => files.some((file) => namedBy.has(file)));
     // As single bytes, so that a page in any code page is written back as it was.
     const html = configurePage(Buffer.from(contents.get(page)?.() ?? '').toString('latin1'), page, {
       appPaths,
@@ -52,7 +59,7 @@ export async function writeSite(
       hashed,
       loader,
       addresses: (urlOf) => addressesOf(manifest, (name) => urlOf(`${PACKS}/${name}`)),
-      preloads: preloadsOf(used, [...contents.keys()]),
+      preloads: preloadsOf(manifest, filesOfPage(app, page), [...contents.keys()]),
     });
     // Pages come last, so that none names a file that is not there yet.
     contents.delete(page);
@@ -152,30 +159,37 @@ const loaderScript = (hashed: ReadonlyMap<string, string>): string =>
 })(${scriptLiteral([...hashed].map((paths) => paths.map(encodePath)))});
 `;
 
-/** A page, and the code that it seems to run: each file whose name stands in it, or in such a file. */
+/** A page, and the code that it seems to run at once: each file whose name stands in it, or in such a file. */
 function filesOfPage(app: AppFolder, page: string): string[] {
   const code = app.sources().filter((path) => !isPage(path));
   const found = new Set([page]);
   for (const path of found) {
-    const words = new Set(app.text(path).match(/[\w-]+(?=(\.m?js)?['"`])/g));
+    const words = new Set(
+      app
+        .text(path)
+        .replace(/\bimport\s*\([^)]*\)/g, '')
+        .match(/[\w-]+(?=(\.m?js)?['"`])/g),
+    );
     for (const other of code) if (words.has(fileName(other).replace(/\.\w+$/, ''))) found.add(other);
   }
   return [...found];
 }
 
-/** The packs that a page will load, and the chunks among the site's `paths` that decode them. */
-function preloadsOf(packs: readonly BuiltPack[], paths: readonly string[]): PageSetup['preloads'] {
+/** The roots that a page's `files` name, and the chunks among the site's `paths` that decode them. */
+function preloadsOf(
+  { packs }: Manifest,
+  files: readonly string[],
+  paths: readonly string[],
+): PageSetup['preloads'] {
   const starts = librariesAmong(paths)
     .filter((library) => paths.includes(`${library}/mesh.js`))
-    .flatMap((library) => decoderChunks(packs).map((chunk) => `${library}/chunks/${chunk}-`));
-  // Which variant a visitor gets is known only at run time, so a bundle that has any is not preloaded.
-  const certain = packs.filter(
-    ({ bundle }) => !packs.some((other) => other.bundle === bundle && other.variant),
-  );
+    .flatMap((library) =>
+      decoderChunks(packsNamedBy(packs, files)).map((chunk) => `${library}/chunks/${chunk}-`),
+    );
   return [
     ...paths
       .filter((path) => starts.some((start) => path.startsWith(start)))
       .map((path) => ({ path, as: 'script' as const })),
-    ...certain.map(({ files }) => ({ path: `${PACKS}/${files[0].name}`, as: 'fetch' as const })),
+    ...preloadedRoots(packs, files).map((name) => ({ path: `${PACKS}/${name}`, as: 'fetch' as const })),
   ];
 }

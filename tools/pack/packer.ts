@@ -25,6 +25,8 @@ export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture
   gzip?: boolean;
   /** Write a root and pieces, in place of one file. */
   split?: boolean;
+  /** Store large images and dense geometry at several levels. */
+  stream?: boolean;
   format?: 'prwb' | 'bndl';
   /** One of the settings' variants. */
   variant?: string;

@@ -10,6 +10,9 @@ export interface AppModule {
   /** After every plugin's transform, and so plain JavaScript. */
   code: string;
   imports: readonly string[];
+  /** Those of them that run before it does. */
+  staticImports: readonly string[];
+  isEntry: boolean;
 }
 
 /**
@@ -23,12 +26,12 @@ export async function loadAppModules(context: Rollup.PluginContext): Promise<App
     if (seen.has(id) || isVirtual(id) || id.startsWith(LIBRARY_FOLDER)) return;
     seen.add(id);
     if (await isExternal(context, id, importer)) return;
-    const { code, importedIds, dynamicallyImportedIds } = await context.load({
+    const { code, isEntry, importedIds, dynamicallyImportedIds } = await context.load({
       id,
       resolveDependencies: true,
     });
     const imports = [...importedIds, ...dynamicallyImportedIds];
-    modules.push({ id, code: code ?? '', imports });
+    modules.push({ id, code: code ?? '', imports, staticImports: importedIds, isEntry });
     await Promise.all(imports.map((next) => visit(next, id)));
   };
   try {
@@ -53,11 +56,15 @@ async function isExternal(context: Rollup.PluginContext, id: string, importer?: 
 
 export const isDependency = ({ id }: AppModule): boolean => id.includes('/node_modules/');
 
+/** A module's file, as a finding shows it. */
+export const fileOf = (id: string, root: string): string =>
+  relative(root, id.split('?')[0].replace('\0', ''));
+
 /** What a module imports from the bundles, and what else it names. `root` is where its path is shown from. */
 export function namesInModule(module: AppModule, bundles: readonly string[], root: string): AppNames {
   const { id, code } = module;
   const [path] = id.split('?');
-  const file = relative(root, path.replace('\0', ''));
+  const file = fileOf(id, root);
   const imported = module.imports.flatMap((one) => refOf(one) ?? []);
   // Most of a build is dependencies, which are not worth parsing.
   const mayName = !isDependency(module) || bundles.some((bundle) => code.includes(basename(bundle)));

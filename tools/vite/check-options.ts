@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Options } from '../../lib/api.js';
 import { isObject } from '../../lib/formats/json.js';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
@@ -13,6 +14,8 @@ const oneOf = (values: readonly unknown[]): Rule => [values.join(' or '), (value
 const RULES: Record<keyof PluginOptions, Rule> = {
   folder: ['a path', (value) => typeof value === 'string'],
   optimize: oneOf([true, false]),
+  split: oneOf([true, false]),
+  stream: oneOf([true, false]),
   textures: oneOf(TEXTURE_FORMATS),
   maxTexture: ['a whole number of pixels', (value) => Number.isInteger(value) && Number(value) > 0],
   readers: oneOf(['needed', 'all']),
@@ -30,7 +33,17 @@ export function checkOptions(options: PluginOptions): void {
     if (value !== undefined && !accepts(value))
       throw new UsageError(`The option ${name} of three-bundles/vite should be ${expected}.`);
   }
+  if (options.stream && (options.split === false || options.optimize === false))
+    throw new UsageError(
+      'The option stream of three-bundles/vite needs split and optimize, so leave both on.',
+    );
 }
+
+/** What the plugin's options make of the library's. */
+export const libraryOptions = ({ stream, library }: PluginOptions): Options & { stream?: unknown } => ({
+  ...(stream && { stream }),
+  ...library,
+});
 
 /** The absolute path of the folder that holds the bundles. */
 export function bundlesFolder(root: string, { folder = 'bundles' }: PluginOptions): string {

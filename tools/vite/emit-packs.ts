@@ -7,35 +7,40 @@ import { build } from '../build/build.js';
 import { addressesOf, filesOf } from '../build/manifest.js';
 import { findBundles } from '../disk/find-bundles.js';
 import { BundleFolder } from '../disk/folder.js';
-import { literal } from '../system/text.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, namesInModule, type AppModule } from './app-modules.js';
-import { bundlesFolder } from './check-options.js';
+import { bundlesFolder, libraryOptions } from './check-options.js';
 import { featureListCode, ALL_FEATURES, neededFeatures } from './features.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
+import { addressesCode } from './page-code.js';
+import { hasOwnPages, pageEdits } from './pages.js';
 
 export interface Packed {
   addressesCode: string;
   featuresCode: string;
+  hasPacks?: boolean;
+  /** What to do to each page, by its name in the build. */
+  pages?: ReadonlyMap<string, (html: string) => string>;
 }
 
 /** Packs what the app's modules name, and adds the packs to the build. */
 export async function emitPacks(context: Rollup.PluginContext, options: PluginOptions): Promise<Packed> {
-  const { root, publicDir, logger, build: config } = context.environment.config;
+  const { config } = context.environment;
+  const { root, publicDir, logger } = config;
   const modules = await loadAppModules(context);
   // An app that only calls createLibrary itself has its files elsewhere.
   if (!modules?.some(usesPlugin))
     return {
-      addressesCode: 'export const bundles = {}, variants = undefined;',
+      addressesCode: 'export const bundles = {}, variants = undefined, types = [];',
       featuresCode: featureListCode(ALL_FEATURES, []),
     };
 
-  const { optimize = true, textures, maxTexture, library } = options;
+  const { optimize = true, split = true, stream, textures, maxTexture, library } = options;
   const terminal = terminalOf(logger);
   const access = { warn: terminal.note };
   const paths = findBundles(bundlesFolder(root, options), access);
   const folders = paths.map((path) => new BundleFolder(path, access));
-  for (const folder of config.watch ? folders : [])
+  for (const folder of config.build.watch ? folders : [])
     for (const path of folder.paths()) context.addWatchFile(folder.locate(path));
   const publicFiles = (
     existsSync(publicDir) ? readdirSync(publicDir, { recursive: true, encoding: 'utf8' }) : []
@@ -55,24 +60,29 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const manifest = await build(
     folders,
     app,
-    { optimize, textures, maxTexture, external, gzip: true },
+    { optimize, split, stream, textures, maxTexture, external, gzip: true },
     terminal,
   );
 
-  const urls = new Map<string, string>();
-  for (const [name, source] of filesOf(manifest)) {
-    const file = context.emitFile({ type: 'asset', fileName: posix.join(config.assetsDir, name), source });
-    urls.set(name, `import.meta.ROLLUP_FILE_URL_${file}`);
-  }
+  const emit = (name: string, source: Uint8Array | string): string =>
+    context.emitFile({ type: 'asset', fileName: posix.join(config.build.assetsDir, name), source });
+  for (const [name, bytes] of filesOf(manifest)) emit(name, bytes);
+  const addresses = addressesOf(manifest);
+  // Its name never changes, so a script that finds the packs' folder by it keeps its own name too.
+  const listUrl = `import.meta.ROLLUP_FILE_URL_${emit('bundles.json', JSON.stringify(addresses))}`;
+
   const { packs, leavesBundles } = manifest;
+  const list = { ...addresses, types: [...new Set(packs.flatMap(({ types }) => [...types]))].sort() };
+  const pages = hasOwnPages(modules, config) ? pageEdits(modules, manifest, list, config) : undefined;
   const keepsAll = options.readers === 'all' || external.length > 0 || leavesBundles;
-  const codeOf = (value: string | object): string =>
-    typeof value === 'string'
-      ? value
-      : `{ ${Object.entries(value).map(([key, inner]) => `${literal(key)}: ${codeOf(inner)}`)} }`;
+  const features = keepsAll
+    ? ALL_FEATURES
+    : neededFeatures(packs, modules, Boolean(libraryOptions(options).stream));
   return {
-    addressesCode: `export const { bundles, variants } = ${codeOf(addressesOf(manifest, (name) => urls.get(name) ?? ''))};`,
-    featuresCode: featureListCode(keepsAll ? ALL_FEATURES : neededFeatures(packs, modules), packs),
+    addressesCode: addressesCode(listUrl, pages ? undefined : list),
+    featuresCode: featureListCode(features, packs),
+    hasPacks: true,
+    pages,
   };
 }
 

@@ -5,7 +5,7 @@ import { FEATURES } from '../../lib/feature-list.js';
 import type { BuiltPack } from '../build/manifest.js';
 import { literal } from '../system/text.js';
 import { isDependency, type AppModule } from './app-modules.js';
-import { LIBRARY_FOLDER } from './module-ids.js';
+import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
 
 /** A file of these formats can have an image of any format inside it. */
 const CONTAINERS = ['gltf', 'glb', 'fbx', 'dae'];
@@ -13,7 +13,11 @@ const CONTAINERS = ['gltf', 'glb', 'fbx', 'dae'];
 export const ALL_FEATURES = FEATURES.map(({ name }) => name);
 
 /** The names of the features that something in these packs, or in the app's modules, can ask for. */
-export function neededFeatures(packs: readonly BuiltPack[], modules: readonly AppModule[]): string[] {
+export function neededFeatures(
+  packs: readonly BuiltPack[],
+  modules: readonly AppModule[],
+  streams: boolean,
+): string[] {
   const has = (...extensions: readonly string[]): boolean =>
     packs.some(({ formats }) => extensions.some((one) => formats.has(one)));
   // Other packages have functions of the same names as the library's, as three itself does.
@@ -30,6 +34,7 @@ export function neededFeatures(packs: readonly BuiltPack[], modules: readonly Ap
       three: has('js'),
       custom: mentions(/\bregister\(/),
       gpu: mentions(/\bsetRenderer\b/),
+      streaming: streams || mentions(/[{,]\s*['"]?stream['"]?\s*[:,}]|\.stream\s*=[^=]/),
     }),
   ]);
   return ALL_FEATURES.filter((name) => isNeeded.get(name));
@@ -37,10 +42,10 @@ export function neededFeatures(packs: readonly BuiltPack[], modules: readonly Ap
 
 /** The module that stands in for the library's own list. What the packs are sure to need downloads beside them. */
 export function featureListCode(names: readonly string[], packs: readonly BuiltPack[]): string {
-  const types = [...new Set(packs.flatMap((pack) => [...pack.types]))].sort();
   return `import { ${[...names, 'prepareDecoders']} } from ${literal(`${LIBRARY_FOLDER}features.js`)};
+import { types } from ${literal(ADDRESSES_ID)};
 export const FEATURES = [${names}];
-prepareDecoders(${literal(types)});
+prepareDecoders(types);
 ${packs.some(({ hasScenes }) => hasScenes) ? 'scenes.load().catch(() => {});' : ''}
 `;
 }

@@ -6,7 +6,7 @@ import type { PluginOptions } from '../../plugins/vite/options.js';
 import { findBundles } from '../disk/find-bundles.js';
 import { isWithin, realPathOf } from '../disk/listing.js';
 import { literal } from '../system/text.js';
-import { bundlesFolder } from './check-options.js';
+import { bundlesFolder, libraryOptions } from './check-options.js';
 import { IMPORTER_ID, LIBRARY_ID, PUBLIC_NAME, isVirtual, refOf, resourceId } from './module-ids.js';
 import { CHUNK_REFS, IMPORTER_CODE, libraryCode, resourceCode } from './page-code.js';
 
@@ -31,7 +31,7 @@ export function importsPlugin(options: PluginOptions): Plugin {
     load(id) {
       const { base, command, consumer } = this.environment.config;
       const isServer = consumer === 'server';
-      if (id === LIBRARY_ID) return libraryCode({ baseUrl: base, ...options.library }, isServer);
+      if (id === LIBRARY_ID) return libraryCode({ baseUrl: base, ...libraryOptions(options) }, isServer);
       if (id === IMPORTER_ID) return IMPORTER_CODE;
       const ref = refOf(id);
       if (ref === undefined) return undefined;

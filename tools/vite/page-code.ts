@@ -1,4 +1,5 @@
 import type { Options } from '../../lib/api.js';
+import type { AddressTables } from '../../lib/locate/page-packs.js';
 import { literal } from '../system/text.js';
 import { ADDRESSES_ID, IMPORTER_ID, LIBRARY_ID } from './module-ids.js';
 
@@ -9,6 +10,22 @@ export const CHUNK_REFS = '__THREE_BUNDLES_CHUNK_REFS__';
 
 /** A page sends this to the development server, with the message of an import that has failed. */
 export const FAILURE_EVENT = 'three-bundles:import-failed';
+
+/** The block of JSON in which a built page has its `PackList`. */
+export const PAGE_BLOCK_ID = 'three-bundles-vite';
+
+/** A build's packs, by addresses that count from its `bundles.json`, and the types of their entries. */
+export type PackList = AddressTables & { types: string[] };
+
+/** `listUrl` is the code for the address of `bundles.json`. With no `list`, the page has it. */
+export const addressesCode = (listUrl: string, list?: PackList): string => `
+const json = ${list ? literal(JSON.stringify(list)) : `globalThis.document?.getElementById(${literal(PAGE_BLOCK_ID)})?.textContent`};
+${list ? '' : `if (!json) throw new Error(${literal(NO_BLOCK)});`}
+export const { bundles, variants, types } = JSON.parse(json, (_, value) =>
+  typeof value === 'string' && value.startsWith('./') ? new URL(value, ${listUrl}).href : value,
+);`;
+
+const NO_BLOCK = `three-bundles: this page lacks #${PAGE_BLOCK_ID}. For pages that Vite does not write, set build.manifest.`;
 
 const addressed = (options: Options): string => `
 import { bundles, variants } from ${literal(ADDRESSES_ID)};
