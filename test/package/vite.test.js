@@ -180,20 +180,20 @@ describe('three-bundles/vite', () => {
     await build(site, '--base', './');
     const [scripts, pieces] = [named(site, /\.js$/), named(site, /pieces.\w/)];
     const page = await built(site);
-    await page.evaluate(() => app.height('one'));
+    await page.evaluate(() => window.app.height('one'));
     expect(site.server.requested('/built/assets/pieces/').length).to.be.within(1, pieces.length - 1);
     const preloads = await page.$$eval('link[rel=preload]', (links) => links.map(({ href }) => href));
-    expect(preloads).to.deep.equal([await page.evaluate(() => app.options.bundles['a.bundle'])]);
+    expect(preloads).to.deep.equal([await page.evaluate(() => window.app.options.bundles['a.bundle'])]);
 
     await build(site.write(model(3, 'two')), '--base', './');
     expect(named(site, /\.js$/)).to.have.members(scripts);
-    const before = await page.evaluate(() => app.height('two'));
+    const before = await page.evaluate(() => window.app.height('two'));
     await page.reload();
     await page.waitForFunction(() => window.app);
-    expect(await page.evaluate(() => app.height('two'))).not.to.equal(before);
+    expect(await page.evaluate(() => window.app.height('two'))).not.to.equal(before);
 
     await build(site.write({ 'src/later.ts': 'export default {};' }), '--base', './');
-    expect(await page.evaluate(async () => (await app.later()).default.type)).to.equal('Mesh');
+    expect(await page.evaluate(async () => (await window.app.later()).default.type)).to.equal('Mesh');
   });
 
   it('a worker that is given the options loads from a split build', async () => {
@@ -222,7 +222,7 @@ describe('three-bundles/vite', () => {
     await build(site, '--base', './', '--manifest');
     const { file } = JSON.parse(readFileSync(site.path('built/.vite/manifest.json'), 'utf8'))['index.html'];
     const page = await built(site.write({ 'built/index.html': PAGE.replace('src/app.ts', file) }));
-    expect(await page.evaluate(() => app.height('one'))).to.be.within(0, 0.02);
+    expect(await page.evaluate(() => window.app.height('one'))).to.be.within(0, 0.02);
     expect(named(site, /pieces/)).to.deep.equal([]);
   });
 
