@@ -1,9 +1,10 @@
-import { statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { expect } from 'chai';
 import { BLUE, GREEN, RED, png } from '../support/png.js';
 import { dataUrl, gltfSquare } from '../support/samples.js';
 import { SHIP } from '../support/ship.js';
 import { expectColors } from '../support/site.js';
+import { bumpyObj } from '../support/split-site.js';
 import { inBundle, openViewer, rgb } from './viewer.js';
 
 /** Nearly one colour, with the faint grain that makes a PNG large. */
@@ -114,5 +115,21 @@ describe('The viewer, with optimised packs', () => {
     expect(await page.figure('Stored as')).to.equal('baked');
     expect(await page.locator('#count').textContent()).to.equal('2 files');
     expect((await page.colors([0.1, 0]))[0][0]).to.be.above(200);
+  });
+});
+
+describe('The viewer, with a split build', () => {
+  it("has the newest root as one bundle, and shows a model from that root's pieces", async () => {
+    const files = inBundle({ 'one.obj': bumpyObj(1, 'a'), 'two.obj': bumpyObj(2, 'a'), 'a.mtl': 'newmtl a' });
+    const prepare = async (site) => {
+      await site.run('build', 'a.bundle', '--split', '--gzip');
+      await site
+        .write({ 'a.bundle/two.obj': bumpyObj(3, 'a') })
+        .run('build', 'a.bundle', '--split', '--gzip');
+      rmSync(site.path('a.bundle'), { recursive: true });
+    };
+    const page = await openViewer(files, '', { prepare });
+    await page.choose('two.obj');
+    expect(await page.figure('Triangles')).to.equal('6,962');
   });
 });
