@@ -1,4 +1,5 @@
-// Packs the example bundles, so that their pages run from packs too, builds the walk example's site, and serves the checkout.
+// Packs the example bundles, so that their pages run from packs too, builds the catalogue and the walk example's site,
+// and serves the checkout.
 import { execFileSync } from 'node:child_process';
 import { cpSync, rmSync } from 'node:fs';
 
@@ -15,6 +16,8 @@ pack(
   '--out',
   'examples/previews/packs/globe.bundle.prwb',
 );
+const catalogue = ['bundles/ships.bundle', 'examples/walk/bundles'];
+run('build', ...catalogue, '--split', '--gzip', '--out', 'examples/catalogue/build');
 
 for (const folder of ['examples/walk/vendor', 'examples/walk-site'])
   rmSync(folder, { recursive: true, force: true });
