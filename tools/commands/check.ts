@@ -20,7 +20,9 @@ export function addCheckCommand(program: Command, terminal: Terminal): void {
     .action(async (names: string[], { json, external }: { json?: boolean; external?: string[] }) => {
       const access = { warn: terminal.note };
       const targets = resolveWithBuilds(names, access);
-      const apps = names.filter((name) => !targets.includes(resolve(name)) && !packsOfBuild(resolve(name)));
+      const apps = names
+        .map((name) => resolve(name))
+        .filter((path) => !targets.includes(packsOfBuild(path)?.[0] ?? path));
       const ofApps = await checkApps(apps, targets, access, external);
       const loaded = new Set(ofApps.flatMap((app) => [...app.readByLibrary]));
       const ofBundles = await check(targets, terminal, { external, loaded });
