@@ -24,9 +24,16 @@ const MEDIA_TYPES: Record<string, string> = {
 /** Whether an element can play a file of this extension while it downloads. */
 export const isMedia = (extension: string): boolean => Object.hasOwn(MEDIA_TYPES, extension);
 
+function checked(name: unknown): string {
+  if (typeof name === 'string' && name !== '') return name;
+  throw new BundleError('UNSUPPORTED', 'is no name. Give one as text, such as "ships.bundle".', {
+    ref: JSON.stringify(name) ?? 'undefined',
+  });
+}
+
 /** A reference for each resource of a bundle. */
 export async function listBundle(loader: Loader, holder: GraphNode, name: string): Promise<string[]> {
-  const path = name.replace(/^bundle!|\/$/g, '');
+  const path = checked(name).replace(/^bundle!|\/$/g, '');
   const { index } = (await loader.locate(holder, `bundle!${path}`, 'app')).bundle as Bundle;
   return [...index.resources, ...loader.registry.unlistedResources(index)].map(
     ({ kind, name: own }) => `${kind}!${path}/${own}`,
@@ -34,8 +41,12 @@ export async function listBundle(loader: Loader, holder: GraphNode, name: string
 }
 
 /** Any file has a place, whether or not a plugin reads it. */
-export const locateFile = ({ locator }: Loader, holder: GraphNode, ref: string): Promise<Place> =>
-  locator.locate(holder, parseReference(ref) ?? { kind: '', path: ref }, 'app');
+export async function locateFile({ locator }: Loader, holder: GraphNode, ref: string): Promise<Place> {
+  const reference = parseReference(ref) ?? { kind: '', path: checked(ref) };
+  if (reference.kind === 'bundle')
+    throw new BundleError('UNSUPPORTED', 'is a bundle. Name one of its files.');
+  return locator.locate(holder, reference, 'app');
+}
 
 /** An address for an element. It is the file's own where that has one, and otherwise lasts as long as `holder`. */
 export async function addressOf({ files, sender }: Loader, holder: GraphNode, place: Place): Promise<string> {

@@ -27,9 +27,8 @@ export class ByteBuffer {
     this.length = length;
   }
 
-  trim(): Bytes {
+  trim(): void {
     if (this.store.length > this.length) this.store = this.store.slice(0, this.length);
-    return this.store;
   }
 }
 

@@ -17,6 +17,7 @@ export interface DownloadOptions extends Omit<FileRequest, 'url'> {
   transfer?: Transfer;
   /** Nobody is waiting for it yet. */
   background?: () => boolean;
+  onHeaders?(headers: Headers): void;
 }
 
 /** Gives the body's next chunk, or nothing at its end. */
@@ -125,7 +126,7 @@ export class Network {
 
   private async attempt<T>(
     url: string,
-    { signal, cache, background }: DownloadOptions,
+    { signal, cache, background, onHeaders }: DownloadOptions,
     consume: (next: NextChunk, headers: Headers) => Promise<T>,
   ): Promise<T> {
     if (signal?.aborted) throw aborted();
@@ -157,6 +158,7 @@ export class Network {
       // A response that a wrapper of `fetch` has made has no address.
       this.onResponse({ headers: response.headers, url: response.url || url });
       if (!response.ok) throw statusFault(response);
+      onHeaders?.(response.headers);
       const reader = response.body?.getReader();
       return await consume(async () => {
         try {

@@ -22,9 +22,13 @@ export interface PackDownloadOptions extends DownloadOptions {
   stored?: Bytes;
   /** Throws if this is not the dictionary that the pack should have. */
   verify?(entries: readonly PackEntry[]): void;
-  /** Is given what a request has brought, once it has passed every check. */
-  keep?(bytes: Bytes, headers: Headers): void;
+  /** Is given what a request has brought, as soon as all of it has passed its checks. `whole` waits for it. */
+  keep?(bytes: Bytes): Promise<void>;
 }
+
+/** A model goes on without a texture that does not exist. One that a pack lists does exist, whatever the host says. */
+export const ofListedFile = ({ code, problem, details }: BundleError): BundleError =>
+  new BundleError(code, problem, { ...details, missing: false });
 
 class Wait {
   resolve = ignore;
@@ -50,6 +54,12 @@ export class PackDownload {
     private readonly options: PackDownloadOptions,
   ) {
     this.whole = this.start();
+    // What an app still has of a released resource, such as a texture, leads here, and must not keep the bytes.
+    options.signal?.addEventListener('abort', () => {
+      this.arrived.clear();
+      this.stream = undefined;
+      this.hasFailed = true;
+    });
   }
 
   has(id: string): boolean {
@@ -70,7 +80,7 @@ export class PackDownload {
   }
 
   private async read(entry: PackEntry): Promise<Bytes> {
-    if (!this.arrived.has(entry)) await this.arrival(entry);
+    while (!this.arrived.has(entry)) await this.arrival(entry);
     return (this.arrived.get(entry) as PackStream).content(entry);
   }
 
@@ -96,7 +106,9 @@ export class PackDownload {
   private start(): Promise<void> {
     this.hasFailed = false;
     const { stored } = this.options;
-    const whole = stored ? this.readStored(stored).catch(() => this.request()) : this.request();
+    const whole = (stored ? this.readStored(stored).catch(() => this.request()) : this.request()).catch(
+      (error: BundleError) => Promise.reject(this.entries.size > 0 ? ofListedFile(error) : error),
+    );
     whole.catch((error: unknown) => {
       this.hasFailed = true;
       for (const { reject } of this.awaited.values()) reject(error);
@@ -120,13 +132,14 @@ export class PackDownload {
     );
   }
 
-  private startStream(): PackStream {
+  private startStream(complete: (bytes: Bytes) => unknown = ignore): PackStream {
     const stream: PackStream = new PackStream(
       this.url,
       this.network.limits,
       {
         dictionary: (entries) => this.list(entries, stream),
         entry: ({ id }) => this.arrive(this.entries.get(id) as PackEntry, stream),
+        complete,
       },
       this.options.transfer,
     );
@@ -135,19 +148,20 @@ export class PackDownload {
 
   private fetch(cache?: RequestCache): Promise<void> {
     const { network, url, options } = this;
-    const stream = this.startStream();
+    let keeping: Promise<void> | undefined;
+    const stream = this.startStream((bytes) => (keeping = options.keep?.(bytes)));
     let cuts = 0;
     const consume = (next: NextChunk, headers: Headers): Promise<void> =>
-      stream.consume(next).then(
-        (bytes) => options.keep?.(bytes, headers),
-        (error: unknown) => {
-          // With no declared length, only a second try can tell a body that was cut short from a file that was.
-          const isCutOff = error instanceof BundleError && error.details.cutOff;
-          const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
-          throw mayPass ? new PassingFault(error.problem) : error;
-        },
-      );
-    return network.stream(url, { ...options, cache }, consume).finally(() => stream.end());
+      stream.consume(next).catch((error: unknown) => {
+        // With no declared length, only a second try can tell a body that was cut short from a file that was.
+        const isCutOff = error instanceof BundleError && error.details.cutOff;
+        const mayPass = isCutOff && !headers.has('Content-Length') && cuts++ === 0 && network.retries > 0;
+        throw mayPass ? new PassingFault(error.problem) : error;
+      });
+    return network
+      .stream(url, { ...options, cache }, consume)
+      .finally(() => stream.end())
+      .then(() => keeping);
   }
 
   private list(entries: readonly PackEntry[], stream: PackStream): void {

@@ -43,6 +43,8 @@ export class PackStream {
     private readonly listener: {
       dictionary(entries: readonly PackEntry[]): void;
       entry(entry: PackEntry): void;
+      /** The last file has passed its check, as have all before it. */
+      complete(bytes: Bytes): void;
     },
     private readonly transfer?: Transfer,
   ) {}
@@ -69,8 +71,8 @@ export class PackStream {
     this.wake();
   }
 
-  /** Reads one try at the download, from its first byte. Gives the whole pack. */
-  async consume(body: NextChunk): Promise<Bytes> {
+  /** Reads one try at the download, from its first byte. */
+  async consume(body: NextChunk): Promise<void> {
     const next = await gunzipIfNeeded(body);
     let offset = 0;
     for (let chunk = await next(); chunk; offset += chunk.length, chunk = await next()) {
@@ -86,9 +88,8 @@ export class PackStream {
     if (!this.entries || this.delivered < this.entries.length) {
       throw cutOff(this.buffer.length, this.entries && this.dictionary?.size);
     }
-    const bytes = this.buffer.trim();
+    this.buffer.trim();
     if (this.damage) throw this.damage;
-    return bytes;
   }
 
   private wake(): void {
@@ -122,6 +123,7 @@ export class PackStream {
         this.lastFault = checksumFault(entry, this.content(entry));
       if (this.lastFault) this.damage ??= this.lastFault;
       else this.listener.entry(entry);
+      if (entry === this.entries.at(-1) && !this.damage) this.listener.complete(bytes);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { BundleError, toBundleError } from '../base/error.js';
+import { toBundleError, type BundleError } from '../base/error.js';
 import type { Piece } from '../formats/pack/entries.js';
 import { PIECES_FOLDER, dictionaryCheck } from '../formats/pack/pieces.js';
 import { damaged, entryCheck } from '../formats/pack/prwb.js';
@@ -6,8 +6,8 @@ import type { Content } from '../formats/stored/decoders.js';
 import type { Bytes } from '../formats/text.js';
 import { bundleName } from '../names/reference.js';
 import type { DownloadOptions, Network } from './network.js';
-import { PackDownload, type PackDownloadOptions } from './pack-download.js';
-import { readUrl } from './read-url.js';
+import { PackDownload, ofListedFile, type PackDownloadOptions } from './pack-download.js';
+import { refuseHtml } from './read-url.js';
 
 /** A piece whose entries can be asked for, though they may not have arrived. */
 export type OpenPiece = Pick<PackDownload, 'has' | 'open' | 'whole'>;
@@ -16,68 +16,73 @@ export type OpenPiece = Pick<PackDownload, 'has' | 'open' | 'whole'>;
 const attempt = async <T>(work: () => Promise<T> | undefined): Promise<T | undefined> =>
   work()?.catch(() => undefined);
 
+/** The writing of each piece that this page has kept. It can outlast the bundle, which may then be opened again. */
+const writings = new Map<string, Promise<unknown>>();
+
 /**
  * The pieces of one split bundle. Each that has passed its checks is kept in the browser's Cache Storage, because its
  * name proves that it is still right, whatever the host says of caching.
  */
 export class Pieces {
+  /** The same for every deployment, and for every token in the root's query. */
   private readonly cacheName: string;
-  /** The cache that an earlier visit has left. */
-  private readonly earlier: Promise<Cache | undefined>;
-  /** The pieces in the cache, each with its writing if that was on this visit. */
-  private readonly kept = new Map<string, Promise<unknown> | undefined>();
+  /** The pieces that earlier visits have left. */
+  private readonly earlier: Promise<Set<string> | undefined>;
+  private cache?: Promise<Cache>;
 
   /** It looks into the storage while the root downloads, and before anyone knows whether that has pieces. */
   constructor(
     private readonly network: Network,
     private readonly rootUrl: string,
   ) {
-    this.cacheName = `three-bundles ${rootUrl.replace(/[^/]*$/, '')}${bundleName(rootUrl)}`;
+    const [location] = rootUrl.split('?');
+    this.cacheName = `three-bundles ${location.replace(/[^/]*$/, '')}${bundleName(location)}`;
     this.earlier = attempt(async () => {
-      const cache = (await caches.has(this.cacheName)) ? await caches.open(this.cacheName) : undefined;
-      for (const { url } of (await cache?.keys()) ?? []) this.kept.set(url, undefined);
-      return cache;
+      const requests = (await caches.has(this.cacheName))
+        ? await this.withCache((cache) => cache.keys())
+        : [];
+      return new Set(requests?.map(({ url }) => url));
     });
   }
 
-  urlOf({ name }: Piece): string {
-    return new URL(PIECES_FOLDER + name, this.rootUrl).href + new URL(this.rootUrl).search;
+  urlOf(piece: Piece): string {
+    return this.keyOf(piece) + new URL(this.rootUrl).search;
   }
 
   /** Deletes the pieces of earlier deployments. */
   async keepOnly(pieces: readonly Piece[]): Promise<void> {
-    const cache = await this.earlier;
-    const wanted = new Set(cache && pieces.map((piece) => this.keyOf(piece)));
-    for (const key of this.kept.keys()) if (cache && !wanted.has(key)) void attempt(() => cache.delete(key));
+    const unwanted = new Set(await this.earlier);
+    if (unwanted.size > 0) for (const piece of pieces) unwanted.delete(this.keyOf(piece));
+    for (const key of unwanted) void this.withCache((cache) => cache.delete(key));
   }
 
-  /** Resolves once its dictionary has proved it. */
+  /** Resolves once its dictionary has proved it. It is `whole` once it has also been kept. */
   async open(piece: Piece, options: DownloadOptions): Promise<OpenPiece> {
     const [url, key] = [this.urlOf(piece), this.keyOf(piece)];
     options.transfer?.expect(piece.size);
-    const stored = await this.read(key);
-    const keep = (bytes: Bytes, headers: Headers): void => {
-      if (headers.get('Cache-Control')?.includes('no-store')) return;
-      this.kept.set(
-        key,
-        attempt(async () => (await caches.open(this.cacheName)).put(key, new Response(bytes))),
-      );
+    let mayKeep = true;
+    const source: PackDownloadOptions = {
+      ...options,
+      size: piece.size,
+      stored: await this.read(key),
+      onHeaders: (headers) => (mayKeep = !headers.get('Cache-Control')?.includes('no-store')),
+      keep: async (bytes) => {
+        if (!mayKeep) return;
+        const writing = this.withCache((cache) => cache.put(key, new Response(bytes)));
+        writings.set(key, writing);
+        await writing;
+      },
+      verify(entries) {
+        if (dictionaryCheck(entries) !== piece.check) throw notTheOne();
+      },
     };
-    const source = { ...options, size: piece.size, stored, keep };
     try {
       if (!piece.name.endsWith('.prwb')) return await this.openPlain(piece, source);
-      const download = new PackDownload(this.network, url, {
-        ...source,
-        verify(entries) {
-          if (dictionaryCheck(entries) !== piece.check) throw notTheOne();
-        },
-      });
+      const download = new PackDownload(this.network, url, source);
       await download.arrival('dictionary');
       return download;
     } catch (error) {
-      // A model goes on without a texture that does not exist, but this one does.
-      const { code, problem, details } = toBundleError(error, { url });
-      throw new BundleError(code, problem, { ...details, missing: false });
+      throw ofListedFile(toBundleError(error, { url }));
     }
   }
 
@@ -85,12 +90,15 @@ export class Pieces {
     return new URL(PIECES_FOLDER + name, this.rootUrl).href;
   }
 
+  private withCache<T>(work: (cache: Cache) => Promise<T>): Promise<T | undefined> {
+    return attempt(async () => work(await (this.cache ??= caches.open(this.cacheName))));
+  }
+
   private async read(key: string): Promise<Bytes | undefined> {
-    await this.earlier;
-    if (!this.kept.has(key)) return undefined;
-    await this.kept.get(key);
-    return attempt(async () => {
-      const response = await caches.match(key, { cacheName: this.cacheName });
+    if (!(await this.earlier)?.has(key) && !writings.has(key)) return undefined;
+    await writings.get(key);
+    return this.withCache(async (cache) => {
+      const response = await cache.match(key);
       return response && new Uint8Array(await response.arrayBuffer());
     });
   }
@@ -99,12 +107,18 @@ export class Pieces {
     piece: Piece,
     { stored, keep, ...options }: PackDownloadOptions,
   ): Promise<OpenPiece> {
+    const url = this.urlOf(piece);
     const isRight = (bytes?: Bytes): boolean => bytes !== undefined && entryCheck(bytes) === piece.check;
-    let bytes = stored as Bytes;
-    for (const cache of [undefined, 'reload'] as const)
-      if (!isRight(bytes)) bytes = await readUrl(this.network, this.urlOf(piece), { ...options, cache });
-    if (!isRight(bytes)) throw notTheOne();
-    if (bytes !== stored) keep?.(bytes, new Headers());
+    const download = async (cache?: RequestCache): Promise<Bytes> => {
+      const fetched = await this.network.download(url, { ...options, cache });
+      if (isRight(fetched)) return fetched;
+      // An HTTP cache may have kept what the host had during an upload.
+      if (!cache) return download('reload');
+      refuseHtml(fetched, url);
+      throw notTheOne();
+    };
+    const bytes = stored && isRight(stored) ? stored : await download();
+    const whole = Promise.resolve(bytes === stored ? undefined : keep?.(bytes));
     options.transfer?.finish();
     const open = (id: string): Content => ({
       id,
@@ -113,7 +127,7 @@ export class Pieces {
       read: async () => bytes,
       decode: (decode) => decode(bytes),
     });
-    return { whole: Promise.resolve(), has: () => true, open };
+    return { whole, has: () => true, open };
   }
 }
 

@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { storedEntriesOf } from '../formats/stored/pins.js';
 import { seededRandom } from './faults.js';
+import { photo } from './photo.js';
 import { Site } from './site.js';
 import { runTool } from './tools.js';
 
@@ -17,6 +18,19 @@ export function bumpyObj(seed, name, side = 60) {
   }
   return lines.join('\n');
 }
+
+/** Three models, each of them a piece. `a` and `b` share an image. */
+export const SQUARES = {
+  ...Object.fromEntries(['a', 'b', 'c'].map((name, at) => [`${name}.obj`, bumpyObj(at, name)])),
+  ...Object.fromEntries(
+    ['a', 'b', 'c'].map((name) => [
+      `${name}.mtl`,
+      `newmtl ${name}\nmap_Kd ${name === 'c' ? 'c' : 'both'}.png`,
+    ]),
+  ),
+  'both.png': photo(128),
+  'c.png': photo(96),
+};
 
 /** A site with `a.bundle` built into `out/`, on a host that lets nothing be cached. */
 export class SplitSite extends Site {
@@ -45,6 +59,21 @@ export class SplitSite extends Site {
     return this.activate(page, { ...this.options, ...options });
   }
 
+  /** The name of the piece that has this entry. */
+  pieceOf(id) {
+    return readdirSync(this.path('out/pieces')).find(
+      (name) => name.endsWith('.prwb') && storedEntriesOf(this.piece(name)).some((entry) => entry.id === id),
+    );
+  }
+
+  get rootPack() {
+    return readFileSync(this.path(`out/${this.options.bundles['a.bundle']}`));
+  }
+
+  piece(name) {
+    return readFileSync(this.path(`out/pieces/${name}`));
+  }
+
   /** The names of the pieces that have been asked for, once for each request. */
   fetched() {
     return this.server.requested('/out/pieces/');
@@ -52,9 +81,7 @@ export class SplitSite extends Site {
 
   /** The models and images in them. */
   fetchedIds() {
-    const entries = this.fetched().flatMap((name) =>
-      storedEntriesOf(readFileSync(this.path(`out/pieces/${name}`))),
-    );
+    const entries = this.fetched().flatMap((name) => storedEntriesOf(this.piece(name)));
     return entries.map(({ id }) => id).filter((id) => /^[^.].*\.(obj|glb|gltf|png)$/.test(id));
   }
 }
