@@ -5,6 +5,7 @@ import { openBundle } from '../support/loading.js';
 import { GREEN, solid } from '../support/png.js';
 import { QUAD_OBJ, SHIP } from '../support/ship.js';
 import { FORMS } from '../support/site.js';
+import { SQUARES, SplitSite, bumpyObj } from '../support/split-site.js';
 
 const FILES = {
   ...SHIP,
@@ -23,14 +24,37 @@ const REFS = {
   copied: named('mesh!twin.json', 'object!fleet.json', 'object!quad.obj'),
 };
 
+async function openSplit() {
+  const site = await SplitSite.of({
+    ...FILES,
+    'texture/green.png': SQUARES['c.png'],
+    'mesh/quad.obj': bumpyObj(0, 'quad'),
+    'mesh/quad.mtl': FILES['mesh/quad.mtl'].replace('green', 'quad'),
+  });
+  const page = await site.visit({ retries: 0 });
+  // Pieces that had been kept would meet no more faults.
+  site.server.headers = { 'Cache-Control': 'no-store' };
+  return Object.assign(page, { site });
+}
+
+const WAYS = [
+  ...FORMS.map((form) => ({
+    title: form.title,
+    open: () => openBundle(FILES, { ...form, options: { ...form.options, retries: 0 } }),
+  })),
+  { title: 'from a split build', open: openSplit },
+];
+
 describe('Loads, copies, releases, prefetches, aborts, unloads and faults in any order', () => {
-  for (const form of FORMS) {
-    it(`all settle, dispose nothing that is in use, and leave nothing on the GPU, ${form.title}`, async () => {
-      const page = await openBundle(FILES, { ...form, options: { ...form.options, retries: 0 } });
+  for (const { title, open } of WAYS) {
+    it(`all settle, dispose nothing that is in use, and leave nothing on the GPU, ${title}`, async () => {
+      const page = await open();
       const random = seededRandom(14);
       const faults = [status(503), reset, () => sleep(15), () => sleep(40)];
       page.site.server.intercept = (exchange) =>
-        exchange.path.startsWith('/bundles/') && random() < 0.2 && faults[Math.floor(4 * random())](exchange);
+        /^\/(bundles|out)\//.test(exchange.path) &&
+        random() < 0.2 &&
+        faults[Math.floor(4 * random())](exchange);
       const before = await page.evaluate(() => {
         lib.setRenderer(probe.renderer);
         // three keeps a lookup table of its own once it has drawn a lit material.

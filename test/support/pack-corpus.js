@@ -4,15 +4,15 @@ import { CORPUS, describeWithCorpus } from './corpus.js';
 import { expectSameAsFolder } from './same-as-folder.js';
 import { Site } from './site.js';
 
-/** Adds tests that compare each model in these folders of the corpus with its lossless and its optimised pack. */
-export function compareWithPacks(folders, kinds) {
+/** Adds tests that compare each model in these folders of the corpus with its lossless and its optimised pack, under `more` flags. */
+export function compareWithPacks(folders, kinds, more = []) {
   describeWithCorpus('A pack of real files gives what its folder gives', function () {
     this.timeout(600_000);
     for (const flags of [[], ['--optimize']]) {
-      it(`${flags.length > 0 ? 'optimised' : 'lossless'}: ${folders.join(', ')}`, async () => {
+      it(`${[flags.length > 0 ? 'optimised' : 'lossless', ...more].join(' ')}: ${folders.join(', ')}`, async () => {
         const site = new Site();
         for (const folder of folders) site.copy(join(CORPUS, folder), `bundles/a.bundle/${folder}`);
-        const { output, failures } = await expectSameAsFolder(site, flags, kinds);
+        const { output, failures } = await expectSameAsFolder(site, [...flags, ...more], kinds);
         expect(output).to.match(/\d+ models baked/);
         if (flags.length > 0) expect(output).not.to.match(/stored raw: \S+\.(gltf|glb|dae|obj) /i);
         expect(failures.filter((ref) => !/^mesh!.*test(line|points)\.obj$/.test(ref))).to.deep.equal([]);

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { mismatch } from './corpus.js';
 
@@ -39,22 +39,30 @@ function differencesOf(loose, packed) {
 }
 
 /**
- * Packs the site's `a.bundle` with these flags, and compares each of its models with what the folder gives. Resolves
- * to the command's output, and the references that fail from both.
+ * Packs the site's `a.bundle` with these flags, or builds it if one is `--split`, and compares each of its models with
+ * what the folder gives. Resolves to the command's output, and the references that fail from both.
  */
 export async function expectSameAsFolder(site, flags = [], kinds = ['object', 'mesh']) {
-  const output = await site.run('pack', 'bundles/a.bundle', ...flags);
+  const isSplit = flags.includes('--split');
+  const output = await site.run(
+    ...(isSplit ? ['build', '--out', 'bundles/out'] : ['pack']),
+    'bundles/a.bundle',
+    ...flags,
+  );
+  const packs = isSplit
+    ? { baseUrl: '../bundles/out', ...JSON.parse(readFileSync(site.path('bundles/out/bundles.json'))) }
+    : { packed: true };
   await site.run('index', 'bundles/a.bundle');
   const paths = readdirSync(site.path('bundles/a.bundle'), { recursive: true }).filter((path) =>
     MODEL.test(path),
   );
   const refs = paths.sort().flatMap((path) => kinds.map((kind) => `${kind}!a.bundle/${path}`));
   const described = [];
-  for (const packed of [false, true]) {
-    const page = await site.open({ packed });
-    // Held open, as it is by an app that has loaded anything from it.
-    await page.evaluate((ref) => lib.prefetch(ref).catch(() => {}), 'bundle!a.bundle');
-    described.push(JSON.parse(await page.evaluate(describeAll, [refs, flags.length === 0])));
+  for (const options of [{}, packs]) {
+    const page = await site.open(options);
+    // Held open, as it is by an app that has loaded anything from it. Each load must find its own pieces.
+    if (!isSplit) await page.evaluate((ref) => lib.prefetch(ref).catch(() => {}), 'bundle!a.bundle');
+    described.push(JSON.parse(await page.evaluate(describeAll, [refs, flags.length === Number(isSplit)])));
   }
   const [loose, packed] = described;
   const differences = refs.flatMap((ref, at) =>
