@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { launchBrowser } from '../../support/browser.js';
+import { heldFileBytes } from '../../support/held-files.js';
 import { under } from '../kits/bundle.js';
 import { readFolder } from '../kits/model-folder.js';
 import { cpuSamples, heapSize, longestTask } from './instruments.js';
@@ -71,7 +72,7 @@ export class Bench {
   }
 
   serve(route) {
-    return this.server.mount(`/kits/${route.id}/`, route.files, route.encoding);
+    return this.server.mount(`/kits/${route.id}/`, route.files, route);
   }
 
   /** A new context goes on starting processes and compiling for a while after its page has loaded. */
@@ -86,18 +87,23 @@ export class Bench {
     }
   }
 
-  /** Loads a route once, cold. `measure(tab, load)` calls `load`, and gives figures of its own. */
+  /** Loads a route once, in a new context. `measure(tab, load)` calls `load`, and gives figures of its own. */
   async #sample(route, networkName, measure, root = this.root) {
     const { server } = this;
     const network = NETWORKS[networkName];
     server.log = [];
-    const tab = await Tab.open(root, `${server.originFor(network)}/page/index.html`);
+    const url = `${server.originFor(network)}/page/index.html`;
+    const base = `/kits/${route.id}/`;
+    const tab = await Tab.open(root, url);
+    const prepare = (input) => tab.call('prepare', route.loader, { ...input, base, build: this.build });
     try {
-      await tab.call('prepare', route.loader, {
-        ...route.input,
-        base: `/kits/${route.id}/`,
-        build: this.build,
-      });
+      if (route.earlierInput) {
+        await prepare(route.earlierInput);
+        await tab.call('run');
+        await tab.call('release');
+        await tab.visit(`${url}?again`);
+      }
+      await prepare(route.input);
       if (root === this.root) await this.#rest();
       const figures = await measure(tab, async () => {
         const before = server.log.length;
@@ -116,7 +122,16 @@ export class Bench {
       if (!route.expected) return figures;
       const found = await tab.call('inspect');
       verify(found, route.expected);
-      return { ...figures, models: found.models, triangles: found.triangles };
+      return {
+        ...figures,
+        ...route.figures,
+        models: found.models,
+        triangles: found.triangles,
+        ...(route.countsTrips && { trips: await tab.call('roundTrips', base) }),
+        ...(route.isReleased && {
+          heldBytes: await tab.call('release').then(() => heldFileBytes(tab, route.files.values())),
+        }),
+      };
     } finally {
       server.shape = undefined;
       await tab.close();

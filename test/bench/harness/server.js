@@ -73,14 +73,14 @@ export class Server {
     return `https://127.0.0.1:${this.#listeners[network.shape ? 'slow' : 'direct'].address().port}`;
   }
 
-  async mount(prefix, files, encoding = 'br') {
+  async mount(prefix, files, { encoding = 'br', cacheControl = 'max-age=3600' } = {}) {
     for (const [path, bytes] of files) {
       const compressed = await ENCODERS[encoding](bytes);
       const smaller = compressed.length < bytes.length;
       const headers = {
         'content-type': TYPES[extname(path)] ?? 'application/octet-stream',
         'content-length': Math.min(compressed.length, bytes.length),
-        'cache-control': 'max-age=3600',
+        'cache-control': cacheControl,
         ...(smaller && { 'content-encoding': encoding }),
       };
       this.#files.set(prefix + path, { headers, bytes, body: smaller ? compressed : bytes });

@@ -16,7 +16,7 @@ export class Tab extends EventEmitter {
     const { sessionId } = await root.send('Target.attachToTarget', { targetId });
     const tab = new Tab(root, browserContextId, sessionId);
     await tab.send('Page.enable');
-    await Promise.all([tab.next('Page.loadEventFired'), tab.send('Page.navigate', { url })]);
+    await tab.visit(url);
     return tab;
   }
 
@@ -31,6 +31,10 @@ export class Tab extends EventEmitter {
     const { id, method, params, ...reply } = JSON.parse(message);
     this.emit(method ?? `reply ${id}`, params ?? reply);
   };
+
+  async visit(url) {
+    await Promise.all([this.next('Page.loadEventFired'), this.send('Page.navigate', { url })]);
+  }
 
   async next(event) {
     const [value] = await once(this, event, { signal: AbortSignal.timeout(TIMEOUT_MS) });

@@ -95,22 +95,30 @@ async function openLibrary(build, options) {
   return { instance: await amd('three-bundles'), load: amd };
 }
 
-export async function libraryModels({ base, name, build, paths, previews }) {
-  const { instance } = await openLibrary(build, { baseUrl: base, ...(previews && { previews }) });
+async function unloadAll(instance, refs) {
+  await instance.settled();
+  for (const ref of refs) instance.unload(ref);
+}
+
+export async function libraryModels({ base, name, build, options, paths, previews }) {
+  const { instance } = await openLibrary(build, { baseUrl: base, ...options, ...(previews && { previews }) });
   if (previews && !instance.settled) throw new Error('This build of the library has no previews.');
+  const refs = paths.map((path) => `object!${name}/${path}`);
   return async () => ({
-    models: await Promise.all(paths.map((path) => instance.load(`object!${name}/${path}`))),
+    models: await Promise.all(refs.map((ref) => instance.load(ref))),
     settled: previews && instance.settled,
+    release: () => unloadAll(instance, refs),
   });
 }
 
-export async function library({ base, name, build }) {
-  const { load } = await openLibrary(build, { baseUrl: base });
+export async function library({ base, name, build, options }) {
+  const { instance, load } = await openLibrary(build, { baseUrl: base, ...options });
   const leaves = (item) =>
     item.isObject3D || item.isBufferGeometry ? [item] : Object.values(item).flatMap(leaves);
   return async () => {
     const { RESOURCES } = await load(`bundle!${name}`);
     return {
+      release: () => unloadAll(instance, [`bundle!${name}`]),
       get models() {
         return leaves([RESOURCES.mesh, RESOURCES.geometry]);
       },

@@ -8,6 +8,7 @@ let photographed;
 const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 
 export async function prepare(loader, input) {
+  performance.setResourceTimingBufferSize(10_000);
   load = await loaders[loader](input);
 }
 
@@ -36,6 +37,23 @@ export async function run() {
 /** Lets go of GLTFLoader's results, and so of its parsers and the files' bytes. Says whether there were any. */
 export function keepScenesOnly() {
   return 'results' in kept && delete kept.results;
+}
+
+/** Lets go of all that was loaded. */
+export async function release() {
+  await kept.release?.();
+  kept = undefined;
+}
+
+/** The longest chain of requests under `base` in which each began only once the one before had been answered. */
+export function roundTrips(base) {
+  const chains = [];
+  for (const { name, startTime, responseStart, transferSize } of performance.getEntriesByType('resource')) {
+    if (!name.includes(base) || transferSize === 0) continue;
+    const before = chains.filter(({ answered }) => answered <= startTime).map(({ length }) => length);
+    chains.push({ answered: responseStart, length: 1 + Math.max(0, ...before) });
+  }
+  return Math.max(0, ...chains.map(({ length }) => length));
 }
 
 const trianglesOf = ({ index, attributes }) => (index ?? attributes.position)?.count / 3 || 0;

@@ -28,6 +28,7 @@ function suiteTable({ title, prefix = '', routes: titles }, routes) {
     column('Of that, code', 'codeBytes', { unit: 1000 }),
     column('kB with gzip', 'gzipBytes', { unit: 1000 }),
     column('Requests', 'requests'),
+    column('Round trips', 'trips'),
     ...networks.map((network) => column(`Ready, ${NETWORKS[network].title}, ms`, 'ms', { network })),
     column('Sharp, ms', 'settledMs'),
     column('PSNR, dB', 'psnr', { digits: 1 }),
@@ -39,6 +40,7 @@ function suiteTable({ title, prefix = '', routes: titles }, routes) {
     column("Longest task's CPU time, ms", 'taskCpuMs'),
     column('Heap, MB', 'heap', { unit: 1e6, digits: 2 }),
     column('Heap with only `gltf.scene`, MB', 'sceneHeap', { unit: 1e6, digits: 2 }),
+    column('Files in memory after release, kB', 'heldBytes', { unit: 1000 }),
     column('`index`, ms', 'indexMs'),
     column('`pack`, ms', 'packMs'),
   ].filter(([, ...cells]) => cells.some(Boolean));

@@ -1,6 +1,7 @@
 import { HEAP_MB } from '../suites/build.js';
 import { assetTargets } from './asset-targets.js';
 import { atLeast, atMost, least } from './limits.js';
+import { splitTargets } from './split-targets.js';
 
 /** test/package/budgets.slow.js holds the library to these. */
 export const BUDGETS = { coreKb: 48, viteRatio: 1.3 };
@@ -107,6 +108,7 @@ export function judge({ routes, builds, code, viteApps = {} }, suites) {
       atMost(50),
     ]),
     ...suites.flatMap(({ asset, prefix }) => (asset ? assetTargets(asset, figuresOf(prefix)) : [])),
+    ...splitTargets(figuresOf('split/')),
     ...(builds ? buildTargets(builds) : []),
     [
       'Code that a baked pack needs, kB',
