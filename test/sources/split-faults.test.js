@@ -225,15 +225,15 @@ describe('Aborting a load of pieces', () => {
       (refs) => {
         window.controller = new AbortController();
         window.outcomes = Promise.all(
-          [lib.load(refs[0], { signal: controller.signal }), lib.load(refs[1])].map(probe.failure),
+          [lib.load(refs[0], { signal: window.controller.signal }), lib.load(refs[1])].map(probe.failure),
         );
       },
       [A, B],
     );
     const [ofOwn, ofShared] = await Promise.all([...asked.values()].map(({ promise }) => promise));
-    await Promise.all([once(ofOwn.response, 'close'), page.evaluate(() => controller.abort())]);
+    await Promise.all([once(ofOwn.response, 'close'), page.evaluate(() => window.controller.abort())]);
     ofShared.response.end(await ofShared.body());
-    expect((await page.evaluate(() => outcomes)).map(({ code }) => code)).to.deep.equal([
+    expect((await page.evaluate(() => window.outcomes)).map(({ code }) => code)).to.deep.equal([
       'ABORTED',
       LOADED.code,
     ]);

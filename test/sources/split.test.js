@@ -63,7 +63,7 @@ describe('A split build', () => {
       });
       expect(await held(), source).to.be.above(site.piece(site.pieceOf('c.obj')).length);
       await page.evaluate(() => {
-        handle.release();
+        window.handle.release();
         for (const ref of ['mesh!a.bundle/c.obj', 'texture!a.bundle/c.png']) lib.unload(ref);
       });
       expect(await held(), source).to.equal(0);
