@@ -46,17 +46,17 @@ describe('The commands, given a split build', () => {
     const paths = readdirSync(site.path('out/pieces')).map((name) => `pieces/${name}`);
     const [piece, other] = paths.filter((path) => path.endsWith('.prwb'));
     const read = (path) => readFileSync(site.path(`out/${path}`));
-    for (const [path, content, command] of [
-      [piece, undefined, ['inspect', 'out']],
-      [piece, read(piece).subarray(0, 40), ['check', 'out']],
-      [piece, read(other), ['unpack', 'out', 'restored']],
-      [paths.find((one) => one.endsWith('.mp4')), '<html>', ['check', 'out']],
+    for (const [path, content, command, problem] of [
+      [piece, undefined, ['inspect', 'out'], 'missing'],
+      [piece, read(piece).subarray(0, 40), ['check', 'out'], 'cut off'],
+      [piece, read(other), ['unpack', 'out', 'restored'], 'not the piece'],
+      [paths.find((one) => one.endsWith('.mp4')), '<html>', ['check', 'out'], 'damaged'],
     ]) {
       const sound = read(path);
       if (content) site.write({ [path]: content }, 'out');
       else rmSync(site.path(`out/${path}`));
       const { code, output } = await runTool(site.root, command);
-      expect(output).to.include(`needs ${path}, which`);
+      expect(output).to.include(`needs ${path}, which`).and.include(problem);
       expect(code).to.equal(1);
       site.write({ [path]: sound }, 'out');
     }
