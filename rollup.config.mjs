@@ -96,6 +96,7 @@ const CHUNKS = {
   guesses: /locate\/probing|names\/nearest|kinds\/sniff/,
   engines: /texture\/(other-engines|avif-support)|formats\/image-contents/,
   gpu: /lib\/gpu\//,
+  streaming: /lib\/stream\/|formats\/gpu-bytes/,
   'hot-reload': /lib\/hot\//,
   'baked-scenes':
     /model\/(from-scene|from-object|pose|clips|cubic-spline)\.|kinds\/revisions\/(?!ktx2|compressed|materials|revision)/,
@@ -182,7 +183,10 @@ export default [
       worker: 'tools/worker.ts',
       vite: 'tools/vite/plugin.ts',
     },
-    external: (id) => id === 'three' || id.startsWith('node:') || id in dependencies,
+    external: (id) =>
+      id === 'three' ||
+      id.startsWith('node:') ||
+      id.split('/', id.startsWith('@') ? 2 : 1).join('/') in dependencies,
     output: {
       dir: 'dist/cli',
       ...chunks,

@@ -1,11 +1,12 @@
-import type { Camera, Object3D } from 'three';
+import type { BufferGeometry, Camera, Object3D, Texture } from 'three';
 import type { EventHandle } from './base/emitter.js';
 import type { BundleError } from './base/error.js';
 import type { Limits } from './base/limits.js';
 import type { Warning } from './base/warning.js';
 import type { Format } from './kinds/custom.js';
-import type { Renderer, Values } from './kinds/scope/scope.js';
+import type { Renderer, Values, ViewRenderer } from './kinds/scope/scope.js';
 import type { BundleValue } from './load/bundle-value.js';
+import type { Detail, StreamOptions } from './load/loader.js';
 import type { Progress } from './sources/progress.js';
 
 declare global {
@@ -70,6 +71,8 @@ export interface Options {
   packed?: boolean | readonly string[];
   /** Resolve loads from an optimised pack with small previews of its images, which then sharpen in place. */
   previews?: boolean;
+  /** Resolve loads from a streamed build at their coarsest, and then fetch the detail that `update` asks for. */
+  stream?: boolean | StreamOptions;
   /** How often a download is tried again after a passing fault. 3 by default. */
   retries?: number;
   /** How long a download may bring nothing before it counts as stalled. 20 by default. */
@@ -84,12 +87,16 @@ export interface Options {
 export interface LoadOptions {
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** `false` waits for full detail, and keeps it for as long as this load is held. */
+  stream?: boolean;
 }
 
 export interface LibraryEvents {
   /** Over every download since the library was made. */
   progress: [Progress];
   warning: [Warning];
+  /** Something streamed has changed its level, so the scene should be drawn again. */
+  detail: [Detail];
   /** Any load that fails, other than by being cancelled, any image that cannot sharpen, and any saved file that cannot be reloaded. */
   error: [BundleError];
   /** Under `three-bundles serve`, a saved file has been applied to the live objects. */
@@ -151,12 +158,26 @@ export interface Library {
    */
   url(ref: string): Promise<string>;
   /**
-   * Resolves when nothing is left to download or sharpen. Rejects if the rest of a pack, or a sharpening, has failed.
+   * Resolves when nothing is left to download or sharpen, and the last `update` has what it asked for. Rejects if the
+   * rest of a pack, a sharpening or a level has failed.
    * @example
    * await library.settled();
    * renderer.render(scene, camera);
    */
   settled(): Promise<void>;
+  /**
+   * Asks for the detail that a view needs. Call it for each view of a frame. It does nothing unless something streams.
+   * @example
+   * library.update(renderer, scene, camera);
+   * renderer.render(scene, camera);
+   */
+  update(renderer: ViewRenderer, scene: Object3D, camera: Camera): void;
+  /**
+   * The level that a streamed geometry or texture shows, from 0 for the coarsest, and how many it has.
+   * @example
+   * const { level, levels } = library.levelOf(mesh.geometry) ?? { level: 0, levels: 1 };
+   */
+  levelOf(thing: BufferGeometry | Texture): { level: number; levels: number } | undefined;
   /**
    * Listens to an event, until the result's `off` is called.
    * @example

@@ -29,6 +29,7 @@ export const three: Feature = { name: 'three', load: () => import('three') };
 /** The formats that an app registers. */
 export const custom: Feature = { name: 'custom', load: () => import('./kinds/custom.js') };
 export const gpu: Feature = { name: 'gpu', load: () => import('./gpu/warm-up.js') };
+export const streaming: Feature = { name: 'streaming', load: () => import('./stream/streamer.js') };
 export const hotReload: Feature = { name: 'hotReload', load: () => import('./hot/hot-reload.js') };
 
 export { prepareDecoders } from './formats/stored/decoders.js';

@@ -22,6 +22,7 @@ export type { Format, FormatContext } from './kinds/custom.js';
 export { applyShadowMaterials } from './kinds/object/shadows.js';
 export type { Values } from './kinds/scope/scope.js';
 export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
+export type { Detail, StreamOptions } from './load/loader.js';
 export type { Progress } from './sources/progress.js';
 
 export interface LibraryOptions extends Options {

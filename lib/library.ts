@@ -18,6 +18,7 @@ import type * as HotReload from './hot/hot-reload.js';
 import { instantiate, release } from './kinds/object/instances.js';
 import { selectVariant } from './kinds/object/variants.js';
 import { addressOf, listBundle, locateFile } from './load/browse.js';
+import { comesWhole } from './load/context.js';
 import { Loader, type Host } from './load/loader.js';
 import { downloadAhead } from './load/planner.js';
 import { Meter } from './sources/progress.js';
@@ -58,7 +59,9 @@ export class LibraryCore {
     list: (name) => this.list(name),
     url: (ref) => this.url(ref),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
-    settled: () => this.loader.graph.settled(),
+    settled: () => this.loader.graph.settled().then(() => this.loader.streamer?.settled()),
+    update: (renderer, scene, camera) => this.loader.streamer?.update(renderer, scene, camera),
+    levelOf: (thing) => this.loader.streamer?.levelOf(thing),
     selectVariant,
     register: (format) => {
       if (this.loader.registry.add(format)) this.loader.host.addKind?.(format.kind);
@@ -77,6 +80,7 @@ export class LibraryCore {
       renderer: () => this.rendering?.renderer,
       onError,
       onProgress: (progress) => events.fire('progress', progress),
+      onDetail: (detail) => events.fire('detail', detail),
       onWarning(warning) {
         if (events.hasEvent('warning')) events.fire('warning', warning);
         else console.warn(`three-bundles: ${warning.message}`);
@@ -224,7 +228,7 @@ export class LibraryCore {
   private async loadAll(
     root: GraphNode,
     refs: readonly string[],
-    { referrer = 'app' }: Acquisition,
+    { referrer = 'app', stream }: Acquisition,
     hold?: Hold,
     meter?: Meter,
   ): Promise<GraphNode[]> {
@@ -236,13 +240,17 @@ export class LibraryCore {
       if (hold) this.holds.identify(hold, resource);
       const planned = root.background ? root : root.child();
       const isBuilt = !root.background && loader.graph.find(resource)?.state === 'built';
-      const plan = isBuilt ? undefined : downloadAhead(loader, planned, place);
+      const isWhole = stream === false || comesWhole(resource.role);
+      const plan = isBuilt ? undefined : downloadAhead(loader, planned, place, isWhole);
       // The total is told only once it is known, so that the share of it that has arrived means something.
       if (meter) void Promise.resolve(plan?.known).then(() => --unplanned === 0 && meter.resume());
       if (root.background) return plan?.arrived().then(() => []) ?? [];
+      if (loader.host.options().stream) await loader.startStreaming();
       await loader.resource(root, place, { role: resource.role, ref });
+      const node = loader.graph.find(resource) as GraphNode;
+      if (isWhole && loader.streamer) await loader.streamer.keepWhole(root, node);
       root.release(planned);
-      return [loader.graph.find(resource) as GraphNode];
+      return [node];
     };
     const failing = (ref: string) => (thrown: unknown) =>
       Promise.reject(addChainLink(notTheFile(thrown), ref));

@@ -9,7 +9,8 @@ export type WarningCode =
   | 'LEFT_OUT'
   | 'GUESSED'
   | 'TEXT_ENCODING'
-  | 'NO_EFFECT';
+  | 'NO_EFFECT'
+  | 'OVER_BUDGET';
 
 /** What the tools need in order to grade a warning, and to find its line. */
 export interface WarningDetails {

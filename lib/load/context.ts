@@ -1,4 +1,4 @@
-import type { Texture } from 'three';
+import type { BufferGeometry, Texture } from 'three';
 import { addChainLink, badFile, toBundleError, ignore } from '../base/error.js';
 import type { Features } from '../base/lazy.js';
 import type { Limits } from '../base/limits.js';
@@ -13,7 +13,15 @@ import { decodeEntry, type Content, type Decoded } from '../formats/stored/decod
 import type { Bytes } from '../formats/text.js';
 import type { GraphNode } from '../graph/graph.js';
 import { EXTENSIONS } from '../kinds/file-kinds.js';
-import type { Builder, Embedded, Platform, Renderer, Scope, Values } from '../kinds/scope/scope.js';
+import type {
+  Builder,
+  Embedded,
+  Platform,
+  Renderer,
+  Scope,
+  Streaming,
+  Values,
+} from '../kinds/scope/scope.js';
 import { materialReference } from '../locate/matching.js';
 import { entryAt, labelOf, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
@@ -21,6 +29,9 @@ import { parseReference } from '../names/reference.js';
 import { readUrl } from '../sources/read-url.js';
 import type { Pack } from '../sources/source.js';
 import type { Loader } from './loader.js';
+
+/** An app may read the pixels or the vertices of these, or use them where `update` cannot see. */
+export const comesWhole = (kind: string): boolean => kind === 'geometry' || kind === 'texture';
 
 const MAY_BE_EMPTY = ['js', 'mtl', ...EXTENSIONS.shader];
 
@@ -72,6 +83,10 @@ export class LoadContext implements Scope {
     return this.loader.host.platform;
   }
 
+  get streaming(): Streaming | undefined {
+    return this.loader.streamer;
+  }
+
   readonly warn: Warn = (code, problem, details) => {
     if (this.warned?.has(problem)) return;
     (this.warned ??= new Set()).add(problem);
@@ -87,6 +102,8 @@ export class LoadContext implements Scope {
 
   own<T extends { dispose(): void }>(resource: T): T {
     this.node.own(() => resource.dispose());
+    if ('isBufferGeometry' in resource)
+      this.streaming?.addGeometry(this, resource as unknown as BufferGeometry);
     return resource;
   }
 
@@ -113,12 +130,18 @@ export class LoadContext implements Scope {
     onMaterials?: OnMaterials,
   ): Promise<Decoded[Sort]> {
     const { pack, limits, node, loader } = this;
+    const streamedPart = (name: string): Listed | undefined => this.streaming && pack.parts.get(name);
     const part = async (name: string): Promise<Content> => {
-      const listed = pack.parts.get(name);
+      const listed = streamedPart(name)?.levels?.[0].stored ?? pack.parts.get(name);
       if (!listed) throw lacks(partId(name));
       return loader.files.open(node, pack, listed);
     };
-    return decodeEntry(sort, await loader.files.open(node, pack, stored), { limits, part, onMaterials });
+    return decodeEntry(sort, await loader.files.open(node, pack, stored), {
+      limits,
+      part,
+      streamedPart,
+      onMaterials,
+    });
   }
 
   discard(): void {
@@ -142,13 +165,18 @@ export class LoadContext implements Scope {
 
   loadAny(ref: string, field?: string, settings?: JsonObject): Promise<unknown> {
     const { loader, node } = this;
-    return this.following(ref, field, async () =>
-      loader.resource(node, await loader.locate(node, ref, this.place), {
-        role: loader.registry.parse(ref).kind,
-        ref,
-        settings,
-      }),
-    );
+    return this.following(ref, field, async () => {
+      const place = await loader.locate(node, ref, this.place);
+      const role = loader.registry.parse(ref).kind;
+      const value = await loader.resource(node, place, { role, ref, settings });
+      // What no field names is for code, which gets what the app's own load would.
+      if (field === undefined && comesWhole(role))
+        await loader.streamer?.keepWhole(
+          node,
+          loader.graph.find({ role, url: place.url, settings }) as GraphNode,
+        );
+      return value;
+    });
   }
 
   materialFile(name: string): string | undefined {

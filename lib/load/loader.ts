@@ -1,4 +1,5 @@
-import { overLimit, toBundleError, type BundleError } from '../base/error.js';
+import type { Camera, Object3D } from 'three';
+import { ignore, overLimit, toBundleError, type BundleError } from '../base/error.js';
 import { Features, type Feature } from '../base/lazy.js';
 import type { Warning } from '../base/warning.js';
 import type { JsonObject } from '../formats/json.js';
@@ -7,7 +8,7 @@ import { PART_TYPES } from '../formats/pack/entries.js';
 import { Graph, type GraphNode, type NodeId } from '../graph/graph.js';
 import { listResources } from '../kinds/file-kinds.js';
 import { Registry } from '../kinds/registry.js';
-import type { Platform, Renderer } from '../kinds/scope/scope.js';
+import type { Platform, Renderer, Streaming, ViewRenderer } from '../kinds/scope/scope.js';
 import { Addresses, type AddressOptions, type NameHost } from '../locate/addresses.js';
 import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
@@ -25,9 +26,34 @@ import { loadBundle } from './bundle-value.js';
 import { LoadContext } from './context.js';
 import { Files } from './files.js';
 
+/** Both are read again at every `update`, so an app can change them as it runs. */
+export interface StreamOptions {
+  /** The most that the library's geometries and images may take on the GPU. 256 MB by default. */
+  gpuBytes?: number;
+  /** How many pixels a shape may be off, and how many a texel may cover. 1 by default. */
+  pixelError?: number;
+}
+
+/** Where streaming stands. */
+export interface Detail {
+  /** Of all the library's geometries and images, at their present levels. */
+  gpuBytes: number;
+  /** How many of them still wait for another level. */
+  pending: number;
+}
+
+/** What lib/stream gives a library that has the `stream` option. */
+export interface Streamer extends Streaming {
+  update(renderer: ViewRenderer, scene: Object3D, camera: Camera): void;
+  settled(): Promise<void>;
+  /** Resolves when a resource has full detail. It keeps that for as long as `holder` lives. */
+  keepWhole(holder: GraphNode, resource: GraphNode): Promise<void>;
+}
+
 /** What the library needs of its surroundings: a RequireJS context, a page of ES modules, or the tools. */
 export interface Host extends NameHost, NetworkHost {
-  options(): AddressOptions & NetworkOptions & { nonce?: string; previews?: boolean };
+  options(): AddressOptions &
+    NetworkOptions & { nonce?: string; previews?: boolean; stream?: boolean | StreamOptions };
   readonly features: readonly Feature[];
   readonly platform?: Platform;
   /** A module from outside any bundle. `waitsForAsker` tells whether a resource is waiting for the module that asks. */
@@ -48,6 +74,7 @@ export interface Client {
   /** Of work that nobody waits for. */
   onError(error: BundleError): void;
   onProgress(progress: Progress): void;
+  onDetail(detail: Detail): void;
   /** The files come from a development server, which tells of saves at this address. Called once. */
   onLive(events: URL): void;
   renderer(): Renderer | undefined;
@@ -76,6 +103,8 @@ export class Loader {
   readonly locator: Locator;
   /** Files can change under the page, because a development server is hosting them. */
   isLive = false;
+  /** There before the first resource is built, if the library streams. */
+  streamer?: Streamer;
 
   constructor(
     readonly host: Host,
@@ -95,6 +124,13 @@ export class Loader {
     this.locator = new Locator(this.router, this.bundles, this.files);
     // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
     if (host.options().previews) prepareDecoders(PART_TYPES.mesh);
+    this.startStreaming().catch(ignore);
+  }
+
+  async startStreaming(): Promise<void> {
+    if (!this.host.options().stream) return;
+    const code = await this.features.load<{ createStreamer(loader: Loader): Streamer }>('streaming');
+    this.streamer ??= code.createStreamer(this);
   }
 
   /** Where a reference leads. `holder` keeps open the bundle that it lies in. */

@@ -1,6 +1,6 @@
 import { ignore } from '../base/error.js';
 import type { BundleIndex } from '../formats/bundle-index.js';
-import type { Piece } from '../formats/pack/entries.js';
+import type { Entry, Piece } from '../formats/pack/entries.js';
 import type { GraphNode } from '../graph/graph.js';
 import { probing } from '../locate/locator.js';
 import { placeIn, entryAt, type Place } from '../locate/place.js';
@@ -16,12 +16,25 @@ export interface Plan {
   arrived(): Promise<void>;
 }
 
-/** Starts all that a resource will need at once, from the `refs` in the indexes. `holder` keeps the downloads. */
-export function downloadAhead({ locator, files, host }: Loader, holder: GraphNode, first: Place): Plan {
+/**
+ * Starts all that a resource will need at once, from the `refs` in the indexes. `holder` keeps the downloads.
+ * A library that streams starts with the coarsest levels, and gets the full ones too only if the resource `isWhole`.
+ */
+export function downloadAhead(
+  { locator, files, host }: Loader,
+  holder: GraphNode,
+  first: Place,
+  isWhole: boolean,
+): Plan {
   const lookups: Promise<unknown>[] = [];
   const downloads: Promise<unknown>[] = [];
   const seen = new Set<string>();
   const wantsPreviews = host.options().previews && !holder.background;
+  const { stream } = host.options();
+  const piecesFor = ({ stored, preview }: Entry): readonly Piece[] | undefined =>
+    stream && stored.coarsePieces
+      ? [...stored.coarsePieces, ...((isWhole && stored.pieces) || [])]
+      : ((wantsPreviews && preview) || stored).pieces;
   const track = (list: Promise<unknown>[], work?: Promise<unknown>): void => {
     // A failure is left for whoever reads the file.
     work?.catch(ignore);
@@ -32,7 +45,7 @@ export function downloadAhead({ locator, files, host }: Loader, holder: GraphNod
     if (isPack(source)) {
       track(downloads, source.root.whole);
       // All of a pack is on its way then, so only references into other bundles are left to follow.
-      if (isBundleItself(start)) {
+      if (isBundleItself(start) && !stream) {
         const later = wantsPreviews ? withPreviews(source) : undefined;
         for (const piece of source.allPieces)
           if (!later?.has(piece)) track(downloads, files.startPiece(holder, source, piece));
@@ -45,8 +58,8 @@ export function downloadAhead({ locator, files, host }: Loader, holder: GraphNod
     for (const place of queue) {
       if (seen.has(place.url) || holder.state === 'closed') continue;
       seen.add(place.url);
-      const { stored, preview } = entryAt(place) ?? {};
-      for (const piece of ((wantsPreviews && preview) || stored)?.pieces ?? [])
+      const entry = entryAt(place);
+      for (const piece of (entry && piecesFor(entry)) ?? [])
         track(downloads, files.startPiece(holder, source as Pack, piece));
       // A folder's code runs from a script element, which makes its own request.
       if (!isBundleItself(place) && extensionOf(place.path) !== 'js')

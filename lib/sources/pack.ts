@@ -36,7 +36,7 @@ export async function openPack(
     const index = json && readIndex(json, network.limits);
     const split = json?.format === SPLIT_FORMAT ? readPieces(json) : undefined;
     if (split) {
-      prepareDecoders(split.listed.map(({ type }) => type));
+      prepareDecoders(split.listed.flatMap(({ type, levels }) => [type, levels?.[0].stored.type ?? type]));
       void pieces.keepOnly(split.pieces);
     }
     const { files: entries, parts } = readEntries(split?.listed ?? root.entries.values());
@@ -53,7 +53,7 @@ export async function openPack(
       parts,
       root,
       pieces,
-      allPieces: split?.pieces ?? [],
+      allPieces: [...new Set(split?.listed.flatMap((listed) => listed.pieces ?? []))],
       // As if the pack were a folder.
       urlOf: (path) => `${url}/${encodePath(path)}`,
     };

@@ -33,7 +33,7 @@ export interface Pack extends Listing {
   /** The download that has the entries which lie in no piece. */
   readonly root: OpenPiece;
   readonly pieces: Pieces;
-  /** None, unless it is the root of a split build. */
+  /** Those of everything at full detail. None, unless it is the root of a split build. */
   readonly allPieces: readonly Piece[];
 }
 

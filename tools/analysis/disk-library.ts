@@ -86,6 +86,7 @@ export class DiskLibrary {
       api: {},
       onWarning,
       onError: ignore,
+      onDetail: ignore,
       onProgress: ignore,
       onLive: ignore,
       renderer: () => undefined,

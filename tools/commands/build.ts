@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { writePacks } from '../deploy/write-packs.js';
 import { resolveFolders } from '../disk/find-bundles.js';
 import { UsageError, type Terminal } from '../system/terminal.js';
@@ -15,6 +15,14 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
     .option(
       '--split',
       'write each bundle as a small root and pieces, so that a page fetches only what it uses',
+    )
+    .addOption(
+      new Option(
+        '--stream',
+        'optimise and split, with levels of detail that a page fetches by what its camera sees',
+      )
+        .conflicts(['raw', 'quantize'])
+        .implies({ optimize: true, split: true }),
     )
     .option('--no-split', 'with --site: write each bundle as one file')
     .option('--gzip', 'compress each pack itself, for hosts that compress nothing')

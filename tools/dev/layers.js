@@ -17,6 +17,7 @@ const LAYERS = [
   'lib/scripts',
   'lib/kinds',
   'lib/load',
+  'lib/stream',
   'lib/gpu',
   'lib/hot',
   'lib',

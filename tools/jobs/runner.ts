@@ -9,7 +9,7 @@ import { Threads } from './threads.js';
 const WORKER = join(PACKAGE_ROOT, 'dist/cli/worker.js');
 
 /** Whose versions decide what a step gives, besides our own code's. */
-const ENCODERS = ['three', 'sharp', 'ktx2-encoder'];
+const ENCODERS = ['three', 'sharp', 'ktx2-encoder', 'meshoptimizer'];
 
 /** Runs build steps on all cores, and not at all where the cache has their result. */
 export class Runner {

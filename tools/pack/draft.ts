@@ -1,5 +1,5 @@
 import type { ModelData } from '../../lib/formats/model-data.js';
-import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
+import type { LeveledFile } from '../steps/levels.js';
 import type { BundleNames } from '../disk/bundle-names.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';
@@ -11,7 +11,7 @@ import type { BakeReport } from './report.js';
 export interface Draft {
   readonly bundle: BundleNames;
   /** The files as they will be stored, by path. One that is baked leaves this for `units`. */
-  readonly files: Map<string, PackFile>;
+  readonly files: Map<string, LeveledFile>;
   /** What each file needs, as the index has it. */
   readonly refs: ReadonlyMap<string, readonly string[]>;
   readonly models: Map<string, ModelData>;
@@ -29,6 +29,8 @@ export interface BakeContext {
   readonly optimize: boolean;
   /** The pack will be cut into pieces. */
   readonly split?: boolean;
+  /** Large images and dense geometry get levels. */
+  readonly stream?: boolean;
   settingsFor(path: string): FileSettings;
   progress(label: string): OnStep;
 }

@@ -8,6 +8,8 @@ import type { Claim, GeometryClaim, MeasuredError, Verdict } from '../steps/mode
 import { STEPS } from '../steps/steps.js';
 import { forAll, type BakeContext, type Draft, type Stage } from './draft.js';
 import { geometryUses } from './geometry-uses.js';
+import type { Levels } from '../steps/levels.js';
+import { simplifyModels } from './levels.js';
 import { pieceBlocksOf } from './pieces.js';
 import { unbake } from './read-models.js';
 import { roundedUp } from './report.js';
@@ -25,13 +27,15 @@ type Liberties = Map<string, Omit<GeometryClaim, 'order'>[]>;
 export const encodeModels: Stage = async (draft, context) => {
   const { files, models, report } = draft;
   const liberties = await chooseLiberties(draft, context);
+  const levels = context.stream ? await simplifyModels(draft, context, liberties) : new Map();
   for (;;) {
-    const { units, verdicts } = await encodeAndProve(models, liberties, context);
+    const { units, verdicts } = await encodeAndProve(models, liberties, levels, context);
     const faults = [...verdicts].flatMap(([path, verdict]) =>
       'fault' in verdict ? { path, ...verdict } : [],
     );
     for (const { path, fault } of faults) {
       const wasRounded = liberties.delete(path);
+      levels.delete(path);
       if (!wasRounded) unbake(draft, path);
       report.fallbacks = report.fallbacks.filter((earlier) => earlier.path !== path);
       const form = wasRounded
@@ -76,6 +80,7 @@ async function chooseLiberties(
 async function encodeAndProve(
   models: ReadonlyMap<string, ModelData>,
   liberties: Liberties,
+  levels: ReadonlyMap<string, (Levels | undefined)[]>,
   { runner, optimize, split, progress }: BakeContext,
 ): Promise<{ units: Unit[]; verdicts: Map<string, Verdict> }> {
   const clips = new Map(
@@ -97,7 +102,8 @@ async function encodeAndProve(
       (sum, { attributes }) => sum + (attributes[0]?.array.length ?? 0) / 3,
       0,
     );
-    if (isStatic(model) && geometries.every(isEncodable) && !(optimize && vertices >= DENSE_VERTICES)) {
+    const isDense = (optimize && vertices >= DENSE_VERTICES) || levels.get(path)?.some(Boolean);
+    if (isStatic(model) && geometries.every(isEncodable) && !isDense) {
       const streams = await runner.run(STEPS.encodeStatic, { model: { ...model, geometries }, roundings });
       claim(streams.geometries);
       return streams;
@@ -112,12 +118,7 @@ async function encodeAndProve(
       ),
     );
     claim(encoded);
-    return sceneUnit(
-      path,
-      model,
-      encoded,
-      model.clips ? await keyframes : { tables: new Map(), pools: new Map() },
-    );
+    return sceneUnit(path, model, encoded, model.clips && (await keyframes), levels.get(path));
   };
   const results = await forAll([...models], progress('encoding models'), ([path, model]) =>
     encode(path, model).catch(

@@ -8,10 +8,13 @@ import { cacheKey } from '../jobs/cache.js';
 import type { ImageFile, ImageJob, ImageResult } from '../steps/images/image-job.js';
 import { forAll, type Draft, type Stage } from './draft.js';
 import { imageUses } from './image-uses.js';
+import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
+import { reportedLevels, wholeFiles } from './levels.js';
 import { STEPS } from '../steps/steps.js';
 
 /** Encodes each image again, as well as its uses need and no better. It keeps its name. */
-export const optimizeImages: Stage = async (draft, { runner, settingsFor, progress }) => {
+export const optimizeImages: Stage = async (draft, context) => {
+  const { runner, settingsFor, progress } = context;
   const { files, report } = draft;
   const { uses, owners, embedded, cubes } = await imageUses(draft);
   const untouched = untouchedFiles(draft, embedded, cubes, (path) => settingsFor(path).optimize === false);
@@ -24,6 +27,7 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
   );
   // Equal images with equal uses are worked on once, and then stored once.
   const started = new Map<string, Promise<ImageResult>>();
+  const jobs = new Map<string, ImageJob>();
   const results = await forAll(images, progress('optimising images'), ({ id }) => {
     // An embedded image goes by the settings of the first model that has it.
     const { textures = 'avif', maxTexture, role } = settingsFor(owners.get(id) ?? id);
@@ -42,17 +46,19 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
           maxTexture,
           isCubeFace: cubes.some((faces) => faces.has(id)),
         };
+    jobs.set(id, job);
     const key = cacheKey(job);
     const result = started.get(key) ?? runner.run(STEPS.optimizeImage, job).catch(failed);
     started.set(key, result);
     return result;
   });
 
+  const nameOf = (id: string): string => (owners.has(id) ? `an image of ${owners.get(id)}` : id);
   const worst = new Map<string, { value: number; text: string }>();
   const total = (report.gpuBytes = { before: 0, after: 0 });
   results.forEach(({ bytes, extension, reason, fallback, errors = [], gpuBytes, preview }, at) => {
     const { id } = images[at];
-    const path = owners.has(id) ? `an image of ${owners.get(id)}` : id;
+    const path = nameOf(id);
     if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
     if (reason) (bytes ? report.substituted : report.raw).push({ path, reason });
     if (fallback) report.fallbacks.push({ path, reason: fallback });
@@ -68,6 +74,16 @@ export const optimizeImages: Stage = async (draft, { runner, settingsFor, progre
     total.after += gpuBytes.after;
   });
   for (const [sort, { text }] of worst) report.errors.push(`${sort}: ${text}`);
+  if (!context.stream) return;
+
+  const whole = wholeFiles(draft, context);
+  const streamed = [...jobs].filter(([id]) => !whole.has(id));
+  await forAll(streamed, progress('making levels of images'), async ([id, job]) => {
+    const file = files.get(id) as PackFile;
+    const full = { bytes: file.content as Bytes, extension: file.type.replace(reencodedType(''), '') };
+    const levels = await reportedLevels(draft, nameOf(id), runner.run(STEPS.imageLevels, { job, full }));
+    files.set(id, { ...file, levels });
+  });
 };
 
 /** The files that the settings exempt, and all that those use. A cube's faces must be alike, so they go together. */

@@ -4,6 +4,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
+import type { LeveledFile } from '../steps/levels.js';
 import type { Draft } from './draft.js';
 import { embeddedImagesOf } from './read-models.js';
 
@@ -12,11 +13,12 @@ import { embeddedImagesOf } from './read-models.js';
  * images that it needs, which are decoded as they arrive. An image with a preview waits until all models are through,
  * as does one that no model names.
  */
-export function inOrder({ files, units, refs, models }: Draft): PackFile[] {
-  const ordered = new Map<string, PackFile>();
+export function inOrder({ files, units, refs, models }: Draft): LeveledFile[] {
+  const ordered = new Map<string, LeveledFile>();
   const postponed = new Set<PackFile>();
-  const add = (file: PackFile): void => {
-    if (!ordered.has(file.id)) ordered.set(file.id, file);
+  const add = (file: LeveledFile): void => {
+    // A part that one of its models must have whole has no levels for the others either.
+    if (!ordered.has(file.id) || (ordered.get(file.id)?.levels && !file.levels)) ordered.set(file.id, file);
   };
   const seen = new Set<string>();
   const addNeedsOf = (model: string): void => {

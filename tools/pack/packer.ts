@@ -16,7 +16,7 @@ import { UsageError, type OnStep } from '../system/terminal.js';
 import type { Draft } from './draft.js';
 import { inOrder } from './order.js';
 import { splitPack, type PieceFile } from './pieces.js';
-import { sizeRows, type BakeReport } from './report.js';
+import { levelCounts, sizeRows, type BakeReport } from './report.js';
 
 export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture'> {
   raw?: boolean;
@@ -59,7 +59,8 @@ export async function packFolder(
   packing: Packing,
 ): Promise<Packed> {
   const { runner, settings, pruning } = packing;
-  const { raw, format, quantize = false, optimize = false, split, textures, maxTexture, variant } = options;
+  const { raw, format, quantize = false, stream, textures, maxTexture, variant } = options;
+  const [optimize, split] = [stream || (options.optimize ?? false), stream || options.split];
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
   checkFileLimits(
     folder,
@@ -79,18 +80,19 @@ export async function packFolder(
     refs: packed.refs,
     models: new Map(),
     units: [],
-    report: { baked: 0, raw: [], substituted: [], fallbacks: [], errors: [] },
+    report: { baked: 0, raw: [], substituted: [], fallbacks: [], whole: [], errors: [] },
   };
   const settingsFor = (path: string): FileSettings =>
     settings.forFile(folder.locate(path), { textures, maxTexture }, variant);
   if (isBaked)
     await (
       await import('./bake.js')
-    ).bake(draft, { runner, quantize, optimize, split, settingsFor, progress });
+    ).bake(draft, { runner, quantize, optimize, split, stream, settingsFor, progress });
 
   const entries = inOrder(draft);
   await checkStoredFiles(folder.name, entries);
   if (optimize) draft.report.sizes = sizeRows(sources, entries, draft.report.embeddedBytes ?? 0);
+  if (stream) draft.report.levels = levelCounts(entries);
   const indexBytes = (packed === index && index.state === 'of 2015' && folder.readIndex()) || packed.bytes;
   const cut = split ? splitPack(draft, entries, packed.json, options.gzip) : undefined;
   const pack =

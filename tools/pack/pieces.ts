@@ -3,7 +3,15 @@ import { DEFAULT_LIMITS } from '../../lib/base/limits.js';
 import { encodeBlock, type EncodedModel } from '../../lib/formats/baked/encode.js';
 import { INDEX_FILE } from '../../lib/formats/bundle-index.js';
 import type { JsonObject } from '../../lib/formats/json.js';
-import { ABSORBED_TYPE, isPart, originalId, previewId, readEntries } from '../../lib/formats/pack/entries.js';
+import {
+  ABSORBED_TYPE,
+  isLevel,
+  isPart,
+  levelId,
+  originalId,
+  previewId,
+  readEntries,
+} from '../../lib/formats/pack/entries.js';
 import { PIECES_FOLDER, SPLIT_FORMAT, dictionaryCheck } from '../../lib/formats/pack/pieces.js';
 import { writePack, type PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { DictionaryReader, entryCheck } from '../../lib/formats/pack/prwb.js';
@@ -13,6 +21,7 @@ import { isMedia } from '../../lib/load/browse.js';
 import { extensionOf, folderOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import { contentHash } from '../disk/indexer.js';
+import type { LeveledFile, Levels } from '../steps/levels.js';
 import { streamBytes } from '../steps/models/model-entries.js';
 import { gzipIfSmaller, brotli } from '../system/compress.js';
 import type { Draft } from './draft.js';
@@ -28,6 +37,8 @@ const MOST_BYTES = {
   parts: 250_000,
   /** Of images, which are edited one at a time and gain nothing from compression together. */
   images: 5000,
+  /** Of the coarsest levels of one model, which are all wanted at once, and are decoded while the next arrive. */
+  coarsest: 80_000,
 };
 
 /** What many use and is smaller than this shares a piece with others like it, whoever uses those. */
@@ -84,7 +95,7 @@ interface Content {
   /** Its place among the others, which does not change with its bytes. */
   key: string;
   size: number;
-  files: PackFile[];
+  files: LeveledFile[];
   /** The units, and the other files that nothing names, which need it. Each is known by its first path. */
   users: Set<string>;
 }
@@ -94,12 +105,18 @@ function sizeOf({ id, type, content }: PackFile): number {
   return content.length * (isCompressed ? 1 : COMPRESSED_SHARE);
 }
 
+const levelFilesOf = ({ id, levels }: LeveledFile): PackFile[] =>
+  levels?.coarser.map(({ type, content }, at) => ({ id: levelId(id, at), type, content })) ?? [];
+
 /** The entries of each piece. */
-function group({ units, refs, models }: Draft, entries: readonly PackFile[]): PackFile[][] {
+function group({ units, refs, models }: Draft, entries: readonly LeveledFile[]): PackFile[][] {
   const byHash = new Map<string, Content>();
   const hashes = new Map<Uint8Array, string>();
   const contents = new Map<string, Content>();
-  for (const file of entries.filter(({ type }) => type !== ABSORBED_TYPE)) {
+  for (const file of [
+    ...entries.filter(({ type }) => type !== ABSORBED_TYPE),
+    ...entries.flatMap(levelFilesOf),
+  ]) {
     const hash = remembered(hashes, file.content, () => contentHash(file.content, 32));
     const content = remembered(byHash, hash, (): Content => ({
       key: file.id,
@@ -126,6 +143,7 @@ function group({ units, refs, models }: Draft, entries: readonly PackFile[]): Pa
       ...(refs.get(id) ?? []).filter((ref) => !models.has(ref) && !isLoadedAlone(ref)),
       ...embeddedImagesOf(id, models.get(id)),
       ...[files.get(id)?.materials?.id ?? []].flat(),
+      ...(contents.has(levelId(id, 0)) ? [levelId(id, 0)] : []),
     ];
     for (const content of new Set([...withNeeds(ids, needs)].flatMap((id) => contents.get(id) ?? []))) {
       content.users.add(ids[0]);
@@ -162,10 +180,13 @@ const isLoadedAlone = (path: string): boolean => kindOf(path) === 'mesh' || kind
 
 /** What may share a piece with this content. What has one `key` stays together. */
 function shelfOf(
-  { key: id, size, users }: Content,
+  { key: id, size, users, files }: Content,
   totals: ReadonlyMap<string, number>,
 ): { shelf: string; most: number; key?: string } {
-  if (id.startsWith(originalId('')) || isPlayed(id, size)) return { shelf: `alone ${id}`, most: 0 };
+  if (id.startsWith(levelId('', 0))) return { shelf: `coarsest ${[...users]}`, most: MOST_BYTES.coarsest };
+  const isStreamed = isLevel(id) || files.some(({ levels }) => levels);
+  if (isStreamed || id.startsWith(originalId('')) || isPlayed(id, size))
+    return { shelf: `alone ${id}`, most: 0 };
   if (id.startsWith(previewId(''))) return { shelf: `previews ${folderOf(id)}`, most: MOST_BYTES.mixed };
   const [user = ''] = users;
   const owner = users.size === 1 && (totals.get(user) ?? 0) > MOST_BYTES.mixed / 2 ? user : undefined;
@@ -192,7 +213,7 @@ export interface PieceFile {
 /** A root pack and its pieces. Nothing if it would all be one piece, which is then better off in the root. */
 export function splitPack(
   draft: Draft,
-  entries: readonly PackFile[],
+  entries: readonly LeveledFile[],
   index: JsonObject,
   gzip?: boolean,
 ): { root: Uint8Array; pieces: PieceFile[] } | undefined {
@@ -201,7 +222,8 @@ export function splitPack(
     (sum, size) => sum + size,
     0,
   );
-  if (total <= MOST_BYTES.mixed) return undefined;
+  const leveled = new Set(entries.filter(({ levels }) => levels).map(({ id }) => id));
+  if (total <= MOST_BYTES.mixed && leveled.size === 0) return undefined;
 
   const numbers = new Map<string, number>();
   const rows: unknown[] = [];
@@ -222,13 +244,22 @@ export function splitPack(
   const parts = new Map(
     draft.units.map(({ models: [path], entries: own }) => [path, own.filter(({ id }) => isPart(id))]),
   );
-  const records = entries.map(({ id, type }) => {
+  const records = entries.map(({ id, type, levels }) => {
     const { materials, stored } = files.get(id) ?? {};
     const refs = [...(draft.refs.get(id) ?? []), ...new Set(embeddedImagesOf(id, draft.models.get(id)))];
     const needed = [{ id }, ...(parts.get(id) ?? []), ...(materials ? [materials] : [])];
+    const ids = needed.map((one) => one.id);
+    const piecesOf = (list: string[]): number[] => [
+      ...new Set(list.flatMap((one) => numbers.get(one) ?? [])),
+    ];
     const record = {
       type,
-      in: [...new Set(needed.flatMap((one) => numbers.get(one.id) ?? []))],
+      in: piecesOf(ids),
+      ...(!isPart(id) &&
+        ids.some((one) => leveled.has(one)) && {
+          coarse: piecesOf(ids.map((one) => (leveled.has(one) ? levelId(one, 0) : one))),
+        }),
+      ...(levels && levelFields(levels, (at) => numbers.get(levelId(id, at)))),
       ...(refs.length > 0 && { refs }),
       ...(materials && { check: stored?.check }),
     };
@@ -242,6 +273,20 @@ export function splitPack(
   };
   const content = encodeText(`define([], ${JSON.stringify(json)});\n`);
   return { root: writePack([{ id: INDEX_FILE, type: 'js', content }]), pieces };
+}
+
+function levelFields(
+  { coarser, bounds, ...full }: Levels,
+  pieceOf: (level: number) => number | undefined,
+): JsonObject {
+  const measures = ({ error, gpuBytes }: Omit<Levels, 'coarser'>): number[] => [
+    Number(error.toPrecision(3)),
+    gpuBytes,
+  ];
+  return {
+    levels: [...coarser.map((level, at) => [...measures(level), level.type, pieceOf(at)]), measures(full)],
+    ...(bounds && { bounds: [...bounds.min, ...bounds.max, bounds.radius] }),
+  };
 }
 
 function writePiece(

@@ -3,6 +3,7 @@ import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
+import type { LeveledFile } from '../steps/levels.js';
 import { brotli } from '../system/compress.js';
 import { formatBytes, plural } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';
@@ -15,6 +16,10 @@ export interface BakeReport {
   substituted: { path: string; reason: string }[];
   /** Files that failed the proof of an encoding, and what became of them. Each reason follows the file's name. */
   fallbacks: { path: string; reason: string }[];
+  /** What is large enough for levels but has none, and why. */
+  whole: { path: string; reason: string }[];
+  /** Only for a streamed build: how many have levels, and the bytes of their coarsest. */
+  levels?: { images: number; geometries: number; coarsestBytes: number };
   /** The largest error of each sort, with the file that has it. */
   errors: string[];
   /** The size of the images that lay inside models. */
@@ -69,14 +74,27 @@ export function sizeRows(
   }).filter(({ before: size }) => size > 0);
 }
 
+export function levelCounts(entries: readonly LeveledFile[]): BakeReport['levels'] {
+  const leveled = entries.filter(({ levels }) => levels);
+  const geometries = leveled.filter(({ id }) => isPart(id)).length;
+  const coarsestBytes = leveled.reduce((sum, { levels }) => sum + (levels?.coarser[0].gpuBytes ?? 0), 0);
+  return { images: leveled.length - geometries, geometries, coarsestBytes };
+}
+
 export function printReport(
   terminal: Terminal,
-  { baked, raw, substituted, fallbacks, errors, sizes, gpuBytes }: BakeReport,
+  { baked, raw, substituted, fallbacks, whole, levels, errors, sizes, gpuBytes }: BakeReport,
 ): void {
   if (baked > 0) terminal.print(`  ${plural(baked, 'model')} baked`);
   for (const { path, reason } of raw) terminal.print(`  stored raw: ${path} ${reason}`);
   for (const { path, reason } of substituted) terminal.print(`  in another format: ${path} ${reason}`);
   for (const { path, reason } of fallbacks) terminal.print(`  in a safer form: ${path} ${reason}`);
+  if (levels)
+    terminal.print(
+      `  levels for ${plural(levels.images, 'image')} and ${plural(levels.geometries, 'shape')}, whose coarsest take ${formatBytes(levels.coarsestBytes)} on the GPU`,
+    );
+  for (const line of whole.map(({ path, reason }) => `  comes whole: ${path} ${reason}`).sort())
+    terminal.print(line);
   const row = (label: string, ...cells: string[]): void =>
     terminal.print(`  ${label.padEnd(18)}${cells.map((cell) => cell.padStart(13)).join('')}`);
   if (sizes) row('', 'before', 'after', 'with brotli');

@@ -14,6 +14,8 @@ const ROLES: readonly ImageRole[] = ['color', 'normal', 'data'];
 export interface FileSettings {
   /** `false` leaves it lossless. */
   optimize?: boolean;
+  /** `false` leaves it without levels in a streamed build. */
+  stream?: boolean;
   textures?: TextureFormat;
   maxTexture?: number;
   /** What an image holds, where no material says so. */
@@ -76,7 +78,13 @@ const checkSettings = fields({
   exclude: patterns,
   keep: patterns,
   files: eachMember(() =>
-    fields({ ...IMAGE_FIELDS, optimize: oneOf([true, false]), role: oneOf(ROLES), clips: patterns }),
+    fields({
+      ...IMAGE_FIELDS,
+      optimize: oneOf([true, false]),
+      stream: oneOf([true, false]),
+      role: oneOf(ROLES),
+      clips: patterns,
+    }),
   ),
   variants: eachMember(() => fields(IMAGE_FIELDS)),
 });

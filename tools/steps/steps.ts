@@ -6,6 +6,8 @@ import type { Step } from '../jobs/runner.js';
 import { sketchImage } from './geometry/image-sketch.js';
 import { planRounding } from './geometry/rounding.js';
 import type { ImageJob } from './images/image-job.js';
+import type { ImageLevelsJob } from './images/image-levels.js';
+import { geometryLevels } from './models/geometry-levels.js';
 import { reduceKeyframes } from './keyframes/reduce-keyframes.js';
 import { encodeSmallest } from './models/model-entries.js';
 import { prove } from './models/proof.js';
@@ -58,6 +60,10 @@ export const STEPS = {
     ({ claims }) =>
       sum(claims.map(({ model }) => keyframeBytes(model.clips) + sum(model.geometries.map(byteLengthOf)))) /
       20,
+  ),
+  geometryLevels: step('simplify a geometry', geometryLevels),
+  imageLevels: step('make the levels of an image', async (job: ImageLevelsJob) =>
+    (await import('./images/image-levels.js')).imageLevels(job),
   ),
   optimizeImage: step('optimise an image', async (job: ImageJob) =>
     (await import('./images/optimize-image.js')).optimizeImage(job),

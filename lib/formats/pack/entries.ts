@@ -1,3 +1,5 @@
+import type { Bounds } from '../bounds.js';
+
 // What the ids and types of a pack's entries mean. docs/pack-format.md describes them. No file of a bundle starts with a
 // dot, so the folders here are the pack's own.
 
@@ -33,10 +35,13 @@ export const embeddedId = (name: string): string => `.images/${name}`;
 export const partId = (name: string): string => `.parts/${name}`;
 export const originalId = (path: string): string => `.originals/${path}`;
 export const previewId = (path: string): string => `.previews/${path}`;
+/** A coarser level of an image or a part. The coarsest is 0. */
+export const levelId = (id: string, level: number): string => `.levels/${level}/${id}`;
 /** Named by the MTL file's checksum, so that equal files share them. */
 export const materialsId = (check?: string): string => `.materials1/${check}`;
 
 export const isPart = (id: string): boolean => id.startsWith(partId(''));
+export const isLevel = (id: string): boolean => id.startsWith('.levels/');
 export const isEmbedded = (id: string): boolean => id.startsWith(embeddedId(''));
 
 /** One file of a split build, as its root lists it. */
@@ -54,10 +59,24 @@ export interface Listed {
   readonly check?: string;
   /** In a split build: the piece that it lies in, and then those of its parts. */
   readonly pieces?: readonly Piece[];
+  /** In a streamed build: the pieces that stand in for those, where it or a part of it has levels. */
+  readonly coarsePieces?: readonly Piece[];
+  /** The coarsest comes first, and the last is the thing itself. */
+  readonly levels?: readonly Level[];
+  /** Of a geometry that has levels, at full detail. */
+  readonly bounds?: Bounds;
+}
+
+/** An image or a geometry at one level of detail. */
+export interface Level {
+  readonly stored: Listed;
+  /** For a geometry, about how far it is from the full one. For an image, the width of a texel in UVs. */
+  readonly error: number;
+  readonly gpuBytes: number;
 }
 
 /** One file of a bundle, with all that its pack keeps for it. */
-export interface Entry<Stored extends Listed = Listed> {
+export interface Entry<Stored = Listed> {
   readonly stored: Stored;
   /** Baking has replaced the file's own bytes: it is a model, or a buffer of one. */
   readonly isBaked?: boolean;
@@ -72,7 +91,7 @@ export interface Entry<Stored extends Listed = Listed> {
 }
 
 /** A pack's files by path, among them the images that were inside its models, and its models' parts by name. */
-export function readEntries<Stored extends Listed>(
+export function readEntries<Stored extends Pick<Listed, 'id' | 'type' | 'check'>>(
   listed: Iterable<Stored>,
 ): { files: Map<string, Entry<Stored>>; parts: Map<string, Stored> } {
   const byId = new Map(Array.from(listed, (stored) => [stored.id, stored]));
@@ -80,7 +99,7 @@ export function readEntries<Stored extends Listed>(
   for (const [id, stored] of byId) {
     const { type, check } = stored;
     if (isPart(id)) parts.set(id.slice(partId('').length), stored);
-    if (/^\.(parts|originals|previews|materials1)\//.test(id)) continue;
+    if (/^\.(parts|originals|previews|levels|materials1)\//.test(id)) continue;
     files.set(id, {
       stored,
       isBaked: isBakedModel(type) || type === ABSORBED_TYPE,

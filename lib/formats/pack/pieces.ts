@@ -1,6 +1,6 @@
-import { isObject, type JsonObject } from '../json.js';
+import { isNumbers, isObject, type JsonObject } from '../json.js';
 import { encodeText } from '../text.js';
-import type { Listed, Piece } from './entries.js';
+import { levelId, type Level, type Listed, type Piece } from './entries.js';
 import { damaged, entryCheck, type PackEntry } from './prwb.js';
 
 // What the index of a split build's root pack says of its pieces. docs/pack-format.md describes it.
@@ -36,13 +36,28 @@ export function readPieces({ pieces: rows, files }: JsonObject): { pieces: Piece
         Number.isSafeInteger(size) && { name: String(name), size: Number(size), check: String(check) },
     );
   });
+  const piecesAt = (numbers: unknown): Piece[] =>
+    listOf(numbers).map((number) => sound(pieces[Number(number)]));
   const listed = Object.entries(sound(isObject(files) && files) as Record<string, JsonObject>).map(
-    ([id, record]) => ({
-      id,
-      type: String(record.type),
-      check: record.check as string | undefined,
-      pieces: listOf(record.in).map((number) => sound(pieces[Number(number)])),
-    }),
+    ([id, { type, check, in: numbers, coarse, levels, bounds }]): Listed => {
+      const own = { id, type: String(type), check: check as string | undefined, pieces: piecesAt(numbers) };
+      const levelOf = (row: unknown, at: number, { length }: unknown[]): Level => {
+        const [error, gpuBytes, levelType, piece] = listOf(row) as number[];
+        sound(length > 1 && error >= 0 && gpuBytes > 0);
+        const stored =
+          at === length - 1
+            ? own
+            : { id: levelId(id, at), type: String(levelType), pieces: piecesAt([piece]) };
+        return { stored, error, gpuBytes };
+      };
+      const box = bounds === undefined ? undefined : sound(isNumbers(bounds, 7) && bounds);
+      return {
+        ...own,
+        ...(coarse !== undefined && { coarsePieces: piecesAt(coarse) }),
+        ...(levels !== undefined && { levels: listOf(levels).map(levelOf) }),
+        ...(box && { bounds: { min: box.slice(0, 3), max: box.slice(3, 6), radius: box[6] } }),
+      };
+    },
   );
   return { pieces, listed };
 }

@@ -13,7 +13,7 @@ import {
   type ModelData,
   type OnMaterials,
 } from '../model-data.js';
-import { BLOCK_TYPES, MATERIALS_TYPE, PART_TYPES, SCENE_TYPE, partId } from '../pack/entries.js';
+import { BLOCK_TYPES, MATERIALS_TYPE, PART_TYPES, SCENE_TYPE, partId, type Listed } from '../pack/entries.js';
 import type { PackFile } from '../pack/prwb-writer.js';
 import { damaged, lacks, tooNew } from '../pack/prwb.js';
 import { utf8, type Bytes } from '../text.js';
@@ -37,6 +37,8 @@ export interface Content {
 export interface DecodeContext {
   readonly limits: Limits;
   part(name: string): Promise<Content>;
+  /** A part whose coarsest level `part` gives in its stead. */
+  streamedPart?(name: string): Listed | undefined;
   readonly onMaterials?: OnMaterials;
 }
 
@@ -188,9 +190,10 @@ async function decodeScene(content: Content, context: DecodeContext): Promise<Mo
     budget -= byteLengthOf(geometry);
     if (budget < 0) throw overLimit('takes too much memory', 'unpackedBytes', unpackedBytes);
     // Equal geometries are stored once, and each still gets arrays of its own.
-    if (taken.has(geometry)) return structuredClone(geometry);
+    const own = taken.has(geometry) ? structuredClone(geometry) : geometry;
     taken.add(geometry);
-    return geometry;
+    const { levels, bounds } = context.streamedPart?.(name) ?? {};
+    return levels ? { ...own, levels, bounds } : own;
   };
   const clipsOf = async ([table, ...pools]: string[]): Promise<ClipData[]> => {
     const [withPools, ...tracks] = await Promise.all([

@@ -25,7 +25,7 @@ export function* merge(
 ): Sliced<Merged | undefined> {
   const [first] = drawables;
   if (drawables.length === 0) return undefined;
-  if (drawables.length === 1 && !first.matrix && !first.tint && !repeatsMaterial(first)) return first;
+  if (needsNoMerge(drawables)) return first;
 
   const sizes = attributeSizes(drawables);
   const vertexCount = drawables.reduce((sum, { geometry }) => sum + geometry.attributes.position.count, 0);
@@ -65,6 +65,9 @@ export function* merge(
   const materials = [...runs.keys()];
   return { geometry, material: materials.length === 1 ? materials[0] : materials };
 }
+
+export const needsNoMerge = ([first, ...others]: readonly Drawable[]): boolean =>
+  first !== undefined && others.length === 0 && !first.matrix && !first.tint && !repeatsMaterial(first);
 
 const repeatsMaterial = (drawable: Drawable): boolean =>
   drawable.geometry.groups.length > 1 &&

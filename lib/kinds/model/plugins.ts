@@ -6,6 +6,7 @@ import { startTextures } from '../material/model-materials.js';
 import { applyShadowMaterials } from '../object/shadows.js';
 import type { Builder, Scope } from '../scope/scope.js';
 import { modelFromData } from './from-data.js';
+import { needsNoMerge } from './merge.js';
 import { MergedShapes } from './merged-shapes.js';
 import type { Model } from './model.js';
 
@@ -27,8 +28,8 @@ export function modelBuilders(
   const parseFile: Builder<Parsed> = (scope) => parse(scope, read, isRegistered);
   const parsed = (scope: Scope): Promise<Parsed> => scope.share(PARSED_MODEL, parseFile);
   return {
-    geometry: async (scope) => geometryOf(await parsed(scope)),
-    mesh: async (scope) => finish(scope, await meshOf(await parsed(scope), scope)),
+    geometry: async (scope) => asOnePiece(scope, await parsed(scope), geometryOf),
+    mesh: async (scope) => finish(scope, await asOnePiece(scope, await parsed(scope), meshOf)),
     object: async (scope) => finish(scope, (await parsed(scope)).model.create()),
   };
 }
@@ -42,6 +43,20 @@ async function parse(scope: Scope, read: Builder<Model>, isRegistered: boolean):
   const model = await (baked ? modelFromData(scope, await baked) : read(scope));
   scope.discard();
   return { model, merged: new MergedShapes(scope, model) };
+}
+
+/** Merging copies vertices, so it needs them all. A model that is one geometry already goes on streaming. */
+function asOnePiece<T>(
+  scope: Scope,
+  parsed: Parsed,
+  make: (parsed: Parsed, scope: Scope) => Promise<T>,
+): Promise<T> {
+  const { streaming } = scope;
+  const { model } = parsed;
+  if (!streaming || model.isMesh) return make(parsed, scope);
+  const drawables = model.animated ? [] : model.drawables();
+  if (needsNoMerge(drawables) && streaming.levelOf(drawables[0].geometry)) return make(parsed, scope);
+  return streaming.withWholeGeometry(scope, () => make(parsed, scope));
 }
 
 async function meshOf({ model, merged }: Parsed, scope: Scope): Promise<Mesh> {

@@ -1,14 +1,15 @@
-import type { BufferGeometry, Camera, Material, Mesh, Object3D, Texture } from 'three';
+import type { BufferGeometry, Camera, Material, Mesh, Object3D, Texture, Vector4 } from 'three';
 import type { Features } from '../../base/lazy.js';
 import type { Limits } from '../../base/limits.js';
 import type { Warn } from '../../base/warning.js';
 import type { JsonObject } from '../../formats/json.js';
 import type { FindMentions } from '../../formats/mentions.js';
-import type { OnMaterials } from '../../formats/model-data.js';
+import type { GeometryData, OnMaterials } from '../../formats/model-data.js';
 import type { Decoded } from '../../formats/stored/decoders.js';
 import type { Entry, Listed } from '../../formats/pack/entries.js';
 import type { Bytes } from '../../formats/text.js';
 import type { ScriptType } from '../../scripts/script.js';
+import type { DecodedImage } from '../texture/decoded-image.js';
 
 /** What each plugin gives. An app adds its own kinds by declaration merging. */
 export interface Values {
@@ -34,6 +35,30 @@ export interface Owner {
 export interface Renderer {
   initTexture(texture: Texture): unknown;
   compileAsync(object: Object3D, camera: Camera, scene?: Object3D | null): Promise<unknown>;
+}
+
+/** What `update` asks of one. */
+export interface ViewRenderer {
+  getViewport(target: Vector4): Vector4;
+  getPixelRatio(): number;
+  getRenderTarget(): { viewport: Vector4 } | null;
+}
+
+/** What builders tell a library that streams, and ask of it. */
+export interface Streaming {
+  /** For a file whose entry has levels. */
+  coarsestImage(scope: Scope, flipY: boolean): Promise<Texture>;
+  /** Counts an image against the budget, and streams it if it has levels. `decodeFull` reads the file's own format. */
+  addImage(
+    scope: Scope,
+    image: DecodedImage,
+    decodeFull: (scope: Scope, flipY: boolean) => Promise<Texture>,
+  ): void;
+  /** The same for a geometry. */
+  addGeometry(scope: Scope, geometry: BufferGeometry, data?: GeometryData): void;
+  levelOf(thing: BufferGeometry | Texture): { level: number; levels: number } | undefined;
+  /** Does work that reads vertices, with all that the scope has loaded at full detail. */
+  withWholeGeometry<T>(scope: Scope, work: () => Promise<T>): Promise<T>;
 }
 
 /** What the tools hand in, in place of a browser's own decoders. */
@@ -101,6 +126,7 @@ export interface Scope extends Owner {
   readonly signal: AbortSignal;
   readonly renderer?: Renderer;
   readonly platform?: Platform;
+  readonly streaming?: Streaming;
   readonly warn: Warn;
   /** One of the library's own files, such as a decoder. */
   asset(url: string): Promise<Bytes>;

@@ -1,4 +1,10 @@
-import { CompressedCubeTexture, type CompressedTexture, type Texture } from 'three';
+import {
+  CompressedCubeTexture,
+  LinearFilter,
+  NearestFilter,
+  type CompressedTexture,
+  type Texture,
+} from 'three';
 import type { Warn } from '../../base/warning.js';
 
 /** The image of each texture that the library has made, and of each clone of one. */
@@ -8,11 +14,11 @@ export const imageOf = (texture: Texture): DecodedImage | undefined => images.ge
 
 /**
  * The one owner of an image's pixels. It knows every texture that shows them, the app's clones too, and so can give them
- * all another image: the sharp one after a preview, or a new one after a save.
+ * all another image: the sharp one after a preview, another level, or a new one after a save.
  */
 export class DecodedImage {
-  /** Resolves when it is no preview any more. Code that takes the pixels out of a texture waits for this. */
-  sharp?: Promise<void>;
+  /** Resolves when it is no preview or coarse level any more. Code that takes the pixels out of a texture waits for this. */
+  whenWhole?: () => Promise<void>;
   /** A clone that the app has dropped is not kept alive. */
   private readonly textures = new Set<WeakRef<Texture>>();
   /** We are setting `flipY` ourselves. */
@@ -21,7 +27,7 @@ export class DecodedImage {
   /** `template` is never drawn. three ignores `flipY` on most images, so they are decoded for one orientation. */
   constructor(
     public template: Texture,
-    private readonly decodedFlipY: boolean,
+    readonly decodedFlipY: boolean,
     private readonly warn: Warn,
   ) {}
 
@@ -30,9 +36,19 @@ export class DecodedImage {
     return this.follow(shallowClone(this.template));
   }
 
+  /** The textures that show it. The app may have dropped one, or given it another image. */
+  liveTextures(): Texture[] {
+    return [...this.textures].flatMap((reference) => {
+      const texture = reference.deref();
+      if (texture?.source === this.template.source) return texture;
+      this.textures.delete(reference);
+      return [];
+    });
+  }
+
   /** Gives every texture the image of `next`. They stay the same objects, with the settings that they have. */
   replace(next: Texture): void {
-    const { template } = this;
+    const [{ template }, textures] = [this, this.liveTextures()];
     const { source, format, type, flipY, mipmaps } = next;
     this.template = Object.assign(next, {
       name: template.name,
@@ -40,13 +56,7 @@ export class DecodedImage {
       wrapT: template.wrapT,
       colorSpace: template.colorSpace,
     });
-    for (const reference of this.textures) {
-      const texture = reference.deref();
-      // The app may have given it another image meanwhile.
-      if (texture?.source !== template.source) {
-        this.textures.delete(reference);
-        continue;
-      }
+    for (const texture of textures) {
       // Its copy on the GPU has a fixed size.
       texture.dispose();
       this.write(() =>
@@ -56,11 +66,12 @@ export class DecodedImage {
           flipY !== template.flipY && { flipY },
         ),
       );
-      if (mipmaps.length > 0) texture.generateMipmaps = false;
-      if ((next as CompressedTexture).isCompressedTexture)
-        Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(next)), {
-          isCompressedTexture: true,
-        });
+      if (mipmaps.length > 0 || template.mipmaps.length > 0)
+        texture.generateMipmaps =
+          mipmaps.length === 0 && texture.minFilter !== LinearFilter && texture.minFilter !== NearestFilter;
+      const { isCompressedTexture } = next as CompressedTexture;
+      if (isCompressedTexture || (texture as CompressedTexture).isCompressedTexture)
+        Object.assign(Object.setPrototypeOf(texture, Object.getPrototypeOf(next)), { isCompressedTexture });
       if (next.repeat.y !== template.repeat.y) turnOver(texture);
       texture.needsUpdate = true;
     }

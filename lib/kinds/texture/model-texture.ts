@@ -51,7 +51,7 @@ function ownTexture(scope: Scope, shared: Texture, own: JsonObject): Promise<Tex
 
 /** Gives `texture` an image of the roughness that three reads in green: 1 less `glossiness` times the old image's alpha. */
 async function turnIntoRoughness(scope: Scope, texture: Texture, glossiness: number): Promise<void> {
-  await imageOf(texture)?.sharp;
+  await imageOf(texture)?.whenWhole?.();
   const image = texture.image as ImageBitmap;
   // The tools decode no pixels.
   if (typeof OffscreenCanvas === 'undefined') return;

@@ -111,7 +111,7 @@ function readSettings(json: JsonObject): JsonObject {
 }
 
 async function cubeOf(faces: readonly Texture[]): Promise<CubeTexture> {
-  await Promise.all(faces.map((face) => imageOf(face)?.sharp));
+  await Promise.all(faces.map((face) => imageOf(face)?.whenWhole?.()));
   const sizes = faces.map(({ image }) => image as { width: number; height: number });
   if (faces.length !== 6 || sizes.some(({ width, height }) => width !== height || width !== sizes[0].width)) {
     const found = sizes.map(({ width, height }) => `${width} × ${height}`).join(', ');

@@ -73,10 +73,14 @@ export function textureBuilder(decodeImage: DecodeImage): Builder<Texture> {
 }
 
 async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeImage): Promise<DecodedImage> {
-  const arriving = scope.preview();
+  const { streaming } = scope;
+  const coarsest = scope.entry?.stored.levels && streaming?.coarsestImage(scope, flipY);
+  const arriving = coarsest ? undefined : scope.preview();
   // Decoding it at once would take the processor from the geometry, which the first picture waits for.
   const full =
-    arriving?.full.then(afterPacedWork).then(() => decodeImage(scope, flipY)) ?? decodeImage(scope, flipY);
+    coarsest ??
+    arriving?.full.then(afterPacedWork).then(() => decodeImage(scope, flipY)) ??
+    decodeImage(scope, flipY);
   full.catch(ignore);
   const preview = await arriving?.small.then((bytes) => bitmapTexture(scope, bytes, flipY)).catch(ignore);
   const texture =
@@ -95,9 +99,11 @@ async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeIma
   if (scope.entry?.reencodedAs) texture.colorSpace = SRGBColorSpace;
   const image = new DecodedImage(texture, flipY, scope.warn);
   if (preview) {
-    image.sharp = full.then((sharp) => (scope.signal.throwIfAborted(), image.replace(sharp)));
-    scope.inBackground(image.sharp);
+    const sharpened = full.then((sharp) => (scope.signal.throwIfAborted(), image.replace(sharp)));
+    image.whenWhole = () => sharpened;
+    scope.inBackground(sharpened);
   }
+  streaming?.addImage(scope, image, decodeImage);
   return image;
 }
 

@@ -91,7 +91,7 @@ export async function optimizeImage(job: ImageJob): Promise<ImageResult> {
   if (textures === 'keep' && !isScaled) return kept;
   if (Math.max(wanted.width, wanted.height) > MOST_SIDE)
     return { reason: `is over ${MOST_SIDE} pixels long. Set maxTexture`, ...kept };
-  const filter = { srgb: String(colorSpacesOf(uses)) === 'srgb', nearest: uses.some((use) => use.nearest) };
+  const filter = filterFor(uses);
   const raster = resize(source.raster, wanted, filter);
   if (isScaled && uses.length > 0 && uses.every((use) => use.role === 'normal')) renormalize(raster);
   const work: Work = { job, source, raster, filter, failures: [] };
@@ -130,6 +130,25 @@ export async function optimizeImage(job: ImageJob): Promise<ImageResult> {
   };
 }
 
+/** A scaled copy of a source, in the smallest form that keeps the job's bounds. */
+export async function encodeCopy(
+  job: ImageJob,
+  source: Source,
+  raster: Raster,
+  isFlat: boolean,
+): Promise<ImageFile> {
+  const work: Work = { job, source, raster, filter: filterFor(job.uses), failures: [] };
+  const compressed = job.textures === 'ktx2' ? (whyNoKtx2(work) ?? (await asKtx2(work, isFlat))) : undefined;
+  const found = typeof compressed === 'object' ? compressed : await (isFlat ? asExact(work) : asLossy(work));
+  if (!found) throw new Error(`a copy ${work.failures.join(', and ')}`);
+  return found;
+}
+
+export const filterFor = (uses: readonly ImageUse[]): Filter => ({
+  srgb: String(colorSpacesOf(uses)) === 'srgb',
+  nearest: uses.some((use) => use.nearest),
+});
+
 /** With mipmaps, which add a third. KTX2 takes a byte for each texel, or half that on some GPUs. */
 const gpuBytesOf = (size: ImageSize | undefined, bytesPerTexel = 4): number =>
   size ? bytesPerTexel * Math.round((size.width * size.height * 4) / 3) : 0;
@@ -155,7 +174,7 @@ const isSolid = ({ data }: Raster): boolean => data.every((value, at) => value =
  * Whether an image is a palette, an atlas of gradients or pixel art. A model may paint a whole face with one texel of
  * those, so noise that a photograph would hide shows as a wrong colour.
  */
-function isFlatArt({ data, width, height }: Raster): boolean {
+export function isFlatArt({ data, width, height }: Raster): boolean {
   const aligned = data.byteOffset % 4 === 0 ? data : new Uint8Array(data);
   const pixels = new Uint32Array(aligned.buffer, aligned.byteOffset, width * height);
   const colors = new Set<number>();

@@ -14,6 +14,7 @@ import type { PackFile } from '../../../lib/formats/pack/prwb-writer.js';
 import type { Rounding } from '../../../lib/formats/rounding.js';
 import type { SceneDescription } from '../../../lib/formats/stored/decoders.js';
 import { encodeText } from '../../../lib/formats/text.js';
+import type { LeveledFile, Levels } from '../levels.js';
 import { brotli } from '../../system/compress.js';
 import { contentHash } from '../../disk/indexer.js';
 
@@ -32,7 +33,7 @@ const DENSE_CORNERS = 60_000;
 /** Entries that lie together in the pack, with the paths of the models that they hold. */
 export interface Unit {
   models: string[];
-  entries: PackFile[];
+  entries: LeveledFile[];
 }
 
 export interface GeometryJob {
@@ -100,24 +101,33 @@ export function sceneUnit(
   path: string,
   { geometries: _geometries, clips: _clips, ...model }: ModelData,
   encoded: readonly EncodedGeometry[],
-  { tables, pools }: EncodedClips,
+  { tables, pools }: EncodedClips = { tables: new Map(), pools: new Map() },
+  levels: readonly (Levels | undefined)[] = [],
 ): Unit {
-  const parts: PackFile[] = [];
-  const addPart = (type: string, content: Uint8Array): string => {
+  const parts: LeveledFile[] = [];
+  const addPart = (type: string, content: Uint8Array, own?: Levels): string => {
     const name = contentHash(content, 12);
-    parts.push({ id: partId(name), type, content });
+    parts.push({ id: partId(name), type, content, ...(own && { levels: own }) });
     return name;
   };
-  const streamed = encoded.filter((geometry) => 'streams' in geometry);
-  const block = (): Uint8Array =>
-    encodeBlock([{ description: { nodes: [], materials: [] }, geometries: streamed }]);
-  const blockName = streamed.length > 0 ? addPart(typeFor(PART_TYPES.geometries, streamed), block()) : '';
+  const addBlock = (geometries: GeometryStreams[], own?: Levels): string =>
+    addPart(
+      typeFor(PART_TYPES.geometries, geometries),
+      encodeBlock([{ description: { nodes: [], materials: [] }, geometries }]),
+      own,
+    );
+  // A geometry with levels is fetched by itself.
+  const together = encoded.filter(
+    (geometry, at): geometry is GeometryStreams => 'streams' in geometry && !levels[at],
+  );
+  const blockName = together.length > 0 ? addBlock(together) : '';
   let inBlock = 0;
   const description: SceneDescription = {
     ...model,
-    geometries: encoded.map((geometry) =>
-      'bytes' in geometry ? [addPart(geometry.type, geometry.bytes), 0] : [blockName, inBlock++],
-    ),
+    geometries: encoded.map((geometry, at) => {
+      if ('bytes' in geometry) return [addPart(geometry.type, geometry.bytes, levels[at]), 0];
+      return levels[at] ? [addBlock([geometry], levels[at]), 0] : [blockName, inBlock++];
+    }),
   };
   const clips = tables.get(path);
   if (clips) {

@@ -1,0 +1,99 @@
+import type { CompressedTexture, Texture } from 'three';
+import { imageGpuBytes } from '../formats/gpu-bytes.js';
+import type { ImageSize } from '../formats/image-header.js';
+import { reencodedType, type Level } from '../formats/pack/entries.js';
+import type { Content } from '../formats/stored/decoders.js';
+import { decodeBitmap } from '../kinds/texture/bitmap.js';
+import type { DecodedImage } from '../kinds/texture/decoded-image.js';
+import type { DecodeImage } from '../kinds/texture/texture.js';
+import { LoadContext } from '../load/context.js';
+import type { Pack } from '../sources/source.js';
+import { Streamed, checkClaim } from './streamed.js';
+
+const KTX2 = reencodedType('ktx2');
+
+/** three uploads an image once for each combination of these that its textures have. */
+const UPLOAD_SETTINGS = [
+  'wrapS',
+  'wrapT',
+  'magFilter',
+  'minFilter',
+  'anisotropy',
+  'generateMipmaps',
+  'premultiplyAlpha',
+  'flipY',
+  'colorSpace',
+] as const;
+
+export const copiesOf = (image: DecodedImage): number =>
+  new Set(image.liveTextures().map((texture) => UPLOAD_SETTINGS.map((key) => texture[key]).join())).size;
+
+/** What one copy of a texture's image takes on this GPU. */
+export function textureBytes({ image, mipmaps }: Texture): number {
+  const sum = (list: readonly unknown[]): number =>
+    list.reduce<number>((bytes, one) => bytes + ((one as ImageData).data?.byteLength ?? 0), 0);
+  if (mipmaps.length > 0) return sum(mipmaps);
+  return [image as ImageSize & Partial<ImageData & CompressedTexture>].flat().reduce((bytes, face) => {
+    if (face.mipmaps) return bytes + sum(face.mipmaps);
+    return bytes + (face.data ? (4 / 3) * face.data.byteLength : imageGpuBytes(face));
+  }, 0);
+}
+
+/** Decodes a level as if it were the file. */
+async function decodeLevel(
+  { loader, node, place, ref }: LoadContext,
+  level: Level,
+  { read }: Content,
+  decode: (context: LoadContext) => Promise<Texture>,
+): Promise<Texture> {
+  const texture = await decode(new LoadContext(loader, node, { ...place, bytes: await read() }, ref));
+  checkClaim(level, imageGpuBytes(texture.image as ImageSize, level.stored.type === KTX2));
+  return texture;
+}
+
+/** It is never KTX2, so that the first picture waits for no transcoder. */
+export async function coarsestImage(context: LoadContext, flipY: boolean): Promise<Texture> {
+  const { loader, node, place, entry } = context;
+  const [level] = entry?.stored.levels as Level[];
+  const piece = node.child();
+  try {
+    const content = await loader.files.open(piece, place.bundle?.source as Pack, level.stored);
+    return await decodeLevel(context, level, content, (scope) => decodeBitmap(scope, flipY));
+  } finally {
+    node.release(piece);
+  }
+}
+
+export class StreamedImage extends Streamed<Texture> {
+  /** `decodeFull` reads the format of the full image. */
+  constructor(
+    context: LoadContext,
+    levels: readonly Level[],
+    private readonly image: DecodedImage,
+    private readonly decodeFull: DecodeImage,
+  ) {
+    super(context, levels, image.template);
+  }
+
+  countCopies(): void {
+    this.copies = Math.max(1, copiesOf(this.image));
+  }
+
+  protected async decode(content: Content, context: LoadContext, level: number): Promise<Texture> {
+    const { levels, sizes } = this;
+    const decode = content.type === levels.at(-1)?.stored.type ? this.decodeFull : decodeBitmap;
+    const texture = await decodeLevel(context, levels[level], content, (scope) =>
+      decode(scope, this.image.decodedFlipY),
+    );
+    // What KTX2 takes depends on the GPU: half of what is stated on some, and four times as much with no block format.
+    const factor = textureBytes(texture) / levels[level].gpuBytes;
+    levels.forEach(({ stored, gpuBytes }, at) => {
+      if (content.type === KTX2 && stored.type === KTX2) sizes[at] = Math.ceil(gpuBytes * factor);
+    });
+    return texture;
+  }
+
+  protected apply(texture: Texture): void {
+    this.image.replace(texture);
+  }
+}
