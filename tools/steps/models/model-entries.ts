@@ -10,7 +10,6 @@ import type { EncodedClips } from '../../../lib/formats/clips/encode.js';
 import { encodeMesh, type EncodedMesh } from '../../../lib/formats/mesh/encode.js';
 import type { GeometryData, ModelData } from '../../../lib/formats/model-data.js';
 import { BLOCK_TYPES, SCENE_TYPE, PART_TYPES, partId } from '../../../lib/formats/pack/entries.js';
-import type { PackFile } from '../../../lib/formats/pack/prwb-writer.js';
 import type { Rounding } from '../../../lib/formats/rounding.js';
 import type { SceneDescription } from '../../../lib/formats/stored/decoders.js';
 import { encodeText } from '../../../lib/formats/text.js';
