@@ -24,9 +24,15 @@ export interface Simplified {
 const SHARE = { aim: 0.25, most: 0.6 };
 
 /** Of the geometry's size. With more, a shape is not recognised. */
-const MOST_ERROR = 0.03;
+const MOST_ERROR = 0.1;
 
-const WEIGHTS = { normal: 0.35, color: 0.5, limb: 0.1 };
+/**
+ * A hedge can lose every leaf, though none is a pixel wide. So a level is off by at least `error` of the geometry's size
+ * times the square of the share of the surface that it has lost, and may lose no more than `most`.
+ */
+const LOSS = { error: 0.15, most: 0.75 };
+
+const WEIGHTS = { normal: 0.2, color: 0.5, uv: 0.5, limb: 0.1 };
 
 /** Morph targets are summed into this many, because the simplifier takes 32 numbers for a vertex. */
 const MORPH_LANES = 6;
@@ -86,8 +92,16 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
     });
     const triangles = results.reduce((sum, [corners]) => sum + corners.length / 3, 0);
     if (triangles === 0 || triangles > SHARE.most * before.triangles) continue;
+    const loss =
+      1 - results.reduce((sum, [corners]) => sum + areaOf(source.attributes[0], corners), 0) / areas.length;
+    if (!(loss <= LOSS.most)) break;
     // Even a level that has lost nothing measurable gives way to the next from close enough.
-    const error = Math.max(1e-5 * size, before.error, ...results.map(([, own]) => own));
+    const error = Math.max(
+      1e-5 * size,
+      LOSS.error * size * loss ** 2,
+      before.error,
+      ...results.map(([, own]) => own),
+    );
     levels.unshift({
       ...withCorners(
         source,
@@ -149,7 +163,7 @@ function lanesOf(geometry: GeometryData, size: number): Lane[] {
   const lanes = [
     ...plain('normal', () => WEIGHTS.normal),
     ...plain('color', () => WEIGHTS.color),
-    ...plain('uv', ({ uv }) => (uv > 0 ? 1 / uv : 0)),
+    ...plain('uv', ({ uv }) => (uv > 0 ? WEIGHTS.uv / uv : 0)),
   ];
   const [bones, shares] = [named(geometry, 'skinIndex'), named(geometry, 'skinWeight')];
   // Each bone stands for a direction of its own, so that a straight limb keeps the rings at which it bends.
