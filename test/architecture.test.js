@@ -5,7 +5,7 @@ import { ESLint } from 'eslint';
 import { circles, importGraph, mutualFolders } from '../tools/dev/import-graph.js';
 import { ROOT, Site } from './support/site.js';
 
-const LIB_FOLDERS = 'base names formats sources graph locate scripts kinds load gpu hot'.split(' ');
+const LIB_FOLDERS = 'base names formats sources graph locate scripts kinds load stream gpu hot'.split(' ');
 const ORDER = [...LIB_FOLDERS.map((name) => `lib/${name}`), 'lib', 'plugins', 'tools'];
 
 const IMPORT_FORMS = [

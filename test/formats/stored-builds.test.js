@@ -6,10 +6,10 @@ import { ROOT, Site, expectColors } from '../support/site.js';
 import { wholeScene } from '../support/whole-scene.js';
 
 /** A page that has the options of a stored build's bundles.json. */
-function open(name, site = new Site()) {
+function open(name, site = new Site(), more = {}) {
   const folder = join(ROOT, 'test/fixtures/stored-builds', name);
   const options = JSON.parse(readFileSync(join(folder, 'bundles.json'), 'utf8'));
-  return site.copy(folder, 'out').open({ baseUrl: '../out', ...options });
+  return site.copy(folder, 'out').open({ baseUrl: '../out', ...options, ...more });
 }
 
 describe('A stored build still opens through its bundles.json', () => {
@@ -44,5 +44,26 @@ describe('A stored build still opens through its bundles.json', () => {
     expectColors(drawn, ALL_GREEN);
     expect(scenes[0]).to.deep.equal(scenes[1]);
     expect(rest).to.deep.equal({ word: 'split', width: 48, isSound: true, music: 'pieces/73422819931b.mp3' });
+  });
+
+  it('when it is streamed, at its coarsest and then at each level that a view needs', async () => {
+    const page = await open('streamed', undefined, { stream: true });
+    const seen = await page.evaluate(async () => {
+      const hill = await lib.load('mesh!a.bundle/hill.obj');
+      const [renderer, camera] = [new THREE.WebGLRenderer(), new THREE.OrthographicCamera()];
+      camera.position.z = 1;
+      const seen = [];
+      for (const pixels of [4, 60, 2000]) {
+        renderer.setViewport(0, 0, pixels, pixels);
+        lib.update(renderer, hill, camera);
+        await lib.settled();
+        seen.push({ width: hill.material.map.image.width, triangles: hill.geometry.index.count / 3 });
+      }
+      renderer.dispose();
+      return seen;
+    });
+    expect(seen.map(({ width }) => width)).to.deep.equal([34, 68, 136]);
+    expect(seen[0].triangles).to.be.below(1000);
+    expect(seen[2].triangles).to.equal(2 * 39 * 39);
   });
 });

@@ -67,7 +67,8 @@ describe('Types', () => {
         // @ts-expect-error A mesh is no texture.
         near.anisotropy = 4;
         library.load('mesh!a.bundle/ship.json').then((ship) => ship.isMesh);
-        library.load('object!./beside.glb');
+        library.load('object!./beside.glb', { stream: false });
+        const everyCall: library.Library = library;
         // @ts-expect-error A typo.
         library.load('mesh!a.bundle/shp.json');`,
     }).write(
