@@ -89,7 +89,7 @@ async function describeFiles(
   const records = new Map(Object.entries(index?.json.files ?? {}));
   const kinds = new Map(bundle.index.resources.map(({ path, kind }) => [path, kind]));
   const sizes = await sizesOf(stored, options.compress ? memory.compressed : undefined);
-  return stored.map(({ id: path, isBaked, reencodedAs, content }, at) => {
+  return stored.map(({ id: path, isBaked, reencodedAs, levels, content }, at) => {
     const place = placeIn(bundle, path);
     const baked = isBaked || undefined;
     // An index lists neither the images that a pack took out of its models, nor what loads only by name.
@@ -100,7 +100,7 @@ async function describeFiles(
       label: labelOf(place),
       place,
       bytes: baked ? undefined : content,
-      report: { path, kind, ...sizes[at], baked, storedAs: reencodedAs, needs: [], neededBy: [] },
+      report: { path, kind, ...sizes[at], baked, storedAs: reencodedAs, levels, needs: [], neededBy: [] },
       stamp: JSON.stringify(records.get(path)),
     };
   });

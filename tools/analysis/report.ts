@@ -30,6 +30,8 @@ export interface FileReport extends ListedFile {
   baked?: boolean;
   /** The format of an image that was encoded again. */
   storedAs?: string;
+  /** In a streamed build, the full one among them. A model has as many as its geometry with the most. */
+  levels?: number;
   /** An earlier file with the same bytes. */
   duplicateOf?: string;
   /** Files as a finding names them, in this bundle or another. */

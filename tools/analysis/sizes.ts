@@ -8,6 +8,7 @@ export interface StoredFile {
   id: string;
   isBaked?: boolean;
   reencodedAs?: string;
+  levels?: number;
   content: Bytes;
   /** Of a baked model that has them. */
   parts?: Bytes[];

@@ -22,7 +22,7 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
         'optimise and split, with levels of detail that a page fetches by what its camera sees',
       )
         .conflicts(['raw', 'quantize'])
-        .implies({ optimize: true, split: true }),
+        .implies({ split: true }),
     )
     .option('--no-split', 'with --site: write each bundle as one file')
     .option('--gzip', 'compress each pack itself, for hosts that compress nothing')
@@ -32,6 +32,10 @@ export function addBuildCommand(program: Command, terminal: Terminal): void {
       '\nExamples:\n  three-bundles build my-app --site --out dist\n  three-bundles build bundles --optimize --out public/assets',
     )
     .action(async (names: string[], { site, out = site ? 'dist' : 'build', ...options }: Flags) => {
+      if (options.stream && options.split === false)
+        throw new UsageError('--stream needs a split build. Leave out --no-split.');
+      // Not implied, or the message of a conflict would name that flag and not the one that was typed.
+      if (options.stream) options.optimize = true;
       if (!site) return writePacks(resolveFolders(names, { warn: terminal.note }), out, options, terminal);
       if (names.length > 1) throw new UsageError("--site takes one folder: the app's.");
       const optimize = options.optimize ?? !(options.raw || options.quantize);

@@ -46,7 +46,7 @@ function showTable(terminal: Terminal, { name, files, findings }: BundleReport):
     file.triangles?.toLocaleString('en') ?? '',
     file.width === undefined ? '' : `${file.width} × ${file.height}`,
     bytes(file.gpuBytes),
-    file.baked ? 'baked' : file.duplicateOf ? `duplicate of ${file.duplicateOf}` : (file.storedAs ?? ''),
+    storageOf(file),
   ];
   const total = [
     plural(files.length, 'file'),
@@ -63,6 +63,11 @@ function showTable(terminal: Terminal, { name, files, findings }: BundleReport):
   if (errorsIn(findings) > 0)
     terminal.print(`${plural(errorsIn(findings), 'error')}: run \`three-bundles check\` to see them.`);
   terminal.print();
+}
+
+function storageOf({ baked, duplicateOf, storedAs, levels }: FileReport): string {
+  const form = baked ? 'baked' : duplicateOf ? `duplicate of ${duplicateOf}` : storedAs;
+  return [form, levels && plural(levels, 'level')].filter(Boolean).join(', ');
 }
 
 /** The heading and the total are ruled off. The columns of figures, all but the first two and the last, align right. */

@@ -36,7 +36,8 @@ const SPARE_BYTES = 2 ** 24;
 
 const MOST_DICTIONARY_BYTES = 2 ** 27;
 
-export type PackedFile = Entry & { id: string; content: Bytes; parts: Bytes[] };
+/** `levels` is how many it has, or the most that a part of it has. */
+export type PackedFile = Entry & { id: string; content: Bytes; parts: Bytes[]; levels?: number };
 
 type StoredEntry = Listed & { content: Bytes };
 
@@ -51,7 +52,12 @@ export function readPackFile(file: string): PackedFile[] {
     return Array.from(files, ([id, entry]) => {
       const { type, content } = entry.stored;
       const names = type === SCENE_TYPE ? partsOf(readDescription(content)) : [];
-      return { ...entry, id, content, parts: names.flatMap((name) => parts.get(name)?.content ?? []) };
+      const own = names.flatMap((name) => parts.get(name) ?? []);
+      const most = [entry.stored, ...own].reduce(
+        (count, { levels = [] }) => Math.max(count, levels.length),
+        0,
+      );
+      return { ...entry, id, content, parts: own.map((part) => part.content), levels: most || undefined };
     });
   } catch (error) {
     throw toBundleError(error, { ref: file });
@@ -91,10 +97,10 @@ function splitIndexOf([index, ...others]: readonly StoredEntry[]): JsonObject | 
 function readSplit(folder: string, root: JsonObject): StoredEntry[] {
   const { pieces, listed } = readPieces(root);
   const readers = new Map(pieces.map((piece) => [piece, readPiece(folder, piece)]));
-  const entries = listed.map(({ pieces: [piece] = [], ...entry }) => ({
-    ...entry,
-    content: readers.get(piece)?.(entry.id) ?? new Uint8Array(),
-  }));
+  const read = ({ id, pieces: [piece] = [] }: Listed): Bytes => readers.get(piece)?.(id) ?? new Uint8Array();
+  // Only a page that streams would find that a level is not where the root says.
+  for (const { stored } of listed.flatMap(({ levels = [] }) => levels)) read(stored);
+  const entries = listed.map((entry) => ({ ...entry, pieces: undefined, content: read(entry) }));
   const { pieces: _pieces, files: records, ...fields } = root;
   const files = Array.from(readEntries(entries).files)
     .filter(([id]) => !isEmbedded(id))

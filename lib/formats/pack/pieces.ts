@@ -37,19 +37,19 @@ export function readPieces({ pieces: rows, files }: JsonObject): { pieces: Piece
     );
   });
   const piecesAt = (numbers: unknown): Piece[] =>
-    listOf(numbers).map((number) => sound(pieces[Number(number)]));
+    listOf(numbers).map((number) => sound(typeof number === 'number' && pieces[number]));
   const listed = Object.entries(sound(isObject(files) && files) as Record<string, JsonObject>).map(
     ([id, { type, check, in: numbers, coarse, levels, bounds }]): Listed => {
       const own = { id, type: String(type), check: check as string | undefined, pieces: piecesAt(numbers) };
       const levelOf = (row: unknown, at: number, { length }: unknown[]): Level => {
-        const [error, gpuBytes, levelType, piece] = listOf(row) as number[];
-        sound(length > 1 && error >= 0 && gpuBytes > 0);
-        const stored =
-          at === length - 1
-            ? own
-            : { id: levelId(id, at), type: String(levelType), pieces: piecesAt([piece]) };
-        return { stored, error, gpuBytes };
+        const [measures, [levelType, piece]] = [listOf(row).slice(0, 2), listOf(row).slice(2)];
+        const [error, gpuBytes] = sound(isNumbers(measures, 2) && measures);
+        sound(error >= 0 && gpuBytes > 0);
+        if (at === length - 1) return { stored: own, error, gpuBytes };
+        const type = sound(typeof levelType === 'string' && levelType);
+        return { stored: { id: levelId(id, at), type, pieces: piecesAt([piece]) }, error, gpuBytes };
       };
+      sound(levels === undefined || listOf(levels).length > 1);
       const box = bounds === undefined ? undefined : sound(isNumbers(bounds, 7) && bounds);
       return {
         ...own,
