@@ -4,7 +4,6 @@ import type { Sliced } from '../base/pacing.js';
 import type { Warn } from '../base/warning.js';
 import type { JsonObject } from './json.js';
 import type { FindMentions } from './mentions.js';
-import type { Level } from './pack/entries.js';
 import type { Bytes } from './text.js';
 
 /** A model as plain data: what our own parsers give, and what a pack bakes. */
@@ -137,8 +136,6 @@ export interface GeometryData {
   morphsAreRelative?: boolean;
   /** Of the positions, where a pack has stored it. The radius is about the box's centre. Absent where there are morph targets. */
   bounds?: { min: number[]; max: number[]; radius: number };
-  /** Where this is only the coarsest of them. Its bounds are still those of the finest. */
-  levels?: readonly Level[];
 }
 
 const STATIC_TYPES = ['Group', 'Object3D', 'Mesh', 'LineSegments', 'Points'];

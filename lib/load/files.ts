@@ -11,7 +11,8 @@ import type { Network } from '../sources/network.js';
 import type { OpenPiece } from '../sources/pieces.js';
 import type { Meter } from '../sources/progress.js';
 import { readUrl } from '../sources/read-url.js';
-import { isPack, type FileRequest, type Pack } from '../sources/source.js';
+import type { FileRequest } from '../sources/request.js';
+import { isPack, type Pack } from '../sources/source.js';
 
 /** Kept so that each file is requested once, however many resources are built from it. */
 interface Download {

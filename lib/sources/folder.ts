@@ -3,7 +3,8 @@ import { INDEX_FILE, parseIndexObject, readIndex, type BundleIndex } from '../fo
 import { encodePath } from '../names/paths.js';
 import type { Network } from './network.js';
 import { readUrl } from './read-url.js';
-import type { FileRequest, Folder } from './source.js';
+import type { FileRequest } from './request.js';
+import type { Folder } from './source.js';
 
 type ReadIndex = (signal: AbortSignal) => Promise<BundleIndex>;
 

@@ -7,8 +7,7 @@ import { joined, LARGE_BYTES } from './byte-buffer.js';
 import { connectionFault, fileAddressFault, PassingFault, stallFault, statusFault } from './faults.js';
 import type { Transfer } from './progress.js';
 import { RequestQueue, hasFewConnections } from './request-queue.js';
-import type { NetworkHost, Sender } from './request.js';
-import type { FileRequest } from './source.js';
+import type { FileRequest, NetworkHost, Sender } from './request.js';
 
 const LONGEST_PAUSE_MS = 30_000;
 

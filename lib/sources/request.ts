@@ -63,3 +63,13 @@ export class Sender {
 
 /** What relative addresses count from, in a page or a worker. A server has none. */
 export const pageUrl = (): string | undefined => globalThis.document?.baseURI ?? globalThis.location?.href;
+
+/** The download of one file by itself. */
+export interface FileRequest {
+  url: string;
+  /** What an index says that the file's size is. */
+  size?: number;
+  /** What an index says that the file's SHA-256 starts with. */
+  hash?: string;
+  cache?: RequestCache;
+}

@@ -1,16 +1,7 @@
 import type { BundleIndex } from '../formats/bundle-index.js';
 import type { Entry, Listed, Piece } from '../formats/pack/entries.js';
 import { Pieces, type OpenPiece } from './pieces.js';
-
-/** The download of one file by itself. */
-export interface FileRequest {
-  url: string;
-  /** What an index says that the file's size is. */
-  size?: number;
-  /** What an index says that the file's SHA-256 starts with. */
-  hash?: string;
-  cache?: RequestCache;
-}
+import type { FileRequest } from './request.js';
 
 interface Listing {
   readonly index: BundleIndex;

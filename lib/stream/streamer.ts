@@ -1,7 +1,7 @@
 import type { BufferGeometry, Camera, Object3D, Texture } from 'three';
 import { ignore } from '../base/error.js';
 import { inSlices, type Sliced } from '../base/pacing.js';
-import type { GeometryData } from '../formats/model-data.js';
+import type { LeveledGeometry } from '../formats/pack/entries.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { ViewRenderer } from '../kinds/scope/scope.js';
 import { imageOf, type DecodedImage } from '../kinds/texture/decoded-image.js';
@@ -90,7 +90,7 @@ class LibraryStreamer implements Streamer {
     image.whenWhole = () => this.pin(context.node, [streamed]);
   }
 
-  addGeometry(context: LoadContext, geometry: BufferGeometry, data?: GeometryData): void {
+  addGeometry(context: LoadContext, geometry: BufferGeometry, data?: LeveledGeometry): void {
     this.track(context.node, this.loaded.geometries, geometry);
     if (data?.levels) this.add(new StreamedGeometry(context, data.levels, geometry, data));
   }

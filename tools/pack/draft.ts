@@ -1,5 +1,5 @@
 import type { ModelData } from '../../lib/formats/model-data.js';
-import type { LeveledFile } from '../steps/levels.js';
+import type { LeveledFile } from '../../lib/formats/pack/levels.js';
 import type { BundleNames } from '../disk/bundle-names.js';
 import type { Runner } from '../jobs/runner.js';
 import type { FileSettings } from '../settings/settings-file.js';

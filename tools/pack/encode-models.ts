@@ -8,7 +8,7 @@ import type { Claim, GeometryClaim, MeasuredError, Verdict } from '../steps/mode
 import { STEPS } from '../steps/steps.js';
 import { forAll, type BakeContext, type Draft, type Stage } from './draft.js';
 import { geometryUses } from './geometry-uses.js';
-import type { Levels } from '../steps/levels.js';
+import type { Levels } from '../../lib/formats/pack/levels.js';
 import { simplifyModels } from './levels.js';
 import { pieceBlocksOf } from './pieces.js';
 import { unbake } from './read-models.js';

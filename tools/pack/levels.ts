@@ -2,7 +2,7 @@ import { messageOf } from '../../lib/base/error.js';
 import type { GeometryData, ModelData } from '../../lib/formats/model-data.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import { trianglesIn } from '../steps/geometry/simplify.js';
-import type { Levels, NoLevels } from '../steps/levels.js';
+import type { Levels, NoLevels } from '../../lib/formats/pack/levels.js';
 import type { GeometryLevelsJob } from '../steps/models/geometry-levels.js';
 import { STEPS } from '../steps/steps.js';
 import { forAll, type BakeContext, type Draft } from './draft.js';

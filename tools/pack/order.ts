@@ -4,7 +4,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
-import type { LeveledFile } from '../steps/levels.js';
+import type { LeveledFile } from '../../lib/formats/pack/levels.js';
 import type { Draft } from './draft.js';
 import { embeddedImagesOf } from './read-models.js';
 

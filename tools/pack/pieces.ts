@@ -21,7 +21,7 @@ import { isMedia } from '../../lib/load/browse.js';
 import { extensionOf, folderOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import { contentHash } from '../disk/indexer.js';
-import type { LeveledFile, Levels } from '../steps/levels.js';
+import type { LeveledFile, Levels } from '../../lib/formats/pack/levels.js';
 import { streamBytes } from '../steps/models/model-entries.js';
 import { gzipIfSmaller, brotli } from '../system/compress.js';
 import type { Draft } from './draft.js';

@@ -3,7 +3,7 @@ import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { isModelKind } from '../../lib/names/reference.js';
 import { extensionOf } from '../../lib/names/paths.js';
-import type { LeveledFile } from '../steps/levels.js';
+import type { LeveledFile } from '../../lib/formats/pack/levels.js';
 import { brotli } from '../system/compress.js';
 import { formatBytes, plural } from '../system/text.js';
 import type { Terminal } from '../system/terminal.js';

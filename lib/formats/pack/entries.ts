@@ -1,4 +1,5 @@
 import type { Bounds } from '../bounds.js';
+import type { GeometryData } from '../model-data.js';
 
 // What the ids and types of a pack's entries mean. docs/pack-format.md describes them. No file of a bundle starts with a
 // dot, so the folders here are the pack's own.
@@ -74,6 +75,9 @@ export interface Level {
   readonly error: number;
   readonly gpuBytes: number;
 }
+
+/** One that has `levels` is only the coarsest of them. Its bounds are still those of the finest. */
+export type LeveledGeometry = GeometryData & Pick<Listed, 'levels'>;
 
 /** One file of a bundle, with all that its pack keeps for it. */
 export interface Entry<Stored = Listed> {

@@ -13,7 +13,15 @@ import {
   type ModelData,
   type OnMaterials,
 } from '../model-data.js';
-import { BLOCK_TYPES, MATERIALS_TYPE, PART_TYPES, SCENE_TYPE, partId, type Listed } from '../pack/entries.js';
+import {
+  BLOCK_TYPES,
+  MATERIALS_TYPE,
+  PART_TYPES,
+  SCENE_TYPE,
+  partId,
+  type LeveledGeometry,
+  type Listed,
+} from '../pack/entries.js';
 import type { PackFile } from '../pack/prwb-writer.js';
 import { damaged, lacks, tooNew } from '../pack/prwb.js';
 import { utf8, type Bytes } from '../text.js';
@@ -184,7 +192,7 @@ async function decodeScene(content: Content, context: DecodeContext): Promise<Mo
   const decoded = new Map<string, Promise<GeometryData[]>>();
   const taken = new Set<GeometryData>();
   let budget = unpackedBytes;
-  const geometryAt = async ([name, at]: [string, number]): Promise<GeometryData> => {
+  const geometryAt = async ([name, at]: [string, number]): Promise<LeveledGeometry> => {
     const geometry = (await remembered(decoded, name, () => decodePart('geometries', name)))[at];
     if (!geometry) throw broken();
     budget -= byteLengthOf(geometry);

@@ -9,7 +9,6 @@ import type { Decoded } from '../../formats/stored/decoders.js';
 import type { Entry, Listed } from '../../formats/pack/entries.js';
 import type { Bytes } from '../../formats/text.js';
 import type { ScriptType } from '../../scripts/script.js';
-import type { DecodedImage } from '../texture/decoded-image.js';
 
 /** What each plugin gives. An app adds its own kinds by declaration merging. */
 export interface Values {
@@ -51,7 +50,7 @@ export interface Streaming {
   /** Counts an image against the budget, and streams it if it has levels. `decodeFull` reads the file's own format. */
   addImage(
     scope: Scope,
-    image: DecodedImage,
+    image: { readonly template: Texture },
     decodeFull: (scope: Scope, flipY: boolean) => Promise<Texture>,
   ): void;
   /** The same for a geometry. */

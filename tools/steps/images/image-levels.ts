@@ -2,7 +2,7 @@ import { imageGpuBytes } from '../../../lib/formats/gpu-bytes.js';
 import { readImageSize, type ImageSize } from '../../../lib/formats/image-header.js';
 import { readKtx2Header } from '../../../lib/formats/ktx2-header.js';
 import { reencodedType } from '../../../lib/formats/pack/entries.js';
-import type { CoarserLevel, Levels, NoLevels } from '../levels.js';
+import type { CoarserLevel, Levels, NoLevels } from '../../../lib/formats/pack/levels.js';
 import type { ImageFile, ImageJob, ImageUse } from './image-job.js';
 import { encodeCopy, filterFor, isFlatArt } from './optimize-image.js';
 import { resize, sizeWithin, type Raster } from './raster.js';

@@ -5,7 +5,7 @@ import { geometryFromData } from '../../../lib/kinds/model/geometry.js';
 import { roundedPositions } from '../geometry/positions.js';
 import { withPins, type RoundingPlan } from '../geometry/rounding.js';
 import { picked, simplify } from '../geometry/simplify.js';
-import type { CoarserLevel, Levels, NoLevels } from '../levels.js';
+import type { CoarserLevel, Levels, NoLevels } from '../../../lib/formats/pack/levels.js';
 import { encodeSmallest, sceneUnit } from './model-entries.js';
 import { prove } from './proof.js';
 

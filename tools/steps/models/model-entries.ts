@@ -13,7 +13,7 @@ import { BLOCK_TYPES, SCENE_TYPE, PART_TYPES, partId } from '../../../lib/format
 import type { Rounding } from '../../../lib/formats/rounding.js';
 import type { SceneDescription } from '../../../lib/formats/stored/decoders.js';
 import { encodeText } from '../../../lib/formats/text.js';
-import type { LeveledFile, Levels } from '../levels.js';
+import type { LeveledFile, Levels } from '../../../lib/formats/pack/levels.js';
 import { brotli } from '../../system/compress.js';
 import { contentHash } from '../../disk/indexer.js';
 

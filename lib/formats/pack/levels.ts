@@ -1,6 +1,6 @@
-import type { Bounds } from '../../lib/formats/bounds.js';
-import type { Level } from '../../lib/formats/pack/entries.js';
-import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
+import type { Bounds } from '../bounds.js';
+import type { Level } from './entries.js';
+import type { PackFile } from './prwb-writer.js';
 
 export type CoarserLevel = Omit<PackFile, 'id'> & Omit<Level, 'stored'>;
 
