@@ -2,6 +2,7 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { eventually, startCommand } from '../support/command.js';
+import { photo } from '../support/photo.js';
 import { GREEN, solid } from '../support/png.js';
 import { puppet } from '../support/puppet.js';
 import { ALL_GREEN, ALL_RED, QUAD_OBJ, SHIP } from '../support/ship.js';
@@ -96,6 +97,30 @@ describe('three-bundles/vite', () => {
         await eventually(() => server.requested('/built/assets/').includes(packs[1]));
     };
     await expectShips(await open(site, `${server.origin}/built/index.html`));
+  });
+
+  it('with stream, an import resolves at its coarsest, and sharpens after `update`', async () => {
+    const app = `
+      import * as THREE from 'three';
+      import hill from 'mesh!a.bundle/hill.obj';
+      import { library } from 'virtual:three-bundles';
+      const levels = () => [hill.geometry, hill.material.map].map((one) => library.levelOf(one));
+      const [first, camera] = [levels(), new THREE.PerspectiveCamera()];
+      camera.position.z = 0.2;
+      library.update(new THREE.WebGLRenderer(), hill, camera);
+      library.settled().then(() => (window.app = { first, last: levels() }));`;
+    const site = project({ 'src/app.ts': app }, { stream: true, textures: 'webp' }).write(
+      {
+        'hill.obj': bumpyObj(1, 'hill', 40),
+        'hill.mtl': 'newmtl hill\nmap_Kd hill.png',
+        'hill.png': photo(136),
+      },
+      'bundles/a.bundle',
+    );
+    await build(site, '--base', './');
+    const { first, last } = await (await built(site)).evaluate(() => window.app);
+    expect(first.map(({ level }) => level)).to.deep.equal([0, 0]);
+    expect(last.map(({ level, levels }) => levels - level)).to.deep.equal([1, 1]);
   });
 
   const READERS = {

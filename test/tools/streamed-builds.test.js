@@ -7,7 +7,6 @@ import { readPieces } from '../../lib/formats/pack/pieces.js';
 import { writePack } from '../../lib/formats/pack/prwb-writer.js';
 import { decodeEntry } from '../../lib/formats/stored/decoders.js';
 import { storedEntriesOf } from '../formats/stored/pins.js';
-import { afterTest } from '../support/cleanup.js';
 import { photo } from '../support/photo.js';
 import { ROOT, Site } from '../support/site.js';
 import { SplitSite, bumpyObj } from '../support/split-site.js';
@@ -104,15 +103,13 @@ describe('three-bundles build --stream', () => {
   });
 
   it('after one image changes, works only on that image, and writes only its pieces', async () => {
-    const site = new SplitSite().write(TWO, 'bundles/a.bundle');
-    const { THREE_BUNDLES_CACHE: usual } = process.env;
-    process.env.THREE_BUNDLES_CACHE = site.path('cache');
-    afterTest(() =>
-      usual ? (process.env.THREE_BUNDLES_CACHE = usual) : delete process.env.THREE_BUNDLES_CACHE,
-    );
+    // A project with a node_modules has a cache of its own.
+    const site = new SplitSite({ 'node_modules/.keep': '' }).write(TWO, 'bundles/a.bundle');
     const build = async () => {
-      await site.run('build', 'bundles', '--out', 'out', ...FLAGS);
-      return ['cache', 'out/pieces'].map((folder) => readdirSync(site.path(folder)));
+      await site.build(FLAGS);
+      return ['node_modules/.cache/three-bundles', 'out/pieces'].map((folder) =>
+        readdirSync(site.path(folder)),
+      );
     };
     const before = await build();
     site.write({ 'one.png': photo(136, (x) => 255 - x) }, 'bundles/a.bundle');
