@@ -1,6 +1,7 @@
 import {
   createContext,
   createElement,
+  useCallback,
   useContext,
   useEffect,
   useLayoutEffect,
@@ -11,7 +12,7 @@ import {
   type ReactElement,
   type ReactNode,
 } from 'react';
-import type { Object3D } from 'three';
+import type { Camera, Object3D } from 'three';
 import type { KnownRef, Library, ValuesOf } from '../../lib/api.js';
 import { Lifetime, Requests, type Loaded } from './requests.js';
 
@@ -74,10 +75,40 @@ export function useInstance<const Refs extends KnownRef | readonly KnownRef[]>(
   return (typeof refs === 'string' ? copies[0] : copies) as ValuesOf<Refs>;
 }
 
+/** The part of React Three Fiber's state that streaming needs. */
+interface FrameState {
+  gl: Parameters<Library['update']>[0];
+  scene: Object3D;
+  camera: Camera;
+  invalidate?(): void;
+}
+
+/**
+ * A callback for each frame, which asks for the detail that the view needs. When that arrives it asks for another
+ * frame, so a canvas that draws on demand sharpens too.
+ * @example
+ * useFrame(useStreaming());
+ */
+export function useStreaming(): (state: FrameState) => void {
+  const library = useLibrary();
+  const last = useRef<FrameState | undefined>(undefined);
+  useEffect(() => {
+    const listener = library.on('detail', () => last.current?.invalidate?.());
+    return () => listener.off();
+  }, [library]);
+  return useCallback(
+    (state) => {
+      last.current = state;
+      library.update(state.gl, state.scene, state.camera);
+    },
+    [library],
+  );
+}
+
 function useLibrary(): Library {
   const library = useContext(LibraryContext);
   if (!library)
-    throw new Error('useResource and useInstance need a <LibraryProvider library={…}> above them.');
+    throw new Error('The hooks of three-bundles need a <LibraryProvider library={…}> above them.');
   return library;
 }
 

@@ -1,1 +1,7 @@
-export { LibraryProvider, useInstance, useResource, type LibraryProviderProps } from './hooks.js';
+export {
+  LibraryProvider,
+  useInstance,
+  useResource,
+  useStreaming,
+  type LibraryProviderProps,
+} from './hooks.js';

@@ -4,10 +4,10 @@ import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import * as THREE from 'three';
 import { createLibrary } from 'three-bundles';
-import { LibraryProvider, useInstance, useResource } from 'three-bundles/react';
+import { LibraryProvider, useInstance, useResource, useStreaming } from 'three-bundles/react';
 
 const h = React.createElement;
-const library = createLibrary({ baseUrl: '/bundles', retries: 0 });
+const library = createLibrary({ baseUrl: '/bundles', retries: 0, ...window.options });
 const container = document.documentElement.appendChild(document.createElement('main'));
 const root = createRoot(container, { onCaughtError() {} });
 const scene = new THREE.Scene();
@@ -98,6 +98,7 @@ window.app = {
   Shared,
   useInstance,
   useResource,
+  useStreaming,
   pause,
   elapse,
   until,

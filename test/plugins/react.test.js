@@ -8,13 +8,16 @@ import { LibraryProvider, useInstance, useResource } from '../../dist/esm/react.
 import { eventually } from '../support/command.js';
 import { QUAD_JSON, SHIP } from '../support/ship.js';
 import { ROOT, Site, expectColors } from '../support/site.js';
+import { SplitSite, bumpyObj } from '../support/split-site.js';
 
 /* global app, fiber */
 
 const APP = "import './react-app.js';";
 const BUILDS = {
   18: { contents: APP, alias: { react: 'react-18', 'react-dom': 'react-dom-18' } },
-  19: { contents: `${APP} import { Canvas } from '@react-three/fiber'; window.fiber = { Canvas };` },
+  19: {
+    contents: `${APP} import { Canvas, useFrame } from '@react-three/fiber'; window.fiber = { Canvas, useFrame };`,
+  },
 };
 
 const scripts = {};
@@ -282,6 +285,29 @@ describe('React', () => {
     expectColors(both, [red, red]);
     expectColors(one, [black, red]);
     expect(geometries).to.deep.equal([1, 0]);
+  });
+
+  it('a canvas that draws on demand streams a model, and draws its detail when that arrives', async () => {
+    const site = await SplitSite.of({ 'a.obj': bumpyObj(1, 'a', 30), 'a.mtl': 'newmtl a' }, ['--stream']);
+    const page = await site.write({ 'app.js': await scriptFor(19) }).blank();
+    const options = { ...site.options, baseUrl: '/out', stream: { pixelError: 0 } };
+    await page.evaluate((given) => void (window.options = given), options);
+    await page.evaluate("import('/app.js').then(() => {})");
+    const [first, last] = await page.evaluate(async () => {
+      const { h, useInstance, useStreaming, render, until } = app;
+      const drawn = [];
+      function Model() {
+        fiber.useFrame(useStreaming());
+        const onAfterRender = (_renderer, _scene, _camera, { index }) => drawn.push(index.count / 3);
+        return h('primitive', { object: useInstance('mesh!a.bundle/a.obj'), onAfterRender });
+      }
+      render(h(fiber.Canvas, { frameloop: 'demand', style: { width: 64, height: 64 } }, h(Model)));
+      await until(() => drawn.at(-1) > drawn[0]);
+      return [drawn[0], drawn.at(-1)];
+    });
+    expect(last)
+      .to.equal(2 * 29 * 29)
+      .and.be.above(first);
   });
 
   it('a server sends the fallback, and requests nothing', async () => {
