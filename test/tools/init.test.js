@@ -51,6 +51,10 @@ describe('three-bundles init', () => {
         ...{ bundle: true, format: 'esm', outdir: 'unused', write: false },
       });
 
+      expect(read(template === 'react' ? 'app.jsx' : 'app.js')).to.match(
+        /library\.update\(|useFrame\(useStreaming\(/,
+      );
+
       execFileSync('tar', ['-xzf', dependencies['three-bundles'].replace('file:', '')], { cwd: site.root });
       const { scripts, exports, bin } = JSON.parse(read('package/package.json'));
       const targets = JSON.stringify([exports, bin]).match(/(?<=:")[^"*]+(?=")/g);
@@ -72,6 +76,14 @@ describe('three-bundles init', () => {
     await page.waitForSelector('progress', { state: 'hidden' });
     const [middle, edge] = await drawn(page);
     expect([middle[3], edge]).to.deep.equal([255, CLEAR]);
+    const updated = await page.evaluate(
+      () =>
+        new Promise((resolve) => {
+          requirejs('three-bundles').update = (renderer, scene, camera) =>
+            resolve([renderer.isWebGLRenderer, scene.isScene, camera.isCamera]);
+        }),
+    );
+    expect(updated, 'its frames ask for detail').to.deep.equal([true, true, true]);
     const others = server.requests.filter(
       ({ method, path }) => method !== 'GET' || !path.startsWith('/app/'),
     );

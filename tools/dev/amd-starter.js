@@ -16,8 +16,9 @@ export const amdStarter = {
   // To show your own model, put its folder in bundles/hello.bundle, and change the name here.
   'object!hello.bundle/mesh/crate.json',
   'three',
+  'three-bundles',
   'three-bundles/orbit-controls',
-], (model, THREE, { OrbitControls }) => {
+], (model, THREE, library, { OrbitControls }) => {
 ${bodyOf('vite/app.js')}
 
 ${bodyOf('es-modules/model.js')}

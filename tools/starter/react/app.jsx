@@ -1,7 +1,7 @@
 import { Canvas, useFrame, useThree } from '@react-three/fiber';
 import { useLayoutEffect, useMemo } from 'react';
 import { AnimationMixer } from 'three';
-import { useInstance } from 'three-bundles/react';
+import { useInstance, useStreaming } from 'three-bundles/react';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import { frame, playClip } from './model.js';
 
@@ -38,5 +38,7 @@ function Orbit({ around }) {
     return () => controls.disconnect();
   }, [around, camera, controls, gl]);
   useFrame(() => controls.update());
+  // In a streamed build, this fetches the detail that the camera can see.
+  useFrame(useStreaming());
   return null;
 }

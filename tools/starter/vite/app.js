@@ -2,6 +2,7 @@
 import model from 'object!hello.bundle/mesh/crate.json';
 import * as THREE from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
+import { library } from 'virtual:three-bundles';
 import { frame, playClip } from './model.js';
 
 const sun = new THREE.DirectionalLight(0xffffff, 2);
@@ -32,5 +33,7 @@ renderer.setAnimationLoop((time) => {
   mixer.update((time - (lastTime ?? time)) / 1000);
   lastTime = time;
   controls.update();
+  // In a streamed build, this fetches the detail that the camera can see.
+  library.update(renderer, scene, camera);
   renderer.render(scene, camera);
 });
