@@ -133,3 +133,27 @@ describe('The viewer, with a split build', () => {
     expect(await page.figure('Triangles')).to.equal('6,962');
   });
 });
+
+describe('The viewer, with a streamed build', () => {
+  it('draws a model at its coarsest, and again by itself when the detail of the view arrives', async () => {
+    const files = inBundle({ 'a.obj': bumpyObj(1, 'a', 30), 'a.mtl': 'newmtl a' });
+    const prepare = async (site) => {
+      await site.run('build', 'a.bundle', '--stream', '--gzip');
+      rmSync(site.path('a.bundle'), { recursive: true });
+    };
+    const page = await openViewer(files, '', { prepare });
+    await page.choose('a.mtl');
+    await page.thumbnailsMade();
+    await page.evaluate(() => {
+      window.drawn = [];
+      requirejs('three').Mesh.prototype.onAfterRender = (_renderer, _scene, _camera, geometry) => {
+        const { level } = requirejs('three-bundles').levelOf(geometry) ?? {};
+        if (level !== undefined) window.drawn.push(level);
+      };
+    });
+    await page.choose('a.obj');
+    await page.waitForFunction(() => window.drawn.at(-1) > 0);
+    expect(await page.evaluate(() => window.drawn[0])).to.equal(0);
+    expect(await page.figure('Triangles')).to.equal('1,682');
+  });
+});

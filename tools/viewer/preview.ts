@@ -132,10 +132,7 @@ export class Preview {
 
   /** Made on first use, so that a browser with no WebGL still has the rest of the viewer. */
   private openStage(): Stage {
-    if (this.stage) return this.stage;
-    const { renderer, scene, orbit } = (this.stage = new Stage());
-    this.library.setRenderer(renderer, scene, orbit.camera);
-    return this.stage;
+    return (this.stage ??= new Stage(this.library));
   }
 
   /** The old file is let go only now, so that what the two share is not loaded twice. */

@@ -12,6 +12,7 @@ import {
   type Object3D,
   type Texture,
 } from 'three';
+import type { Library } from '../../lib/api.js';
 import { ClipPlayer } from './clip-player.js';
 import { byId, isPressed, onToggle } from './dom.js';
 import { Orbit, FIELD_OF_VIEW, viewpointFor } from './orbit.js';
@@ -49,7 +50,9 @@ export class Stage {
   private exhibit?: Exhibit;
   private isFrameDue = false;
 
-  constructor() {
+  constructor(private readonly library: Library) {
+    library.setRenderer(this.renderer, this.scene, this.orbit.camera);
+    library.on('detail', () => this.invalidate());
     this.renderer.toneMapping = NeutralToneMapping;
     this.renderer.shadowMap.enabled = true;
     this.scene.add(this.lights, this.grid);
@@ -133,6 +136,7 @@ export class Stage {
       if (this.player.advance(now)) this.invalidate();
       this.grid.visible = isSolid && isPressed(byId('grid')) && !find(this.exhibit.object, PerspectiveCamera);
       this.scene.overrideMaterial = isSolid && isPressed(byId('wireframe')) ? this.wireframe : null;
+      this.library.update(this.renderer, this.scene, this.orbit.camera);
       this.renderer.render(this.scene, this.orbit.camera);
     });
   }
