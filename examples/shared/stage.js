@@ -1,4 +1,4 @@
-define(['three', 'three-bundles/scripts'], (THREE, { ScriptRunner }) => {
+define(['three', 'three-bundles', 'three-bundles/scripts'], (THREE, library, { ScriptRunner }) => {
   /** The shape that the scenes are framed for. A narrower window zooms out to keep most of their width. */
   const ASPECT = 1.6;
 
@@ -20,6 +20,7 @@ define(['three', 'three-bundles/scripts'], (THREE, { ScriptRunner }) => {
     function step(dt) {
       runner.update(dt);
       update?.(dt);
+      library.update(renderer, scene, camera);
       renderer.render(scene, camera);
     }
 

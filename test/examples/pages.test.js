@@ -19,7 +19,14 @@ describe('the examples', () => {
     expect(links).to.include.members(
       Object.keys(EXAMPLES).flatMap((name) => [`${name}/`, `${name}/?packed`]),
     );
-    expect(links).to.include.members(['catalogue/', 'previews/', 'walk/', 'walk-site/', '/__three-bundles/']);
+    expect(links).to.include.members([
+      'catalogue/',
+      'previews/',
+      'streaming/',
+      'walk/',
+      'walk-site/',
+      '/__three-bundles/',
+    ]);
     // `npm start` builds walk-site/.
     const files = links
       .filter((link) => !/^(\/|data:|walk-site\/$)/.test(link))
