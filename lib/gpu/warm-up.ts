@@ -1,6 +1,7 @@
 import {
   BoxGeometry,
-  Camera,
+  PerspectiveCamera,
+  type Camera,
   Line,
   Mesh,
   Points,
@@ -29,7 +30,7 @@ const uploaded = new WeakMap<Renderer, WeakSet<object>>();
 
 /** Uploads the textures and compiles the programs of all that `root` holds, so that the first frame need not. */
 export async function warmUp(
-  { renderer, scene, camera = new Camera() }: Rendering,
+  { renderer, scene, camera = new PerspectiveCamera() }: Rendering,
   root: GraphNode,
 ): Promise<void> {
   const done = remembered(uploaded, renderer, () => new WeakSet());
