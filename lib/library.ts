@@ -59,7 +59,7 @@ export class LibraryCore {
     list: (name) => this.list(name),
     url: (ref) => this.url(ref),
     on: (event, listener) => this.events.on(event, (...args) => isolate(() => listener(...args))),
-    settled: () => this.loader.graph.settled().then(() => this.loader.streamer?.settled()),
+    settled: () => this.loader.settled(),
     update: (renderer, scene, camera) => this.loader.streamer?.update(renderer, scene, camera),
     levelOf: (thing) => this.loader.streamer?.levelOf(thing),
     selectVariant,

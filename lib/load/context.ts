@@ -26,6 +26,7 @@ import { materialReference } from '../locate/matching.js';
 import { entryAt, labelOf, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference } from '../names/reference.js';
+import { laterTryMs } from '../sources/faults.js';
 import { readUrl } from '../sources/read-url.js';
 import type { Pack } from '../sources/source.js';
 import type { Loader } from './loader.js';
@@ -220,15 +221,31 @@ export class LoadContext implements Scope {
     });
   }
 
-  inBackground(work: Promise<void>): void {
-    const done = work.catch((thrown: unknown) => {
-      if (this.node.state === 'closed') return;
-      const error = toBundleError(thrown, { ref: this.label, url: this.url });
-      this.loader.client.onError(error);
-      throw error;
-    });
-    done.catch(ignore);
-    this.node.backgroundWork = () => done;
+  inBackground(work: Promise<void>, again: () => Promise<void>): () => Promise<void> {
+    const { node, loader } = this;
+    let done: Promise<void>;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let tries = 0;
+    const stopWaiting = (): boolean => (clearTimeout(timer), loader.interrupted.delete(resume));
+    const resume = (): Promise<void> => (stopWaiting() ? watch(again()) : done);
+    const watch = (attempt: Promise<void>): Promise<void> => {
+      done = attempt.catch((thrown: unknown) => {
+        if (node.state === 'closed') return;
+        const error = toBundleError(thrown, { ref: this.label, url: this.url });
+        if (++tries === 1) loader.client.onError(error);
+        if (error.code === 'NETWORK' || error.code === 'STALLED') {
+          loader.interrupted.add(resume);
+          timer = setTimeout(resume, laterTryMs(tries));
+        }
+        throw error;
+      });
+      done.catch(ignore);
+      return done;
+    };
+    void watch(work);
+    node.own(stopWaiting);
+    node.backgroundWork = () => done;
+    return resume;
   }
 
   async run(place = this.place, ref = this.ref): Promise<unknown> {

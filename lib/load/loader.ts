@@ -105,6 +105,8 @@ export class Loader {
   isLive = false;
   /** There before the first resource is built, if the library streams. */
   streamer?: Streamer;
+  /** Each takes up some background work that the link has failed, without waiting for its next try. */
+  readonly interrupted = new Set<() => Promise<void>>();
 
   constructor(
     readonly host: Host,
@@ -125,6 +127,12 @@ export class Loader {
     // Only an optimised pack has previews. The code for it would otherwise queue on the link behind its geometry.
     if (host.options().previews) prepareDecoders(PART_TYPES.mesh);
     this.startStreaming().catch(ignore);
+  }
+
+  async settled(): Promise<void> {
+    await Promise.all([...this.interrupted].map((resume) => resume()));
+    await this.graph.settled();
+    await this.streamer?.settled();
   }
 
   async startStreaming(): Promise<void> {

@@ -13,6 +13,9 @@ export class PassingFault extends Error {
   }
 }
 
+/** How long work that nobody waits for rests, after it has failed this many times. */
+export const laterTryMs = (failures: number): number => Math.min(1000 * 2 ** (failures - 1), 30_000);
+
 export function statusFault({ status, headers }: Response): Error {
   if (status === 404 || status === 410) {
     return new BundleError(

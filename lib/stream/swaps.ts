@@ -1,5 +1,6 @@
 import { aborted, toBundleError, type BundleError } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
+import { laterTryMs } from '../sources/faults.js';
 import { chooseLevels, mostWantedFirst, pixelsOff } from './budget.js';
 import type { Streamed } from './streamed.js';
 
@@ -28,8 +29,6 @@ interface Failure {
 
 /** Enough to fill a link, and few enough that what a new view needs does not wait behind the old one's. */
 const MOST_DOWNLOADS = 6;
-
-const RETRY_MS = { first: 1000, longest: 30_000 };
 
 /** Brings each streamed thing to the level that it should have, and never takes more GPU memory than there is on the way. */
 export class Swaps {
@@ -168,7 +167,7 @@ export class Swaps {
       failure.timer = undefined;
       this.plan();
     };
-    failure.timer = setTimeout(again, Math.min(RETRY_MS.first * 2 ** (failure.tries - 1), RETRY_MS.longest));
+    failure.timer = setTimeout(again, laterTryMs(failure.tries));
     this.failures.set(one, failure);
     // A load that waits for it reports it.
     if (failure.tries === 1 && one.pins === 0) this.terms.onError(error);

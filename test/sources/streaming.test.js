@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { storedEntriesOf } from '../formats/stored/pins.js';
 import { eventually } from '../support/command.js';
-import { answer, inPieces, on } from '../support/faults.js';
+import { answer, inPieces, on, reset } from '../support/faults.js';
 import { shade } from '../support/photo.js';
 import { png } from '../support/png.js';
 import { SQUARE_OBJ, bytesOf } from '../support/samples.js';
@@ -144,7 +144,7 @@ describe('Previews', () => {
     await eventually(() => /dense-meshes/.test(site.server.requested('/dist/').sort()));
   });
 
-  it('stop on unload, and tell of an image that never comes', async () => {
+  it('stop on unload', async () => {
     const flags = ['--textures', 'avif'];
     const stopped = await withHeldPack(flags, { previews: true });
     await stopped.page.evaluate(
@@ -155,15 +155,28 @@ describe('Previews', () => {
       ),
     );
     await stopped.held.closed;
+  });
 
-    const { page, held } = await withHeldPack(flags, { previews: true });
-    await page.evaluate(async () => {
-      window.heard = new Promise((resolve) => lib.on('error', ({ message }) => resolve(message)));
-      await lib.load('mesh!a.bundle/square.obj');
-    });
-    held.cut();
-    expect((await failureOf(page)).code).to.equal('NETWORK');
-    expect(await page.evaluate(() => window.heard)).to.include('a.bundle.prwb');
+  it('tell once of a cut link, and sharpen when it is back, asked or not', async () => {
+    for (const isAsked of [true, false]) {
+      const { site, page, held } = await withHeldPack(['--textures', 'webp'], { previews: true });
+      await page.evaluate(async () => {
+        window.heard = [];
+        lib.on('error', ({ message }) => window.heard.push(message));
+        window.map = (await lib.load('mesh!a.bundle/square.obj')).material.map;
+      });
+      site.server.intercept = on('.prwb', reset);
+      held.cut();
+      expect((await failureOf(page)).code).to.equal('NETWORK');
+      if (isAsked) expect((await failureOf(page)).code).to.equal('NETWORK');
+      site.server.intercept = undefined;
+      if (!isAsked) await page.waitForFunction(() => window.map.image.width === 512);
+      const [width, heard] = await page.evaluate(() =>
+        lib.settled().then(() => [window.map.image.width, window.heard]),
+      );
+      expect([width, heard.length]).to.deep.equal([512, 1]);
+      expect(heard[0]).to.include('a.bundle.prwb');
+    }
   });
 });
 

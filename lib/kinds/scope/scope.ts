@@ -129,8 +129,11 @@ export interface Scope extends Owner {
   readonly warn: Warn;
   /** One of the library's own files, such as a decoder. */
   asset(url: string): Promise<Bytes>;
-  /** Work that goes on once the value is there. `settled()` waits for it. */
-  inBackground(work: Promise<void>): void;
+  /**
+   * Work that goes on once the value is there. `settled()` waits for it, and so does the function that this returns.
+   * `again` takes its place after the link has failed.
+   */
+  inBackground(work: Promise<void>, again: () => Promise<void>): () => Promise<void>;
   /** Runs the file as an AMD module, and gives what it exports. */
   run(): Promise<unknown>;
 }

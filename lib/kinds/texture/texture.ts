@@ -99,9 +99,11 @@ async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeIma
   if (scope.entry?.reencodedAs) texture.colorSpace = SRGBColorSpace;
   const image = new DecodedImage(texture, flipY, scope.warn);
   if (preview) {
-    const sharpened = full.then((sharp) => (scope.signal.throwIfAborted(), image.replace(sharp)));
-    image.whenWhole = () => sharpened;
-    scope.inBackground(sharpened);
+    const sharpen = (sharp: Texture): void => (scope.signal.throwIfAborted(), image.replace(sharp));
+    image.whenWhole = scope.inBackground(full.then(sharpen), async () => {
+      await scope.bytes();
+      sharpen(await decodeImage(scope, flipY));
+    });
   }
   streaming?.addImage(scope, image, decodeImage);
   return image;
