@@ -128,6 +128,7 @@ export class StreamedGeometry extends Streamed<GeometryData> {
             name: follower.given.get(geometry.attributes[name])?.name ?? name,
             version: one.version,
           });
+        this.copies += geometryBytes(copy) / this.sizes[this.level];
         return this.follow(copy, { ...follower, given, edits: [...follower.edits] });
       },
       // three's `translate`, `scale`, `center` and the like all end here.

@@ -40,7 +40,6 @@ class LibraryStreamer implements Streamer {
   private nextSurvey?: ReturnType<typeof setTimeout>;
   private surveyed: Promise<void> = Promise.resolve();
   private lastSurvey = -Infinity;
-  private lastBudget?: number;
   private isTelling = false;
 
   constructor(private readonly loader: Loader) {
@@ -59,9 +58,7 @@ class LibraryStreamer implements Streamer {
     }
     this.views = [...this.views, ...viewsOf(renderer, scene, camera)].slice(-MOST_VIEWS);
     // The frame that follows would upload whatever is over the budget.
-    const budget = this.option('gpuBytes');
-    if (this.fixedBytes === undefined || budget !== this.lastBudget) this.swaps.shed();
-    this.lastBudget = budget;
+    this.swaps.shed();
   }
 
   async settled(): Promise<void> {
