@@ -28,6 +28,7 @@ export default tseslint.config(
         THREE: 'readonly',
         lib: 'readonly',
         probe: 'readonly',
+        stage: 'readonly',
         warnings: 'readonly',
       },
     },
