@@ -4,8 +4,9 @@ import { NETWORKS } from './harness/link.js';
 import { CORPUS } from './kits/corpus.js';
 import { ASSETS } from './suites/assets.js';
 import { SUITES } from './suites/index.js';
+import { STREAMING_MEASURES } from './suites/streaming.js';
 
-const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code', 'vite'];
+const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code', 'vite', 'streaming'];
 const ROUTE_NAMES = [...new Set(Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes)))];
 
 const listOf = (names) => (text) => {
@@ -32,6 +33,17 @@ export function readOptions() {
       'folders of the corpus by name, or any by path',
       (text) => text.split(','),
       ASSETS,
+    )
+    .option(
+      '--measures <a,b>',
+      'only these of the streaming suite',
+      listOf(STREAMING_MEASURES),
+      STREAMING_MEASURES,
+    )
+    .option(
+      '--built <a,b>',
+      "folders to take the streaming suite's builds from: `build --stream`'s output, or the peer's street.glb",
+      (text) => text.split(','),
     )
     .option('--pictures <folder>', 'write each view of each asset, the source beside the route')
     .addOption(new Option('--network <name>', 'only this network').choices(Object.keys(NETWORKS)))

@@ -161,10 +161,10 @@ export class Bench {
       await load();
       return tab.call('photographs');
     };
-    return this.#sample(route, network, measure, await this.#drawingRoot());
+    return this.#sample(route, network, measure, await this.drawingRoot());
   }
 
-  async #drawingRoot() {
+  async drawingRoot() {
     if (!this.drawing) {
       const browser = await this.#launch();
       this.drawing = { browser, root: await browser.newBrowserCDPSession() };
@@ -177,7 +177,7 @@ export class Bench {
     const { server } = this;
     server.log = [];
     const url = `${server.originFor(NETWORKS.loopback)}/kits/${id}/index.html`;
-    const tab = await Tab.open(await this.#drawingRoot(), url);
+    const tab = await Tab.open(await this.drawingRoot(), url);
     try {
       if (!((await tab.evaluate('shown')) > 0)) throw new Error(`${id} drew nothing.`);
       const code = server.log.filter(({ path }) => /\.(js|wasm)$/.test(path));

@@ -22,7 +22,7 @@ async function photograph(bench, route, shoot) {
 
 const imageOf = ({ png }) => sharp(Buffer.from(png, 'base64')).removeAlpha();
 
-async function meanSquaredError(pair) {
+export async function meanSquaredError(pair) {
   const [a, b] = await Promise.all(pair.map((picture) => imageOf(picture).raw().toBuffer()));
   let sum = 0;
   for (let at = 0; at < a.length; at++) sum += (a[at] - b[at]) ** 2;
@@ -30,10 +30,10 @@ async function meanSquaredError(pair) {
 }
 
 /** Of several views together, in decibels. Equal pictures give infinity. */
-const psnr = (views) =>
+export const psnr = (views) =>
   10 * Math.log10(255 ** 2 / (views.reduce((sum, { error }) => sum + error, 0) / views.length));
 
-async function writeSideBySide(folder, pair) {
+export async function writeSideBySide(folder, pair) {
   mkdirSync(folder, { recursive: true });
   const images = pair.map(({ png }) => Buffer.from(png, 'base64'));
   await sharp(images, { join: { across: 2 } }).toFile(join(folder, `${pair[0].name}.png`));

@@ -3,7 +3,7 @@ function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-function summarise(samples) {
+export function summarise(samples) {
   const medians = Object.keys(samples[0]).map((key) => [key, median(samples.map((sample) => sample[key]))]);
   return { ...Object.fromEntries(medians), samples };
 }

@@ -1,12 +1,11 @@
 import { EventEmitter, once } from 'node:events';
 
-const TIMEOUT_MS = 180_000;
-
 /**
  * A page in a fresh context, driven over the bare DevTools protocol. A Playwright page would have the network
  * inspector on, which copies every response and slows every request.
  */
 export class Tab extends EventEmitter {
+  timeoutMs = 180_000;
   #lastId = 0;
 
   /** `root` is a DevTools session with the browser itself. */
@@ -37,7 +36,7 @@ export class Tab extends EventEmitter {
   }
 
   async next(event) {
-    const [value] = await once(this, event, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const [value] = await once(this, event, { signal: AbortSignal.timeout(this.timeoutMs) });
     return value;
   }
 

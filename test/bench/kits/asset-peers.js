@@ -7,7 +7,7 @@ import { writeFiles } from './bundle.js';
 import { cachedFiles, projectFile } from './disk-cache.js';
 import { gltfpack } from './peers.js';
 
-const TRANSFORM = fileURLToPath(
+export const TRANSFORM = fileURLToPath(
   new URL('../../../node_modules/@gltf-transform/cli/bin/cli.js', import.meta.url),
 );
 

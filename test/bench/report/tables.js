@@ -1,4 +1,5 @@
 import { NETWORKS } from '../harness/link.js';
+import { STREAMING_COLUMNS } from './streaming.js';
 
 export const number = (value, digits = 0) =>
   value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -50,11 +51,23 @@ function suiteTable({ title, prefix = '', routes: titles }, routes) {
   );
 }
 
+function streamingTable([scene, rows]) {
+  const cells = (figures) =>
+    STREAMING_COLUMNS.map(([, key, unit = 1, digits]) =>
+      key in figures ? number(figures[key] / unit, digits) : '',
+    );
+  return table(`Streaming: ${scene}`, [
+    ['Picture', ...STREAMING_COLUMNS.map(([head]) => head)],
+    ...Object.entries(rows).map(([name, figures]) => [name, ...cells(figures)]),
+  ]);
+}
+
 export function markdown(results, suites) {
   const { kit, browser, cpu, rounds, routes, builds, code, viteApps, targets, failures } = results;
   return [
     `${kit ? `Kit: ${kit}. ` : ''}Chromium ${browser} on ${cpu}. Medians of ${rounds} round${rounds === 1 ? '' : 's'}.`,
     ...suites.map((suite) => suiteTable(suite, routes)),
+    ...Object.entries(results.streaming ?? {}).map(streamingTable),
     builds &&
       table('Packing, once each', [
         ['Build', 'Seconds', 'Peak memory of the process, MB', 'Pack, kB'],

@@ -2,6 +2,7 @@ import { HEAP_MB } from '../suites/build.js';
 import { assetTargets } from './asset-targets.js';
 import { atLeast, atMost, least } from './limits.js';
 import { splitTargets } from './split-targets.js';
+import { streamingTargets } from './streaming.js';
 
 /** test/package/budgets.slow.js holds the library to these. */
 export const BUDGETS = { coreKb: 48, viteRatio: 1.3 };
@@ -93,7 +94,7 @@ function buildTargets(builds) {
 }
 
 /** Each target that the run has figures for, as `{ title, value, target, met }`. */
-export function judge({ routes, builds, code, viteApps = {} }, suites) {
+export function judge({ routes, builds, code, viteApps = {}, streaming }, suites) {
   const figuresOf = (prefix) => (name, key, network) => {
     const route = routes[prefix + name] ?? {};
     return (network ? route[network] : Object.values(route)[0])?.[key];
@@ -109,6 +110,7 @@ export function judge({ routes, builds, code, viteApps = {} }, suites) {
     ]),
     ...suites.flatMap(({ asset, prefix }) => (asset ? assetTargets(asset, figuresOf(prefix)) : [])),
     ...splitTargets(figuresOf('split/')),
+    ...streamingTargets(streaming),
     ...(builds ? buildTargets(builds) : []),
     [
       'Code that a baked pack needs, kB',
