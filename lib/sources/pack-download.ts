@@ -27,8 +27,8 @@ export interface PackDownloadOptions extends DownloadOptions {
 }
 
 /** A model goes on without a texture that does not exist. One that a pack lists does exist, whatever the host says. */
-export const ofListedFile = ({ code, problem, details }: BundleError): BundleError =>
-  new BundleError(code, problem, { ...details, missing: false });
+export const ofListedFile = (error: BundleError): BundleError =>
+  new BundleError(error.code, error.problem, { ...error.details, missing: false });
 
 class Wait {
   resolve = ignore;
