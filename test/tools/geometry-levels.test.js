@@ -141,9 +141,12 @@ describe('The levels of a geometry', () => {
     }
   });
 
-  it('are as few triangles from a source with no index, and as closed', async () => {
+  it('share vertices and stay closed, though the source has no index', async () => {
     const [[indexed], [loose]] = [await levelsOf(sheet()), await levelsOf(withoutIndex(sheet()))];
-    expect(loose.index.length).to.be.closeTo(indexed.index.length, indexed.index.length / 10);
+    const points = new Set(
+      trianglesOf(loose).flatMap((corners) => corners.map(({ position }) => String(position))),
+    );
+    expect(loose.attributes[0].array).to.have.length(3 * points.size);
     expect(openEdges(trianglesOf(loose))).to.deep.equal(openEdges(trianglesOf(indexed)));
   });
 

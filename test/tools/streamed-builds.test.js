@@ -136,9 +136,13 @@ describe('three-bundles build --stream', () => {
     expect(kept).to.deep.equal([2, 2, 2, 2, 2, 0]);
   });
 
-  it('with --site, gives levels to what the app names', async () => {
+  it('with --site, gives levels to what the app names, and says so if the app does not ask for them', async () => {
     const site = new Site({ 'app/index.html': "<script>library.load('object!a.bundle/one.obj')</script>" });
-    await run(site.write(TWO, 'app/a.bundle'), 'build', 'app', '--site', ...FLAGS);
+    const build = () => run(site, 'build', 'app', '--site', ...FLAGS);
+    site.write(TWO, 'app/a.bundle');
+    expect(await build()).to.include('add `stream: true`');
+    site.write({ 'app/start.js': 'createLibrary({ stream: true });' });
+    expect(await build()).not.to.include('add `stream: true`');
     expect(await levelsIn(site, 'dist')).to.have.all.keys('one.obj', 'one.png');
   });
 

@@ -169,3 +169,6 @@ function keysAround(ancestors: readonly AnyNode[]): string[] {
   const end = outer.findIndex(({ type }) => !LITERALS.test(type));
   return outer.slice(0, end).flatMap((node) => keyOf(node) ?? []);
 }
+
+/** Code that may set the library's `stream` option. */
+export const STREAM_OPTION = /[{,]\s*['"]?stream['"]?\s*[:,}]|\.stream\s*=[^=]/;

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodePath, fileName, folderOf } from '../../lib/names/paths.js';
+import { STREAM_OPTION } from '../build/app-names.js';
 import { build, type BuildOptions } from '../build/build.js';
 import {
   hashedName,
@@ -70,6 +71,10 @@ export async function writeSite(
   if (isWithin(realPathOf(folder), realPathOf(out))) deployment.refuseToOverwrite(contents);
   deployment.write(contents);
   terminal.print(`Wrote ${plural(contents.size, 'file')} to ${out}. Upload that folder as it is.`);
+  if (options.stream && !app.sources().some((path) => STREAM_OPTION.test(app.text(path))))
+    terminal.note(
+      "The app will load everything whole, until you add `stream: true` to the library's options.",
+    );
 }
 
 function openApp(folder: string, out: string, terminal: Terminal): AppFolder {

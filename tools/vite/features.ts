@@ -2,6 +2,7 @@ import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { MODEL_FORMATS } from '../../lib/kinds/model-formats.js';
 import { IMAGE_FORMATS } from '../../lib/kinds/texture/image-formats.js';
 import { FEATURES } from '../../lib/feature-list.js';
+import { STREAM_OPTION } from '../build/app-names.js';
 import type { BuiltPack } from '../build/manifest.js';
 import { literal } from '../system/text.js';
 import { isDependency, type AppModule } from './app-modules.js';
@@ -34,7 +35,7 @@ export function neededFeatures(
       three: has('js'),
       custom: mentions(/\bregister\(/),
       gpu: mentions(/\bsetRenderer\b/),
-      streaming: streams || mentions(/[{,]\s*['"]?stream['"]?\s*[:,}]|\.stream\s*=[^=]/),
+      streaming: streams || mentions(STREAM_OPTION),
     }),
   ]);
   return ALL_FEATURES.filter((name) => isNeeded.get(name));
