@@ -99,7 +99,10 @@ describe('Streaming, when things go wrong', () => {
       const before = stage.gpu.bytes;
       const useAndRelease = async () => {
         const row = await stage.add('row');
-        await stage.settle(10);
+        stage.stream.gpuBytes = 700e3;
+        for (const x of [30, 20, 10]) await stage.settle(x);
+        const sharp = bitmaps.filter(({ width }) => width === 256).length;
+        stage.stream.gpuBytes = 2e6;
         const arrived = new Promise((resolve) => (onBitmap = () => new Promise((go) => resolve(go))));
         stage.frame(0);
         const goOn = await arrived;
@@ -112,9 +115,9 @@ describe('Streaming, when things go wrong', () => {
           geometry.index.array,
           material.map,
         ]);
-        return { used, things: things.map((thing) => new WeakRef(thing)) };
+        return { used, sharp, things: things.map((thing) => new WeakRef(thing)) };
       };
-      const { used, things } = await useAndRelease();
+      const { used, sharp, things } = await useAndRelease();
       await stage.settle();
       const left = stage.gpu.bytes - before;
       // three remembers the last geometry and material that it drew.
@@ -124,6 +127,7 @@ describe('Streaming, when things go wrong', () => {
       const alive = things.filter((thing) => thing.deref()).length;
       return {
         used,
+        sharp,
         left,
         alive,
         open: bitmaps.filter(({ width }) => width > 0).length,
@@ -131,7 +135,7 @@ describe('Streaming, when things go wrong', () => {
       };
     });
     expect(seen.used).to.be.above(400e3);
-    expect(seen).to.deep.include({ left: 0, alive: 0, open: 0, errors: [] });
+    expect(seen).to.deep.include({ sharp: 1, left: 0, alive: 0, open: 0, errors: [] });
   });
 
   it('holds its budget through random cameras, budgets, faults and releases, and ends sharp and clean', async () => {
