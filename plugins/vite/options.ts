@@ -9,6 +9,8 @@ export interface PluginOptions {
   split?: boolean;
   /** Stores large images and dense geometry at several levels, and has the library stream them. */
   stream?: boolean;
+  /** How much of the picture an optimised pack trades for bytes. `medium` by default. */
+  quality?: 'low' | 'medium' | 'high';
   /** The format of an optimised pack's images. `avif` by default. */
   textures?: 'avif' | 'webp' | 'ktx2' | 'keep';
   /** An optimised pack's images are scaled down to this many pixels a side. */

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PackOptions } from '../pack/packer.js';
-import { TEXTURE_FORMATS } from '../settings/settings-file.js';
+import { TEXTURE_FORMATS, TOLERANCES } from '../settings/settings-file.js';
 
 export type BakingFlags = PackOptions & { cache: boolean };
 
@@ -23,6 +23,14 @@ export function addBakingOptions(command: Command): Command {
         '--optimize',
         'the smallest pack that looks the same: models, keyframes and images',
       ).conflicts('raw'),
+    )
+    .addOption(
+      optimizing(
+        new Option(
+          '--quality <level>',
+          'optimise, and trade the picture against bytes (default: medium)',
+        ).choices(Object.keys(TOLERANCES)),
+      ),
     )
     .addOption(
       optimizing(

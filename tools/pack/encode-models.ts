@@ -2,6 +2,7 @@ import { messageOf, ignore } from '../../lib/base/error.js';
 import { isEncodable } from '../../lib/formats/baked/encode-geometry.js';
 import type { EncodedModel } from '../../lib/formats/baked/encode.js';
 import { isStatic, type ModelData } from '../../lib/formats/model-data.js';
+import { toleranceOf } from '../settings/settings-file.js';
 import { withPins, type RoundingPlan } from '../steps/geometry/rounding.js';
 import { sceneUnit, blocksOf, blockUnit, type Unit } from '../steps/models/model-entries.js';
 import type { Claim, GeometryClaim, MeasuredError, Verdict } from '../steps/models/proof.js';
@@ -70,6 +71,7 @@ async function chooseLiberties(
         shapes: { nodes, geometries, skins },
         uses,
         optimize,
+        tolerance: toleranceOf(settingsFor(path)),
       });
       return [path, plans.map((plan, at) => ({ plan, reorder: optimize && !uses[at].isOrdered }))] as const;
     },

@@ -1,3 +1,4 @@
+import { toleranceOf } from '../settings/settings-file.js';
 import { matchesClip } from '../settings/settings.js';
 import { UsageError } from '../system/terminal.js';
 import { forAll, type Stage } from './draft.js';
@@ -32,8 +33,9 @@ export const reduceClips: Stage = async ({ models, report }, { runner, settingsF
     [...models].filter(([path, { clips }]) => clips && settingsFor(path).optimize !== false),
   );
   if (animated.size === 0) return;
+  const tolerances = new Map([...animated.keys()].map((path) => [path, toleranceOf(settingsFor(path))]));
   const [{ clips, errors, fallbacks }] = await forAll([animated], progress('reducing keyframes'), (all) =>
-    runner.run(STEPS.reduceKeyframes, all),
+    runner.run(STEPS.reduceKeyframes, { models: all, tolerances }),
   );
   for (const [path, model] of animated) models.set(path, { ...model, clips: clips.get(path) });
   report.fallbacks.push(...fallbacks);

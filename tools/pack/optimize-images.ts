@@ -5,6 +5,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import { cacheKey } from '../jobs/cache.js';
+import { toleranceOf } from '../settings/settings-file.js';
 import type { ImageFile, ImageJob, ImageResult } from '../steps/images/image-job.js';
 import { forAll, type Draft, type Stage } from './draft.js';
 import { imageUses } from './image-uses.js';
@@ -30,7 +31,8 @@ export const optimizeImages: Stage = async (draft, context) => {
   const jobs = new Map<string, ImageJob>();
   const results = await forAll(images, progress('optimising images'), ({ id }) => {
     // An embedded image goes by the settings of the first model that has it.
-    const { textures = 'avif', maxTexture, role } = settingsFor(owners.get(id) ?? id);
+    const settings = settingsFor(owners.get(id) ?? id);
+    const { textures = 'avif', maxTexture, role } = settings;
     const found = uses.get(id) ?? [];
     const given = role ? [{ role, channels: 'rgba', flipY: found[0]?.flipY ?? true }] : [];
     const roughnessMaps = found
@@ -44,6 +46,7 @@ export const optimizeImages: Stage = async (draft, context) => {
           roughnessMaps: new Map(roughnessMaps.map((path) => [path, fileAt(path)])),
           textures,
           maxTexture,
+          tolerance: toleranceOf(settings),
           isCubeFace: cubes.some((faces) => faces.has(id)),
         };
     jobs.set(id, job);

@@ -18,7 +18,7 @@ import { inOrder } from './order.js';
 import { splitPack, type PieceFile } from './pieces.js';
 import { levelCounts, sizeRows, type BakeReport } from './report.js';
 
-export interface PackOptions extends Pick<FileSettings, 'textures' | 'maxTexture'> {
+export interface PackOptions extends Pick<FileSettings, 'quality' | 'textures' | 'maxTexture'> {
   raw?: boolean;
   quantize?: boolean;
   optimize?: boolean;
@@ -59,7 +59,7 @@ export async function packFolder(
   packing: Packing,
 ): Promise<Packed> {
   const { runner, settings, pruning } = packing;
-  const { raw, format, quantize = false, stream, textures, maxTexture, variant } = options;
+  const { raw, format, quantize = false, stream, quality, textures, maxTexture, variant } = options;
   const [optimize, split] = [stream || (options.optimize ?? false), stream || options.split];
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
   checkFileLimits(
@@ -83,7 +83,7 @@ export async function packFolder(
     report: { baked: 0, raw: [], substituted: [], fallbacks: [], whole: [], errors: [] },
   };
   const settingsFor = (path: string): FileSettings =>
-    settings.forFile(folder.locate(path), { textures, maxTexture }, variant);
+    settings.forFile(folder.locate(path), { quality, textures, maxTexture }, variant);
   if (isBaked)
     await (
       await import('./bake.js')

@@ -8,6 +8,12 @@ import type { ImageRole, TextureFormat } from '../steps/images/image-job.js';
 import { UsageError } from '../system/terminal.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];
+/** What each quality multiplies the bounds of every error by. */
+export const TOLERANCES = { low: 2, medium: 1, high: 0.5 };
+export type Quality = keyof typeof TOLERANCES;
+
+export const toleranceOf = ({ quality = 'medium' }: FileSettings): number => TOLERANCES[quality];
+
 const ROLES: readonly ImageRole[] = ['color', 'normal', 'data'];
 
 /** How one file is optimised. */
@@ -16,6 +22,7 @@ export interface FileSettings {
   optimize?: boolean;
   /** `false` leaves it without levels in a streamed build. */
   stream?: boolean;
+  quality?: Quality;
   textures?: TextureFormat;
   maxTexture?: number;
   /** What an image holds, where no material says so. */
@@ -68,7 +75,8 @@ const fields = (checks: Record<string, Check>): Check =>
     );
   });
 
-const IMAGE_FIELDS = {
+const VARIANT_FIELDS = {
+  quality: oneOf(Object.keys(TOLERANCES)),
   textures: oneOf(TEXTURE_FORMATS),
   maxTexture: must((value) => Number.isInteger(value) && Number(value) > 0, 'a whole number of pixels'),
 };
@@ -79,14 +87,14 @@ const checkSettings = fields({
   keep: patterns,
   files: eachMember(() =>
     fields({
-      ...IMAGE_FIELDS,
+      ...VARIANT_FIELDS,
       optimize: oneOf([true, false]),
       stream: oneOf([true, false]),
       role: oneOf(ROLES),
       clips: patterns,
     }),
   ),
-  variants: eachMember(() => fields(IMAGE_FIELDS)),
+  variants: eachMember(() => fields(VARIANT_FIELDS)),
 });
 
 export async function readSettingsFile(file: string): Promise<SettingsFile> {

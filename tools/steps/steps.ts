@@ -45,12 +45,16 @@ export const STEPS = {
     ({ model }) => sum(model.geometries.map(byteLengthOf)),
   ),
   encodeGeometry: step('encode a geometry', encodeSmallest, ({ geometry }) => 4 * byteLengthOf(geometry)),
-  reduceKeyframes: step('reduce keyframes', reduceKeyframes, (models) =>
-    sum(
-      [...models.values()].map(
-        ({ clips, geometries }) => keyframeBytes(clips) + sum(geometries.map(byteLengthOf)),
+  reduceKeyframes: step(
+    'reduce keyframes',
+    ({ models, tolerances }: { models: Map<string, ModelData>; tolerances: Map<string, number> }) =>
+      reduceKeyframes(models, undefined, tolerances),
+    ({ models }) =>
+      sum(
+        [...models.values()].map(
+          ({ clips, geometries }) => keyframeBytes(clips) + sum(geometries.map(byteLengthOf)),
+        ),
       ),
-    ),
   ),
   encodeClips: step('encode clips', encodeClips, (models) => sum([...models.values()].map(keyframeBytes))),
   // Decoding is many times quicker than encoding.

@@ -33,6 +33,8 @@ const MOST_INTEGER = 2 ** 23;
 export interface PositionJob extends Shapes {
   /** For each geometry whose triangles give its normals, the steps across each that keep those as exact as it needs. */
   facetSteps: (number | undefined)[];
+  /** Divides the steps across a part, and twice over those across a surface. Those across a triangle keep it from collapsing. */
+  tolerance?: number;
 }
 
 export interface PositionPlan {
@@ -74,7 +76,7 @@ interface Grid extends RoundedSurface {
   sizes: Float32Array;
 }
 
-function onGrid(surface: Surface, { facetSteps }: PositionJob): Grid {
+function onGrid(surface: Surface, { facetSteps, tolerance = 1 }: PositionJob): Grid {
   const { members, coordinates } = surface;
   const [{ parts, sizes }, widths, isBorder] = [
     partsOf(surface),
@@ -96,14 +98,17 @@ function onGrid(surface: Surface, { facetSteps }: PositionJob): Grid {
   );
 
   const stretch = stretchOf(surface.placements);
-  const least = stepsAcross(size, stretch * STEPS_ACROSS.surface);
+  const least = stepsAcross(size, (stretch * STEPS_ACROSS.surface) / tolerance ** 2);
   // Short decimals are on a coarser grid already, which holds them exactly and in fewer bits.
   const decimal = decimalScaleOf([coordinates]) ?? Infinity;
   const stepsAt = new Float64Array(sizes.length);
   const steps = members.map(({ at, points }) => {
     const needOf = (point: number): number =>
       stretch *
-      Math.max(STEPS_ACROSS.part / sizes[point], (facetSteps[at] ?? STEPS_ACROSS.triangle) / widths[point]);
+      Math.max(
+        STEPS_ACROSS.part / tolerance / sizes[point],
+        (facetSteps[at] ?? STEPS_ACROSS.triangle) / widths[point],
+      );
     const free = [...new Set(points)].filter((point) => pinned[point] !== ALL_AXES);
     const chosen = decimal <= 2 * least ? decimal : cheapestSteps(least, free.map(needOf));
     for (const point of points) {

@@ -21,6 +21,8 @@ export interface RoundingJob {
   uses: GeometryUse[];
   /** Colours and skin weights are rounded too. */
   optimize: boolean;
+  /** Multiplies every step, but for those that keep shapes sound. 1 by default. */
+  tolerance?: number;
 }
 
 export interface RoundingPlan {
@@ -40,15 +42,15 @@ const OPTIMIZED_STEPS = [
 const directionSteps = (roughness: number): number =>
   Math.min(Math.max(stepsAcross(roughness ** 2, 8), DIRECTION_STEPS.least), DIRECTION_STEPS.most);
 
-export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingPlan[] {
+export function planRounding({ shapes, uses, optimize, tolerance = 1 }: RoundingJob): RoundingPlan[] {
   const { geometries } = shapes;
   const facetSteps = geometries.map(({ attributes }, at) => {
     const steps = directionSteps(uses[at].roughness);
     return steps > DIRECTION_STEPS.least && !attributes.some(({ name }) => name === 'normal')
-      ? steps - 1
+      ? steps / tolerance - 1
       : undefined;
   });
-  const plans = planPositions({ ...shapes, facetSteps });
+  const plans = planPositions({ ...shapes, facetSteps, tolerance });
   // One step for the whole model, so that parts which meet also move together.
   const morphSteps = geometries.reduce(
     (most, { morphs }, at) =>
@@ -59,7 +61,9 @@ export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingP
   return geometries.map((geometry, at) => {
     const { attributes, morphsAreRelative } = geometry;
     const rounding = new Map<string, number>(
-      optimize && attributes[0]?.name === 'position' ? OPTIMIZED_STEPS : [],
+      optimize && attributes[0]?.name === 'position'
+        ? OPTIMIZED_STEPS.map(([name, steps]) => [name, steps / tolerance])
+        : [],
     );
     const positions = plans[at];
     if (positions)
@@ -67,9 +71,9 @@ export function planRounding({ shapes, uses, optimize }: RoundingJob): RoundingP
     const directions = directionSteps(uses[at].roughness) * stretches[at];
     for (const attribute of attributes) {
       const texels = /^uv\d?$/.test(attribute.name) ? uses[at].texels.get(attribute.name) : undefined;
-      if (texels && texels < Infinity) rounding.set(attribute.name, uvSteps(attribute, texels));
+      if (texels && texels < Infinity) rounding.set(attribute.name, uvSteps(attribute, texels) / tolerance);
       if (directions <= DIRECTION_STEPS.most && areDirections(attribute))
-        rounding.set(attribute.name, directions - 1);
+        rounding.set(attribute.name, Math.min(directions / tolerance, DIRECTION_STEPS.most) - 1);
     }
     return { rounding, positions };
   });

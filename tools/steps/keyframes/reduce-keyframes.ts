@@ -38,6 +38,8 @@ interface Trial {
   path: string;
   name: string;
   motion: Motion;
+  /** Multiplies every bound. */
+  scale: number;
   /** One for each of the motion's tracks. */
   shared: Shared[];
   /** The keyframes that gave `error`. */
@@ -54,11 +56,12 @@ export interface ReducedKeyframes {
 
 /**
  * Drops and rounds keyframes, as far as each moving part stays in place in the world and keeps its own motion. What
- * `reduce` gives is measured, and not trusted. Tracks that we cannot judge stay exact.
+ * `reduce` gives is measured, and not trusted. Tracks that we cannot judge stay exact. `scales` multiply a model's bounds.
  */
 export function reduceKeyframes(
   models: ReadonlyMap<string, ModelData>,
   reduce = reduceTrack,
+  scales: ReadonlyMap<string, number> = new Map(),
 ): ReducedKeyframes {
   const sharedOf = sharedFinder();
   const reducedOf = (shared: Shared): Keyframes => {
@@ -71,14 +74,14 @@ export function reduceKeyframes(
   };
   const trials = [...models].flatMap(([path, model]) => {
     if (!model.clips) return [];
-    const rig = rigOf(model);
+    const [rig, scale] = [rigOf(model), scales.get(path) ?? 1];
     return model.clips.map(({ name, tracks }): Trial => {
       const motion = motionOf(rig, tracks);
       const judged = new Set(motion.tracks);
       for (const track of tracks) if (!judged.has(track)) tighten(sharedOf(track), 0);
       const shared = motion.tracks.map(sharedOf);
-      setTolerances(motion, shared);
-      return { path, name, motion, shared, measured: shared.map(({ source }) => source), error: 0 };
+      setTolerances(motion, shared, scale);
+      return { path, name, motion, scale, shared, measured: shared.map(({ source }) => source), error: 0 };
     });
   });
   for (let round = 0, isSettled = false; !isSettled; round++) {
@@ -134,7 +137,7 @@ function keepExact(shared: Shared, fault: string): void {
   Object.assign(shared, { tolerance: 0, reduced: undefined, fault });
 }
 
-function setTolerances(motion: Motion, shared: readonly Shared[]): void {
+function setTolerances(motion: Motion, shared: readonly Shared[], scale: number): void {
   const { rig, nodes, tracks } = motion;
   const longest = tracks.reduce((most, { times }) => Math.max(most, times.length), 0);
   const moments = momentsOf(tracks).length;
@@ -145,11 +148,16 @@ function setTolerances(motion: Motion, shared: readonly Shared[]): void {
   tracks.forEach((track, at) => {
     const { node, property } = track;
     const [lever, extent] = [levers[at], rig.extents[node] || rig.sizes[node]];
-    const limit = Math.min(
-      TRAVEL_ERROR * travelOf(track, (NOISE * extent) / lever),
-      property === 'position' ? (BONE_ERROR * extent) / lever : Infinity,
+    const limit =
+      scale *
+      Math.min(
+        TRAVEL_ERROR * travelOf(track, (NOISE * extent) / lever),
+        property === 'position' ? (BONE_ERROR * extent) / lever : Infinity,
+      );
+    const tolerance = Math.min(
+      NEAR_PEAK * limit,
+      (FIRST_SHARE * scale * ALLOWED_ERROR * finest[node]) / lever,
     );
-    const tolerance = Math.min(NEAR_PEAK * limit, (FIRST_SHARE * ALLOWED_ERROR * finest[node]) / lever);
     shared[at].limit = Math.min(shared[at].limit, limit);
     tighten(shared[at], lever > 0 && Number.isFinite(tolerance) ? tolerance : 0);
   });
@@ -193,12 +201,13 @@ function passUp<Values extends Record<number, number>>(
 /** Measures a clip, unless it is as it was. Gives tighter tolerances for the tracks above any point that strays too far. */
 function runTrial(trial: Trial, reduced: Keyframes[]): [Shared, number][] {
   const { motion, shared, measured } = trial;
-  if (reduced.every((keyframes, at) => keyframes === measured[at]) && trial.error <= ALLOWED_ERROR) return [];
-  const errors = passUp(motion, measure(motion, reduced, ALLOWED_ERROR), Math.max);
+  const allowed = trial.scale * ALLOWED_ERROR;
+  if (reduced.every((keyframes, at) => keyframes === measured[at]) && trial.error <= allowed) return [];
+  const errors = passUp(motion, measure(motion, reduced, allowed), Math.max);
   trial.measured = reduced;
   trial.error = errors.reduce((worst, error) => Math.max(worst, error), 0);
   return motion.tracks.flatMap(({ node }, at): [Shared, number][] => {
-    if (errors[node] <= ALLOWED_ERROR || shared[at].tolerance === 0) return [];
-    return [[shared[at], shared[at].tolerance * Math.min(0.9, Math.max(0.25, ALLOWED_ERROR / errors[node]))]];
+    if (errors[node] <= allowed || shared[at].tolerance === 0) return [];
+    return [[shared[at], shared[at].tolerance * Math.min(0.9, Math.max(0.25, allowed / errors[node]))]];
   });
 }
