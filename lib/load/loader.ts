@@ -5,6 +5,7 @@ import type { Warning } from '../base/warning.js';
 import type { JsonObject } from '../formats/json.js';
 import { prepareDecoders } from '../formats/stored/decoders.js';
 import { PART_TYPES } from '../formats/pack/entries.js';
+import { isPieceName } from '../formats/pack/pieces.js';
 import { Graph, type GraphNode, type NodeId } from '../graph/graph.js';
 import { listResources } from '../kinds/file-kinds.js';
 import { Registry } from '../kinds/registry.js';
@@ -14,7 +15,7 @@ import { Bundles, bundleId } from '../locate/bundles.js';
 import { Locator } from '../locate/locator.js';
 import { entryAt, labelOf, type Place, type Referrer } from '../locate/place.js';
 import { Router } from '../locate/router.js';
-import { extensionOf, isUrl } from '../names/paths.js';
+import { extensionOf, fileName, isUrl } from '../names/paths.js';
 import { isPackAddress } from '../names/reference.js';
 import { openFolder } from '../sources/folder.js';
 import { Network } from '../sources/network.js';
@@ -214,7 +215,7 @@ export class Loader {
   private noticeServer({ headers, url }: Pick<Response, 'headers' | 'url'>): void {
     const events = headers.get(EVENTS_HEADER);
     if (!events) return;
-    if (isPackAddress(url)) {
+    if (isPackAddress(url) && !isPieceName(fileName(url))) {
       const message = `${url} is a pack, so your edits will not show. Load the bundle's folder while you work.`;
       this.client.onWarning({ code: 'NO_EFFECT', ref: url, url, message });
     }

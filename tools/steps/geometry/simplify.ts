@@ -24,13 +24,16 @@ export interface Simplified {
 const SHARE = { aim: 0.25, most: 0.6 };
 
 /** Of the geometry's size. With more, a shape is not recognised. */
-const MOST_ERROR = 0.1;
+const MOST_ERROR = 0.05;
 
 /**
  * A hedge can lose every leaf, though none is a pixel wide. So a level is off by at least `error` of the geometry's size
  * times the square of the share of the surface that it has lost, and may lose no more than `most`.
  */
 const LOSS = { error: 0.15, most: 0.75 };
+
+/** A loose part may be left out if it would fit a square of this share of the geometry's size. A larger one would leave a hole. */
+const SPECK = 0.006;
 
 const WEIGHTS = { normal: 0.2, color: 0.5, uv: 0.5, limb: 0.1 };
 
@@ -59,9 +62,12 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
   const values = new Float32Array(lanes.length * positions.length);
   for (let vertex = 0, at = 0; at < values.length; vertex++)
     for (const lane of lanes) for (let axis = 0; axis < 3; axis++) values[at++] = lane.valueAt(vertex, axis);
-  const locks = seamLocks(source);
+  const points = MeshoptSimplifier.generatePositionRemap(positions, 3);
+  const locks = seamLocks(source, points);
   const areas = { length: areaOf(source.attributes[0], index), uv: areaOf(named(source, 'uv'), index) };
-  const runs = source.groups?.length ? source.groups : [[0, index.length, 0]];
+  const runs = (source.groups?.length ? source.groups : [[0, index.length]]).map(([start, count]) =>
+    sortOutSpecks(source.attributes[0], points, index.subarray(start, start + count), (SPECK * size) ** 2),
+  );
   const flags: SimplifierFlags[] = ['LockBorder', 'ErrorAbsolute', 'Permissive', 'Sparse'];
 
   const levels: Simplified[] = [];
@@ -70,25 +76,27 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
   for (let share = SHARE.aim; share * all >= least; share *= SHARE.aim) {
     const edge = { length: Math.sqrt(areas.length / (share * all)), uv: Math.sqrt(areas.uv / (share * all)) };
     const weights = lanes.flatMap((lane) => Array<number>(3).fill(Math.min(lane.weight(edge), 1e6)));
-    const results = runs.map(([start, count]) => {
-      const corners = index.subarray(start, start + count);
-      const aim = 3 * Math.floor((share * corners.length) / 3);
-      const attempt = (more: SimplifierFlags[]): [Uint32Array, number] =>
-        MeshoptSimplifier.simplifyWithAttributes(
-          corners,
-          positions,
-          3,
-          values,
-          weights.length,
-          weights,
-          locks,
-          aim,
-          MOST_ERROR * size,
-          [...flags, ...more],
-        );
-      // Parts that are smaller than the error are left out, unless that leaves nothing.
-      const pruned = attempt(['Prune']);
-      return pruned[0].length > 0 ? pruned : attempt([]);
+    const reduce = (corners: Uint32Array, more: SimplifierFlags[]): [Uint32Array, number] =>
+      corners.length === 0
+        ? [corners, 0]
+        : MeshoptSimplifier.simplifyWithAttributes(
+            corners,
+            positions,
+            3,
+            values,
+            weights.length,
+            weights,
+            locks,
+            3 * Math.floor((share * corners.length) / 3),
+            MOST_ERROR * size,
+            [...flags, ...more],
+          );
+    const results = runs.map(({ specks, rest }): [Uint32Array, number] => {
+      const [[some, speckError], [kept, error]] = [reduce(specks, ['Prune']), reduce(rest, [])];
+      const corners = new Uint32Array(kept.length + some.length);
+      corners.set(kept);
+      corners.set(some, kept.length);
+      return [corners, Math.max(speckError, error)];
     });
     const triangles = results.reduce((sum, [corners]) => sum + corners.length / 3, 0);
     if (triangles === 0 || triangles > SHARE.most * before.triangles) continue;
@@ -141,9 +149,31 @@ function weldedIndex(geometry: GeometryData): Uint32Array {
   return geometry.index ? Uint32Array.from(geometry.index, (vertex) => welded[vertex]) : welded;
 }
 
+/** The triangles of the connected parts with at most this area, and the rest. `points` has the first vertex at each one's place. */
+function sortOutSpecks(
+  position: AttributeData,
+  points: Uint32Array,
+  corners: Uint32Array,
+  most: number,
+): Record<'specks' | 'rest', Uint32Array> {
+  const parts = points.slice();
+  const partOf = (vertex: number): number => {
+    while (parts[vertex] !== vertex) {
+      parts[vertex] = parts[parts[vertex]];
+      vertex = parts[vertex];
+    }
+    return vertex;
+  };
+  corners.forEach((vertex, at) => (parts[partOf(vertex)] = partOf(corners[at - (at % 3)])));
+  const areas = new Float64Array(parts.length);
+  for (let at = 0; at < corners.length; at += 3)
+    areas[partOf(corners[at])] += areaOf(position, corners.subarray(at, at + 3));
+  const isSpeck = (vertex: number): boolean => areas[partOf(vertex)] <= most;
+  return { specks: corners.filter(isSpeck), rest: corners.filter((vertex) => !isSpeck(vertex)) };
+}
+
 /** A hard edge may be crossed, at the price of its normals. A seam in anything else may not. */
-function seamLocks({ attributes: [position, ...others] }: GeometryData): Uint8Array {
-  const firsts = MeshoptSimplifier.generatePositionRemap(position.array as Float32Array, 3);
+function seamLocks({ attributes: [, ...others] }: GeometryData, firsts: Uint32Array): Uint8Array {
   const locks = new Uint8Array(firsts.length);
   for (const { name, array, itemSize } of others) {
     if (name === 'normal' || name === 'tangent') continue;
