@@ -12,7 +12,7 @@ const FILES = {
   'square.obj': SQUARE_OBJ,
   'square.mtl': 'newmtl décor\nKd 1 1 1\nmap_Kd a.png',
   'a.png': png(512, 512, (x, y) => [
-    ...[0, 1, 2].map((channel) => (x < 384 ? shade(x, y, channel) : shade(x * y, x, channel))),
+    ...[0, 1, 2].map((channel) => (x < 384 ? shade(x, y, 0) : shade(x * y, x, 0)) + 8 * channel),
     255,
   ]),
   'shader/first.glsl': 'first',
@@ -134,7 +134,7 @@ describe('Previews', () => {
         error: 0,
       });
       for (const color of last.drawn)
-        color.forEach((value, channel) => expect(value).to.be.closeTo(shade(16, 16, channel), 12));
+        color.forEach((value, channel) => expect(value).to.be.closeTo(shade(16, 16, 0) + 8 * channel, 12));
     });
   }
 
