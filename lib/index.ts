@@ -20,6 +20,7 @@ export type { Limits } from './base/limits.js';
 export type { Warning, WarningCode } from './base/warning.js';
 export type { Format, FormatContext } from './kinds/custom.js';
 export { applyShadowMaterials } from './kinds/object/shadows.js';
+export type { Placement } from './kinds/model/static/batches.js';
 export type { Values } from './kinds/scope/scope.js';
 export type { BundleValue, ResourceFolder } from './load/bundle-value.js';
 export type { Detail, StreamOptions } from './load/loader.js';

@@ -46,7 +46,8 @@ export async function applyValue(node: GraphNode, value: unknown, fileChanged: b
     replace();
     return node.id?.role === 'script' ? 'nobody' : 'holders';
   }
-  return 'nobody';
+  // A static level has copied a geometry's vertices, and has taken equal materials for one.
+  return old instanceof Texture ? 'nobody' : 'models';
 }
 
 /** The objects of every resource, the copies that were made of them, and what they were copied from. */

@@ -21,16 +21,16 @@ interface Edit {
   at: FieldOf;
 }
 
-const KEYS = [...PLACEMENT_KEYS, 'geometry', 'material', 'children', 'scripts', 'animation'];
+const KEYS = [...PLACEMENT_KEYS, 'geometry', 'material', 'children', 'scripts', 'animation', 'static'];
 
-/** Applies a file's `nodes` to the copy of a model that it has placed. */
+/** Applies a file's `nodes` to the copy of a model that it has placed, and gives the nodes that it names. */
 export async function editInnerNodes(
   scope: Pick<Scope, 'warn'>,
   reader: NodeReader,
   model: Object3D,
   nodes: unknown,
   field: string,
-): Promise<void> {
+): Promise<Object3D[]> {
   const edits = await Promise.all(
     findEdits(model, nodes, field).map(async ({ node, json, at }) => {
       const [geometry, material, children] = await Promise.all([
@@ -55,6 +55,7 @@ export async function editInnerNodes(
   // Last, so that no material or shadow flag of an outer node reaches them.
   for (const { node, children } of edits) for (const child of children) node.add(child);
   await Promise.all(edits.map(({ node, json, at }) => reader.attachBehaviour(node, json, at)));
+  return edits.map(({ node }) => node);
 }
 
 /** three's loaders take `.`, `:`, `/` and brackets out of a name, and number those that repeat. */

@@ -9,6 +9,7 @@ import {
   type Mesh,
 } from 'three';
 import { badFile } from '../../../base/error.js';
+import { lazy } from '../../../base/lazy.js';
 import { remembered } from '../../../base/collections.js';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
@@ -21,10 +22,13 @@ import { copyObject } from '../../object/copy.js';
 import type { Scope } from '../../scope/scope.js';
 import type * as Scripts from '../../script/script.js';
 import { textureFields, type TextureField } from '../../texture/texture-json.js';
+import type { NodeNote } from '../static/members.js';
+import { addClips, loadClips } from './added-clips.js';
 import { geometryFromJson } from './geometry-json.js';
 import { editInnerNodes, type NodeReader } from './inner-nodes.js';
 import { objectLoader } from './object-loader.js';
 import {
+  AS_IN_FILE,
   COLOR_KEYS,
   NUMBER_KEYS,
   PLACEMENT_KEYS,
@@ -77,10 +81,14 @@ const KEYS = [
   'scripts',
   'nodes',
   'animation',
+  'clips',
+  'static',
 ];
 
-/** The app never gets this variant of a model, so its edits to the shared object do not reach a file that places it. */
-const AS_IN_FILE = { placed: true };
+const batching = lazy(() => import('../static/static.js'));
+
+/** What its file has said of each node. It outlives the reading, since another file may place this one. */
+const notes = new WeakMap<Object3D, NodeNote>();
 
 /** The hierarchy of `Object3D.toJSON()` output, or of one node at the top of the file. Either may hold references. */
 export async function objectFromJson(scope: Scope, file: JsonObject): Promise<Object3D> {
@@ -95,6 +103,7 @@ class ObjectReader implements NodeReader {
   private readonly texture: TextureField;
   private readonly animations: Record<string, AnimationClip>;
   private readonly listed = new Map<unknown, JsonObject>();
+  private readonly placed = new Map<unknown, Promise<Object3D>>();
   private readonly built = new Map<unknown, Promise<unknown>>();
 
   constructor(
@@ -115,9 +124,14 @@ class ObjectReader implements NodeReader {
     if (json.nodes !== undefined && json.ref === undefined)
       throw badFile(`has "${at('nodes')}" with no "ref" beside it, so there is no model to change.`);
 
-    const [made, inner] = await Promise.all([
+    if (typeof (json.static ?? true) !== 'boolean')
+      throw wrongValue(at('static'), json.static, 'true or false.');
+
+    const [made, inner, clips, batcher] = await Promise.all([
       json.ref === undefined ? this.create(json, at) : this.copy(json, field || 'ref', at),
       this.children(json, at),
+      json.clips === undefined ? undefined : loadClips(this.scope, json.clips, at('clips')),
+      json.static ? batching() : undefined,
     ]);
     // What has a uuid was written by `toJSON()`, and not by hand.
     if (json.uuid === undefined) checkKeys(this.scope, json, [...KEYS, ...Object.keys(made), 'levels']);
@@ -126,7 +140,16 @@ class ObjectReader implements NodeReader {
         ? made
         : instancedMeshOf(this.scope, made, json.instances, at('instances'));
     place(object, json, at, json.ref !== undefined);
-    if (json.nodes !== undefined) await editInnerNodes(this.scope, this, object, json.nodes, at('nodes'));
+    notes.set(object, {
+      isKept: json.name !== undefined || json.static === false,
+      field,
+      ref: json.ref as string | undefined,
+    });
+    // Before `nodes`, which may give a node another name than the clips know it by.
+    if (clips) addClips(this.scope, object, clips);
+    if (json.nodes !== undefined)
+      for (const node of await editInnerNodes(this.scope, this, object, json.nodes, at('nodes')))
+        notes.set(node, { field, ...notes.get(node), isKept: true });
     for (const child of inner) object.add(child);
     if (object instanceof LOD) {
       for (const level of objectsIn(json.levels, at('levels'))) {
@@ -135,6 +158,7 @@ class ObjectReader implements NodeReader {
       }
     }
     await this.attachBehaviour(object, json, at);
+    await batcher?.makeStatic(this.scope, object, notes);
     return object;
   }
 
@@ -165,7 +189,8 @@ class ObjectReader implements NodeReader {
   private async copy(json: JsonObject, field: string, at: FieldOf): Promise<Object3D> {
     const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
     const [original, material] = await Promise.all([
-      this.scope.load(kind, json.ref, field, AS_IN_FILE),
+      // A level places few models many times.
+      remembered(this.placed, json.ref, () => this.scope.load(kind, json.ref, field, AS_IN_FILE)),
       this.materials(json.material, at('material')),
     ]);
     const copy = copyObject(original);

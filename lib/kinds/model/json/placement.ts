@@ -34,6 +34,9 @@ export const NUMBER_KEYS = [
   'far',
 ];
 
+/** The app never gets this variant of a model, so its edits to the shared object do not reach a file that places it. */
+export const AS_IN_FILE = { placed: true };
+
 /** Gives a key's place in the file, for errors. */
 export type FieldOf = (key: string) => string;
 
