@@ -80,6 +80,37 @@ describe('Hot reload of models, levels and scripts', () => {
     expect(await step()).to.deep.equal([5, 15, 5, 15]);
   });
 
+  it('a static level follows its own file, a model that it places, and one of two materials that were equal', async () => {
+    const paint = (color) => ({ type: 'MeshBasicMaterial', color });
+    const tile = (width, material) => ({ geometry: { type: 'PlaneGeometry', width, height: 1 }, material });
+    const level = (y) => ({
+      static: true,
+      children: ['left', 'right'].map((side, at) => ({
+        ref: `mesh!./${side}.json`,
+        position: [at - 0.5, y, 0],
+      })),
+    });
+    const { page, save } = await openLive(
+      {
+        'object/level.json': level(0.5),
+        'mesh/left.json': tile(1, 'material!./one.json'),
+        'mesh/right.json': tile(1, 'material!./two.json'),
+        'material/one.json': paint('red'),
+        'material/two.json': paint('red'),
+      },
+      'object!a.bundle/level.json',
+    );
+    const drawn = () => page.evaluate(() => probe.draw(window.copy));
+    const GREEN = [0, 255, 0];
+    expect(await drawn()).to.deep.equal([RED, RED, BLUE, BLUE]);
+    await save('object/level.json', level(-0.5));
+    expect(await drawn()).to.deep.equal([BLUE, BLUE, RED, RED]);
+    await save('mesh/left.json', { ...tile(1, 'material!./one.json'), scale: [1, 5, 1] });
+    expect(await drawn()).to.deep.equal([RED, BLUE, RED, RED]);
+    await save('material/two.json', paint('lime'));
+    expect(await drawn()).to.deep.equal([RED, BLUE, RED, GREEN]);
+  });
+
   it('in a saved level, only what has changed changes', async () => {
     const tree = (x) => ({ ref: 'mesh!./ship.json', position: [x, 0, 0] });
     const box = { geometry: { type: 'BoxGeometry' }, material: { type: 'MeshBasicMaterial', color: 'red' } };
