@@ -16,6 +16,7 @@ export const tga: Feature = { name: 'tga', load: () => import('./kinds/texture/t
 export const svg: Feature = { name: 'svg', load: () => import('./kinds/texture/svg.js') };
 export const hdr: Feature = { name: 'hdr', load: () => import('./kinds/texture/hdr.js') };
 export const exr: Feature = { name: 'exr', load: () => import('./kinds/texture/exr.js') };
+export const sky: Feature = { name: 'sky', load: () => import('./kinds/texture/sky.js') };
 export const dds: Feature = { name: 'dds', load: () => import('./kinds/texture/dds.js') };
 export const ktx2: Feature = { name: 'ktx2', load: () => import('./kinds/texture/ktx2.js') };
 

@@ -15,7 +15,7 @@ import type * as Scripts from './script/script.js';
 import type * as Shaders from './shader/shader.js';
 import { buildSound } from './sound.js';
 import { decodeBitmap } from './texture/bitmap.js';
-import { IMAGE_FORMATS } from './texture/image-formats.js';
+import { IMAGE_FORMATS, SKY_EXTENSION } from './texture/image-formats.js';
 import { textureBuilder, type DecodeImage } from './texture/texture.js';
 
 const sniff = lazy(() => import('./sniff.js'));
@@ -40,6 +40,7 @@ export class Registry {
       this.setModel(extensions, (scope) => readWith(feature, scope));
     for (const { extensions, feature } of IMAGE_FORMATS)
       this.set('texture', extensions, textureBuilder(feature ? decoderOf(feature) : decodeBitmap));
+    this.set('texture', [SKY_EXTENSION], textureBuilder(decoderOf('sky')));
     this.set('texture', ['json'], async (scope, usage) => (await json(scope)).buildTextureJson(scope, usage));
     this.set('material', EXTENSIONS.material, async (scope) => (await json(scope)).buildMaterial(scope));
     this.set('shader', EXTENSIONS.shader, async (scope) =>
@@ -81,7 +82,9 @@ export class Registry {
     const known = this.builders.get(kind);
     const builder = known?.get(extension);
     if (builder) return builder;
-    const list = [...(known?.keys() ?? [])].map((name) => `.${name}`).join(', ');
+    const list = [...(known?.keys() ?? [])]
+      .flatMap((name) => (name === SKY_EXTENSION ? [] : `.${name}`))
+      .join(', ');
     const other = [...this.builders.keys()].find(
       (name) => extension !== 'json' && this.reads(name, extension),
     );

@@ -1,5 +1,6 @@
 import { BundleError } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
+import { SKY_EXTENSION } from '../kinds/texture/image-formats.js';
 import { entryAt, type Bundle, type Place } from '../locate/place.js';
 import { extensionOf } from '../names/paths.js';
 import { parseReference } from '../names/reference.js';
@@ -63,6 +64,11 @@ export async function addressOf({ files, sender }: Loader, holder: GraphNode, pl
     throw new BundleError(
       'UNSUPPORTED',
       'was packed as KTX2, which no element shows. Give it "textures": "avif" in three-bundles.json.',
+    );
+  if (extension === SKY_EXTENSION)
+    throw new BundleError(
+      'UNSUPPORTED',
+      'was packed as a sky, which only texture! reads. Give it "optimize": false in three-bundles.json.',
     );
   const reading = holder.child();
   const isImage = /^(png|jpe?g|gif|bmp|webp|avif|svg)$/.test(extension);

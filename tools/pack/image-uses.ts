@@ -21,6 +21,8 @@ export interface ImageUses {
   embedded: Map<string, string[]>;
   /** The faces of the cubes that each file describes. */
   cubes: Set<string>[];
+  /** The images in a slot where any error would show. */
+  inExactSlots: Set<string>;
 }
 
 /** Where a texture stands in a material. */
@@ -113,7 +115,14 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     else if (!model && extensionOf(path) !== 'mtl')
       for (const ref of named.filter((one) => kindOf(one) === 'texture')) await useTexture(ref);
   }
-  return { uses: usesOf(sightings), owners, embedded, cubes };
+  const exact = sightings.filter(({ slot }) => slot && !useInSlot(slot.name, slot.material, slot.settings));
+  return {
+    inExactSlots: new Set(exact.map(({ path }) => path)),
+    uses: usesOf(sightings),
+    owners,
+    embedded,
+    cubes,
+  };
 }
 
 function usesOf(sightings: readonly Sighting[]): Map<string, ImageUse[]> {

@@ -17,7 +17,7 @@ import { STEPS } from '../steps/steps.js';
 export const optimizeImages: Stage = async (draft, context) => {
   const { runner, settingsFor, progress } = context;
   const { files, report } = draft;
-  const { uses, owners, embedded, cubes } = await imageUses(draft);
+  const { uses, owners, embedded, cubes, inExactSlots } = await imageUses(draft);
   const untouched = untouchedFiles(draft, embedded, cubes, (path) => settingsFor(path).optimize === false);
   const fileAt = (id: string): ImageFile => ({
     bytes: files.get(id)?.content as Bytes,
@@ -48,6 +48,7 @@ export const optimizeImages: Stage = async (draft, context) => {
           maxTexture,
           tolerance: toleranceOf(settings),
           isCubeFace: cubes.some((faces) => faces.has(id)),
+          isInExactSlot: inExactSlots.has(id),
         };
     jobs.set(id, job);
     const key = cacheKey(job);

@@ -70,6 +70,8 @@ export const STEPS = {
     (await import('./images/image-levels.js')).imageLevels(job),
   ),
   optimizeImage: step('optimise an image', async (job: ImageJob) =>
-    (await import('./images/optimize-image.js')).optimizeImage(job),
+    ['hdr', 'exr'].includes(job.extension) && job.textures !== 'keep'
+      ? (await import('./images/optimize-sky.js')).optimizeSky(job)
+      : (await import('./images/optimize-image.js')).optimizeImage(job),
   ),
 };

@@ -1,6 +1,6 @@
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { MODEL_FORMATS } from '../../lib/kinds/model-formats.js';
-import { IMAGE_FORMATS } from '../../lib/kinds/texture/image-formats.js';
+import { IMAGE_FORMATS, SKY_EXTENSION } from '../../lib/kinds/texture/image-formats.js';
 import { FEATURES } from '../../lib/feature-list.js';
 import { STREAM_OPTION } from '../build/app-names.js';
 import type { BuiltPack } from '../build/manifest.js';
@@ -28,6 +28,7 @@ export function neededFeatures(
     ...MODEL_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions)] as const),
     ...IMAGE_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions, ...CONTAINERS)] as const),
     ...Object.entries({
+      sky: has(SKY_EXTENSION),
       shaders: has(...EXTENSIONS.shader),
       scenes: packs.some(({ hasScenes }) => hasScenes) || has(...EXTENSIONS.object),
       scripts: has('js', 'json'),

@@ -23,6 +23,9 @@ export const IMAGE_FORMATS: readonly ImageFormat[] = [
   { feature: 'ktx2', extensions: ['ktx2'], signature: /^\xabKTX/ },
 ];
 
+/** What an HDR or EXR image becomes in an optimised pack. No file has this extension. */
+export const SKY_EXTENSION = 'sky1';
+
 /** The extension that an image's first bytes call for. */
 export function imageExtension(bytes: Uint8Array): string | undefined {
   const start = ascii(bytes, 0, 16);

@@ -20,6 +20,7 @@ import { setValues } from '../object/values.js';
 import type { Builder, Owner, Scope } from '../scope/scope.js';
 import { bitmapTexture } from './bitmap.js';
 import { DecodedImage, shallowClone } from './decoded-image.js';
+import { SKY_EXTENSION } from './image-formats.js';
 
 /** What can be set on a texture, each with the value that a plain `texture!` has. */
 export const TEXTURE_DEFAULTS = {
@@ -96,7 +97,8 @@ async function decodedImage(scope: Scope, flipY: boolean, decodeImage: DecodeIma
   texture.name = isEmbedded(scope.path) ? fileName(scope.path) : scope.label;
   texture.wrapS = texture.wrapT = RepeatWrapping;
   // It stands for a PNG or the like, which is sRGB until its slot says otherwise.
-  if (scope.entry?.reencodedAs) texture.colorSpace = SRGBColorSpace;
+  if (scope.entry?.reencodedAs && scope.entry.reencodedAs !== SKY_EXTENSION)
+    texture.colorSpace = SRGBColorSpace;
   const image = new DecodedImage(texture, flipY, scope.warn);
   if (preview) {
     const sharpen = (sharp: Texture): void => (scope.signal.throwIfAborted(), image.replace(sharp));

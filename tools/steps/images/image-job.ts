@@ -45,11 +45,13 @@ export interface ImageJob extends ImageFile {
   tolerance?: number;
   /** A cube's faces must have one size and cannot be KTX2. */
   isCubeFace?: boolean;
+  /** A material has it where any error would show, such as for displacement. */
+  isInExactSlot?: boolean;
 }
 
 /** A root mean square as the material draws it: in degrees for normals, and otherwise in steps of 255. */
 export interface ImageError {
-  role: ImageRole;
+  role: ImageRole | 'sky';
   /** Over the whole image, or over its worst block of 8 × 8 texels. */
   over: 'image' | 'block';
   value: number;
