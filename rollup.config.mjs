@@ -102,6 +102,7 @@ const CHUNKS = {
     /model\/(from-scene|from-object|pose|clips|cubic-spline)\.|kinds\/revisions\/(?!ktx2|compressed|materials|revision)/,
   'dense-meshes': /formats\/(clips\/|mesh\/(decode|layout|mesh-reader|pass-runner|read-header|kernel\/wasm))/,
   'kernels-as-script': /formats\/(kernel\/(script|machine)|\w+\/script|\w+\/kernel\/(?!wasm|symbols))/,
+  sounds: /formats\/sound\//,
   polygons: /formats\/(triangulate|number-list|row-table|repairs)|node_modules\/earcut/,
   obj: /formats\/obj\//,
   shapes: /formats\/(stl|ply\/|prwm)/,

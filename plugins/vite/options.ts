@@ -15,6 +15,8 @@ export interface PluginOptions {
   textures?: 'avif' | 'webp' | 'ktx2' | 'keep';
   /** An optimised pack's images are scaled down to this many pixels a side. */
   maxTexture?: number;
+  /** What an optimised pack's WAV files become. `mp3` by default. */
+  sounds?: 'mp3' | 'keep';
   /** `all` keeps every reader in a build, and not only those that its packs need. */
   readers?: 'needed' | 'all';
   /** The options of the library that `virtual:three-bundles` exports. They reach the page as JSON. */

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PackOptions } from '../pack/packer.js';
-import { TEXTURE_FORMATS, TOLERANCES } from '../settings/settings-file.js';
+import { SOUND_FORMATS, TEXTURE_FORMATS, TOLERANCES } from '../settings/settings-file.js';
 
 export type BakingFlags = PackOptions & { cache: boolean };
 
@@ -21,7 +21,7 @@ export function addBakingOptions(command: Command): Command {
     .addOption(
       new Option(
         '--optimize',
-        'the smallest pack that looks the same: models, keyframes and images',
+        'the smallest pack that looks the same: models, keyframes, images and sounds',
       ).conflicts('raw'),
     )
     .addOption(
@@ -42,6 +42,13 @@ export function addBakingOptions(command: Command): Command {
     .addOption(
       optimizing(
         new Option('--max-texture <pixels>', 'optimise, and scale larger images down').argParser(parsePixels),
+      ),
+    )
+    .addOption(
+      optimizing(
+        new Option('--sounds <format>', 'optimise, with WAV files in this format (default: mp3)').choices(
+          SOUND_FORMATS,
+        ),
       ),
     )
     .option('--no-cache', 'neither read nor write the cache of build steps');

@@ -18,7 +18,7 @@ import { inOrder } from './order.js';
 import { splitPack, type PieceFile } from './pieces.js';
 import { levelCounts, sizeRows, type BakeReport } from './report.js';
 
-export interface PackOptions extends Pick<FileSettings, 'quality' | 'textures' | 'maxTexture'> {
+export interface PackOptions extends Pick<FileSettings, 'quality' | 'textures' | 'maxTexture' | 'sounds'> {
   raw?: boolean;
   quantize?: boolean;
   optimize?: boolean;
@@ -59,7 +59,7 @@ export async function packFolder(
   packing: Packing,
 ): Promise<Packed> {
   const { runner, settings, pruning } = packing;
-  const { raw, format, quantize = false, stream, quality, textures, maxTexture, variant } = options;
+  const { raw, format, quantize = false, stream, quality, textures, maxTexture, sounds, variant } = options;
   const [optimize, split] = [stream || (options.optimize ?? false), stream || options.split];
   const progress = (label: string): OnStep => packing.progress(`${folder.name}: ${label}`);
   checkFileLimits(
@@ -70,7 +70,8 @@ export async function packFolder(
   const packed = await withoutExcluded(folder, index, settings, pruning?.kept);
   const isBaked = !raw && format !== 'bndl';
   const mayShrink = (path: string): boolean =>
-    isBaked && (isModelKind(kindOf(path)) || (optimize && kindOf(path) === 'texture'));
+    isBaked &&
+    (isModelKind(kindOf(path)) || (optimize && (kindOf(path) === 'texture' || extensionOf(path) === 'wav')));
   checkPackSize(folder.name, leastSize(packed, mayShrink));
   checkReferenceDepth(folder.name, packed.refs);
   const sources = packed.paths.map((id) => ({ id, type: typeOf(id, format), content: folder.read(id) }));
@@ -83,7 +84,7 @@ export async function packFolder(
     report: { baked: 0, raw: [], substituted: [], fallbacks: [], whole: [], errors: [] },
   };
   const settingsFor = (path: string): FileSettings =>
-    settings.forFile(folder.locate(path), { quality, textures, maxTexture }, variant);
+    settings.forFile(folder.locate(path), { quality, textures, maxTexture, sounds }, variant);
   if (isBaked)
     await (
       await import('./bake.js')

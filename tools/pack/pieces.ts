@@ -294,8 +294,10 @@ function writePiece(
   gzip?: boolean,
 ): { bytes: Uint8Array; extension: string; size: number; check: string } {
   const [{ id, content }] = files;
-  if (isPlayed(id, content.length))
-    return { bytes: content, extension: extensionOf(id), size: content.length, check: entryCheck(content) };
+  if (isPlayed(id, content.length)) {
+    const extension = readEntries(files).files.get(id)?.reencodedAs ?? extensionOf(id);
+    return { bytes: content, extension, size: content.length, check: entryCheck(content) };
+  }
   const pack = writePack(files);
   const dictionary = new DictionaryReader(files.length, DEFAULT_LIMITS);
   dictionary.read(pack);

@@ -45,11 +45,12 @@ export function roundedUp(error: number): string {
   return (Number(nearest) + 10 ** (Math.floor(Math.log10(error)) - 1)).toPrecision(2);
 }
 
-const KINDS = ['models', 'images', 'other'] as const;
+const KINDS = ['models', 'images', 'sounds', 'other'] as const;
 
 function kindOfEntry(id: string): (typeof KINDS)[number] {
   const extension = extensionOf(id);
   if (isPart(id) || extension === 'bin' || isModelKind(kindOf(id))) return 'models';
+  if (kindOf(id) === 'sound') return 'sounds';
   return kindOf(id) === 'texture' && extension !== 'json' ? 'images' : 'other';
 }
 
@@ -64,7 +65,7 @@ export function sizeRows(
       ...new Set(files.filter(({ id }) => kindOfEntry(id) === kind).map(({ content }) => content)),
     ];
     const stored = Buffer.concat(contents(after));
-    const moved = { models: -embedded, images: embedded, other: 0 }[kind];
+    const moved = { models: -embedded, images: embedded, sounds: 0, other: 0 }[kind];
     return {
       kind,
       before: contents(before).reduce((sum, { length }) => sum + length, moved),

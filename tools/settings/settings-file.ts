@@ -8,6 +8,7 @@ import type { ImageRole, TextureFormat } from '../steps/images/image-job.js';
 import { UsageError } from '../system/terminal.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];
+export const SOUND_FORMATS = ['mp3', 'keep'] as const;
 /** What each quality multiplies the bounds of every error by. */
 export const TOLERANCES = { low: 2, medium: 1, high: 0.5 };
 export type Quality = keyof typeof TOLERANCES;
@@ -25,6 +26,7 @@ export interface FileSettings {
   quality?: Quality;
   textures?: TextureFormat;
   maxTexture?: number;
+  sounds?: (typeof SOUND_FORMATS)[number];
   /** What an image holds, where no material says so. */
   role?: ImageRole;
   /** The clips to keep. */
@@ -78,6 +80,7 @@ const fields = (checks: Record<string, Check>): Check =>
 const VARIANT_FIELDS = {
   quality: oneOf(Object.keys(TOLERANCES)),
   textures: oneOf(TEXTURE_FORMATS),
+  sounds: oneOf(SOUND_FORMATS),
   maxTexture: must((value) => Number.isInteger(value) && Number(value) > 0, 'a whole number of pixels'),
 };
 

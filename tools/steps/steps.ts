@@ -12,6 +12,7 @@ import { reduceKeyframes } from './keyframes/reduce-keyframes.js';
 import { encodeSmallest } from './models/model-entries.js';
 import { prove } from './models/proof.js';
 import { readModel } from './models/read-model.js';
+import type { SoundJob } from './sounds/optimize-sound.js';
 
 /** Less input than this takes about as long to work on as to send to a thread and store in the cache. */
 const LIGHT_BYTES = 100_000;
@@ -73,5 +74,8 @@ export const STEPS = {
     ['hdr', 'exr'].includes(job.extension) && job.textures !== 'keep'
       ? (await import('./images/optimize-sky.js')).optimizeSky(job)
       : (await import('./images/optimize-image.js')).optimizeImage(job),
+  ),
+  optimizeSound: step('optimise a sound', async (job: SoundJob) =>
+    (await import('./sounds/optimize-sound.js')).optimizeSound(job),
   ),
 };

@@ -4,7 +4,7 @@ import type { Options } from '../../lib/api.js';
 import { isObject } from '../../lib/formats/json.js';
 import { didYouMean } from '../../lib/names/nearest.js';
 import type { PluginOptions } from '../../plugins/vite/options.js';
-import { TEXTURE_FORMATS, TOLERANCES } from '../settings/settings-file.js';
+import { SOUND_FORMATS, TEXTURE_FORMATS, TOLERANCES } from '../settings/settings-file.js';
 import { UsageError } from '../system/terminal.js';
 
 type Rule = [expected: string, accepts: (value: unknown) => boolean];
@@ -19,6 +19,7 @@ const RULES: Record<keyof PluginOptions, Rule> = {
   quality: oneOf(Object.keys(TOLERANCES)),
   textures: oneOf(TEXTURE_FORMATS),
   maxTexture: ['a whole number of pixels', (value) => Number.isInteger(value) && Number(value) > 0],
+  sounds: oneOf(SOUND_FORMATS),
   readers: oneOf(['needed', 'all']),
   library: ["an object of the library's options", isObject],
 };

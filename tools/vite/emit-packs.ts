@@ -35,7 +35,7 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
       featuresCode: featureListCode(ALL_FEATURES, []),
     };
 
-  const { optimize = true, split = true, stream, quality, textures, maxTexture, library } = options;
+  const { optimize = true, split = true, stream, quality, textures, maxTexture, sounds, library } = options;
   const terminal = terminalOf(logger);
   const access = { warn: terminal.note };
   const paths = findBundles(bundlesFolder(root, options), access);
@@ -60,7 +60,7 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const manifest = await build(
     folders,
     app,
-    { optimize, split, stream, quality, textures, maxTexture, external, gzip: true },
+    { optimize, split, stream, quality, textures, maxTexture, sounds, external, gzip: true },
     terminal,
   );
 

@@ -29,7 +29,7 @@ export const MATERIALS_TYPE = 'materials1';
 
 export const isBakedModel = (type: string): boolean => type === SCENE_TYPE || BLOCK_TYPES.includes(type);
 
-/** The type of an image that was encoded again, and keeps its name. */
+/** The type of an image or a sound that was encoded again, and keeps its name. */
 export const reencodedType = (extension: string): string => `as-${extension}`;
 
 export const embeddedId = (name: string): string => `.images/${name}`;
@@ -84,7 +84,7 @@ export interface Entry<Stored = Listed> {
   readonly stored: Stored;
   /** Baking has replaced the file's own bytes: it is a model, or a buffer of one. */
   readonly isBaked?: boolean;
-  /** The extension of the format that an image was encoded in again. */
+  /** The extension of the format that an image or a sound was encoded in again. */
   readonly reencodedAs?: string;
   /** A small copy of an image, to show until the image has arrived. */
   readonly preview?: Stored;
