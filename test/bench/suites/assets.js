@@ -55,6 +55,8 @@ async function assetRoutes(folder, work) {
     lossless: () => ours([], { oneRound: true }),
     quantised: () => ours(['--quantize'], { oneRound: true }),
     optimised: () => ours(['--optimize']),
+    low: () => ours(['--optimize', '--quality', 'low']),
+    high: () => ours(['--optimize', '--quality', 'high']),
     ...(hasImages && {
       'avif-draco': transformed('avif', 'draco'),
       'avif-meshopt': transformed('avif', 'meshopt'),
@@ -78,6 +80,8 @@ export const assets = {
     lossless: '`pack` (one sample)',
     quantised: '`pack --quantize` (one sample)',
     optimised: '`pack --optimize`',
+    low: '`pack --quality low`',
+    high: '`pack --quality high`',
     webp: '`pack --textures webp`',
     ktx2: '`pack --textures ktx2` (one sample)',
     previews: '`pack --optimize`, first picture with `previews: true`',

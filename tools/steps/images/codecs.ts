@@ -11,6 +11,14 @@ export interface LossyCodec {
   halving: number;
 }
 
+/** With bounds of `tolerance` times the usual, the search starts elsewhere. With wider ones, it may go as much lower. */
+export function atTolerance(codec: LossyCodec, tolerance = 1): LossyCodec {
+  const { least, usual, most } = codec.qualities;
+  const moved = (quality: number): number =>
+    Math.min(most, Math.max(1, Math.round(quality - codec.halving * Math.log2(tolerance))));
+  return { ...codec, qualities: { least: Math.min(least, moved(least)), usual: moved(usual), most } };
+}
+
 const fileOf = async (image: Sharp, extension: string): Promise<ImageFile> => ({
   bytes: new Uint8Array(await image.toBuffer()),
   extension,

@@ -31,6 +31,8 @@ export interface Ktx2Options {
   mode: 'etc1s' | 'uastc';
   /** How much of UASTC's quality is traded for better compression. 0 is none. */
   lambda?: number;
+  /** UASTC tries more of its modes for each block, which takes several times as long. */
+  isThorough?: boolean;
   srgb: boolean;
   /** Whether the raster's first row is the image's bottom one. */
   flipY: boolean;
@@ -45,7 +47,7 @@ let transcoder: Promise<Transcoder> | undefined;
 
 /** A KTX2 file with the mipmaps that a GPU would make. */
 export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2Options): Promise<ImageFile> {
-  const { mode, lambda = 0, srgb, flipY } = options;
+  const { mode, lambda = 0, isThorough, srgb, flipY } = options;
   const encoder = new ((await loader.init()) as unknown as Encoder).BasisEncoder();
   try {
     encoder.setStatusOutput(false);
@@ -60,7 +62,7 @@ export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2O
     encoder.setMipWrapping(false);
     if (mode === 'uastc') {
       encoder.setKTX2UASTCSupercompression(true);
-      encoder.setPackUASTCFlags(1);
+      encoder.setPackUASTCFlags(isThorough ? 2 : 1);
       encoder.setRDOUASTC(lambda > 0);
       encoder.setRDOUASTCQualityScalar(lambda);
       encoder.setRDOUASTCDictSize(1024);

@@ -56,6 +56,24 @@ export function worstOf(measurements: readonly Measurement[]): Measurement {
   };
 }
 
+/** For each block of a normal map, whether two neighbouring normals in it are more than `degrees` apart. */
+export function creasedBlocks({ data, width, height }: Raster, degrees: number): Uint8Array {
+  const error = angleError(tableOf(Number), 1);
+  const columns = Math.ceil(width / BLOCK);
+  const creased = new Uint8Array(columns * Math.ceil(height / BLOCK));
+  const mark = (x: number, y: number, toX: number, toY: number): void => {
+    if (error(data, 4 * (y * width + x), data, 4 * (toY * width + toX)) <= degrees ** 2) return;
+    creased[Math.floor(y / BLOCK) * columns + Math.floor(x / BLOCK)] = 1;
+    creased[Math.floor(toY / BLOCK) * columns + Math.floor(toX / BLOCK)] = 1;
+  };
+  for (let y = 0; y < height; y++)
+    for (let x = 0; x < width; x++) {
+      if (x > 0) mark(x, y, x - 1, y);
+      if (y > 0) mark(x, y, x, y - 1);
+    }
+  return creased;
+}
+
 function measuresFor(source: Raster, use: WeighedUse, bounds: Bounds): Measure[] {
   const { role, gain = 1, cutoff } = use;
   const channels = [...use.channels].map((letter) => 'rgba'.indexOf(letter));

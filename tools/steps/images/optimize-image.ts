@@ -4,7 +4,15 @@ import { messageOf } from '../../../lib/base/error.js';
 import { readImageSize, type ImageSize } from '../../../lib/formats/image-header.js';
 import * as codecs from './codecs.js';
 import type { ImageError, ImageFile, ImageJob, ImageResult, ImageUse } from './image-job.js';
-import { isSrgb, measureAgainst, worstOf, type Bounds, type Measure, type Measurement } from './measure.js';
+import {
+  creasedBlocks,
+  isSrgb,
+  measureAgainst,
+  worstOf,
+  type Bounds,
+  type Measure,
+  type Measurement,
+} from './measure.js';
 import {
   BLOCK,
   haveOneSize,
@@ -18,7 +26,7 @@ import {
   type Raster,
 } from './raster.js';
 import { readSource, type Source } from './read-source.js';
-import { searchQuality } from './search-quality.js';
+import { searchQuality, type Attempt } from './search-quality.js';
 
 /** In degrees for normals, and otherwise in steps of 255. A job's `tolerance` multiplies them all. */
 const BOUNDS: Bounds = {
@@ -45,8 +53,11 @@ const ALLOWANCE = {
   preview: 10,
 };
 
-/** A reflection's width goes with the square of roughness. Below `roughness`, a normal's error counts that much more. */
-const GLOSS = { roughness: 0.25, mostWeight: 5 };
+/**
+ * A reflection's width goes with the square of roughness. Below `roughness`, a normal's error counts that much more.
+ * Where neighbouring normals are over `crease` degrees apart, as at a bevel, the reflection is broken in any case.
+ */
+const GLOSS = { roughness: 0.25, mostWeight: 5, crease: 30 };
 
 /** A file under `leastBytes` arrives about as soon as its preview would. */
 const PREVIEW = { leastBytes: 12_000, mostBytes: 3000, mostShare: 0.07, sides: [128, 96, 64, 48, 32, 16] };
@@ -198,7 +209,7 @@ export function isFlatArt({ data, width, height }: Raster): boolean {
 async function measureFor(job: ImageJob, raster: Raster, isTurned = false): Promise<Measure> {
   const uses = [];
   for (const use of job.uses.length > 0 ? job.uses : [ANY_USE])
-    uses.push({ ...use, weights: await glossWeights(job, use, raster, isTurned) });
+    uses.push({ ...use, weights: exceptAtCreases(await glossWeights(job, use, raster, isTurned), raster) });
   return allowing(job.tolerance ?? 1, measureAgainst(raster, uses, BOUNDS));
 }
 
@@ -234,6 +245,12 @@ async function glossWeights(
   );
   const local = weights.map((_, at) => table[data[4 * at + (glossiness === undefined ? 1 : 3)]]);
   return isAligned ? local : weights.fill(local.reduce((most, weight) => Math.max(most, weight)));
+}
+
+function exceptAtCreases(weights: Float64Array | undefined, raster: Raster): Float64Array | undefined {
+  if (!weights?.some((weight) => weight > 1)) return weights;
+  const creased = creasedBlocks(raster, GLOSS.crease);
+  return weights.map((weight, at) => (creased[at] ? 1 : weight));
 }
 
 /** What `encode` gives, if it neither throws nor errs by more than the bound. Otherwise the failure is noted. */
@@ -282,23 +299,19 @@ async function asLossy(work: Work): Promise<Encoded | undefined> {
   const { job, source, raster } = work;
   const format = job.textures === 'keep' ? source.format : job.textures;
   const measure = await measureFor(job, raster);
+  const search = (within: Measure, codec: codecs.LossyCodec): Promise<Attempt> =>
+    searchQuality(raster, within, codecs.atTolerance(codec, job.tolerance));
   let found: Encoded | undefined;
   if (format === 'jpeg')
-    found = await proven(work, 'JPEG', () =>
-      searchQuality(raster, allowing(ALLOWANCE.jpeg, measure), codecs.JPEG),
-    );
+    found = await proven(work, 'JPEG', () => search(allowing(ALLOWANCE.jpeg, measure), codecs.JPEG));
   const inAvif = codecs.inEveryAvifDecoder(allowing(ALLOWANCE.avif, measure));
   if (['avif', 'ktx2'].includes(format) && (isOpaque(raster) || inAvif(raster).excess <= 1))
-    found = await proven(work, 'AVIF', () => searchQuality(raster, inAvif, codecs.AVIF));
+    found = await proven(work, 'AVIF', () => search(inAvif, codecs.AVIF));
   if (['avif', 'ktx2', 'webp'].includes(format))
     found ??= await proven(work, 'WebP', async () => {
       const inWebp = allowing(ALLOWANCE.webp, measure);
-      const lossy = await searchQuality(
-        raster,
-        inWebp,
-        codecs.webp(await codecs.webpAlphaQuality(raster, measure)),
-      );
-      return lossy.excess <= 1 ? lossy : searchQuality(raster, inWebp, codecs.ROUNDED_WEBP);
+      const lossy = await search(inWebp, codecs.webp(await codecs.webpAlphaQuality(raster, measure)));
+      return lossy.excess <= 1 ? lossy : search(inWebp, codecs.ROUNDED_WEBP);
     });
   if (!found) return asLossless(work);
   // Only a lossless source that is nearly as small makes it worth the time to try for no loss at all.
@@ -327,8 +340,9 @@ async function asKtx2(work: Work, isFlat: boolean): Promise<Encoded | string | u
       { mode: 'etc1s', allowance: ALLOWANCE.ktx2 },
       { mode: 'uastc', lambda: 1.5, allowance: ALLOWANCE.ktx2 },
       { mode: 'uastc', allowance: isFlat ? ALLOWANCE.flatKtx2 : ALLOWANCE.bestKtx2 },
+      { mode: 'uastc', isThorough: true, allowance: ALLOWANCE.bestKtx2 },
     ] as const
-  ).slice(isFlat ? 2 : job.uses.some((use) => use.role === 'normal') ? 1 : 0);
+  ).slice(isFlat ? 2 : job.uses.some((use) => use.role === 'normal') ? 1 : 0, isFlat ? 3 : undefined);
   let reason: string | undefined;
   const found = await proven(work, 'KTX2', async () => {
     const { decodeKtx2, encodeKtx2 } = await import('./ktx2.js');
