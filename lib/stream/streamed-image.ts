@@ -1,5 +1,5 @@
-import type { CompressedTexture, Texture } from 'three';
-import { imageGpuBytes } from '../formats/gpu-bytes.js';
+import type { Texture } from 'three';
+import { imageGpuBytes, textureGpuBytes } from '../formats/gpu-bytes.js';
 import type { ImageSize } from '../formats/image-header.js';
 import { reencodedType, type Level } from '../formats/pack/entries.js';
 import type { Content } from '../formats/stored/decoders.js';
@@ -27,17 +27,6 @@ const UPLOAD_SETTINGS = [
 
 export const copiesOf = (image: DecodedImage): number =>
   new Set(image.liveTextures().map((texture) => UPLOAD_SETTINGS.map((key) => texture[key]).join())).size;
-
-/** What one copy of a texture's image takes on this GPU. */
-export function textureBytes({ image, mipmaps }: Texture): number {
-  const sum = (list: readonly unknown[]): number =>
-    list.reduce<number>((bytes, one) => bytes + ((one as ImageData).data?.byteLength ?? 0), 0);
-  if (mipmaps.length > 0) return sum(mipmaps);
-  return [image as ImageSize & Partial<ImageData & CompressedTexture>].flat().reduce((bytes, face) => {
-    if (face.mipmaps) return bytes + sum(face.mipmaps);
-    return bytes + (face.data ? (4 / 3) * face.data.byteLength : imageGpuBytes(face));
-  }, 0);
-}
 
 /** Decodes a level as if it were the file. */
 async function decodeLevel(
@@ -86,7 +75,7 @@ export class StreamedImage extends Streamed<Texture> {
       decode(scope, this.image.decodedFlipY),
     );
     // What KTX2 takes depends on the GPU: half of what is stated on some, and four times as much with no block format.
-    const factor = textureBytes(texture) / levels[level].gpuBytes;
+    const factor = textureGpuBytes(texture) / levels[level].gpuBytes;
     levels.forEach(({ stored, gpuBytes }, at) => {
       if (content.type === KTX2 && stored.type === KTX2) sizes[at] = Math.ceil(gpuBytes * factor);
     });

@@ -1,6 +1,7 @@
 import type { BufferGeometry, Camera, Object3D, Texture } from 'three';
 import { ignore } from '../base/error.js';
 import { inSlices, type Sliced } from '../base/pacing.js';
+import { textureGpuBytes } from '../formats/gpu-bytes.js';
 import type { LeveledGeometry } from '../formats/pack/entries.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { ViewRenderer } from '../kinds/scope/scope.js';
@@ -9,7 +10,7 @@ import type { DecodeImage } from '../kinds/texture/texture.js';
 import type { LoadContext } from '../load/context.js';
 import type { Loader, StreamOptions, Streamer } from '../load/loader.js';
 import { StreamedGeometry, followerOf, geometryBytes } from './streamed-geometry.js';
-import { StreamedImage, coarsestImage, copiesOf, textureBytes } from './streamed-image.js';
+import { StreamedImage, coarsestImage, copiesOf } from './streamed-image.js';
 import type { Streamed } from './streamed.js';
 import { Survey } from './survey.js';
 import { Swaps } from './swaps.js';
@@ -157,7 +158,7 @@ class LibraryStreamer implements Streamer {
     let bytes = 0;
     for (const geometry of geometries) if (!followerOf(geometry)) bytes += geometryBytes(geometry);
     for (const image of images)
-      if (!this.images.has(image)) bytes += copiesOf(image) * textureBytes(image.template);
+      if (!this.images.has(image)) bytes += copiesOf(image) * textureGpuBytes(image.template);
     return bytes;
   }
 

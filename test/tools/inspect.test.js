@@ -27,16 +27,16 @@ describe('three-bundles inspect', () => {
       expect(files['texture/twin.png']).to.include({
         width: 30,
         height: 30,
-        gpuBytes: (30 * 30 * 4 * 4) / 3,
+        gpuBytes: 4 * (30 ** 2 + 15 ** 2 + 7 ** 2 + 3 ** 2 + 1),
         duplicateOf: 'texture/hull.png',
         size: solid(RED, 30).length,
       });
     }
     const table = await site.run('inspect', FOLDER);
     expect(table).to.match(
-      /texture\/twin\.png +texture .* 30 × 30 +4\.8 kB +duplicate of texture\/hull\.png/,
+      /texture\/twin\.png +texture .* 30 × 30 +4\.7 kB +duplicate of texture\/hull\.png/,
     );
-    expect(table).to.match(/5 files .* 2 +9\.7 kB/);
+    expect(table).to.match(/5 files .* 2 +9\.6 kB/);
   });
 
   it('shows who needs a file, under a Windows path too', async () => {
@@ -56,11 +56,11 @@ describe('three-bundles inspect, on models that embed an image', () => {
       images: [{ uri: dataUrl('image/png', solid(RED, 300)) }],
     });
     const site = await new Site().bundle('a.bundle', { 'a.gltf': painted, 'b.gltf': painted }, { pack: [] });
-    // 300 × 300 pixels of four bytes and a third for mipmaps are 480 kB. A square adds less than 200 bytes.
+    // 300 × 300 pixels of four bytes with their mipmaps are 479.6 kB. A square adds less than 200 bytes.
     for (const target of ['bundles/a.bundle', 'bundles/a.bundle.prwb']) {
       const table = await site.run('inspect', target);
-      expect(table).to.match(/^a\.gltf .* 480\.\d kB/m);
-      expect(table).to.match(/^\d files .* 480\.\d kB$/m);
+      expect(table).to.match(/^a\.gltf .* 479\.\d kB/m);
+      expect(table).to.match(/^\d files .* 479\.\d kB$/m);
     }
   });
 });

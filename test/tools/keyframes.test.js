@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import * as THREE from 'three';
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
 import { encodeClips } from '../../lib/formats/clips/encode.js';
+import { TOLERANCES } from '../../tools/settings/settings-file.js';
 import { reduceKeyframes } from '../../tools/steps/keyframes/reduce-keyframes.js';
 import { hashOf } from '../formats/stored/pins.js';
 import { track } from '../formats/stored/source-clips.js';
@@ -331,6 +332,22 @@ describe('Reducing keyframes', () => {
       expect(errorOf(model, reduce(model).clips.get('a'), verticesAt(2)) * 400).to.be.within(1e-6, 0.0002);
     });
   }
+
+  it('freezes no small part at low quality, and strays at most twice as far', () => {
+    for (const [what, motionFor] of Object.entries(SMALL_MOTIONS)) {
+      const strayOf = (size, isSailing) => {
+        const model = ship(morphing(size), [motionFor(size)], isSailing);
+        const { clips } = reduceKeyframes(
+          new Map([['a', model]]),
+          undefined,
+          new Map([['a', TOLERANCES.low]]),
+        );
+        return errorOf(model, clips.get('a'), verticesAt(2)) * 400;
+      };
+      expect(strayOf(0.2, true) / 0.2, what).to.be.within(1e-6, 2 * ALLOWED);
+      expect(strayOf(300, false), what).to.be.within(1e-6, 0.0004);
+    }
+  });
 
   it('is as careful with a skinned figure on a ship as with the figure alone', () => {
     const model = arm(2, { scale: 0.1 });

@@ -2,8 +2,9 @@ import { expect } from 'chai';
 import { KHR_DF_TRANSFER_LINEAR, KHR_DF_TRANSFER_SRGB, read } from 'ktx-parse';
 import { NodeBasisEncoder } from 'ktx2-encoder';
 import sharp from 'sharp';
+import { IMAGE_TOLERANCES } from '../../tools/settings/settings-file.js';
 import { JPEG } from '../../tools/steps/images/codecs.js';
-import { decodeKtx2 } from '../../tools/steps/images/ktx2.js';
+import { decodeKtx2, encodeKtx2 } from '../../tools/steps/images/ktx2.js';
 import { measureAgainst } from '../../tools/steps/images/measure.js';
 import { optimizeImage } from '../../tools/steps/images/optimize-image.js';
 import { decode } from '../../tools/steps/images/raster.js';
@@ -192,6 +193,33 @@ describe('optimising an image', () => {
     expect(strict.errors[0].value / usual.errors[0].value).to.be.within(0.4, 0.6);
   });
 
+  it('is smaller and further from the source at each lower quality, even where it is smooth', async () => {
+    const source = png(96, 96, (x, y) => photo(x / 3, y / 3, 0));
+    const results = [];
+    for (const tolerance of Object.values(IMAGE_TOLERANCES))
+      results.push(await optimize(source, [COLOR], { tolerance }));
+    const [low, medium, high] = results.map(({ bytes, errors }) => [bytes.length, errors[0].value]);
+    expect(medium[0]).to.be.within(low[0] + 1, high[0] - 1);
+    expect(medium[1]).to.be.above(high[1]).and.below(low[1]);
+  });
+
+  it('keeps a glossy normal map with hard bevels in AVIF', async () => {
+    const normalAt = (x, y) => {
+      const radius = Math.hypot((x % 61) - 30, (y % 53) - 26);
+      const [across, down] = radius > 17 && radius < 20 ? [(x % 61) - 30, (y % 53) - 26] : [0, 0];
+      return unit(
+        [x % 61 < 2 ? -15 : across, y % 53 < 2 ? 15 : down, 9].map((part, at) => part + noise(x, y, at) / 20),
+      );
+    };
+    const source = png(128, 128, (x, y) => [
+      ...normalAt(x, y).map((part) => Math.round(127.5 * (part + 1))),
+      255,
+    ]);
+    const { extension, fallback, errors } = await optimize(source, [{ ...NORMAL, roughness: 0.1, gain: 2 }]);
+    expect([extension, fallback]).to.deep.equal(['avif', undefined]);
+    expect(errors[1].value).to.be.below(11);
+  });
+
   it('finds the quality of a large image on a sample, and holds the whole of it to the bounds', async () => {
     // The sample passes over so small a patch, which needs a higher quality than all the rest.
     const isPatch = (x, y) => x >> 3 === 64 && y >> 3 === 64;
@@ -281,7 +309,8 @@ describe('optimising an image', () => {
     expect(errors[0].text).to.match(/dB after scaling$/);
     expect(await sharp(bytes).metadata()).to.include({ width: 96, height: 48 });
     expect((await pixelsOf(bytes))[500][0]).to.be.closeTo(200, 6);
-    expect(gpuBytes).to.deep.equal({ before: 98304, after: 24576 });
+    const after = 4 * (96 * 48 + 48 * 24 + 24 * 12 + 12 * 6 + 6 * 3 + 3 + 1);
+    expect(gpuBytes).to.deep.equal({ before: 4 * 192 * 96 + after, after });
   });
 
   it('says why a file that would grow is not scaled down, but scales the face of a cube like the other five', async () => {
@@ -339,8 +368,52 @@ describe('optimising an image', () => {
         const { bytes, gpuBytes } = await optimize(png(96, 96, bumps), [use], { textures });
         expect(read(bytes).levels).to.have.length(7);
         expect(read(bytes).dataFormatDescriptor[0].transferFunction).to.equal(transfer);
-        expect(gpuBytes.after).to.equal(gpuBytes.before / 4);
+        expect(gpuBytes.after).to.be.closeTo(gpuBytes.before / 4, 64);
       }
+    });
+
+    it('joins an image that is too large for the encoder from strips, of which only some have alpha', async () => {
+      const raster = await decode(png(40, 44, (x, y) => photo(x, y).with(3, y < 20 ? 255 : 6 * x)));
+      const options = { mode: 'uastc', srgb: true, flipY: false };
+      const whole = await decodeKtx2(await encodeKtx2(raster, options));
+      const joined = await decodeKtx2(await encodeKtx2(raster, options, 40 * 17));
+      expect(joined[0]).to.deep.equal(whole[0]);
+      expect(joined.map(({ width }) => width)).to.deep.equal([40, 20, 10, 5, 2, 1]);
+      joined[5].data.forEach((value, at) => expect(value).to.be.closeTo(whole[5].data[at], 8));
+    });
+
+    for (const mode of ['etc1s', 'uastc']) {
+      it(`scales a source in ${mode} down by dropping mipmaps, or says why it cannot`, async () => {
+        const source = await encodeKtx2(await decode(png(48, 32, photo)), { mode, srgb: true, flipY: false });
+        const within = (maxTexture, bytes = source.bytes) =>
+          optimize(bytes, [COLOR], { extension: 'ktx2', maxTexture });
+        const cut = await within(23);
+        expect(await decodeKtx2(cut)).to.deep.equal((await decodeKtx2(source)).slice(2));
+        expect(cut.gpuBytes).to.deep.equal({
+          before: 16 * (96 + 24 + 6 + 2 + 1 + 1),
+          after: 16 * (6 + 2 + 1 + 1),
+        });
+        expect(await within(48)).to.have.keys('gpuBytes');
+        expect((await within(6)).reason).to.include('6 × 4 is not a multiple of 4');
+        expect((await within(23, source.bytes.slice(0, -1))).reason).to.include('cut off');
+      });
+    }
+
+    it('draws a source upright that --max-texture has cut', async () => {
+      const raster = await decode(png(64, 64, quadrantAt(64)));
+      const { bytes } = await encodeKtx2(raster, { mode: 'uastc', srgb: true, flipY: false });
+      const site = await new Site().bundle(
+        'a.bundle',
+        { 'a.ktx2': bytes },
+        { pack: ['--max-texture', '16'] },
+      );
+      const page = await site.open({ packed: true });
+      const [width, drawn] = await page.evaluate(async () => {
+        const texture = await lib.load('texture!a.bundle/a.ktx2');
+        return [texture.image.width, probe.drawTexture(texture)];
+      });
+      expect(width).to.equal(16);
+      expectColors(drawn, DRAWN_QUADRANTS);
     });
 
     it('falls back to AVIF, with the reason, where blocks or one orientation do not fit', async () => {

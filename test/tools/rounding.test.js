@@ -55,8 +55,12 @@ const modelOf = (geometries, { material, nodes = [] } = {}) => ({
 });
 
 /** For each geometry, how far each value of an attribute moves under `--quantize`, which keeps the vertices' order. */
-async function movesOf(model, name = 'position', bundle) {
-  const { decoded, fallbacks } = await encoded(model, { quantize: true }, bundle);
+async function movesOf(model, name = 'position', bundle, quality) {
+  const { decoded, fallbacks } = await encoded(
+    model,
+    { quantize: true, settingsFor: () => ({ quality }) },
+    bundle,
+  );
   expect(fallbacks).to.deep.equal([]);
   const [before, after] = [model, decoded].map(({ geometries }) =>
     geometries.map(({ attributes }) => attributes.find((one) => one.name === name).array),
@@ -84,74 +88,103 @@ describe('Rounding', () => {
     }
   });
 
-  it('keeps the thickness of a long wire', async () => {
-    const [moves] = await movesOf(modelOf([new CylinderGeometry(0.005, 0.005, 300.3, 3).rotateZ(0.4)]));
-    expect(most(moves)).to.be.below(0.005 / 4);
-  });
-
-  it('keeps half of the gap between two layers, however they are placed', async () => {
-    const random = seededRandom(3);
-    for (let turn = 0; turn < 12; turn++) {
-      const [gap, radius] = [10 ** (-2 - 2 * random()), 20 + 30 * random()];
-      const turned = new Quaternion().setFromEuler(new Euler(0, 0, turn % 2 ? 0 : 0.7));
-      // Closed shells have no border that would keep them exact.
-      const shells = [ball(2 * radius), ball(2 * (radius + gap)).applyQuaternion(turned.clone().invert())];
-      const model = modelOf(shells, { nodes: [{}, { transform: [0, 0, 0, ...turned.toArray(), 1, 1, 1] }] });
-      const moves = await movesOf(model);
-      shells.forEach(({ attributes: { position } }, at) =>
-        moves[at].forEach((move, value) => (position.array[value] += move)),
-      );
-      shells[1].applyQuaternion(turned);
-      const [inner, outer] = shells.map((shell) => (shell.computeVertexNormals(), shell.attributes));
-      for (let at = 0; at < inner.position.array.length; at += 3) {
-        const rise = [0, 1, 2].reduce(
-          (sum, axis) =>
-            sum +
-            (outer.position.array[at + axis] - inner.position.array[at + axis]) *
-              inner.normal.array[at + axis],
-          0,
-        );
-        expect(rise, `turn ${turn}`).to.be.above(0.3 * gap);
-      }
+  it('moves positions and normals further at each lower quality', async () => {
+    for (const name of ['position', 'normal']) {
+      const moves = [];
+      for (const quality of ['high', 'medium', 'low'])
+        moves.push(most((await movesOf(modelOf([ball(1.3)]), name, undefined, quality))[0]));
+      expect(moves[1], name).to.be.within(1.5 * moves[0], moves[2] / 1.5);
     }
   });
 
-  it('keeps a border exact and rounds what is inside it, also in a sheet with two faces', async () => {
-    const tile = ground(2.7, 3.3, 0.07).rotateY(0.5);
-    const back = tile.clone();
-    back.attributes.position.array.set(
-      tile.attributes.position.array.map((_, at, all) => all[all.length - 3 - at + 2 * (at % 3)]),
-    );
-    const [moves] = await movesOf(modelOf([tile]));
-    const uvs = tile.attributes.uv.array;
-    const isBorder = (at) => [0, 1].some((axis) => uvs[2 * Math.floor(at / 3) + axis] % 1 === 0);
-    expect(most(moves.filter((_, at) => isBorder(at)))).to.be.below(2e-6);
-    expect(most(moves)).to.be.above(1e-5);
-    expect(most((await movesOf(modelOf([mergeGeometries([tile, back])])))[0])).to.be.below(2e-6);
-  });
+  for (const quality of ['medium', 'low']) {
+    describe(`at ${quality} quality`, () => {
+      const movesAt = (model) => movesOf(model, 'position', undefined, quality);
+
+      it('keeps the thickness of a long wire', async () => {
+        const [moves] = await movesAt(modelOf([new CylinderGeometry(0.005, 0.005, 300.3, 3).rotateZ(0.4)]));
+        expect(most(moves)).to.be.below(0.005 / 4);
+      });
+
+      it('keeps half of the gap between two layers, however they are placed', async () => {
+        const random = seededRandom(3);
+        for (let turn = 0; turn < 12; turn++) {
+          const [gap, radius] = [10 ** (-2 - 2 * random()), 20 + 30 * random()];
+          const turned = new Quaternion().setFromEuler(new Euler(0, 0, turn % 2 ? 0 : 0.7));
+          // Closed shells have no border that would keep them exact.
+          const shells = [
+            ball(2 * radius),
+            ball(2 * (radius + gap)).applyQuaternion(turned.clone().invert()),
+          ];
+          const model = modelOf(shells, {
+            nodes: [{}, { transform: [0, 0, 0, ...turned.toArray(), 1, 1, 1] }],
+          });
+          const moves = await movesAt(model);
+          shells.forEach(({ attributes: { position } }, at) =>
+            moves[at].forEach((move, value) => (position.array[value] += move)),
+          );
+          shells[1].applyQuaternion(turned);
+          const [inner, outer] = shells.map((shell) => (shell.computeVertexNormals(), shell.attributes));
+          for (let at = 0; at < inner.position.array.length; at += 3) {
+            const rise = [0, 1, 2].reduce(
+              (sum, axis) =>
+                sum +
+                (outer.position.array[at + axis] - inner.position.array[at + axis]) *
+                  inner.normal.array[at + axis],
+              0,
+            );
+            expect(rise, `turn ${turn}`).to.be.above(0.3 * gap);
+          }
+        }
+      });
+
+      it('keeps a border exact and rounds what is inside it, also in a sheet with two faces', async () => {
+        const tile = ground(2.7, 3.3, 0.07).rotateY(0.5);
+        const back = tile.clone();
+        back.attributes.position.array.set(
+          tile.attributes.position.array.map((_, at, all) => all[all.length - 3 - at + 2 * (at % 3)]),
+        );
+        const [moves] = await movesAt(modelOf([tile]));
+        const uvs = tile.attributes.uv.array;
+        const isBorder = (at) => [0, 1].some((axis) => uvs[2 * Math.floor(at / 3) + axis] % 1 === 0);
+        expect(most(moves.filter((_, at) => isBorder(at)))).to.be.below(2e-6);
+        expect(most(moves)).to.be.above(1e-5);
+        expect(most((await movesAt(modelOf([mergeGeometries([tile, back])])))[0])).to.be.below(2e-6);
+      });
+
+      it('keeps the walls of a closed tile where they are, whichever way they face, and those of a hole in it', async () => {
+        const slab = new Shape().absarc(0, 0, 20.123, 0, 2 * Math.PI);
+        slab.holes.push(new Shape().absarc(0.3, 0.1, 0.7137, 0, 2 * Math.PI));
+        for (const tile of [
+          new CylinderGeometry(1.2345, 1.2345, 0.21, 6),
+          new BoxGeometry(2.7123, 0.3, 2.7123).rotateY(0.5),
+          new ExtrudeGeometry(slab, { depth: 0.31, bevelEnabled: false, curveSegments: 5 }).rotateZ(0.1),
+        ])
+          expect(most((await movesAt(modelOf([tile])))[0]), tile.type).to.be.below(1e-7);
+      });
+
+      it('keeps a wide plane flat at any slope, for a decal from another file', async () => {
+        const [road, stone] = await movesAt(
+          modelOf([ground(200.3, 9.1).rotateZ(0.13).rotateY(0.3), ball(3, 0, 5)]),
+        );
+        expect(most(road)).to.be.below(1e-7);
+        expect(most(stone)).to.be.above(0);
+      });
+
+      it('opens no crack where the borders of two details meet without sharing their points', async () => {
+        const strip = (columns, z) =>
+          new PlaneGeometry(1, 0.5, columns, 1).translate(0, z, 0).rotateX(1).rotateY(0.5).toNonIndexed();
+        const [, fine, coarse] = await movesAt(modelOf([ball(5), strip(3, 0.25), strip(1, -0.25)]));
+        const lowerEdge = strip(3, 0.25).attributes.uv.array.filter((_, at) => at % 2);
+        expect(most(fine.filter((_, at) => lowerEdge[Math.floor(at / 3)] === 0))).to.equal(0);
+        expect(most(coarse)).to.be.above(0);
+      });
+    });
+  }
 
   it('keeps the flat sides of a closed piece where they are', async () => {
     const [moves] = await movesOf(modelOf([new BoxGeometry(2.70123, 0.31234, 1.71234).translate(0.4, 0, 0)]));
     expect(most(moves)).to.equal(0);
-  });
-
-  it('keeps the walls of a closed tile where they are, whichever way they face, and those of a hole in it', async () => {
-    const slab = new Shape().absarc(0, 0, 20.123, 0, 2 * Math.PI);
-    slab.holes.push(new Shape().absarc(0.3, 0.1, 0.7137, 0, 2 * Math.PI));
-    for (const tile of [
-      new CylinderGeometry(1.2345, 1.2345, 0.21, 6),
-      new BoxGeometry(2.7123, 0.3, 2.7123).rotateY(0.5),
-      new ExtrudeGeometry(slab, { depth: 0.31, bevelEnabled: false, curveSegments: 5 }).rotateZ(0.1),
-    ])
-      expect(most((await movesOf(modelOf([tile])))[0]), tile.type).to.be.below(1e-7);
-  });
-
-  it('keeps a wide plane flat at any slope, for a decal from another file', async () => {
-    const [road, stone] = await movesOf(
-      modelOf([ground(200.3, 9.1).rotateZ(0.13).rotateY(0.3), ball(3, 0, 5)]),
-    );
-    expect(most(road)).to.be.below(1e-7);
-    expect(most(stone)).to.be.above(0);
   });
 
   it('judges positions and normals as a node stretches them', async () => {
@@ -162,15 +195,6 @@ describe('Rounding', () => {
       expect(most((await movesOf(model))[0]) * stretch).to.be.at.most(1 / 8192);
       expect(most((await movesOf(model, 'normal'))[0]) * stretch).to.be.at.most(1 / 127);
     }
-  });
-
-  it('opens no crack where the borders of two details meet without sharing their points', async () => {
-    const strip = (columns, z) =>
-      new PlaneGeometry(1, 0.5, columns, 1).translate(0, z, 0).rotateX(1).rotateY(0.5).toNonIndexed();
-    const [, fine, coarse] = await movesOf(modelOf([ball(5), strip(3, 0.25), strip(1, -0.25)]));
-    const lowerEdge = strip(3, 0.25).attributes.uv.array.filter((_, at) => at % 2);
-    expect(most(fine.filter((_, at) => lowerEdge[Math.floor(at / 3)] === 0))).to.equal(0);
-    expect(most(coarse)).to.be.above(0);
   });
 
   it('keeps short decimals, lines and unknown attributes exact', async () => {

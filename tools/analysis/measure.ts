@@ -1,4 +1,6 @@
-import type { BufferGeometry, CompressedTexture, InstancedMesh, Object3D, Texture } from 'three';
+import type { BufferGeometry, InstancedMesh, Object3D, Texture } from 'three';
+import { morphGpuBytes, textureGpuBytes } from '../../lib/formats/gpu-bytes.js';
+import type { ImageSize } from '../../lib/formats/image-header.js';
 import { embeddedId } from '../../lib/formats/pack/entries.js';
 import type { GraphNode } from '../../lib/graph/graph.js';
 import type { FileReport } from './report.js';
@@ -19,12 +21,15 @@ export function measure(value: unknown, holder: GraphNode): Partial<FileReport> 
         Math.floor((geometry.index ?? geometry.attributes.position).count / 3) *
         (isInstancedMesh ? count : 1);
   });
-  const arrays = [...geometries].flatMap(({ index, attributes, morphAttributes }) =>
-    [index ?? [], Object.values(attributes), ...Object.values(morphAttributes)].flat(),
+  const arrays = [...geometries].flatMap(({ index, attributes }) =>
+    [index ?? [], Object.values(attributes)].flat(),
   );
   const images = embeddedImagesOf(holder);
   const sizes = [
     ...[...new Set(arrays.map(({ array }) => array))].map(({ byteLength }) => byteLength),
+    ...[...geometries].map(({ attributes, morphAttributes }) =>
+      morphGpuBytes(attributes.position.count, morphAttributes),
+    ),
     ...images.values(),
   ];
   return {
@@ -42,34 +47,14 @@ function embeddedImagesOf(holder: GraphNode): Map<string, number> {
     const isEmbedded = url.startsWith('embedded:') || url.includes(`/${embeddedId('')}`);
     const texture = isEmbedded && state === 'built' ? (value as Texture | undefined) : undefined;
     if (texture?.isTexture)
-      images.set(
-        `${url.replace(/^.*[:/]/, '')} ${texture.colorSpace || 'data'}`,
-        measureTexture(texture).gpuBytes ?? 0,
-      );
+      images.set(`${url.replace(/^.*[:/]/, '')} ${texture.colorSpace || 'data'}`, textureGpuBytes(texture));
   }
   return images;
 }
 
-/** A texture's image, or a face of a cube. The face of an uncompressed cube of data is a texture with an image inside. */
-interface Face {
-  width: number;
-  height: number;
-  data?: ArrayBufferView;
-  mipmaps?: CompressedTexture['mipmaps'];
-  image?: Face;
-}
-
 function measureTexture(texture: Texture): Partial<FileReport> {
-  const faces = [texture.image].flat() as Face[];
-  const images = faces.map((face) => face.image ?? face);
-  const { width, height } = images[0] ?? { width: 0, height: 0 };
-  const levels = [
-    texture.mipmaps as CompressedTexture['mipmaps'],
-    ...faces.map(({ mipmaps }) => mipmaps),
-  ].flatMap((list) => list ?? []);
-  if (levels.length > 0)
-    return { width, height, gpuBytes: levels.reduce((sum, { data }) => sum + data.byteLength, 0) };
-  // Mipmaps add a third.
-  const bytes = (images[0]?.data?.byteLength ?? width * height * 4) * images.length;
-  return { width, height, gpuBytes: Math.round(texture.generateMipmaps ? (bytes * 4) / 3 : bytes) };
+  // The face of an uncompressed cube of data is a texture with an image inside.
+  const [face] = [texture.image].flat() as (ImageSize & { image?: ImageSize })[];
+  const { width = 0, height = 0 } = face?.image ?? face ?? {};
+  return { width, height, gpuBytes: textureGpuBytes(texture) };
 }

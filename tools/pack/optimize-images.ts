@@ -5,7 +5,7 @@ import { kindOf } from '../../lib/kinds/file-kinds.js';
 import { extensionOf } from '../../lib/names/paths.js';
 import { withNeeds } from '../disk/bundle-names.js';
 import { cacheKey } from '../jobs/cache.js';
-import { toleranceOf } from '../settings/settings-file.js';
+import { IMAGE_TOLERANCES } from '../settings/settings-file.js';
 import type { ImageFile, ImageJob, ImageResult } from '../steps/images/image-job.js';
 import { forAll, type Draft, type Stage } from './draft.js';
 import { imageUses } from './image-uses.js';
@@ -46,7 +46,7 @@ export const optimizeImages: Stage = async (draft, context) => {
           roughnessMaps: new Map(roughnessMaps.map((path) => [path, fileAt(path)])),
           textures,
           maxTexture,
-          tolerance: toleranceOf(settings),
+          tolerance: IMAGE_TOLERANCES[settings.quality ?? 'medium'],
           isCubeFace: cubes.some((faces) => faces.has(id)),
           isInExactSlot: inExactSlots.has(id),
         };
@@ -63,7 +63,9 @@ export const optimizeImages: Stage = async (draft, context) => {
   results.forEach(({ bytes, extension, reason, fallback, errors = [], gpuBytes, preview }, at) => {
     const { id } = images[at];
     const path = nameOf(id);
-    if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
+    // A KTX2 source has only lost mipmaps, and is read as the file that it was.
+    if (bytes && extensionOf(id) === 'ktx2') files.set(id, { ...images[at], content: bytes });
+    else if (bytes && extension) files.set(id, { id, type: reencodedType(extension), content: bytes });
     if (reason) (bytes ? report.substituted : report.raw).push({ path, reason });
     if (fallback) report.fallbacks.push({ path, reason: fallback });
     if (preview) {

@@ -9,9 +9,12 @@ import { UsageError } from '../system/terminal.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];
 export const SOUND_FORMATS = ['mp3', 'keep'] as const;
-/** What each quality multiplies the bounds of every error by. */
+/** What each quality multiplies the bounds of geometry and keyframes by. Their steps are powers of two. */
 export const TOLERANCES = { low: 2, medium: 1, high: 0.5 };
 export type Quality = keyof typeof TOLERANCES;
+
+/** The same for images. At twice their bounds, small detail is smeared away. */
+export const IMAGE_TOLERANCES: Record<Quality, number> = { low: 1.25, medium: 1, high: 0.5 };
 
 export const toleranceOf = ({ quality = 'medium' }: FileSettings): number => TOLERANCES[quality];
 

@@ -33,7 +33,7 @@ const MOST_INTEGER = 2 ** 23;
 export interface PositionJob extends Shapes {
   /** For each geometry whose triangles give its normals, the steps across each that keep those as exact as it needs. */
   facetSteps: (number | undefined)[];
-  /** Divides the steps across a part, and twice over those across a surface. Those across a triangle keep it from collapsing. */
+  /** Divides the steps across a surface and a part. Those across a triangle keep it from collapsing. */
   tolerance?: number;
 }
 
@@ -98,7 +98,7 @@ function onGrid(surface: Surface, { facetSteps, tolerance = 1 }: PositionJob): G
   );
 
   const stretch = stretchOf(surface.placements);
-  const least = stepsAcross(size, (stretch * STEPS_ACROSS.surface) / tolerance ** 2);
+  const least = stepsAcross(size, (stretch * STEPS_ACROSS.surface) / tolerance);
   // Short decimals are on a coarser grid already, which holds them exactly and in fewer bits.
   const decimal = decimalScaleOf([coordinates]) ?? Infinity;
   const stepsAt = new Float64Array(sizes.length);

@@ -1,11 +1,12 @@
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
-import { read, write } from 'ktx-parse';
+import { read, write, type KTX2Container } from 'ktx-parse';
 import { NodeBasisEncoder } from 'ktx2-encoder';
+import type { ImageSize } from '../../../lib/formats/image-header.js';
 import { decodeText } from '../../../lib/formats/text.js';
 import { readDecoder } from '../../system/package.js';
 import type { ImageFile } from './image-job.js';
-import type { Raster } from './raster.js';
+import { isOpaque, resize, type Raster } from './raster.js';
 
 /** What we call of Basis Universal's encoder. ktx2-encoder's own wrapper cannot set how mipmaps are made. */
 interface Encoder {
@@ -38,6 +39,9 @@ export interface Ktx2Options {
   flipY: boolean;
 }
 
+/** The encoder refuses more at once, for the sake of WebAssembly's memory. */
+const MOST_TEXELS = 12 * 2 ** 20;
+
 const RAW_PIXELS = 0;
 const BOX_FILTER = 0;
 const RGBA32 = 13;
@@ -45,9 +49,57 @@ const RGBA32 = 13;
 const loader = new NodeBasisEncoder();
 let transcoder: Promise<Transcoder> | undefined;
 
-/** A KTX2 file with the mipmaps that a GPU would make. */
-export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2Options): Promise<ImageFile> {
-  const { mode, lambda = 0, isThorough, srgb, flipY } = options;
+export const fitsEncoder = ({ width, height }: ImageSize, mostTexels = MOST_TEXELS): boolean =>
+  width * height <= mostTexels;
+
+/** A KTX2 file with the mipmaps that a GPU would make. One of over `mostTexels` must be UASTC. */
+export async function encodeKtx2(
+  raster: Raster,
+  options: Ktx2Options,
+  mostTexels = MOST_TEXELS,
+): Promise<ImageFile> {
+  const settings = { ...options, hasAlpha: !isOpaque(raster), hasMipmaps: true };
+  const container = await (fitsEncoder(raster, mostTexels)
+    ? encodeWhole(raster, settings)
+    : encodeInStrips(raster, settings, mostTexels));
+  // Rows run rightwards, and follow each other up or down.
+  container.keyValue.KTXorientation = options.flipY ? 'ru' : 'rd';
+  return { bytes: new Uint8Array(write(container, { keepWriter: true })), extension: 'ktx2' };
+}
+
+type Settings = Ktx2Options & { hasAlpha: boolean; hasMipmaps: boolean };
+
+/**
+ * UASTC's blocks stand alone, and Zstandard frames that follow each other are read as one. So the largest level is
+ * joined from strips, and the others are those of the image at half its size.
+ */
+async function encodeInStrips(
+  raster: Raster,
+  settings: Settings,
+  mostTexels: number,
+): Promise<KTX2Container> {
+  const { width, height } = raster;
+  const rows = 4 * Math.floor(mostTexels / width / 4);
+  const strips = [];
+  for (let top = 0; top < height; top += rows) {
+    const data = raster.data.subarray(4 * width * top, 4 * width * (top + rows));
+    const strip = { data, width, height: Math.min(rows, height - top) };
+    strips.push(...(await encodeWhole(strip, { ...settings, hasMipmaps: false })).levels);
+  }
+  const largest = {
+    levelData: new Uint8Array(Buffer.concat(strips.map(({ levelData }) => levelData))),
+    uncompressedByteLength: strips.reduce((sum, strip) => sum + strip.uncompressedByteLength, 0),
+  };
+  const rest = await encodeWhole(
+    resize(raster, { width: width >> 1, height: height >> 1 }, settings),
+    settings,
+  );
+  const levels = [largest, ...rest.levels];
+  return { ...rest, pixelWidth: width, pixelHeight: height, levels, levelCount: levels.length };
+}
+
+async function encodeWhole({ data, width, height }: Raster, settings: Settings): Promise<KTX2Container> {
+  const { mode, lambda = 0, isThorough, srgb, hasAlpha, hasMipmaps } = settings;
   const encoder = new ((await loader.init()) as unknown as Encoder).BasisEncoder();
   try {
     encoder.setStatusOutput(false);
@@ -55,7 +107,8 @@ export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2O
     encoder.setUASTC(mode === 'uastc');
     encoder.setPerceptual(srgb);
     encoder.setKTX2AndBasisSRGBTransferFunc(srgb);
-    encoder.setMipGen(true);
+    encoder.setForceAlpha(hasAlpha);
+    encoder.setMipGen(hasMipmaps);
     encoder.setMipSRGB(srgb);
     // A box reads nothing past an edge, so it is right for every wrap mode.
     encoder.setMipFilter(BOX_FILTER);
@@ -74,10 +127,7 @@ export async function encodeKtx2({ data, width, height }: Raster, options: Ktx2O
     const output = new Uint8Array(data.length + 2 ** 16);
     const length = encoder.encode(output);
     if (length === 0) throw new Error('the encoder gave nothing');
-    const container = read(output.subarray(0, length));
-    // Rows run rightwards, and follow each other up or down.
-    container.keyValue.KTXorientation = flipY ? 'ru' : 'rd';
-    return { bytes: new Uint8Array(write(container, { keepWriter: true })), extension: 'ktx2' };
+    return read(output.slice(0, length));
   } finally {
     encoder.delete();
   }

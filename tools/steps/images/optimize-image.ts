@@ -1,9 +1,11 @@
 // The policy for an image: how large an error may be, what stays exact, and which forms are tried in which order.
 // Every form is decoded again and compared before it is taken.
 import { messageOf } from '../../../lib/base/error.js';
+import { imageGpuBytes } from '../../../lib/formats/gpu-bytes.js';
 import { readImageSize, type ImageSize } from '../../../lib/formats/image-header.js';
 import * as codecs from './codecs.js';
 import type { ImageError, ImageFile, ImageJob, ImageResult, ImageUse } from './image-job.js';
+import { withinMaxTexture } from './ktx2-source.js';
 import {
   creasedBlocks,
   isSrgb,
@@ -65,8 +67,8 @@ const PREVIEW = { leastBytes: 12_000, mostBytes: 3000, mostShare: 0.07, sides: [
 /** The longest side that WebP can hold. */
 const MOST_SIDE = 16383;
 
-/** The KTX2 encoder refuses more, for the sake of WebAssembly's memory. */
-const MOST_KTX2_TEXELS = 12 * 2 ** 20;
+/** The transcoder holds a whole level in WebAssembly's memory, in the build and on the page. */
+const MOST_KTX2_TEXELS = 4096 * 4096;
 
 const ANY_USE: ImageUse = { role: 'data', channels: 'rgba', flipY: true };
 
@@ -86,16 +88,18 @@ interface Work {
 /** The smallest form of an image that looks the same in all its uses. */
 export async function optimizeImage(job: ImageJob): Promise<ImageResult> {
   const { bytes, uses, maxTexture = Infinity, isCubeFace } = job;
+  if (job.extension === 'ktx2') return withinMaxTexture(bytes, maxTexture);
   const textures = job.textures === 'ktx2' && isCubeFace ? 'avif' : job.textures;
   const size = readImageSize(bytes);
-  const unchanged = { gpuBytes: { before: gpuBytesOf(size), after: gpuBytesOf(size) } };
+  const stated = size ? imageGpuBytes(size) : 0;
+  const unchanged = { gpuBytes: { before: stated, after: stated } };
   if (textures === 'keep' && size && Math.max(size.width, size.height) <= maxTexture) return unchanged;
   const source = await readSource(job);
   // An image that nothing was asked of needs no excuse.
   if (!('raster' in source))
     return textures === 'keep' && maxTexture === Infinity ? unchanged : { ...source, ...unchanged };
 
-  const before = gpuBytesOf(source.raster);
+  const before = imageGpuBytes(source.raster);
   const kept = { gpuBytes: { before, after: before } };
   const wanted = sizeWithin(source.raster, maxTexture, textures === 'ktx2' ? 4 : 1);
   const isScaled = !haveOneSize(wanted, source.raster);
@@ -137,7 +141,7 @@ export async function optimizeImage(job: ImageJob): Promise<ImageResult> {
     ...(reason && { reason }),
     ...(fallbacks.length > 0 && { fallback: fallbacks.join('. It also ') }),
     ...(preview && { preview }),
-    gpuBytes: { before, after: encoded ? gpuBytesOf(raster, encoded.extension === 'ktx2' ? 1 : 4) : before },
+    gpuBytes: { before, after: encoded ? imageGpuBytes(raster, encoded.extension === 'ktx2') : before },
   };
 }
 
@@ -159,10 +163,6 @@ export const filterFor = (uses: readonly ImageUse[]): Filter => ({
   srgb: String(colorSpacesOf(uses)) === 'srgb',
   nearest: uses.some((use) => use.nearest),
 });
-
-/** With mipmaps, which add a third. KTX2 takes a byte for each texel, or half that on some GPUs. */
-const gpuBytesOf = (size: ImageSize | undefined, bytesPerTexel = 4): number =>
-  size ? bytesPerTexel * Math.round((size.width * size.height * 4) / 3) : 0;
 
 const nameOf = ({ extension, errors }: Encoded): string =>
   (errors ? '' : 'lossless ') + ({ webp: 'WebP', jpg: 'JPEG' }[extension] ?? extension.toUpperCase());
@@ -322,7 +322,7 @@ async function asLossy(work: Work): Promise<Encoded | undefined> {
 /** One KTX2 file has one orientation and one set of mipmaps, which must suit every use. */
 function whyNoKtx2({ job: { uses }, raster: { width, height } }: Work): string | undefined {
   if (width % 4 || height % 4) return `its size, ${width} × ${height}, is not a multiple of 4`;
-  if (width * height > MOST_KTX2_TEXELS) return 'the encoder takes at most 12 megapixels. Set maxTexture';
+  if (width * height > MOST_KTX2_TEXELS) return 'it has more texels than 4096 × 4096. Set maxTexture';
   if (uses.some((use) => use.flipY !== uses[0].flipY)) return 'it is used both with and without flipY';
   if (uses.some((use) => use.onCanvas)) return 'its glossiness is turned into roughness as it loads';
   if (colorSpacesOf(uses).length > 1) return 'it is read both as sRGB and as plain numbers';
@@ -345,10 +345,11 @@ async function asKtx2(work: Work, isFlat: boolean): Promise<Encoded | string | u
   ).slice(isFlat ? 2 : job.uses.some((use) => use.role === 'normal') ? 1 : 0, isFlat ? 3 : undefined);
   let reason: string | undefined;
   const found = await proven(work, 'KTX2', async () => {
-    const { decodeKtx2, encodeKtx2 } = await import('./ktx2.js');
+    const { decodeKtx2, encodeKtx2, fitsEncoder } = await import('./ktx2.js');
     const measure = await measureFor(job, raster, flipY);
     let attempt;
     for (const rung of ladder) {
+      if (rung.mode === 'etc1s' && !fitsEncoder(raster)) continue;
       const file = await encodeKtx2(raster, { ...rung, srgb: Boolean(filter.srgb), flipY });
       const [largest, ...mipmaps] = await decodeKtx2(file);
       if (!haveOneSize(largest, raster))
