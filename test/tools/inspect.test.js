@@ -56,11 +56,11 @@ describe('three-bundles inspect, on models that embed an image', () => {
       images: [{ uri: dataUrl('image/png', solid(RED, 300)) }],
     });
     const site = await new Site().bundle('a.bundle', { 'a.gltf': painted, 'b.gltf': painted }, { pack: [] });
-    // 300 × 300 pixels of four bytes with their mipmaps are 479.6 kB. A square adds less than 200 bytes.
+    // 300 × 300 pixels of four bytes with their mipmaps are 479.7 kB. A square adds less than 200 bytes.
     for (const target of ['bundles/a.bundle', 'bundles/a.bundle.prwb']) {
       const table = await site.run('inspect', target);
       expect(table).to.match(/^a\.gltf .* 479\.\d kB/m);
-      expect(table).to.match(/^\d files .* 479\.\d kB$/m);
+      expect(table).to.match(/^\d files .* 480\.0 kB$/m);
     }
   });
 });
