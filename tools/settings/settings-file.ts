@@ -9,7 +9,7 @@ import { UsageError } from '../system/terminal.js';
 
 export const TEXTURE_FORMATS: readonly TextureFormat[] = ['avif', 'webp', 'ktx2', 'keep'];
 export const SOUND_FORMATS = ['mp3', 'keep'] as const;
-/** What each quality multiplies the bounds of geometry and keyframes by. Their steps are powers of two. */
+/** What each quality multiplies the bounds of geometry, keyframes and sounds by. Steps of geometry are powers of two. */
 export const TOLERANCES = { low: 2, medium: 1, high: 0.5 };
 export type Quality = keyof typeof TOLERANCES;
 
