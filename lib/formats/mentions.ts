@@ -10,6 +10,8 @@ export interface Mentions {
   references?: string[];
   /** Paths of the file's own format. */
   paths?: string[];
+  /** Those of `paths` that our own reader never reads. */
+  spares?: string[];
   /** The ids of other AMD modules. */
   modules?: string[];
   /** An OBJ's `usemtl` names. */

@@ -41,9 +41,11 @@ export async function build(
   terminal: Terminal,
 ): Promise<Manifest> {
   const { external } = options;
+  const optimize = options.optimize || options.stream;
   const { progress } = terminal;
   refuseSharedNames(folders);
-  const selection = app && (await Selection.of(folders, app, { external, progress, unlikely: 'error' }));
+  const selection =
+    app && (await Selection.of(folders, app, { external, progress, optimize, unlikely: 'error' }));
 
   const roots = folders.map(({ root }) => root);
   const findings = selection

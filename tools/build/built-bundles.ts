@@ -48,20 +48,22 @@ export class BuiltBundles {
   }
 
   /** Where the names in a file lead, or for a bundle itself, what `bundle!` loads. `check` reports those that fail. */
-  async needsOf(from: Place): Promise<Place[]> {
+  async needsOf(from: Place, withSpares: boolean): Promise<Place[]> {
     const { bundle, path } = from;
     if (!bundle) return [];
     const { root, locator } = this;
     const { index } = bundle;
     const mentions = this.indexes.get(bundle.name)?.mentions.get(path) ?? {};
-    const { references = [], paths = [], modules = [], materials = [] } = mentions;
+    const { references = [], paths = [], spares = [], modules = [], materials = [] } = mentions;
     const refs = [
       ...(path === '' ? index.bundles.map((name) => `bundle!${name}`) : references),
       ...materials.map((name) => unlessFaulty(() => materialReference(this.router, name, from))),
     ];
     const needs = [
       ...refs.flatMap((ref) => parseReference(ref) ?? []).map((reference) => this.locate(reference, from)),
-      ...paths.map((written) => locator.locateCompanion(root, written, from)),
+      ...paths
+        .filter((written) => withSpares || !spares.includes(written))
+        .map((written) => locator.locateCompanion(root, written, from)),
       ...modules.map((id) => locator.locateModule(root, id, from)),
     ];
     const found = (await Promise.allSettled(needs)).flatMap((need) => ('value' in need ? need.value : []));

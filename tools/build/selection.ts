@@ -34,7 +34,7 @@ export interface Selected {
   doubt?: AppName;
 }
 
-type SelectOptions = FaultOptions & Partial<Pick<Terminal, 'progress'>>;
+type SelectOptions = FaultOptions & Partial<Pick<Terminal, 'progress'>> & { optimize?: boolean };
 
 const KNOWN_EXTENSIONS = new Set(Object.values(EXTENSIONS).flat());
 
@@ -53,7 +53,7 @@ export class Selection {
   private constructor(
     readonly bundles: readonly Selected[],
     app: App,
-    options: SelectOptions,
+    private readonly options: SelectOptions,
   ) {
     this.built = new BuiltBundles(new Map(bundles.map(({ folder, index }) => [folder.name, index])));
     const lists = app.names.flatMap(({ registered }) => (registered ? [registered] : []));
@@ -100,7 +100,8 @@ export class Selection {
     for (const place of this.reached.values()) {
       const bundle = this.bundleAt(place);
       if (!bundle) continue;
-      for (const need of await this.built.needsOf(place)) this.keep(need);
+      for (const need of await this.built.needsOf(place, this.keepsSpares(bundle, place.path)))
+        this.keep(need);
       if (place.path === '') await this.keepAll(bundle, (path) => this.isRegistered(path));
       if (extensionOf(place.path) !== 'js') continue;
       // A bundle's code may load more than it depends on. `check` has the say on its mistakes.
@@ -217,6 +218,15 @@ export class Selection {
     if (place.path) bundle.kept.add(place.path);
     this.reached.set(place.url, place);
     return true;
+  }
+
+  /** A model's fallback images stay where it is lossless, or where the app's own reader might want them. */
+  private keepsSpares({ settings, folder }: Selected, path: string): boolean {
+    return (
+      !this.options.optimize ||
+      this.isRegistered(path) ||
+      settings.forFile(folder.locate(path), {}).optimize === false
+    );
   }
 
   private bundleAt({ bundle }: Place): Selected | undefined {

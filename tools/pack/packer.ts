@@ -95,7 +95,7 @@ export async function packFolder(
   if (optimize) draft.report.sizes = sizeRows(sources, entries, draft.report.embeddedBytes ?? 0);
   if (stream) draft.report.levels = levelCounts(entries);
   const indexBytes = (packed === index && index.state === 'of 2015' && folder.readIndex()) || packed.bytes;
-  const cut = split ? splitPack(draft, entries, packed.json, options.gzip) : undefined;
+  const cut = split ? splitPack(withoutSpares(draft, packed), entries, packed.json, options.gzip) : undefined;
   const pack =
     cut?.root ??
     writePack(
@@ -111,6 +111,19 @@ export async function packFolder(
     hasScenes: ![...draft.models.values()].every(isStatic),
     report: isBaked ? draft.report : undefined,
   };
+}
+
+/** A baked model's fallback images can still be loaded by name, but are not downloaded with it. */
+function withoutSpares(draft: Draft, { mentions }: FreshIndex): Draft {
+  const refs = new Map(draft.refs);
+  for (const model of draft.models.keys()) {
+    const { paths = [], spares = [] } = mentions.get(model) ?? {};
+    if (spares.length === 0) continue;
+    const read = paths.filter((written) => !spares.includes(written));
+    const needed = new Set(read.map((written) => draft.bundle.companion(written, model)));
+    refs.set(model, refs.get(model)?.filter((ref) => needed.has(ref)) ?? []);
+  }
+  return { ...draft, refs };
 }
 
 /** What the files that stay as they are take up. Equal files are stored once. */

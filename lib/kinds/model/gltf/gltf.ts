@@ -12,7 +12,7 @@ import { adopt } from '../from-object.js';
 import { dropUnsoundVertices } from '../unsound-vertices.js';
 import { convertGlossiness, loadVariants, warnOfOmissions } from './extensions.js';
 import { tidyGltf, type GltfDocument, type TextureInfo } from './gltf-document.js';
-import { gltfTexture } from './textures.js';
+import { gltfTexture, spareImages } from './textures.js';
 
 declare module 'three/addons/loaders/GLTFLoader.js' {
   interface GLTFLoader {
@@ -30,7 +30,10 @@ export const reader: SceneReader = {
     /draco|meshopt/.test(String((await readGltf(bytes, limits)).json.extensionsUsed)),
   async mentions(bytes, limits) {
     const { json } = await readGltf(bytes, limits);
-    return { paths: [...gltfFiles(json, 'buffers'), ...gltfFiles(json, 'images')] };
+    return {
+      paths: [...gltfFiles(json, 'buffers'), ...gltfFiles(json, 'images')],
+      spares: spareImages(json),
+    };
   },
 };
 

@@ -10,8 +10,8 @@ import {
 } from 'three';
 import type { GLTFParser } from 'three/addons/loaders/GLTFLoader.js';
 import { parseDataUrl } from '../../../formats/data-url.js';
-import { gltfPath } from '../../../formats/gltf.js';
-import { isObject, type JsonObject } from '../../../formats/json.js';
+import { gltfFiles, gltfPath } from '../../../formats/gltf.js';
+import { isObject, objectsIn, type JsonObject } from '../../../formats/json.js';
 import type { Bytes } from '../../../formats/text.js';
 import { extensionOf, withoutQuery } from '../../../names/paths.js';
 import type { SceneScope, Embedded } from '../../scope/scope.js';
@@ -36,6 +36,23 @@ const MIME_TYPES: Record<string, string | undefined> = {
   ktx2: 'image/ktx2',
 };
 
+type GltfTexture = NonNullable<GltfDocument['textures']>[number];
+
+function imageIndexOf({ source, extensions }: GltfTexture): number {
+  const better =
+    extensions?.KHR_texture_basisu ?? extensions?.EXT_texture_webp ?? extensions?.EXT_texture_avif;
+  return better?.source ?? source ?? extensions?.MSFT_texture_dds?.source ?? -1;
+}
+
+/** The image files that no texture is made from, such as the PNG that stands in for a WebP in other readers. */
+export function spareImages(json: JsonObject): string[] {
+  if (!Array.isArray(json.textures)) return [];
+  const images = objectsIn(json.images, 'images');
+  const used = json.textures.filter(isObject).flatMap((texture) => images[imageIndexOf(texture)] ?? []);
+  const read = new Set(gltfFiles({ images: used }, 'images'));
+  return gltfFiles(json, 'images').filter((path) => !read.has(path));
+}
+
 /** The model's own texture for a slot, with the name and `userData` that GLTFLoader would give it. */
 export async function gltfTexture(
   parser: GLTFParser,
@@ -44,9 +61,9 @@ export async function gltfTexture(
   slot: string,
   info: TextureInfo,
 ): Promise<Texture | null> {
-  const { source, sampler = -1, extensions = {}, name, extras } = document.textures?.[info.index] ?? {};
-  const better = extensions.KHR_texture_basisu ?? extensions.EXT_texture_webp ?? extensions.EXT_texture_avif;
-  const image = document.images?.[better?.source ?? source ?? extensions.MSFT_texture_dds?.source ?? -1];
+  const texture = document.textures?.[info.index] ?? {};
+  const { sampler = -1, name, extras } = texture;
+  const image = document.images?.[imageIndexOf(texture)];
   if (image?.uri === undefined && image?.bufferView === undefined) {
     scope.warn(
       'LEFT_OUT',
