@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
@@ -151,6 +152,7 @@ describe('Skies', () => {
     const { data, ...rest } = atOnce(decodeSky(bytes));
     expect(rest).to.deep.equal({ width: 134, height: 67, flipY: true });
     expectAlike(new HDRLoader().parse(hdr(daylight).buffer).data, data);
+    expect(createHash('sha256').update(data).digest('hex')).to.match(/^d3937868d924645f/);
     expect(() => atOnce(decodeSky(bytes.subarray(0, -1)))).to.throw(/cut off/);
   });
 

@@ -18,7 +18,7 @@ export function readSize(bytes: Uint8Array): ImageSize | undefined {
   return { width: right - left + 1, height: bottom - top + 1 };
 }
 
-export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
+export async function decodeImage(scope: Pick<Scope, 'bytes' | 'limits'>, flipY: boolean): Promise<Texture> {
   const bytes = await scope.bytes();
   checkImageSize(readSize(bytes), scope.limits);
   return pixelTexture('OpenEXR', bytes, flipY, (buffer) => new EXRLoader().parse(buffer));

@@ -12,7 +12,7 @@ export function readSize(bytes: Uint8Array): (ImageSize & { start: number }) | u
   return { width: Number(line[2]), height: Number(line[1]), start: line.index + line[0].length };
 }
 
-export async function decodeImage(scope: Scope, flipY: boolean): Promise<Texture> {
+export async function decodeImage(scope: Pick<Scope, 'bytes' | 'limits'>, flipY: boolean): Promise<Texture> {
   const bytes = await scope.bytes();
   const size = readSize(bytes);
   checkImageSize(size, scope.limits);

@@ -6,7 +6,6 @@ import { decodeSky } from '../../../lib/formats/sky/decode.js';
 import { encodeSky, HALVES, transformSky } from '../../../lib/formats/sky/encode.js';
 import { HALF_MOST, HALF_ONE, type Sky } from '../../../lib/formats/sky/layout.js';
 import type { Bytes } from '../../../lib/formats/text.js';
-import type { Scope } from '../../../lib/kinds/scope/scope.js';
 import { SKY_EXTENSION } from '../../../lib/kinds/texture/image-formats.js';
 import type { ImageError, ImageJob, ImageResult } from './image-job.js';
 
@@ -85,7 +84,7 @@ async function readSky({ bytes, extension }: ImageJob): Promise<{ texture: DataT
   const { decodeImage } = await (extension === 'hdr'
     ? import('../../../lib/kinds/texture/hdr.js')
     : import('../../../lib/kinds/texture/exr.js'));
-  const scope = { bytes: async () => bytes, limits: DEFAULT_LIMITS } as Scope;
+  const scope = { bytes: async () => bytes, limits: DEFAULT_LIMITS };
   const texture = (await decodeImage(scope, true)) as DataTexture;
   const { width, height, data } = texture.image;
   return { texture, sky: { width, height, data: data as Uint16Array, flipY: texture.flipY } };
