@@ -21,8 +21,8 @@ const DEFAULTS: Required<StreamOptions> = { gpuBytes: 256e6, pixelError: 1 };
 /** Left for the little that is not counted: three's own small textures, bones and instances. */
 const HEADROOM = 0.01;
 
-/** No download is done sooner, so a scene is looked at no more often. */
-const SURVEY_MS = 150;
+/** The pause between two looks at a scene. No download is done sooner, and a large scene gets a longer one. */
+const SURVEY_PAUSE = { leastMs: 150, mostMs: 1000, perMsOfWork: 60 };
 
 const MOST_VIEWS = 16;
 
@@ -41,6 +41,7 @@ class LibraryStreamer implements Streamer {
   private nextSurvey?: ReturnType<typeof setTimeout>;
   private surveyed: Promise<void> = Promise.resolve();
   private lastSurvey = -Infinity;
+  private pause = SURVEY_PAUSE.leastMs;
   private isTelling = false;
 
   constructor(private readonly loader: Loader) {
@@ -170,7 +171,7 @@ class LibraryStreamer implements Streamer {
 
   private surveySoon(): void {
     if (this.swaps.all.size === 0) return;
-    const wait = this.lastSurvey + SURVEY_MS - performance.now();
+    const wait = this.lastSurvey + this.pause - performance.now();
     this.nextSurvey ??= setTimeout(() => void this.survey(), wait);
   }
 
@@ -183,6 +184,7 @@ class LibraryStreamer implements Streamer {
   }
 
   private *measure(): Sliced<void> {
+    const start = performance.now();
     const survey = new Survey((texture) => this.streamedImageOf(texture));
     for (const view of this.views) yield* survey.add(view);
     yield;
@@ -194,6 +196,8 @@ class LibraryStreamer implements Streamer {
     this.fixedBytes = this.count();
     this.warnIfShort(this.fixedBytes);
     this.swaps.plan();
+    const { leastMs, mostMs, perMsOfWork } = SURVEY_PAUSE;
+    this.pause = Math.min(mostMs, Math.max(leastMs, perMsOfWork * (performance.now() - start)));
   }
 
   private warnIfShort(fixedBytes: number): void {

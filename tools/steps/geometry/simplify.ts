@@ -27,13 +27,13 @@ const SHARE = { aim: 0.25, most: 0.6 };
 const MOST_ERROR = 0.05;
 
 /**
- * A hedge can lose every leaf, though none is a pixel wide. So a level is off by at least `error` of the geometry's size
+ * Thin parts can all collapse, though none is a pixel wide. So a level is off by at least `error` of the geometry's size
  * times the square of the share of the surface that it has lost, and may lose no more than `most`.
  */
 const LOSS = { error: 0.15, most: 0.75 };
 
-/** A loose part may be left out if it would fit a square of this share of the geometry's size. A larger one would leave a hole. */
-const SPECK = 0.006;
+/** `Prune` is left out. It would save many of a street's first bytes, but open holes where kerbs and frames were. */
+const FLAGS: SimplifierFlags[] = ['LockBorder', 'ErrorAbsolute', 'Permissive', 'Sparse'];
 
 const WEIGHTS = { normal: 0.2, color: 0.5, uv: 0.5, limb: 0.1 };
 
@@ -66,9 +66,8 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
   const locks = seamLocks(source, points);
   const areas = { length: areaOf(source.attributes[0], index), uv: areaOf(named(source, 'uv'), index) };
   const runs = (source.groups?.length ? source.groups : [[0, index.length]]).map(([start, count]) =>
-    sortOutSpecks(source.attributes[0], points, index.subarray(start, start + count), (SPECK * size) ** 2),
+    index.subarray(start, start + count),
   );
-  const flags: SimplifierFlags[] = ['LockBorder', 'ErrorAbsolute', 'Permissive', 'Sparse'];
 
   const levels: Simplified[] = [];
   const all = index.length / 3;
@@ -76,28 +75,20 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
   for (let share = SHARE.aim; share * all >= least; share *= SHARE.aim) {
     const edge = { length: Math.sqrt(areas.length / (share * all)), uv: Math.sqrt(areas.uv / (share * all)) };
     const weights = lanes.flatMap((lane) => Array<number>(3).fill(Math.min(lane.weight(edge), 1e6)));
-    const reduce = (corners: Uint32Array, more: SimplifierFlags[]): [Uint32Array, number] =>
-      corners.length === 0
-        ? [corners, 0]
-        : MeshoptSimplifier.simplifyWithAttributes(
-            corners,
-            positions,
-            3,
-            values,
-            weights.length,
-            weights,
-            locks,
-            3 * Math.floor((share * corners.length) / 3),
-            MOST_ERROR * size,
-            [...flags, ...more],
-          );
-    const results = runs.map(({ specks, rest }): [Uint32Array, number] => {
-      const [[some, speckError], [kept, error]] = [reduce(specks, ['Prune']), reduce(rest, [])];
-      const corners = new Uint32Array(kept.length + some.length);
-      corners.set(kept);
-      corners.set(some, kept.length);
-      return [corners, Math.max(speckError, error)];
-    });
+    const results = runs.map((corners) =>
+      MeshoptSimplifier.simplifyWithAttributes(
+        corners,
+        positions,
+        3,
+        values,
+        weights.length,
+        weights,
+        locks,
+        3 * Math.floor((share * corners.length) / 3),
+        MOST_ERROR * size,
+        FLAGS,
+      ),
+    );
     const triangles = results.reduce((sum, [corners]) => sum + corners.length / 3, 0);
     if (triangles === 0 || triangles > SHARE.most * before.triangles) continue;
     const loss =
@@ -147,29 +138,6 @@ function weldedIndex(geometry: GeometryData): Uint32Array {
     return (firsts[table.add(row)] ??= vertex);
   });
   return geometry.index ? Uint32Array.from(geometry.index, (vertex) => welded[vertex]) : welded;
-}
-
-/** The triangles of the connected parts with at most this area, and the rest. `points` has the first vertex at each one's place. */
-function sortOutSpecks(
-  position: AttributeData,
-  points: Uint32Array,
-  corners: Uint32Array,
-  most: number,
-): Record<'specks' | 'rest', Uint32Array> {
-  const parts = points.slice();
-  const partOf = (vertex: number): number => {
-    while (parts[vertex] !== vertex) {
-      parts[vertex] = parts[parts[vertex]];
-      vertex = parts[vertex];
-    }
-    return vertex;
-  };
-  corners.forEach((vertex, at) => (parts[partOf(vertex)] = partOf(corners[at - (at % 3)])));
-  const areas = new Float64Array(parts.length);
-  for (let at = 0; at < corners.length; at += 3)
-    areas[partOf(corners[at])] += areaOf(position, corners.subarray(at, at + 3));
-  const isSpeck = (vertex: number): boolean => areas[partOf(vertex)] <= most;
-  return { specks: corners.filter(isSpeck), rest: corners.filter((vertex) => !isSpeck(vertex)) };
 }
 
 /** A hard edge may be crossed, at the price of its normals. A seam in anything else may not. */
