@@ -30,11 +30,10 @@ function checkDepth(root: object, maxDepth: number): void {
   for (let depth = 1; level.length > 0; depth++) {
     if (depth > maxDepth) throw overLimit('nests too deeply', 'jsonDepth', maxDepth);
     const next: object[] = [];
-    for (const parent of level) {
-      for (const child of Array.isArray(parent) ? (parent as unknown[]) : Object.values(parent)) {
-        if (typeof child === 'object' && child !== null) next.push(child as object);
-      }
-    }
+    const add = (child: unknown): void => {
+      if (typeof child === 'object' && child !== null) next.push(child);
+    };
+    for (const parent of level) (Array.isArray(parent) ? parent : Object.values(parent)).forEach(add);
     level = next;
   }
 }

@@ -144,6 +144,20 @@ describe('Static levels', () => {
     expect(result).to.include({ materials: 1, left: 0 });
   });
 
+  it('a long list of children keeps its order, and a fault late in it names its place', async () => {
+    const children = Array.from({ length: 450 }, (_, at) => ({ ref: 'mesh!./box.json', name: `${at}` }));
+    const page = await openWith({
+      'object/long.json': { children },
+      'object/wrong.json': { children: [...children, { ref: 'mesh!./box.json', position: 'here' }] },
+    });
+    const { names, message } = await page.evaluate(async () => ({
+      names: (await lib.load('object!a.bundle/long.json')).children.map(({ name }) => name),
+      message: await lib.load('object!a.bundle/wrong.json').catch((error) => error.message),
+    }));
+    expect(names).to.deep.equal(children.map(({ name }) => name));
+    expect(message).to.include('children[450].position');
+  });
+
   it('a node that a file names, keeps out or gives a script stays an object of its own', async () => {
     const box = (fields) => ({ ref: 'mesh!./box.json', ...fields });
     const page = await openWith({

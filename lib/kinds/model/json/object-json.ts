@@ -8,8 +8,9 @@ import {
   type Material,
   type Mesh,
 } from 'three';
-import { badFile } from '../../../base/error.js';
+import { aborted, badFile } from '../../../base/error.js';
 import { lazy } from '../../../base/lazy.js';
+import { yieldToEventLoop } from '../../../base/pacing.js';
 import { remembered } from '../../../base/collections.js';
 import { isObject, objectsIn, wrongValue, type JsonObject } from '../../../formats/json.js';
 import { didYouMean } from '../../../names/nearest.js';
@@ -84,6 +85,9 @@ const KEYS = [
   'clips',
   'static',
 ];
+
+/** How many placements can be made in a few milliseconds. */
+const CHILDREN_AT_ONCE = 200;
 
 const batching = lazy(() => import('../static/static.js'));
 
@@ -164,7 +168,24 @@ class ObjectReader implements NodeReader {
 
   async children({ children = [] }: JsonObject, at: FieldOf): Promise<Object3D[]> {
     if (!Array.isArray(children)) throw wrongValue(at('children'), children, 'a list.');
-    return Promise.all(children.map((child, index) => this.read(child, at(`children[${index}]`))));
+    const readRange = (from: number, to: number): Promise<Object3D[]> =>
+      Promise.all(
+        children.slice(from, to).map((child, index) => this.read(child, at(`children[${from + index}]`))),
+      );
+    if (children.length <= CHILDREN_AT_ONCE) return readRange(0, children.length);
+    // Every file is asked for at once. Each range then waits for the one before it, and for its turn.
+    for (const [index, child] of children.entries()) {
+      const ref: unknown = isObject(child) ? child.ref : child;
+      if (typeof ref === 'string' && !this.placed.has(ref))
+        this.original(ref, at(`children[${index}]`)).catch(() => {});
+    }
+    const nodes: Object3D[] = [];
+    for (let from = 0; from < children.length; from += CHILDREN_AT_ONCE) {
+      if (this.scope.signal?.aborted) throw aborted();
+      nodes.push(...(await readRange(from, from + CHILDREN_AT_ONCE)));
+      await yieldToEventLoop();
+    }
+    return nodes;
   }
 
   /** The Animator comes first, so that the other scripts find it, and see the pose of this tick. */
@@ -185,12 +206,17 @@ class ObjectReader implements NodeReader {
     });
   }
 
+  /** A level places few models many times. */
+  private original(ref: unknown, field: string): Promise<Object3D> {
+    return remembered(this.placed, ref, async () =>
+      this.scope.load(parseReference(ref)?.kind === 'object' ? 'object' : 'mesh', ref, field, AS_IN_FILE),
+    );
+  }
+
   /** An object has one parent, so each mention of a resource places a copy. */
   private async copy(json: JsonObject, field: string, at: FieldOf): Promise<Object3D> {
-    const kind = parseReference(json.ref)?.kind === 'object' ? 'object' : 'mesh';
     const [original, material] = await Promise.all([
-      // A level places few models many times.
-      remembered(this.placed, json.ref, () => this.scope.load(kind, json.ref, field, AS_IN_FILE)),
+      this.original(json.ref, field),
       this.materials(json.material, at('material')),
     ]);
     const copy = copyObject(original);

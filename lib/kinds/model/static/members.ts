@@ -9,6 +9,7 @@ import {
   type Texture,
 } from 'three';
 import { remembered } from '../../../base/collections.js';
+import type { Sliced } from '../../../base/pacing.js';
 import { attachedScripts } from '../../../scripts/attachments.js';
 import { origins } from '../../object/copy.js';
 import { variants } from '../../object/variants.js';
@@ -34,7 +35,18 @@ export interface Member {
   matrix: Matrix4;
 }
 
-export function findMembers(root: Object3D, notes: WeakMap<Object3D, NodeNote>): Member[] {
+interface Visit {
+  node: Object3D;
+  /** From the node to the static node. */
+  matrix: Matrix4;
+  /** The nearest node above it that the object file describes. */
+  described?: Object3D;
+}
+
+/** How many nodes can be looked at in about a millisecond. */
+export const NODES_AT_ONCE = 200;
+
+export function* findMembers(root: Object3D, notes: WeakMap<Object3D, NodeNote>): Sliced<Member[]> {
   const members: Member[] = [];
   const moved = new Set<unknown>();
   const firstEqualTo = materialUnifier();
@@ -42,29 +54,31 @@ export function findMembers(root: Object3D, notes: WeakMap<Object3D, NodeNote>):
   const isKept = (node?: Object3D): boolean =>
     node !== undefined && (notes.get(node)?.isKept || isKept(origins.get(node)));
 
-  const visit = (node: Object3D, matrix: Matrix4, outer?: NodeNote & { node: Object3D }): void => {
+  const toVisit: Visit[] = [{ node: root, matrix: new Matrix4() }];
+  for (let visited = 1, next; (next = toVisit.pop()); visited++) {
+    if (visited % NODES_AT_ONCE === 0) yield;
+    const { node, matrix } = next;
     for (const { tracks } of node.animations)
       for (const { name } of tracks)
         moved.add(PropertyBinding.findNode(node, PropertyBinding.parseTrackName(name).nodeName));
-    if (node !== root && (isKept(node) || moved.has(node) || !isPlain(node))) return;
-    const note = notes.get(node);
-    const described = note ? { ...note, node } : outer;
-    for (const child of node.children) {
+    if (node !== root && (isKept(node) || moved.has(node) || !isPlain(node))) continue;
+    const described = notes.has(node) ? node : next.described;
+    for (let at = node.children.length - 1; at >= 0; at--) {
+      const child = node.children[at];
       if (child.matrixAutoUpdate) child.updateMatrix();
-      visit(child, matrix.clone().multiply(child.matrix), described);
+      toVisit.push({ node: child, matrix: matrix.clone().multiply(child.matrix), described });
     }
     const mesh = node as Mesh;
-    if (node === root || !mesh.isMesh || node.children.length > 0 || !canJoin(mesh)) return;
+    if (node === root || !mesh.isMesh || node.children.length > 0 || !canJoin(mesh)) continue;
     // A batch of this very file knows its placements, which another batch would lose.
-    if ('placements' in mesh && !origins.has(mesh)) return;
-    const { field = '', ref, node: { userData } = mesh } = described ?? {};
+    if ('placements' in mesh && !origins.has(mesh)) continue;
+    const { field = '', ref } = (described && notes.get(described)) ?? {};
     const material = Array.isArray(mesh.material)
       ? mesh.material.map(firstEqualTo)
       : firstEqualTo(mesh.material);
-    const placement = { field, ref, name: mesh.name, userData: { ...mesh.userData, ...userData }, matrix };
-    members.push({ mesh, material, placement, matrix });
-  };
-  visit(root, new Matrix4());
+    const userData = { ...mesh.userData, ...described?.userData };
+    members.push({ mesh, material, placement: { field, ref, name: mesh.name, userData, matrix }, matrix });
+  }
   return members;
 }
 
@@ -83,7 +97,7 @@ const canJoin = (mesh: Mesh): boolean =>
   ) &&
   mesh.geometry.attributes.position?.count > 0 &&
   !('isInstancedBufferGeometry' in mesh.geometry) &&
-  [mesh.material].flat().every(drawsAnywhere);
+  (Array.isArray(mesh.material) ? mesh.material.every(drawsAnywhere) : drawsAnywhere(mesh.material));
 
 /** What blends is sorted object by object. Code of the app's own, and some maps, go by an object's own space. */
 function drawsAnywhere(material: Material): boolean {
