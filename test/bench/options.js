@@ -4,9 +4,10 @@ import { NETWORKS } from './harness/link.js';
 import { CORPUS } from './kits/corpus.js';
 import { ASSETS } from './suites/assets.js';
 import { SUITES } from './suites/index.js';
+import { LEVELS } from './suites/levels.js';
 import { STREAMING_MEASURES } from './suites/streaming.js';
 
-const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code', 'vite', 'streaming'];
+const SUITE_NAMES = ['build', ...Object.keys(SUITES), 'code', 'vite', 'streaming', 'levels'];
 const ROUTE_NAMES = [...new Set(Object.values(SUITES).flatMap(({ routes }) => Object.keys(routes)))];
 
 const listOf = (names) => (text) => {
@@ -40,6 +41,7 @@ export function readOptions() {
       listOf(STREAMING_MEASURES),
       STREAMING_MEASURES,
     )
+    .option('--levels <a,b>', `only these levels: ${LEVELS.join(', ')}`, listOf(LEVELS), LEVELS)
     .option(
       '--built <a,b>',
       "folders to take the streaming suite's builds from: `build --stream`'s output, or the peer's street.glb",

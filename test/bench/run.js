@@ -11,6 +11,7 @@ import { markdown, profileTable } from './report/tables.js';
 import { judge } from './report/targets.js';
 import { measureBuilds } from './suites/build.js';
 import { SUITES, chosenSuites } from './suites/index.js';
+import { measureLevels } from './suites/levels.js';
 import { measureStreaming } from './suites/streaming.js';
 import { measureViteApps } from './suites/vite-apps.js';
 
@@ -91,6 +92,7 @@ async function measure({ suites: names, rounds }) {
   if (names.includes('vite')) results.viteApps = await measureViteApps(bench, work).catch(failed('vite'));
   if (names.includes('streaming'))
     results.streaming = await measureStreaming(bench, { ...options, work }, failures);
+  if (names.includes('levels')) results.levels = await measureLevels(bench, { ...options, work }, failures);
   if (plans.has(SUITES.kit)) results.kit = basename(resolve(options.folder));
   results.targets = judge(results, suites);
 

@@ -98,3 +98,24 @@ export async function frameCosts(frames) {
   }
   return costs;
 }
+
+/**
+ * What a frame asks for, and its mean time in JavaScript. From here on WebGL is given no draw command, since
+ * JavaScript would wait for software WebGL to carry them out.
+ */
+export function scriptCosts(frames) {
+  const { renderer, scene, camera } = stage;
+  const gl = renderer.getContext();
+  gl.drawArrays = gl.drawElements = gl.drawArraysInstanced = gl.drawElementsInstanced = () => {};
+  const timeFrames = () => {
+    stage.finish();
+    const start = performance.now();
+    for (let frame = 0; frame < frames; frame++) renderer.render(scene, camera);
+    return (performance.now() - start) / frames;
+  };
+  // The first run uploads and compiles.
+  timeFrames();
+  const frameMs = timeFrames();
+  const { calls, triangles } = renderer.info.render;
+  return { frameMs, calls, triangles, gpuBytes: stage.gpu.bytes };
+}

@@ -51,16 +51,35 @@ function suiteTable({ title, prefix = '', routes: titles }, routes) {
   );
 }
 
+const cellsOf = (figures, columns) =>
+  columns.map(([, key, unit = 1, digits]) => (key in figures ? number(figures[key] / unit, digits) : ''));
+
 function streamingTable([scene, rows]) {
-  const cells = (figures) =>
-    STREAMING_COLUMNS.map(([, key, unit = 1, digits]) =>
-      key in figures ? number(figures[key] / unit, digits) : '',
-    );
   return table(`Streaming: ${scene}`, [
     ['Picture', ...STREAMING_COLUMNS.map(([head]) => head)],
-    ...Object.entries(rows).map(([name, figures]) => [name, ...cells(figures)]),
+    ...Object.entries(rows).map(([name, figures]) => [name, ...cellsOf(figures, STREAMING_COLUMNS)]),
   ]);
 }
+
+const LEVEL_COLUMNS = [
+  ['Draw calls', 'calls'],
+  ['Triangles drawn', 'triangles'],
+  ['GPU memory, MB', 'gpuBytes', 1e6, 1],
+  ['PSNR, dB', 'psnr', 1, 1],
+  ['JavaScript for a frame, ms', 'frameMs', 1, 2],
+  ['Ready, ms', 'ms'],
+  ['Longest task, ms', 'taskMs'],
+  ["Longest task's CPU time, ms", 'taskCpuMs'],
+];
+
+const levelsTable = (levels) =>
+  table('Levels', [
+    ['Level', ...LEVEL_COLUMNS.map(([head]) => head)],
+    ...levels.flatMap((level) => [
+      [level.title, ...cellsOf(level.plain, LEVEL_COLUMNS)],
+      ['The same with `static`', ...cellsOf(level.static, LEVEL_COLUMNS)],
+    ]),
+  ]);
 
 export function markdown(results, suites) {
   const { kit, browser, cpu, rounds, routes, builds, code, viteApps, targets, failures } = results;
@@ -68,6 +87,7 @@ export function markdown(results, suites) {
     `${kit ? `Kit: ${kit}. ` : ''}Chromium ${browser} on ${cpu}. Medians of ${rounds} round${rounds === 1 ? '' : 's'}.`,
     ...suites.map((suite) => suiteTable(suite, routes)),
     ...Object.entries(results.streaming ?? {}).map(streamingTable),
+    results.levels && levelsTable(results.levels),
     builds &&
       table('Packing, once each', [
         ['Build', 'Seconds', 'Peak memory of the process, MB', 'Pack, kB'],

@@ -93,8 +93,19 @@ function buildTargets(builds) {
   ];
 }
 
+function levelTargets({ title, count, plain, static: joined }) {
+  const rows = [
+    ['draw calls with `static`', count === 600 ? joined.calls : undefined, atMost(60)],
+    ['PSNR of static beside plain, dB', joined.psnr, atLeast(50)],
+    ['static ÷ plain, JavaScript for a frame', joined.frameMs / plain.frameMs, atMost(0.1)],
+    ['static ÷ plain, time to load', joined.ms / plain.ms, atMost(1)],
+    ['longest task with `static`, ms', joined.taskMs, atMost(50)],
+  ];
+  return rows.map(([measure, ...rest]) => [`${title}: ${measure}`, ...rest]);
+}
+
 /** Each target that the run has figures for, as `{ title, value, target, met }`. */
-export function judge({ routes, builds, code, viteApps = {}, streaming }, suites) {
+export function judge({ routes, builds, code, viteApps = {}, streaming, levels = [] }, suites) {
   const figuresOf = (prefix) => (name, key, network) => {
     const route = routes[prefix + name] ?? {};
     return (network ? route[network] : Object.values(route)[0])?.[key];
@@ -111,6 +122,7 @@ export function judge({ routes, builds, code, viteApps = {}, streaming }, suites
     ...suites.flatMap(({ asset, prefix }) => (asset ? assetTargets(asset, figuresOf(prefix)) : [])),
     ...splitTargets(figuresOf('split/')),
     ...streamingTargets(streaming),
+    ...levels.flatMap(levelTargets),
     ...(builds ? buildTargets(builds) : []),
     [
       'Code that a baked pack needs, kB',
