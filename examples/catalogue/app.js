@@ -35,7 +35,8 @@ define(['three', 'three-bundles', '../shared/stage'], (THREE, library, show) => 
     const lists = await Promise.all(BUNDLES.map((name) => library.list(name)));
     for (const [at, refs] of lists.entries()) {
       menu.append(Object.assign(document.createElement('h2'), { textContent: BUNDLES[at] }));
-      for (const ref of refs.filter((one) => /^(mesh|object)!/.test(one))) {
+      // moves.glb has only clips, and so nothing to show.
+      for (const ref of refs.filter((one) => /^(mesh|object)!/.test(one) && !one.endsWith('/moves.glb'))) {
         const button = Object.assign(document.createElement('button'), {
           value: ref,
           textContent: ref.split('/').pop(),

@@ -40,6 +40,11 @@ describe('the walk example', () => {
     expect(walking.thigh).to.be.closeTo(-0.55, 0.02);
     expect(differing(await draw(page), await drawWithout(page, 'Body', 'visible')).length).to.be.above(100);
 
+    const joined = await page.evaluate(() =>
+      window.app.scene.children.flatMap((one) => one.placements?.length ?? []),
+    );
+    expect(joined, 'the post and two rails of 24 lengths of fence').to.deep.equal([72]);
+
     await page.evaluate(() => [6, 1].forEach(window.app.step));
     const resting = await page.evaluate(describeFox);
     expect(resting.clip).to.equal('Idle');

@@ -1,9 +1,9 @@
-// Writes the character of the walk example. It faces +z, and lengths are in metres.
+// Writes the character of the walk example, and a file of its clips. It faces +z, and lengths are in metres.
 import { Document, NodeIO } from '@gltf-transform/core';
 import * as THREE from 'three';
 import { mergeGeometries } from 'three/addons/utils/BufferGeometryUtils.js';
 
-const FILE = 'examples/walk/bundles/walk.bundle/object/fox.glb';
+const FOLDER = 'examples/walk/bundles/walk.bundle/object';
 const [FUR, CREAM, DARK, COAT, SCARF, LEATHER] = [0xe8742c, 0xfff1dc, 0x35262a, 0x2f7f93, 0xf2c14e, 0x8a5a3a];
 const SIDES = [
   ['l', 1],
@@ -198,6 +198,15 @@ scene.addChild(meshNode('Body', mergeGeometries(BODY), true).setSkin(skin));
 for (const [name, bone, parts] of PROPS)
   nodes[bone].addChild(meshNode(name, mergeGeometries(parts).translate(...placeOf(bone).negate()), false));
 
+gltf.getRoot().setDefaultScene(scene);
+await new NodeIO().write(`${FOLDER}/fox.glb`, gltf);
+
+// The file of clips has only the skeleton.
+const root = gltf.getRoot();
+const meshNodes = root.listNodes().filter((node) => node.getMesh());
+for (const part of [...meshNodes, ...root.listMeshes(), ...root.listAccessors(), skin, material])
+  part.dispose();
+
 for (const [name, [seconds, poseAt]] of Object.entries(CLIPS)) {
   const steps = Array.from({ length: FRAMES + 1 }, (_, frame) => frame / FRAMES);
   const poses = steps.map((step) => poseAt(2 * Math.PI * step));
@@ -232,5 +241,4 @@ for (const [name, [seconds, poseAt]] of Object.entries(CLIPS)) {
   }
 }
 
-gltf.getRoot().setDefaultScene(scene);
-await new NodeIO().write(FILE, gltf);
+await new NodeIO().write(`${FOLDER}/moves.glb`, gltf);
