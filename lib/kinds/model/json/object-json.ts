@@ -173,6 +173,7 @@ class ObjectReader implements NodeReader {
         children.slice(from, to).map((child, index) => this.read(child, at(`children[${from + index}]`))),
       );
     if (children.length <= CHILDREN_AT_ONCE) return readRange(0, children.length);
+    await yieldToEventLoop();
     // Every file is asked for at once. Each range then waits for the one before it, and for its turn.
     for (const [index, child] of children.entries()) {
       const ref: unknown = isObject(child) ? child.ref : child;

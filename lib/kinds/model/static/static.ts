@@ -57,6 +57,7 @@ function* batchAll(scope: Scope, root: Object3D, notes: WeakMap<Object3D, NodeNo
     }
   }
   for (const { mesh, material } of members) mesh.material = material;
+  yield;
   removeJoined(root, joined);
   for (const batch of batches) root.add(batch);
 }
