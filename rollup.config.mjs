@@ -87,6 +87,7 @@ const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComment
 const CHUNKS = {
   // Several features share these, and each is smaller than a request's headers.
   core: /formats\/(sampled-origin|text-pieces|unused-alpha)|model\/steady/,
+  'node-materials': /kinds\/material\/node-|formats\/mentions/,
   'json-files':
     /kinds\/(json\.ts|model\/json|material\/(?!model-materials)|texture\/texture-json)|formats\/legacy/,
   'json-fields': /kinds\/(fields|shader)\/|formats\/glsl/,
@@ -134,6 +135,19 @@ const squeezeCore = {
     name === 'core' ? squeeze(code, { ecma: 2017, compress: { passes: 2 } }) : null,
 };
 
+/** `three/webgpu` must have the very classes that `three` has, so it takes its core from there. */
+const coreFromThree = {
+  name: 'core-from-three',
+  resolveId: (id) => (id === './three.core.js' ? { id: 'three', external: true } : null),
+};
+
+/** It needs a few parts of the core that `three` does not pass on. */
+const exportWholeCore = {
+  name: 'export-whole-core',
+  transform: (code, id) =>
+    id.endsWith('three.module.js') ? `${code}\nexport * from './three.core.js';` : null,
+};
+
 /** three's own loaders come with the library, but `three` itself is always the app's. */
 const external = ['three', 'module'];
 
@@ -154,7 +168,17 @@ export default [
     input: { three: 'node_modules/three/build/three.module.js' },
     output: amd,
     treeshake: false,
-    plugins: [minified()],
+    plugins: [exportWholeCore, minified()],
+  },
+  {
+    // RequireJS finds these by the path that it has for `three`.
+    input: {
+      'three/webgpu': 'node_modules/three/build/three.webgpu.js',
+      'three/tsl': 'node_modules/three/build/three.tsl.js',
+    },
+    output: amd,
+    treeshake: false,
+    plugins: [coreFromThree, minified()],
   },
   {
     input: { 'orbit-controls': 'node_modules/three/examples/jsm/controls/OrbitControls.js' },

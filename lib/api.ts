@@ -31,9 +31,11 @@ export type KnownRef = [keyof ThreeBundlesReferences] extends [never]
 /** The value of a reference, by its prefix. */
 export type ValueOf<Ref extends string> = Ref extends `bundle!${string}`
   ? BundleValue<Ref extends keyof ThreeBundlesResources ? ThreeBundlesResources[Ref] : unknown>
-  : Ref extends `${infer Kind extends keyof Values}!${string}`
-    ? Values[Kind]
-    : unknown;
+  : Ref extends keyof ThreeBundlesResources
+    ? ThreeBundlesResources[Ref]
+    : Ref extends `${infer Kind extends keyof Values}!${string}`
+      ? Values[Kind]
+      : unknown;
 
 /** One reference, a list of them, or a record. */
 export type References<Ref extends string = KnownRef> = Ref | readonly Ref[] | Readonly<Record<string, Ref>>;

@@ -3,6 +3,9 @@ import type { Feature } from './base/lazy.js';
 // The parts of the library that an app can do without. Each is downloaded when it is first needed. A bundler keeps every
 // part of three that any of them imports, so a Vite build lists only those that its packs need.
 
+const importUnbundled = (id: string): Promise<unknown> =>
+  import(/* @vite-ignore */ /* webpackIgnore: true */ id);
+
 export const json: Feature = { name: 'json', load: () => import('./kinds/json.js') };
 export const obj: Feature = { name: 'obj', load: () => import('./formats/obj/obj.js') };
 export const collada: Feature = { name: 'collada', load: () => import('./kinds/model/collada/collada.js') };
@@ -27,6 +30,10 @@ export const scripts: Feature = { name: 'scripts', load: () => import('./kinds/s
 export const modules: Feature = { name: 'modules', load: () => import('./load/module-graph.js') };
 /** All of three, of which a bundle's own code may use any part. */
 export const three: Feature = { name: 'three', load: () => import('three') };
+export const nodes: Feature = { name: 'nodes', load: () => import('./kinds/material/node-material.js') };
+/** No bundler follows these two, which an older three lacks. An import map can, and the Vite plugin replaces them. */
+export const webgpu: Feature = { name: 'webgpu', load: () => importUnbundled('three/webgpu') };
+export const tsl: Feature = { name: 'tsl', load: () => importUnbundled('three/tsl') };
 /** The formats that an app registers. */
 export const custom: Feature = { name: 'custom', load: () => import('./kinds/custom.js') };
 export const gpu: Feature = { name: 'gpu', load: () => import('./gpu/warm-up.js') };

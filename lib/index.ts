@@ -53,6 +53,8 @@ export function createLibrary({ baseUrl, modules = {}, ...options }: LibraryOpti
         : Object.hasOwn(modules, id)
           ? modules[id]
           : undefined);
+      if (value === undefined && /^three\/(webgpu|tsl)$/.test(id))
+        return core.loader.features.load(id.slice('three/'.length));
       if (value === undefined) throw new Error("add it to createLibrary's modules option");
       return value;
     },

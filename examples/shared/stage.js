@@ -9,8 +9,12 @@ define(['three', 'three-bundles', 'three-bundles/scripts'], (THREE, library, { S
    * Fills the window with a scene, and runs its scripts and `update(dt)` in each frame.
    * With `?time=<seconds>` in the address, it draws that one moment and stops.
    */
-  return function show({ scene, camera = scene.getObjectByName('camera'), update }) {
-    const renderer = new THREE.WebGLRenderer({ antialias: true });
+  return function show({
+    scene,
+    camera = scene.getObjectByName('camera'),
+    update,
+    renderer = new THREE.WebGLRenderer({ antialias: true }),
+  }) {
     renderer.toneMapping = THREE.ACESFilmicToneMapping;
     renderer.shadowMap.enabled = true;
     document.body.prepend(renderer.domElement);

@@ -20,11 +20,11 @@ export interface Mentions {
 
 export type FindMentions = (bytes: Bytes, limits: Limits) => Mentions | Promise<Mentions>;
 
-type Found = Required<Pick<Mentions, 'references' | 'paths'>>;
+type Found = Required<Pick<Mentions, 'references' | 'paths' | 'modules'>>;
 
 /** The same for every kind of JSON file. */
 export function mentionsInJson(json: unknown): Found {
-  const found: Found = { references: [], paths: [] };
+  const found: Found = { references: [], paths: [], modules: [] };
   collect(json, '', found);
   return found;
 }
@@ -42,7 +42,18 @@ function collect(value: unknown, key: string, found: Found): void {
   } else if (Array.isArray(value)) {
     for (const item of value) if (typeof item !== 'number') collect(item, key, found);
   } else if (typeof value === 'object' && value !== null) {
+    found.modules.push(...modulesOf(value));
     for (const [name, member] of Object.entries(value))
       if (name !== 'userData' && name !== 'name') collect(member, name, found);
   }
 }
+
+/** What a node material needs: three's node system, and the modules that make its nodes. */
+function modulesOf({ type, nodes }: { type?: unknown; nodes?: unknown }): string[] {
+  if (typeof type !== 'string' || !type.endsWith('NodeMaterial')) return [];
+  return ['three/webgpu', ...Object.values(nodes ?? {}).filter(namesModule)];
+}
+
+/** Whether a value under a material's `nodes` is a module's id, and not a shader or a slip for one. */
+export const namesModule = (value: unknown): value is string =>
+  typeof value === 'string' && !parseReference(value) && !/[;{]|\.(wgsl|glsl)$/.test(value);

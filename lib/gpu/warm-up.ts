@@ -84,8 +84,8 @@ const materialsOf = (root: Object3D): Material[] =>
 
 /** A program depends on what it draws, so a material that is loaded alone is compiled for the likeliest object. */
 export function sampleObjectFor(material: Material): Object3D {
-  if (material.type === 'SpriteMaterial') return new Sprite(material as SpriteMaterial);
-  if (material.type === 'PointsMaterial') return new Points(new BoxGeometry(), material);
+  if (material.type.startsWith('Sprite')) return new Sprite(material as SpriteMaterial);
+  if (material.type.startsWith('Points')) return new Points(new BoxGeometry(), material);
   return material.type.startsWith('Line')
     ? new Line(new BoxGeometry(), material)
     : new Mesh(new BoxGeometry(), material);

@@ -3,6 +3,7 @@ import { nodesOf } from '../base/collections.js';
 import { compileError } from '../gpu/compile-error.js';
 import { sampleObjectFor } from '../gpu/warm-up.js';
 import type { Graph, GraphNode } from '../graph/graph.js';
+import type { BundledNodeMaterial } from '../kinds/material/node-material.js';
 import type { Uniforms } from '../kinds/material/uniforms.js';
 import { origins } from '../kinds/object/copy.js';
 import { instancesOf } from '../kinds/object/instances.js';
@@ -71,17 +72,29 @@ function patchMaterial(
   old.dispose();
   old.copy(fresh).needsUpdate = true;
   if (!uniforms) return;
+  if ('connect' in old) return keepUniformNodes(old as BundledNodeMaterial, uniforms, fileChanged);
   for (const [name, { value }] of Object.entries(fresh.uniforms ?? {})) {
     if (fileChanged || !uniforms[name]) (uniforms[name] ??= { value }).value = value;
   }
   old.uniforms = uniforms;
 }
 
+/** A node has one type for good, so a uniform whose type has changed is a new one. */
+function keepUniformNodes(material: BundledNodeMaterial, kept: Uniforms, fileChanged: boolean): void {
+  const typeOf = (value: unknown): unknown => Object(value).constructor;
+  const uniforms = Object.entries(material.uniforms).map(([name, fresh]) => {
+    if (typeOf(kept[name]?.value) !== typeOf(fresh.value)) return [name, fresh];
+    if (fileChanged) kept[name].value = fresh.value;
+    return [name, kept[name]];
+  });
+  material.connect(Object.fromEntries(uniforms));
+}
+
 let testRenderer: WebGLRenderer | undefined;
 
 /** A renderer of our own, so that a broken shader is found before it replaces one that works, `setRenderer` or not. */
 function checkCompiles(material: Material, node: GraphNode): void {
-  if (!('uniforms' in material)) return;
+  if (!('uniforms' in material) || 'isNodeMaterial' in material) return;
   testRenderer ??= new WebGLRenderer();
   testRenderer.compile(sampleObjectFor(material), new Camera());
   const error = compileError(testRenderer, material, node);

@@ -34,6 +34,12 @@ import type { Loader } from './loader.js';
 /** An app may read the pixels or the vertices of these, or use them where `update` cannot see. */
 export const comesWhole = (kind: string): boolean => kind === 'geometry' || kind === 'texture';
 
+/** The feature that runs AMD modules. */
+interface Modules {
+  runModule(context: LoadContext, place: Place, ref: string): Promise<unknown>;
+  resolve(context: LoadContext, id: string): Promise<unknown>;
+}
+
 const MAY_BE_EMPTY = ['js', 'mtl', ...EXTENSIONS.shader];
 
 /** One file on its way to becoming one value. Builders know it as their `Scope`, which says what each member does. */
@@ -249,10 +255,11 @@ export class LoadContext implements Scope {
   }
 
   async run(place = this.place, ref = this.ref): Promise<unknown> {
-    const modules = await this.features.load<{
-      runModule(context: LoadContext, place: Place, ref: string): unknown;
-    }>('modules');
-    return modules.runModule(this, place, ref);
+    return (await this.features.load<Modules>('modules')).runModule(this, place, ref);
+  }
+
+  async require(id: string): Promise<unknown> {
+    return (await this.features.load<Modules>('modules')).resolve(this, id);
   }
 
   /** Notes this file in the chain of whatever fails behind one of its references. */

@@ -67,7 +67,7 @@ async function evaluate(context: LoadContext): Promise<DefineCall[]> {
   }
 }
 
-async function resolve(context: LoadContext, id: string): Promise<unknown> {
+export async function resolve(context: LoadContext, id: string): Promise<unknown> {
   const { registry, router, client, features } = context.loader;
   if (registry.knows(id)) return context.loadAny(id);
   const reference = parseReference(id);

@@ -9,6 +9,7 @@ export const EXAMPLES = {
   space: ['ships.bundle', 'space.bundle'],
   terrain: ['terrain.bundle'],
   dissolve: ['dissolve.bundle'],
+  embers: ['embers.bundle'],
 };
 
 export const BUNDLES = readdirSync(join(ROOT, 'bundles')).filter((name) => name.endsWith('.bundle'));

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { launchBrowser } from '../support/browser.js';
+import { WEBGPU_FLAGS, launchBrowser } from '../support/browser.js';
 import { afterTest } from '../support/cleanup.js';
 import { eventually } from '../support/command.js';
 import { REVISION } from '../support/revision.js';
@@ -301,13 +301,6 @@ async function sharpenEach(names) {
   }
   return differences;
 }
-
-const WEBGPU_FLAGS = [
-  '--enable-unsafe-webgpu',
-  '--use-webgpu-adapter=swiftshader',
-  '--enable-features=Vulkan',
-  '--use-vulkan=swiftshader',
-];
 
 describe('Skins, morphs, instances, WebP, AVIF and KTX2', () => {
   async function expectSharpening(page) {

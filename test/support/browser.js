@@ -25,6 +25,14 @@ const ARGUMENTS = [
   '--enable-precise-memory-info',
 ];
 
+/** These give Chromium a WebGPU adapter that runs on the CPU. */
+export const WEBGPU_FLAGS = [
+  '--enable-unsafe-webgpu',
+  '--use-webgpu-adapter=swiftshader',
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+];
+
 export const launchBrowser = (args = []) =>
   chromium.launch({ executablePath: findBrowser(), args: [...ARGUMENTS, ...args] });
 

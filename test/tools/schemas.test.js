@@ -16,6 +16,7 @@ const materialsOf = (revision) =>
   Object.entries(revision).filter(([name]) => /^[A-Z]\w+Material$/.test(name));
 
 const STANDARD = { type: 'MeshStandardMaterial' };
+const NODES = { type: 'MeshStandardNodeMaterial' };
 const IMAGE = { image: 'texture!./a.png' };
 const MESH = { geometry: 'geometry!./a.obj' };
 
@@ -38,6 +39,11 @@ const ACCEPTED = {
       chunks: { map_fragment: 'shader!./blend.glsl', dithering_fragment: { after: 'shader!./edge.glsl' } },
       uniforms: { amount: 0.3, noise: 'texture!./noise.png' },
       defines: { EDGE: 1 },
+    },
+    {
+      ...NODES,
+      roughness: 1,
+      nodes: { maskNode: './a.js', colorNode: ['shader!./a.wgsl', 'shader!./a.glsl'] },
     },
     ...['#f00', '#FF0000', 'red', 'rgb(255, 0, 0)', 'hsl(0, 100%, 50%)', '0xff0000', [1, 0, 0]].map(
       (color) => ({ ...STANDARD, color }),
@@ -94,6 +100,9 @@ const SLIPS = {
     'a shader on a built-in material': { ...STANDARD, vertexShader: 'shader!./a.vert' },
     'chunks on a ShaderMaterial': { type: 'ShaderMaterial', chunks: {} },
     'a shader with no plugin': { type: 'ShaderMaterial', vertexShader: './a.vert' },
+    'a misspelt node': { ...NODES, nodes: { colourNode: './a.js' } },
+    'nodes on a built-in material': { ...STANDARD, nodes: {} },
+    'chunks on a node material': { ...NODES, chunks: {} },
     'a chunk with no code': { ...STANDARD, chunks: { common: { stage: 'vertex' } } },
     'a uniform whose name GLSL forbids': { ...STANDARD, uniforms: { 'sea-level': 1 } },
     'a uniform texture with no plugin': { ...STANDARD, uniforms: { noise: 'noise.png' } },

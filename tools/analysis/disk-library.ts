@@ -44,6 +44,15 @@ const SCRIPTS_UNRUN: Feature = {
   }),
 };
 
+/** Gives node materials three's own modules. Any other stands for one that leaves its slot empty, and is not run. */
+const MODULES_UNRUN: Feature = {
+  name: 'modules',
+  load: async () => ({
+    resolve: async (scope: Scope, id: string) =>
+      id === 'three/webgpu' ? scope.features.load('webgpu') : () => null,
+  }),
+};
+
 /**
  * The loader itself, over the disk in place of HTTP, so that the tools resolve and parse exactly as a browser does.
  * It sees each folder as if it had just been indexed, makes no network request, and runs none of a bundle's code.
@@ -78,7 +87,7 @@ export class DiskLibrary {
       require: async () => undefined,
       fetch: (url) => this.fetch(String(url)),
       onFollow: listener.onFollow,
-      features: [...FEATURES, SCRIPTS_UNRUN],
+      features: [...FEATURES, SCRIPTS_UNRUN, MODULES_UNRUN],
       platform: NODE_PLATFORM,
     };
     const { onWarning } = listener;

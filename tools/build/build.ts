@@ -111,7 +111,7 @@ async function packBundle(
   };
   const packs: BuiltPack[] = [];
   for (const variant of [undefined, ...(options.optimize ? settings.variants : [])]) {
-    const { bytes, pieces, report, entries, hasScenes } = await packFolder(
+    const { bytes, pieces, report, entries, hasScenes, hasNodes } = await packFolder(
       folder,
       { ...options, variant },
       packing,
@@ -138,6 +138,7 @@ async function packBundle(
       files,
       namedBy: selected?.namedBy ?? new Set<string>(),
       hasScenes,
+      hasNodes,
       types: new Set(entries.map(({ type }) => type)),
       formats: new Set(unbaked.map(([id, { reencodedAs }]) => reencodedAs ?? extensionOf(id))),
     };

@@ -24,6 +24,8 @@ export interface BuiltPack {
   formats: ReadonlySet<string>;
   /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
   hasScenes: boolean;
+  /** Whether a material or a module needs `three/webgpu` or `three/tsl`. */
+  hasNodes: boolean;
 }
 
 export interface BuiltFile {

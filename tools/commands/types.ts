@@ -17,12 +17,18 @@ export function addTypesCommand(program: Command, terminal: Terminal): void {
     .addHelpText('after', '\nExample:\n  three-bundles types bundles --out src/bundles.d.ts')
     .action(async (names: string[], { out }: { out: string }) => {
       const { animatedModels } = await import('../analysis/animated-models.js');
+      const { nodeMaterialTypes } = await import('../analysis/node-material-types.js');
       const bundles: DeclaredBundle[] = [];
       for (const folder of resolveFolders(names, { warn: terminal.note })) {
         folder.refuseAsOutput(out);
-        const { json } = await computeIndex(folder, terminal.progress(folder.name));
-        const { resources } = readIndex(json, DEFAULT_LIMITS);
-        bundles.push({ name: folder.name, resources, animated: await animatedModels(folder.root) });
+        const index = await computeIndex(folder, terminal.progress(folder.name));
+        const { resources } = readIndex(index.json, DEFAULT_LIMITS);
+        bundles.push({
+          name: folder.name,
+          resources,
+          animated: await animatedModels(folder.root),
+          nodeMaterials: await nodeMaterialTypes(folder.root, index),
+        });
       }
       writeAtomically(out, declarations(bundles));
       terminal.print(`${out}: ${plural(referencesTo(bundles).length, 'name')}`);

@@ -9,6 +9,8 @@ export interface DeclaredBundle {
   resources: readonly IndexedResource[];
   /** The paths of the meshes that are objects too. */
   animated: ReadonlySet<string>;
+  /** Their types, by path. */
+  nodeMaterials: ReadonlyMap<string, string>;
 }
 
 /** Every spelling of a reference to the bundles and their files, in order. */
@@ -31,6 +33,13 @@ export function referencesTo(bundles: readonly DeclaredBundle[]): string[] {
 export function declarations(bundles: readonly DeclaredBundle[]): string {
   const refs = referencesTo(bundles);
   const types = new Map(bundles.map((one) => [one.name, resourcesType(one.resources, one.animated, '  ')]));
+  const materials = bundles.flatMap(({ name: bundle, resources, nodeMaterials }) =>
+    resources.flatMap(({ name, path }) =>
+      nodeMaterials.has(path)
+        ? [name, path].map((one) => `  ${literal(`material!${bundle}/${one}`)}: ${nodeMaterials.get(path)};`)
+        : [],
+    ),
+  );
   // In a module's name, TypeScript takes an asterisk for a wildcard.
   const modules = refs
     .filter((ref) => !ref.includes('*'))
@@ -50,6 +59,7 @@ export function declarations(bundles: readonly DeclaredBundle[]): string {
       `  ${literal(`bundle!${name}`)}: ${type};`,
       `  ${literal(`bundle!${name}.prwb`)}: ThreeBundlesResources[${literal(`bundle!${name}`)}];`,
     ]),
+    ...materials,
     '}',
     '',
     ...modules,

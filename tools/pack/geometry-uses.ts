@@ -147,8 +147,8 @@ function texelsOf(sketch: ImageSketch | undefined, settings: JsonObject = {}): n
 function roughnessOf({ type, values }: Coat, shares: Record<string, number>): number {
   const { roughness = 1, clearcoat, clearcoatRoughness = 0, shininess = 30, envMap, chunks } = values;
   if (envMap && !/Standard|Physical/.test(type)) return 0;
-  if (chunks || !/Standard|Physical|Phong|Lambert|Basic|Points/.test(type)) return 0;
-  if (type === 'MeshPhongMaterial') return (2 / (Number(shininess) + 2)) ** 0.25;
+  if (chunks || values.nodes || !/Standard|Physical|Phong|Lambert|Basic|Points/.test(type)) return 0;
+  if (/Phong/.test(type)) return (2 / (Number(shininess) + 2)) ** 0.25;
   const coating = clearcoat ? Number(clearcoatRoughness) * (shares.clearcoatRoughnessMap ?? 1) : 1;
   return Math.min(Number(roughness) * (shares.roughnessMap ?? 1), coating) || 0;
 }

@@ -49,6 +49,7 @@ export interface Packed {
   entries: readonly PackFile[];
   /** Whether a baked model has more than still shapes, such as a skin, a clip or a light. */
   hasScenes: boolean;
+  hasNodes: boolean;
   report?: BakeReport;
 }
 
@@ -109,6 +110,10 @@ export async function packFolder(
     index,
     entries,
     hasScenes: ![...draft.models.values()].every(isStatic),
+    hasNodes: [...index.mentions].some(
+      ([path, { modules = [] }]) =>
+        draft.files.has(path) && modules.some((id) => /^three\/(webgpu|tsl)$/.test(id)),
+    ),
     report: isBaked ? draft.report : undefined,
   };
 }

@@ -74,14 +74,15 @@ export function useInSlot(
   if (ROUGHNESS_SLOTS.has(slot))
     return { role: 'normal', channels: 'rgb', roughness: roughnessUnder(slot, material), ...common };
 
+  // A chunk or a node may read anything.
+  const hasCode = material.chunks ?? material.nodes;
   const alphaTest = Number(material.alphaTest ?? 0);
   const cutout = alphaTest > 0 && { cutoff: alphaTest / Number(material.opacity ?? 1) };
   if (!isColorSlot(slot)) {
     if (settings.glossiness !== undefined) return { role: 'data', channels: 'a', onCanvas: true, ...common };
     const channels = DATA_CHANNELS.get(slot);
     if (!channels) return undefined;
-    // A chunk may read anything.
-    if (material.chunks) return { role: 'data', channels: 'rgba', ...common };
+    if (hasCode) return { role: 'data', channels: 'rgba', ...common };
     return { role: 'data', channels, ...(slot === 'alphaMap' && cutout), ...common };
   }
   // A sprite is transparent unless it says otherwise.
@@ -90,9 +91,9 @@ export function useInSlot(
     blends(material) ||
     material.alphaHash ||
     material.alphaToCoverage ||
-    material.type === 'SpriteMaterial';
+    String(material.type).startsWith('Sprite');
   if (slot === 'map' && readsAlpha) return { role: 'color', channels: 'rgba', ...cutout, ...common };
-  return { role: 'color', channels: material.chunks ? 'rgba' : 'rgb', ...common };
+  return { role: 'color', channels: hasCode ? 'rgba' : 'rgb', ...common };
 }
 
 /** A factor is a number, or a list whose largest part counts. A colour that is written otherwise is at most 1. */

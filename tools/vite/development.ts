@@ -9,6 +9,7 @@ import { fileUnder, sendFile } from '../serve/static-files.js';
 import { Workspace } from '../serve/workspace.js';
 import { literal } from '../system/text.js';
 import { bundlesFolder } from './check-options.js';
+import { NODE_FEATURES, NODE_MODULES, hasNodeModules } from './features.js';
 import { ADDRESSES_ID, LIBRARY_FOLDER } from './module-ids.js';
 import { FAILURE_EVENT } from './page-code.js';
 
@@ -20,12 +21,24 @@ export function developmentPlugin(options: PluginOptions): Plugin {
     name: 'three-bundles:development',
     apply: 'serve',
     // Vite would move the library away from its decoders, and would reload the page on finding that it needs three.
-    config: () => ({ optimizeDeps: { exclude: ['three-bundles'], include: ['three'] } }),
+    config: ({ root = '.' }) => ({
+      optimizeDeps: {
+        exclude: ['three-bundles'],
+        include: ['three', ...(hasNodeModules(root) ? NODE_MODULES : [])],
+      },
+    }),
 
     async configureServer(vite) {
       const server = new BundleServer(vite, bundlesFolder(vite.config.root, options));
       servers.set(vite.environments.client, server);
       await server.start();
+    },
+
+    transform(code, id) {
+      const isList = id.split('?')[0] === `${LIBRARY_FOLDER}feature-list.js`;
+      return isList && hasNodeModules(this.environment.config.root)
+        ? `${code}\nFEATURES.push(${NODE_FEATURES});`
+        : undefined;
     },
 
     load(id) {

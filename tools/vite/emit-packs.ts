@@ -10,7 +10,7 @@ import { BundleFolder } from '../disk/folder.js';
 import { Terminal } from '../system/terminal.js';
 import { loadAppModules, namesInModule, type AppModule } from './app-modules.js';
 import { bundlesFolder, libraryOptions } from './check-options.js';
-import { featureListCode, ALL_FEATURES, neededFeatures } from './features.js';
+import { featureListCode, hasNodeModules, ALL_FEATURES, neededFeatures } from './features.js';
 import { LIBRARY_ID, refOf } from './module-ids.js';
 import { addressesCode } from './page-code.js';
 import { hasOwnPages, pageEdits } from './pages.js';
@@ -75,12 +75,13 @@ export async function emitPacks(context: Rollup.PluginContext, options: PluginOp
   const list = { ...addresses, types: [...new Set(packs.flatMap(({ types }) => [...types]))].sort() };
   const pages = hasOwnPages(modules, config) ? pageEdits(modules, manifest, list, config) : undefined;
   const keepsAll = options.readers === 'all' || external.length > 0 || leavesBundles;
+  const needsNodes = options.readers === 'all' || packs.some(({ hasNodes }) => hasNodes);
   const features = keepsAll
     ? ALL_FEATURES
     : neededFeatures(packs, modules, Boolean(libraryOptions(options).stream));
   return {
     addressesCode: addressesCode(listUrl, pages ? undefined : list),
-    featuresCode: featureListCode(features, packs),
+    featuresCode: featureListCode(features, packs, needsNodes && hasNodeModules(root)),
     hasPacks: true,
     pages,
   };

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { EXTENSIONS } from '../../lib/kinds/file-kinds.js';
 import { MODEL_FORMATS } from '../../lib/kinds/model-formats.js';
 import { IMAGE_FORMATS, SKY_EXTENSION } from '../../lib/kinds/texture/image-formats.js';
@@ -24,6 +26,7 @@ export function neededFeatures(
   // Other packages have functions of the same names as the library's, as three itself does.
   const users = modules.filter((module) => !isDependency(module) || module.code.includes('three-bundles'));
   const mentions = (call: RegExp): boolean => users.some(({ code }) => call.test(code));
+  const hasNodes = packs.some((pack) => pack.hasNodes);
   const isNeeded = new Map([
     ...MODEL_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions)] as const),
     ...IMAGE_FORMATS.map(({ feature, extensions }) => [feature, has(...extensions, ...CONTAINERS)] as const),
@@ -32,7 +35,10 @@ export function neededFeatures(
       shaders: has(...EXTENSIONS.shader),
       scenes: packs.some(({ hasScenes }) => hasScenes) || has(...EXTENSIONS.object),
       scripts: has('js', 'json'),
-      modules: has('js'),
+      modules: has('js') || hasNodes,
+      nodes: hasNodes,
+      webgpu: hasNodes,
+      tsl: hasNodes,
       three: has('js'),
       custom: mentions(/\bregister\(/),
       gpu: mentions(/\bsetRenderer\b/),
@@ -42,11 +48,32 @@ export function neededFeatures(
   return ALL_FEATURES.filter((name) => isNeeded.get(name));
 }
 
+/** The library hides its imports of these from bundlers, since an older three lacks them. */
+export const NODE_MODULES = ['three/webgpu', 'three/tsl'];
+
+/** Features that take the place of the library's own, with imports that Vite follows. */
+export const NODE_FEATURES = NODE_MODULES.map(
+  (id) => `{ name: ${literal(id.slice('three/'.length))}, load: () => import(${literal(id)}) }`,
+);
+
+/** Whether the app's three has node materials. */
+export function hasNodeModules(root: string): boolean {
+  try {
+    return NODE_MODULES.every((id) => createRequire(resolve(root, 'index.js')).resolve(id));
+  } catch {
+    return false;
+  }
+}
+
 /** The module that stands in for the library's own list. What the packs are sure to need downloads beside them. */
-export function featureListCode(names: readonly string[], packs: readonly BuiltPack[]): string {
+export function featureListCode(
+  names: readonly string[],
+  packs: readonly BuiltPack[],
+  withNodes = false,
+): string {
   return `import { ${[...names, 'prepareDecoders']} } from ${literal(`${LIBRARY_FOLDER}features.js`)};
 import { types } from ${literal(ADDRESSES_ID)};
-export const FEATURES = [${names}];
+export const FEATURES = [${[...names, ...(withNodes ? NODE_FEATURES : [])]}];
 prepareDecoders(types);
 ${packs.some(({ hasScenes }) => hasScenes) ? 'scenes.load().catch(() => {});' : ''}
 `;

@@ -1,10 +1,4 @@
-import {
-  MeshDepthMaterial,
-  MeshDistanceMaterial,
-  RGBADepthPacking,
-  type Material,
-  type Texture,
-} from 'three';
+import { MeshDepthMaterial, MeshDistanceMaterial, RGBADepthPacking, type Material } from 'three';
 import { isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { checkKeys } from '../fields/fields.js';
 import { provideShadows } from '../object/shadows.js';
@@ -14,7 +8,7 @@ import type { TextureField } from '../texture/texture-json.js';
 import { assignShadow, type CastsOwnShadow } from './assign-shadow.js';
 import type { ChunkEdit, ShaderCode } from './chunk-edit.js';
 import { ShaderPatch } from './shader-patch.js';
-import { readUniforms, type Uniforms } from './uniforms.js';
+import { copyOf, readUniforms, type Uniforms } from './uniforms.js';
 
 export type MaterialType = new () => Material;
 
@@ -84,13 +78,6 @@ export function withChunks(Base: MaterialType): MaterialType {
   Object.defineProperty(WithChunks, 'name', { value: Base.name });
   subclasses.set(Base, WithChunks);
   return WithChunks;
-}
-
-/** A clone gets values of its own, but shares textures as it shares its `map`. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  const { clone, isTexture } = Object(value) as Partial<Texture>;
-  return clone && !isTexture ? clone.call(value) : value;
 }
 
 /** A shadow material that follows `material`, and has the very same uniform objects. */

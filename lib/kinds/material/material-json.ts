@@ -37,6 +37,7 @@ import { expand, shaderField } from '../shader/shader.js';
 import { isTextureSlot } from '../texture/slots.js';
 import { textureFields, type TextureField } from '../texture/texture-json.js';
 import type { MaterialType } from './chunks.js';
+import type * as Nodes from './node-material.js';
 import { readDefines, readUniforms } from './uniforms.js';
 
 const TYPES = new Map<string, MaterialType>(
@@ -61,17 +62,19 @@ const TYPES = new Map<string, MaterialType>(
   }),
 );
 
+/** Those of `three/webgpu`. */
+const NODE_TYPES = ['', 'Line2', 'LineBasic', 'LineDashed', 'Points', 'Shadow', 'Sprite', 'Volume']
+  .concat(
+    ['Basic', 'Lambert', 'Matcap', 'Normal', 'Phong', 'Physical', 'SSS', 'Standard', 'Toon'].map(
+      (name) => `Mesh${name}`,
+    ),
+  )
+  .map((name) => `${name}NodeMaterial`);
+
+const STAGES = ['vertexShader', 'fragmentShader'] as const;
+
 /** Keys that are read apart from the material's plain properties. */
-const SPECIAL = [
-  'type',
-  'chunks',
-  'uniforms',
-  'defines',
-  'vertexShader',
-  'fragmentShader',
-  'textures',
-  'images',
-];
+const SPECIAL = ['type', 'chunks', 'nodes', 'uniforms', 'defines', ...STAGES, 'textures', 'images'];
 
 export async function buildMaterial(scope: Scope): Promise<Material> {
   const json = await readJson(scope);
@@ -84,29 +87,44 @@ export async function materialFromJson(
   json: JsonObject,
   texture: TextureField,
 ): Promise<Material> {
-  const Type = TYPES.get(String(json.type).replace(/^THREE\./, ''));
+  const type = String(json.type).replace(/^THREE\./, '');
+  const nodes = NODE_TYPES.includes(type) ? await scope.features.load<typeof Nodes>('nodes') : undefined;
+  const Type = nodes ? await nodes.nodeMaterialType(scope, type) : TYPES.get(type);
   if (!Type) {
-    const hint = didYouMean(String(json.type), TYPES.keys());
+    const hint = didYouMean(
+      type,
+      [...TYPES.keys(), ...NODE_TYPES].filter((name) => name !== type),
+    );
     throw wrongValue('type', json.type, `a material of three, such as "MeshStandardMaterial".${hint}`);
   }
   const isShader = Type === ShaderMaterial || Type.prototype instanceof ShaderMaterial;
-  const extension = !isShader && (json.chunks ?? json.uniforms) !== undefined ? chunks : undefined;
+  const extension = !isShader && !nodes && (json.chunks ?? json.uniforms) !== undefined ? chunks : undefined;
   const material = scope.own(new (extension?.withChunks(Type) ?? Type)());
   const defines = readDefines(json.defines);
   if (defines) material.defines = { ...material.defines, ...defines };
-  for (const key of isShader ? ['chunks'] : ['vertexShader', 'fragmentShader']) {
-    if (json[key] !== undefined)
-      throw wrongValue(
-        key,
-        json[key],
-        `nothing on a ${json.type}. ${isShader ? 'Its shaders can #include files.' : 'Use "chunks", or a ShaderMaterial.'}`,
-      );
-  }
+  const [foreignKeys, advice] = nodes
+    ? [['chunks', ...STAGES], 'Use "nodes".']
+    : isShader
+      ? [['chunks'], 'Its shaders can #include files.']
+      : [STAGES, 'Use "chunks", or a ShaderMaterial.'];
+  for (const key of foreignKeys)
+    if (json[key] !== undefined) throw wrongValue(key, json[key], `nothing on a ${json.type}. ${advice}`);
+  if (!nodes && json.nodes !== undefined)
+    scope.warn(
+      'NO_EFFECT',
+      `has "nodes", which a ${type} ignores. Use a type such as MeshStandardNodeMaterial.`,
+    );
+  if (isShader && 'isWebGPURenderer' in (scope.renderer ?? {}))
+    scope.warn(
+      'NO_EFFECT',
+      `is a ${type}, which WebGPURenderer cannot draw. Use WebGLRenderer, or a node material.`,
+    );
   await Promise.all([
     ...Object.entries(json).map(([key, value]) => setProperty(scope, material, key, value, texture)),
     isShader
       ? setShaders(scope, material as ShaderMaterial, json, texture)
       : extension?.setChunks(scope, material, json, texture),
+    nodes?.setNodes(scope, material, json, texture),
   ]);
   return material;
 }
@@ -117,7 +135,7 @@ async function setShaders(
   json: JsonObject,
   texture: TextureField,
 ): Promise<void> {
-  const stages = (['vertexShader', 'fragmentShader'] as const).map(async (key) => {
+  const stages = STAGES.map(async (key) => {
     if (json[key] !== undefined) material[key] = expand(await shaderField(scope, json[key], key));
   });
   const [uniforms] = await Promise.all([readUniforms(json.uniforms, texture), ...stages]);
@@ -157,6 +175,8 @@ async function setProperty(
   texture: TextureField,
 ): Promise<void> {
   if (SPECIAL.includes(key) || isNote(key)) return;
+  // `setNodes` says where a node belongs.
+  if (key.endsWith('Node') && key in material) return;
   const known = remembered(properties, material.constructor, () => propertiesOf(material));
   if (isNewer(material, key))
     return fitMaterial(material, { [key]: value }, (...args) => scope.warn(...args));

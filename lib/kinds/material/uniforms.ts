@@ -1,4 +1,4 @@
-import { Matrix3, Matrix4, Vector2, Vector3, Vector4, type IUniform } from 'three';
+import { Matrix3, Matrix4, Vector2, Vector3, Vector4, type IUniform, type Texture } from 'three';
 import { isNumbers, isObject, wrongValue, type JsonObject } from '../../formats/json.js';
 import { parseReference } from '../../names/reference.js';
 import { color, isColorText } from '../fields/fields.js';
@@ -64,4 +64,11 @@ export function readDefines(json: unknown): JsonObject | undefined {
   }
   // three tells programs apart by their defines, in order.
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** A clone gets values of its own, but shares textures as it shares its `map`. */
+export function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  const { clone, isTexture } = Object(value) as Partial<Texture>;
+  return clone && !isTexture ? clone.call(value) : value;
 }

@@ -136,6 +136,8 @@ export interface Scope extends Owner {
   inBackground(work: Promise<void>, again: () => Promise<void>): () => Promise<void>;
   /** Runs the file as an AMD module, and gives what it exports. */
   run(): Promise<unknown>;
+  /** What a module in this file's place would get for the id: a module of a bundle, or one of the app's. */
+  require(id: string): Promise<unknown>;
 }
 
 /** All that a wrapper of one of three's model loaders needs. A load gives it one, and so does `pack`. */

@@ -1,0 +1,1 @@
+define(['./remaining.js'], (remaining) => ({ amount }) => remaining(amount).greaterThan(0));
