@@ -4,6 +4,7 @@ import type { Feature } from './base/lazy.js';
 // part of three that any of them imports, so a Vite build lists only those that its packs need.
 
 const importUnbundled = (id: string): Promise<unknown> =>
+  // eslint-disable-next-line layers/imports -- A bundler would follow a plain string.
   import(/* @vite-ignore */ /* webpackIgnore: true */ id);
 
 export const json: Feature = { name: 'json', load: () => import('./kinds/json.js') };

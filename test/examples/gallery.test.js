@@ -40,8 +40,10 @@ describe('The gallery under `npm start`', function () {
       const picture = await draw(page);
       const background = picture.map(() => picture[0]);
       expect(differing(picture, background).length / picture.length, link).to.be.above(0.05);
-      // The server says that a pack will not show edits, which is true.
-      const complaints = page.complaints.filter((text) => !text.includes('your edits will not show'));
+      // The server says that a pack will not show edits, which is true, and so does a browser of its lack of WebGPU.
+      const complaints = page.complaints.filter(
+        (text) => !/your edits will not show|No available adapters|WebGPU is not available/.test(text),
+      );
       expect([complaints, page.uncaught], link).to.deep.equal([[], []]);
 
       const loaded = await page.evaluate(() =>

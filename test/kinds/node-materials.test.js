@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { openLive } from '../hot/live-page.js';
 import { linkPackages, runTool } from '../package/consumer.js';
@@ -193,6 +193,21 @@ describe('Node materials', () => {
     expect(readFileSync(site.path('bundles.d.ts'), 'utf8')).to.include(
       `"${BURN}": import("three/webgpu").MeshBasicNodeMaterial & { uniforms: { "amount": { value: number }; "gain": { value: number }; "paint": { value: import("three").Texture }; } };`,
     );
+  });
+
+  it('are shipped by `build --site` with their modules and shaders, and no others', async () => {
+    const site = new Site({
+      'app/index.html': '<script src="app.js"></script>',
+      'app/app.js': `requirejs(['${BURN}']);`,
+    });
+    site.write({ ...FILES, 'material/spare.js': 'define(() => 1);' }, 'app/bundles/a.bundle');
+    const { code, output } = await runCommand(site.root, ['build', '--site', 'app', '--out', 'out']);
+    expect(code, output).to.equal(0);
+    const packed = readdirSync(site.path('out'), { recursive: true })
+      .filter((path) => path.endsWith('.prwb'))
+      .map((path) => readFileSync(site.path(`out/${path}`), 'latin1'));
+    expect(packed.join()).to.include('greaterThan').and.include('fn red').and.include('vec3 red');
+    expect(packed.join()).not.to.include('define(() => 1)');
   });
 
   it('are shipped by Vite with all that they name', async () => {
