@@ -1,4 +1,5 @@
 import { readFileSync, readdirSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { openLive } from '../hot/live-page.js';
 import { linkPackages, runTool } from '../package/consumer.js';
@@ -205,7 +206,7 @@ describe('Node materials', () => {
     expect(code, output).to.equal(0);
     const packed = readdirSync(site.path('out'), { recursive: true })
       .filter((path) => path.endsWith('.prwb'))
-      .map((path) => readFileSync(site.path(`out/${path}`), 'latin1'));
+      .map((path) => gunzipSync(readFileSync(site.path(`out/${path}`))).toString('latin1'));
     expect(packed.join()).to.include('greaterThan').and.include('fn red').and.include('vec3 red');
     expect(packed.join()).not.to.include('define(() => 1)');
   });
