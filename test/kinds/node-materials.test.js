@@ -47,7 +47,8 @@ const BURNT = [B, YELLOW, B, R];
 /** Runs in the page. Gives it `renderer`, and `draw(material)` for the quarters of a quad before blue, from the top left. */
 async function addStage(backend) {
   const GPU = window.WEBGPU ?? (await probe.require('three/webgpu'));
-  const renderer = await new GPU.WebGPURenderer({ forceWebGL: backend === 'WebGL' }).init();
+  const renderer = new GPU.WebGPURenderer({ forceWebGL: backend === 'WebGL' });
+  await renderer.init();
   const target = new GPU.RenderTarget(64, 64);
   const mesh = new GPU.Mesh(new GPU.PlaneGeometry(2, 2));
   const scene = Object.assign(new GPU.Scene().add(mesh), { background: new GPU.Color('blue') });
@@ -140,7 +141,9 @@ describe('Node materials', () => {
         .to.include(`${at}.json`)
         .and.include(advice);
     await page.evaluate(() => window.lib.setRenderer(new THREE.WebGLRenderer()));
-    expect(await failureOf(page, BURN)).to.include('WebGLRenderer cannot draw. Use WebGPURenderer');
+    expect(await failureOf(page, BURN)).to.include(
+      'burn.json has a node material, which WebGLRenderer cannot draw. Use WebGPURenderer',
+    );
   });
 
   it('cost other materials no download, and say what to configure when three/webgpu is missing', async () => {

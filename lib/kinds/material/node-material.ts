@@ -14,6 +14,8 @@ import { copyOf, readUniforms } from './uniforms.js';
 /** One of three's node materials, which can make its nodes again for other uniforms. */
 export interface BundledNodeMaterial extends Material {
   uniforms: UniformNodes;
+  /** The file that describes it, for messages. */
+  file: string;
   /** Gives the material these uniforms, and a node from each factory. */
   connect(uniforms: UniformNodes, factories?: ReadonlyMap<string, NodeFactory>): void;
 }
@@ -44,6 +46,7 @@ export async function nodeMaterialType(scope: Scope, type: string): Promise<Mate
 function withNodes(Base: MaterialType, three: Three): MaterialType {
   class WithNodes extends Base implements BundledNodeMaterial {
     uniforms: UniformNodes = {};
+    file = '';
     #factories: ReadonlyMap<string, NodeFactory> = new Map();
     #made = new Map<string, unknown>();
 
@@ -74,8 +77,8 @@ function withNodes(Base: MaterialType, three: Three): MaterialType {
     /** Only WebGLRenderer calls this. It has no shader for the material, and would fail with a TypeError. */
     override onBeforeCompile({ vertexShader }: { vertexShader?: string }): void {
       if (vertexShader) return;
-      const problem = `is a node material, which WebGLRenderer cannot draw. Use WebGPURenderer, which also runs on WebGL 2, or a ${this.type.replace('Node', '')} with "chunks".`;
-      throw new BundleError('UNSUPPORTED', problem, { ref: this.name || this.type });
+      const problem = `has a node material, which WebGLRenderer cannot draw. Use WebGPURenderer, which also runs on WebGL 2, or a ${this.type.replace('Node', '')} with "chunks".`;
+      throw new BundleError('UNSUPPORTED', problem, { ref: this.file });
     }
   }
   return Object.defineProperty(WithNodes, 'name', { value: Base.name });
@@ -115,7 +118,10 @@ export async function setNodes(
   });
   const [values, ...made] = await Promise.all([readUniforms(json.uniforms, texture), ...factories]);
   const uniforms = Object.entries(values).map(([name, { value }]) => [name, uniformNode(three, name, value)]);
-  (material as BundledNodeMaterial).connect(Object.fromEntries(uniforms), new Map(made));
+  Object.assign(material as BundledNodeMaterial, { file: scope.label }).connect(
+    Object.fromEntries(uniforms),
+    new Map(made),
+  );
 }
 
 async function readModule(scope: Scope, id: string, field: string): Promise<NodeFactory> {
