@@ -7,7 +7,9 @@ import { dracoSquare } from '../support/encoders.js';
 import { shade } from '../support/photo.js';
 import { png, quadrants } from '../support/png.js';
 import { SQUARE_OBJ, fixture, gltfSquare } from '../support/samples.js';
+import { daylight, hdr } from '../support/sky.js';
 import { runTool } from '../support/tools.js';
+import { loop } from '../support/wav.js';
 
 /** Top left, top right, bottom left, bottom right. Premultiplying would ruin all but the last. */
 export const FAINT = [
@@ -139,6 +141,9 @@ export async function writeSite() {
   };
   for (const [name, flags] of Object.entries(FORMS)) await bundle(name, KIT, flags);
   for (const format of ['avif', 'webp', 'ktx2']) await bundle(format, PREVIEWED, ['--textures', format]);
+  await bundle('outdoors', { 'sky.hdr': hdr(daylight), 'wind.wav': loop({ length: 20_011, channels: 2 }) }, [
+    '--optimize',
+  ]);
   for (const [path, content] of Object.entries(await looseFiles())) write(`app/loose/${path}`, content);
   const scripts = ['/node_modules/requirejs/require.js', '/test/support/probe.js', '/test/browsers/page.js'];
   const imports = { three: '/node_modules/three/build/three.module.js' };

@@ -168,6 +168,41 @@ function describePreviews() {
   }
 }
 
+function describeSkyAndSound() {
+  /** What `measure` gives for the loose file, and for the optimised one. */
+  async function both(measure) {
+    const results = [];
+    for (const packed of [false, true]) {
+      await open({ packed });
+      results.push(await evaluate(measure));
+    }
+    return results;
+  }
+
+  it('an optimised sky has the light of its source', async () => {
+    expect(storedEntriesOf(packOf('outdoors')).map(({ type }) => type)).to.include('as-sky1');
+    const [source, stored] = await both(async () => {
+      const { data } = (await lib.load('texture!outdoors.bundle/sky.hdr')).image;
+      return data.reduce((sum, half, at) => sum + (at % 4 < 3 ? THREE.DataUtils.fromHalfFloat(half) : 0), 0);
+    });
+    expect(stored / source).to.be.closeTo(1, 0.01);
+  });
+
+  it('an optimised sound has the length, the channels and the ends of its source', async () => {
+    expect(storedEntriesOf(packOf('outdoors')).map(({ type }) => type)).to.include('as-mp3');
+    const [source, stored] = await both(async () => {
+      const sound = await lib.load('sound!outdoors.bundle/wind.wav');
+      const samples = sound.getChannelData(0);
+      return {
+        shape: [sound.length, sound.numberOfChannels],
+        samples: [0, 5000, 5020, -1].map((at) => samples.at(at)),
+      };
+    });
+    expect(stored.shape).to.deep.equal(source.shape);
+    source.samples.forEach((sample, at) => expect(stored.samples[at]).to.be.closeTo(sample, 0.05));
+  });
+}
+
 describe('Other browsers', function () {
   this.timeout(PATIENCE);
 
@@ -208,6 +243,7 @@ describe('Other browsers', function () {
       });
 
       describePreviews();
+      describeSkyAndSound();
 
       it('loads as ES modules, through an import map', async () => {
         await browser.goto(`${server.origin}/blank.html`);
