@@ -59,9 +59,10 @@ describe("The viewer's files, references and findings", () => {
 
     page.site.write({ 'material/hull.json': material.replace('hul.', 'hull.') }, 'a.bundle');
     await page.getByText('No errors and no warnings').waitFor();
+    // The findings can be there before the preview has loaded again.
+    await page.getByRole('alert').waitFor({ state: 'hidden' });
     await page.shows('hull.json');
     expectColors(await page.colors([0, 0]), [rgb(RED)]);
-    expect(await page.getByRole('alert').count()).to.equal(0);
 
     page.site.write({ 'texture/hull.png': solid(GREEN), 'shader/new.glsl': 'float x;' }, 'a.bundle');
     await page.getByRole('treeitem', { name: 'new.glsl' }).waitFor();
