@@ -81,7 +81,7 @@ const chunks = { chunkFileNames: 'chunks/[name]-[hash:8].js', onlyExplicitManual
 const minified = () => minify({ target: AMD_TARGET, format: 'iife', legalComments: 'inline' });
 
 /**
- * The files of a build, each with the sources that it is made of. The core has all that a baked pack needs, and
+ * The files of a build, each with the sources that it is made of. The core has all that a pack of still models needs, and
  * every other chunk is one feature. A format's own code, which is not listed, is one chunk by itself.
  */
 const CHUNKS = {

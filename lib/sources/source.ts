@@ -28,7 +28,7 @@ export interface Pack extends Listing {
   readonly allPieces: readonly Piece[];
 }
 
-/** Lists a bundle's files, and gives their bytes. It decodes nothing. */
+/** Lists a bundle's files, and says where their bytes are. It decodes nothing. */
 export type Source = Folder | Pack;
 
 export const isPack = (source?: Source): source is Pack => source !== undefined && 'entries' in source;
