@@ -110,7 +110,7 @@ export class LoadContext implements Scope {
   own<T extends { dispose(): void }>(resource: T): T {
     this.node.own(() => resource.dispose());
     if ('isBufferGeometry' in resource)
-      this.streaming?.addGeometry(this, resource as unknown as BufferGeometry);
+      this.streaming?.countGeometry(this, resource as unknown as BufferGeometry);
     return resource;
   }
 
@@ -272,7 +272,7 @@ export class LoadContext implements Scope {
   }
 
   /** For a file that has an `entry`. */
-  private get pack(): Pack {
+  get pack(): Pack {
     return this.place.bundle?.source as Pack;
   }
 

@@ -7,7 +7,6 @@ import { decodeBitmap } from '../kinds/texture/bitmap.js';
 import type { DecodedImage } from '../kinds/texture/decoded-image.js';
 import type { DecodeImage } from '../kinds/texture/texture.js';
 import { LoadContext } from '../load/context.js';
-import type { Pack } from '../sources/source.js';
 import { Streamed, checkClaim } from './streamed.js';
 
 const KTX2 = reencodedType('ktx2');
@@ -42,11 +41,11 @@ async function decodeLevel(
 
 /** It is never KTX2, so that the first picture waits for no transcoder. */
 export async function coarsestImage(context: LoadContext, flipY: boolean): Promise<Texture> {
-  const { loader, node, place, entry } = context;
+  const { loader, node, pack, entry } = context;
   const [level] = entry?.stored.levels as Level[];
   const piece = node.child();
   try {
-    const content = await loader.files.open(piece, place.bundle?.source as Pack, level.stored);
+    const content = await loader.files.open(piece, pack, level.stored);
     return await decodeLevel(context, level, content, (scope) => decodeBitmap(scope, flipY));
   } finally {
     node.release(piece);
@@ -74,10 +73,11 @@ export class StreamedImage extends Streamed<Texture> {
     const texture = await decodeLevel(context, levels[level], content, (scope) =>
       decode(scope, this.image.decodedFlipY),
     );
+    if (content.type !== KTX2) return texture;
     // What KTX2 takes depends on the GPU: half of what is stated on some, and four times as much with no block format.
     const factor = textureGpuBytes(texture) / levels[level].gpuBytes;
     levels.forEach(({ stored, gpuBytes }, at) => {
-      if (content.type === KTX2 && stored.type === KTX2) sizes[at] = Math.ceil(gpuBytes * factor);
+      if (stored.type === KTX2) sizes[at] = Math.ceil(gpuBytes * factor);
     });
     return texture;
   }

@@ -3,7 +3,6 @@ import { damaged } from '../formats/pack/prwb.js';
 import type { Content } from '../formats/stored/decoders.js';
 import type { GraphNode } from '../graph/graph.js';
 import { LoadContext } from '../load/context.js';
-import type { Pack } from '../sources/source.js';
 import type { Claimant } from './budget.js';
 
 /** A level that has been downloaded and decoded. `holder` owns what that took. */
@@ -61,8 +60,8 @@ export abstract class Streamed<Data = unknown> implements Claimant {
 
   /** Releasing `holder` stops the download. The piece's bytes are not kept. */
   async fetch(level: number, holder: GraphNode): Promise<Arrival<Data>> {
-    const { loader, place, ref } = this.context;
-    const [pack, { stored }] = [place.bundle?.source as Pack, this.levels[level]];
+    const { loader, place, ref, pack } = this.context;
+    const { stored } = this.levels[level];
     const pieces = holder.child();
     try {
       // Only a piece that has arrived to its end goes into the cache, from where a way back to this level is free.

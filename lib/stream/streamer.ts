@@ -89,9 +89,12 @@ class LibraryStreamer implements Streamer {
     image.whenWhole = () => this.pin(context.node, [streamed]);
   }
 
-  addGeometry(context: LoadContext, geometry: BufferGeometry, data?: LeveledGeometry): void {
-    this.track(context.node, this.loaded.geometries, geometry);
-    if (data?.levels) this.add(new StreamedGeometry(context, data.levels, geometry, data));
+  countGeometry({ node }: LoadContext, geometry: BufferGeometry): void {
+    this.track(node, this.loaded.geometries, geometry);
+  }
+
+  streamGeometry(context: LoadContext, geometry: BufferGeometry, data: LeveledGeometry): void {
+    if (data.levels) this.add(new StreamedGeometry(context, data.levels, geometry, data));
   }
 
   keepWhole(holder: GraphNode, resource: GraphNode): Promise<void> {

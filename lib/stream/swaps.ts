@@ -2,7 +2,7 @@ import { aborted, toBundleError, type BundleError } from '../base/error.js';
 import type { GraphNode } from '../graph/graph.js';
 import { laterTryMs } from '../sources/faults.js';
 import { chooseLevels, mostWantedFirst, pixelsOff } from './budget.js';
-import type { Streamed } from './streamed.js';
+import type { Arrival, Streamed } from './streamed.js';
 
 /** What the swaps of one library go by, and report to. */
 export interface Terms {
@@ -29,6 +29,9 @@ interface Failure {
 
 /** Enough to fill a link, and few enough that what a new view needs does not wait behind the old one's. */
 const MOST_DOWNLOADS = 6;
+
+const growth = (one: Streamed, level: number): number =>
+  Math.max(0, one.bytesAt(level) - one.bytesAt(one.level));
 
 /** Brings each streamed thing to the level that it should have, and never takes more GPU memory than there is on the way. */
 export class Swaps {
@@ -102,8 +105,6 @@ export class Swaps {
 
   private startDownloads(): void {
     const targetOf = (one: Streamed): number => this.targets.get(one) as number;
-    const growth = (one: Streamed, level: number): number =>
-      Math.max(0, one.bytesAt(level) - one.bytesAt(one.level));
     const gain = (one: Streamed): number => {
       // What a load waits for comes first, and so does what makes room for the rest.
       if (one.pins > 0 || targetOf(one) < one.level) return Infinity;
@@ -134,8 +135,8 @@ export class Swaps {
       const arrival = await one.fetch(level, holder);
       if (!isCurrent()) return;
       // The room that was set aside may have gone meanwhile, and an image may be larger on this GPU than was thought.
-      const growth = one.bytesAt(level) - one.bytesAt(one.level);
-      if (one.pins === 0 && growth > 0 && this.used + growth > this.terms.bytes()) this.stop(one);
+      const needed = growth(one, level);
+      if (one.pins === 0 && needed > 0 && this.used + needed > this.terms.bytes()) this.stop(one);
       else {
         this.downloads.delete(one);
         this.forgetFailure(one);
@@ -149,7 +150,7 @@ export class Swaps {
     this.plan();
   }
 
-  private show(one: Streamed, arrival?: Parameters<Streamed['show']>[0]): void {
+  private show(one: Streamed, arrival?: Arrival): void {
     one.show(arrival);
     this.count++;
     this.terms.onSwap();

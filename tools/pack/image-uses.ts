@@ -17,8 +17,6 @@ export interface ImageUses {
   uses: Map<string, ImageUse[]>;
   /** For an embedded image, the first model that has it. */
   owners: Map<string, string>;
-  /** The images that each model embeds. */
-  embedded: Map<string, string[]>;
   /** The faces of the cubes that each file describes. */
   cubes: Set<string>[];
   /** The images in a slot where any error would show. */
@@ -49,7 +47,6 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
   const { bundle, files, refs, models } = draft;
   const sightings: Sighting[] = [];
   const owners = new Map<string, string>();
-  const embedded = new Map<string, string[]>();
   const cubes: Set<string>[] = [];
   const note = (path: string | undefined, slot?: Slot): void => void (path && sightings.push({ path, slot }));
 
@@ -59,7 +56,6 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
       const inside = joinPath(folderOf(from), path);
       const isEmbedded = !refs.has(inside) && files.has(inside);
       if (isEmbedded && !owners.has(inside)) owners.set(inside, from);
-      if (isEmbedded) remembered(embedded, from, () => []).push(inside);
       note(isEmbedded ? inside : bundle.companion(path, from), { name, material, settings });
     }
   };
@@ -120,7 +116,6 @@ export async function imageUses(draft: Draft): Promise<ImageUses> {
     inExactSlots: new Set(exact.map(({ path }) => path)),
     uses: usesOf(sightings),
     owners,
-    embedded,
     cubes,
   };
 }

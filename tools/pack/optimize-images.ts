@@ -11,14 +11,15 @@ import { forAll, type Draft, type Stage } from './draft.js';
 import { imageUses } from './image-uses.js';
 import type { PackFile } from '../../lib/formats/pack/prwb-writer.js';
 import { reportedLevels, wholeFiles } from './levels.js';
+import { embeddedImagesOf } from './read-models.js';
 import { STEPS } from '../steps/steps.js';
 
 /** Encodes each image again, as well as its uses need and no better. It keeps its name. */
 export const optimizeImages: Stage = async (draft, context) => {
   const { runner, settingsFor, progress } = context;
   const { files, report } = draft;
-  const { uses, owners, embedded, cubes, inExactSlots } = await imageUses(draft);
-  const untouched = untouchedFiles(draft, embedded, cubes, (path) => settingsFor(path).optimize === false);
+  const { uses, owners, cubes, inExactSlots } = await imageUses(draft);
+  const untouched = untouchedFiles(draft, cubes, (path) => settingsFor(path).optimize === false);
   const fileAt = (id: string): ImageFile => ({
     bytes: files.get(id)?.content as Bytes,
     extension: extensionOf(id),
@@ -94,14 +95,13 @@ export const optimizeImages: Stage = async (draft, context) => {
 
 /** The files that the settings exempt, and all that those use. A cube's faces must be alike, so they go together. */
 function untouchedFiles(
-  { refs }: Draft,
-  embedded: ReadonlyMap<string, readonly string[]>,
+  { refs, models }: Draft,
   cubes: readonly Set<string>[],
   isExempt: (path: string) => boolean,
 ): Set<string> {
   return withNeeds([...refs.keys()].filter(isExempt), (path) => {
     const faces = cubes.filter((cube) => cube.has(path)).flatMap((cube) => [...cube]);
-    return [...(refs.get(path) ?? []), ...(embedded.get(path) ?? []), ...faces];
+    return [...(refs.get(path) ?? []), ...embeddedImagesOf(path, models.get(path)), ...faces];
   });
 }
 

@@ -37,7 +37,7 @@ export async function modelFromData(
   for (const warning of data.warnings ?? []) scope.warn(...warning);
   const geometries = data.geometries.map((geometry) => scope.own(geometryFromData(geometry)));
   if (adjust) geometries.forEach(adjust);
-  geometries.forEach((geometry, at) => scope.streaming?.addGeometry(scope, geometry, data.geometries[at]));
+  geometries.forEach((geometry, at) => scope.streaming?.streamGeometry(scope, geometry, data.geometries[at]));
   const material = modelMaterials(scope, data.libraries ?? []);
   const drawableOf: DrawableOf = async ({ type, geometry: number }, materials) => {
     if (number === undefined) return undefined;

@@ -53,8 +53,10 @@ export interface Streaming {
     image: { readonly template: Texture },
     decodeFull: (scope: Scope, flipY: boolean) => Promise<Texture>,
   ): void;
-  /** The same for a geometry. */
-  addGeometry(scope: Scope, geometry: BufferGeometry, data?: GeometryData): void;
+  /** Counts a geometry against the budget. A scope does so for each that it owns. */
+  countGeometry(scope: Scope, geometry: BufferGeometry): void;
+  /** Streams a geometry, if the data that it was made of has levels. */
+  streamGeometry(scope: Scope, geometry: BufferGeometry, data: GeometryData): void;
   levelOf(thing: BufferGeometry | Texture): { level: number; levels: number } | undefined;
   /** Does work that reads vertices, with all that the scope has loaded at full detail. */
   withWholeGeometry<T>(scope: Scope, work: () => Promise<T>): Promise<T>;

@@ -62,8 +62,7 @@ export async function simplify(source: GeometryData, least: number): Promise<Sim
   const values = new Float32Array(lanes.length * positions.length);
   for (let vertex = 0, at = 0; at < values.length; vertex++)
     for (const lane of lanes) for (let axis = 0; axis < 3; axis++) values[at++] = lane.valueAt(vertex, axis);
-  const points = MeshoptSimplifier.generatePositionRemap(positions, 3);
-  const locks = seamLocks(source, points);
+  const locks = seamLocks(source);
   const areas = { length: areaOf(source.attributes[0], index), uv: areaOf(named(source, 'uv'), index) };
   const runs = (source.groups?.length ? source.groups : [[0, index.length]]).map(([start, count]) =>
     index.subarray(start, start + count),
@@ -141,7 +140,8 @@ function weldedIndex(geometry: GeometryData): Uint32Array {
 }
 
 /** A hard edge may be crossed, at the price of its normals. A seam in anything else may not. */
-function seamLocks({ attributes: [, ...others] }: GeometryData, firsts: Uint32Array): Uint8Array {
+function seamLocks({ attributes: [position, ...others] }: GeometryData): Uint8Array {
+  const firsts = MeshoptSimplifier.generatePositionRemap(position.array as Float32Array, 3);
   const locks = new Uint8Array(firsts.length);
   for (const { name, array, itemSize } of others) {
     if (name === 'normal' || name === 'tangent') continue;
